@@ -1,0 +1,169 @@
+import { fail } from "../issues/config-error.js";
+import { quote } from "../issues/rendering.js";
+import { isPlainObject } from "../tree/data.js";
+import { appendKey } from "../tree/path.js";
+import { NAME } from "../tree/placeholders.js";
+import { Fields, makeRule, type Refinement, type Rule, type Spec } from "./rule.js";
+import { BIGINT, BOOL, DATE, FLOAT, REGEXP, type ScalarType, STR, URL_TYPE } from "./scalars.js";
+import type { Builder, StandardSchema } from "./types.js";
+
+/** The property under which a builder or a registered factory carries its rule. Two installed copies agree on it. */
+export const RULE: unique symbol = Symbol.for("config-injector.rule");
+
+const BOUND_KEYWORDS: Readonly<Record<string, readonly [string, string]>> = {
+  number: ["minimum", "maximum"],
+  length: ["minLength", "maxLength"],
+  list: ["minItems", "maxItems"],
+  dict: ["minProperties", "maxProperties"],
+};
+
+const CONSTRUCTORS: ReadonlyMap<unknown, ScalarType> = new Map<unknown, ScalarType>([
+  [String, STR],
+  [Number, FLOAT],
+  [Boolean, BOOL],
+  [BigInt, BIGINT],
+  [Date, DATE],
+  [URL, URL_TYPE],
+  [RegExp, REGEXP],
+]);
+
+export function typeName({ spec }: Rule): string {
+  return spec.kind === "scalar" ? spec.type.name : spec.kind;
+}
+
+class RuleBuilder {
+  readonly [RULE]: Rule;
+
+  constructor(rule: Rule) {
+    this[RULE] = rule;
+  }
+
+  optional(): RuleBuilder {
+    return this.#with({ optional: true });
+  }
+
+  nullable(): RuleBuilder {
+    return this.#with({ nullable: true });
+  }
+
+  default(value: unknown): RuleBuilder {
+    if (value === undefined) fail("definition", ".default() takes a value", { hint: "For none, use .optional()." });
+    return this.#with({ fallback: { value } });
+  }
+
+  describe(description: string): RuleBuilder {
+    return this.#with({ description });
+  }
+
+  env(name: string): RuleBuilder {
+    if (typeof name !== "string" || !NAME.test(name)) fail("definition", ".env() takes the name of a variable");
+    return this.#with({ env: name });
+  }
+
+  secret(): RuleBuilder {
+    return this.#with({ secret: true });
+  }
+
+  min(bound: number | bigint | Date): RuleBuilder {
+    return this.#bound("min", bound);
+  }
+
+  max(bound: number | bigint | Date): RuleBuilder {
+    return this.#bound("max", bound);
+  }
+
+  pattern(given: RegExp | string): RuleBuilder {
+    const { constraints } = this[RULE];
+    const type: string = typeName(this[RULE]);
+    if (!["str", "url", "path"].includes(type)) fail("definition", `.pattern() does not apply to ${type}`);
+    // With g or y, a test would depend on the one before it.
+    const pattern: RegExp = new RegExp(given, typeof given === "string" ? "" : given.flags.replace(/[gy]/g, ""));
+    if (pattern.flags === "" && constraints?.["pattern"] === undefined) {
+      return this.#with({ constraints: { ...constraints, pattern: pattern.source } });
+    }
+    // A JSON Schema holds one pattern, with no flags.
+    return this.refine((value: string | URL): boolean => pattern.test(String(value)), `must match ${String(pattern)}`);
+  }
+
+  refine(test: Refinement["test"], message: string = "does not pass its check"): RuleBuilder {
+    if (typeof test !== "function") fail("definition", ".refine() takes a function");
+    return this.#with({ refinements: [...this[RULE].refinements, { test, message }] });
+  }
+
+  #bound(side: "min" | "max", bound: number | bigint | Date): RuleBuilder {
+    const { spec, constraints } = this[RULE];
+    const measure: string | undefined = spec.kind === "scalar" ? spec.type.bounds : spec.kind;
+    if (typeof bound === "string" || !Number.isFinite(Number(bound))) fail("definition", `.${side}() takes a number`);
+    if (measure === "value") {
+      const shown: string = bound instanceof Date ? bound.toISOString() : String(bound);
+      const within = (value: bigint | Date): boolean => (side === "min" ? value >= bound : value <= bound);
+      return this.refine(within, `must be at ${side === "min" ? "least" : "most"} ${shown}`);
+    }
+    const keyword: string | undefined = BOUND_KEYWORDS[measure ?? ""]?.[side === "min" ? 0 : 1];
+    if (keyword === undefined) fail("definition", `.${side}() does not apply to ${typeName(this[RULE])}`);
+    return this.#with({ constraints: { ...constraints, [keyword]: Number(bound) } });
+  }
+
+  #with(changes: Partial<Rule>): RuleBuilder {
+    return new RuleBuilder({ ...this[RULE], ...changes });
+  }
+}
+
+export function builderOf<T>(rule: Rule): Builder<T> {
+  return new RuleBuilder(rule) as unknown as Builder<T>;
+}
+
+export function makeBuilder<T>(spec: Spec): Builder<T> {
+  return builderOf(makeRule(spec));
+}
+
+/** Tells a class from a function without reading its source: only a class's `prototype` is read-only. */
+export function isClass(value: object): boolean {
+  return Object.getOwnPropertyDescriptor(value, "prototype")?.writable === false;
+}
+
+/** The rule of a builder or a registered factory. A subclass does not inherit its parent's registration. */
+export function ownRule(value: unknown): Rule | undefined {
+  return Object.hasOwn(Object(value) as object, RULE) ? (value as RuleBuilder)[RULE] : undefined;
+}
+
+/** The rule for anything that may stand as a builder. `path` names the argument in an issue. */
+export function ruleOf(value: unknown, path: string = ""): Rule {
+  const own: Rule | undefined = ownRule(value);
+  if (own !== undefined) return own;
+  const type: ScalarType | undefined = CONSTRUCTORS.get(value);
+  if (type !== undefined) return makeRule({ kind: "scalar", type });
+  if ("~standard" in Object(value)) return makeRule({ kind: "standard", schema: value as StandardSchema });
+  if (typeof value !== "function") {
+    const hint: string =
+      value === undefined
+        ? "If it is defined later, or comes from a circular import, use recursive(() => factory)."
+        : "Use a builder such as str, int.default(5), list(str) or object({...}), or a registered factory.";
+    return fail("definition", `${value === undefined ? "undefined" : "this"} is not a builder`, { path, hint });
+  }
+  if (isClass(value))
+    fail("definition", `the class ${quote(value.name)} is not registered: missing config()?`, { path });
+  if (UNCALLED.has(value)) fail("definition", `${value.name} must be called, as in ${value.name}(...)`, { path });
+  return makeRule({ kind: "converter", convert: value as (value: unknown) => unknown });
+}
+
+/** The library's functions that make builders. Left uncalled, one would pass for a converter. */
+export const UNCALLED: WeakSet<object> = new WeakSet();
+
+export function fieldsOf(declaration: unknown): Fields {
+  if (!isPlainObject(declaration)) {
+    const hint: string = "Write config({ name: builder })(fn), config()(fn) or @config().";
+    fail("definition", "expected an object of builders", { hint });
+  }
+  return new Fields(
+    Object.entries(declaration).map(([name, value]: [string, unknown]): [string, Rule] => {
+      return [name, ruleOf(value, appendKey("", name))];
+    }),
+  );
+}
+
+/** The rule for a whole tree. */
+export function ruleOfShape(shape: unknown): Rule {
+  if (!isPlainObject(shape) || "~standard" in shape) return ruleOf(shape);
+  return makeRule({ kind: "object", fields: fieldsOf(shape), open: true });
+}

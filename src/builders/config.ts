@@ -1,0 +1,110 @@
+import { fail } from "../issues/config-error.js";
+import { quote } from "../issues/rendering.js";
+import { fieldsOf, isClass, ownRule, RULE } from "./builder.js";
+import { type Definition, type Fields, makeRule } from "./rule.js";
+import type { Args, Declaration, Factory } from "./types.js";
+
+export interface FactoryOptions<I = unknown> {
+  /** What messages and `oneOf([...])` call it. By default, the function's or class's own name. */
+  readonly name?: string;
+  readonly description?: string;
+  /** Closes an instance. Without it, the instance's `Symbol.asyncDispose` or `Symbol.dispose` is used. */
+  readonly dispose?: (instance: I) => unknown;
+}
+
+type Made<I> = 0 extends 1 & I ? unknown : I | Promise<I>;
+
+/** What `config` returns: call it with a function or class, or use it as a decorator. */
+export interface Registrar<A, I = unknown> {
+  /** Returns a new function, and leaves `factory` untouched. */
+  <R extends Made<I>>(factory: (args: A) => R): Factory<A, R>;
+  /** Registers a class in place. */
+  <C extends new (args: A) => Made<I>>(type: C, context?: ClassDecoratorContext): C;
+  /** Registers a static method. */
+  <M extends (args: A) => Made<I>>(method: M, context: ClassMethodDecoratorContext & { readonly static: true }): M;
+  /** Registers a static method, under `experimentalDecorators`. */
+  <M extends (args: A) => Made<I>>(
+    type: { readonly prototype: unknown },
+    name: string | symbol,
+    descriptor: TypedPropertyDescriptor<M>,
+  ): TypedPropertyDescriptor<M>;
+}
+
+type Callable = (this: unknown, ...args: unknown[]) => unknown;
+
+/** One use of a decorator, in any of its forms. */
+export interface Decorated {
+  readonly target: Callable;
+  readonly name: string;
+  readonly kind: "function" | "class" | "static" | "method";
+  /** The class of a static method, which is known only once the class is defined. */
+  readonly owner: () => unknown;
+}
+
+/** Reads the arguments of a plain call, a standard decorator or a legacy one, and returns what that form expects. */
+export function decorate(label: string, call: readonly unknown[], replace: (use: Decorated) => unknown): unknown {
+  const [first, second, third] = call;
+  const legacy: boolean = typeof second === "string" || typeof second === "symbol";
+  const context: DecoratorContext | undefined = "kind" in Object(second) ? (second as DecoratorContext) : undefined;
+  const target: unknown = legacy ? (third as PropertyDescriptor | undefined)?.value : first;
+  if (
+    typeof target !== "function" ||
+    (context !== undefined && context.kind !== "class" && context.kind !== "method")
+  ) {
+    fail("definition", `${label}() applies to a function, a class or a method`);
+  }
+  let owner: unknown = legacy ? first : undefined;
+  let kind: Decorated["kind"] = context?.kind === "class" || isClass(target) ? "class" : "function";
+  if (legacy) kind = typeof first === "function" ? "static" : "method";
+  if (context?.kind === "method") {
+    kind = context.static ? "static" : "method";
+    if (context.static) {
+      context.addInitializer(function (this: unknown): void {
+        // oxlint-disable-next-line typescript/no-this-alias -- an initializer is told its class only as `this`
+        owner = this;
+      });
+    }
+  }
+  const name: string = String(legacy ? (second as string) : (context?.name ?? target.name));
+  const result: unknown = replace({ target: target as Callable, name, kind, owner: (): unknown => owner });
+  return legacy ? { ...(third as PropertyDescriptor), value: result } : result;
+}
+
+function register({ target, name, kind, owner }: Decorated, fields: Fields, options: FactoryOptions<never>): unknown {
+  if (kind === "method") fail("definition", `the method ${quote(name)} must be static to be a factory`);
+  if (kind === "class" && ownRule(target)) fail("definition", `the class ${quote(name)} is registered already`);
+  const factory: Definition = {
+    name: options.name ?? name,
+    description: options.description,
+    dispose: options.dispose,
+    fields,
+    create:
+      kind === "class"
+        ? (args: object): unknown => new (target as unknown as new (args: object) => unknown)(args)
+        : (args: object): unknown => target.call(owner(), args),
+  };
+  const callable: Callable = function (this: unknown, args: unknown = {}): unknown {
+    return target.call(this ?? owner(), args);
+  };
+  const registered: Callable =
+    kind === "class" ? target : Object.defineProperty(callable, "name", { value: factory.name });
+  return Object.defineProperty(registered, RULE, { value: makeRule({ kind: "factory", factory }) });
+}
+
+/**
+ * Declares a factory's arguments. The factory takes one object, whose type is inferred from the declaration.
+ * Use it as `config(args)(fn)`, or as `@config(args)` on a class or a static method.
+ */
+// oxlint-disable-next-line typescript/no-explicit-any -- `dispose` is written before the factory's result is known
+export function config<D extends Declaration = Record<never, never>, I = any>(
+  args?: D,
+  options: FactoryOptions<I> = {},
+): Registrar<Args<D>, I> {
+  const fields: Fields = fieldsOf(args ?? {});
+  if (options.dispose !== undefined && typeof options.dispose !== "function") {
+    fail("definition", "the dispose option takes a function");
+  }
+  const registrar = (...call: unknown[]): unknown =>
+    decorate("config", call, (use: Decorated): unknown => register(use, fields, options));
+  return registrar as Registrar<Args<D>, I>;
+}

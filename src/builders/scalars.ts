@@ -1,0 +1,169 @@
+import { resolve } from "node:path";
+import { didYouMean, listNames } from "../issues/suggestion.js";
+import { BACKSLASH_HINT } from "../sources/document.js";
+import { type ScalarNode, textOf } from "../tree/node.js";
+import { matchName } from "../tree/spelling.js";
+import { numberHint, toDigits, toFloat, toInteger } from "./numbers.js";
+import type { JsonSchema } from "./rule.js";
+import { dateHint, readDate, readDuration } from "./times.js";
+
+export type Literal = string | number | boolean | null;
+
+/** One type of single value. A value is converted to its JSON form, validated by ajv, and then finished. */
+export interface ScalarType {
+  readonly name: string;
+  /** Ends the sentence "... is not". */
+  readonly expected: string;
+  /** The schema of the JSON form. */
+  readonly schema: JsonSchema;
+  /** What `.min()` and `.max()` compare: the JSON number, the text's length, or the finished value. */
+  readonly bounds?: "number" | "length" | "value";
+  /** The JSON form. Undefined, which no schema allows, for a value that has none. */
+  convert(node: ScalarNode): Literal | undefined;
+  /** The JSON form of an instance from code, such as a Date. */
+  adopt?(instance: unknown): Literal | undefined;
+  finish?(json: string): unknown;
+  /** Advice on text that was refused. It may name a near match only if the text is `shown`. */
+  hint?(text: string, shown: boolean): string | undefined;
+}
+
+const TEXT: JsonSchema = { type: "string" };
+
+export const BOOLEAN_WORDS: ReadonlyMap<string, boolean> = new Map([
+  ...["true", "yes", "on", "1"].map((word: string): [string, boolean] => [word, true]),
+  ...["false", "no", "off", "0"].map((word: string): [string, boolean] => [word, false]),
+]);
+
+function toText(node: ScalarNode): string | undefined {
+  return node.value === null ? undefined : textOf(node);
+}
+
+function toBoolean(node: ScalarNode): boolean | undefined {
+  return typeof node.value === "boolean" ? node.value : BOOLEAN_WORDS.get(textOf(node).trim().toLowerCase());
+}
+
+function fromString(read: (text: string) => string | undefined): ScalarType["convert"] {
+  return ({ value }: ScalarNode): string | undefined => (typeof value === "string" ? read(value) : undefined);
+}
+
+export const STR: ScalarType = { name: "str", expected: "text", schema: TEXT, bounds: "length", convert: toText };
+
+export const INT: ScalarType = {
+  name: "int",
+  expected: "an integer",
+  schema: { type: "integer" },
+  bounds: "number",
+  convert: toInteger,
+  hint: (text: string): string | undefined =>
+    /^\s*[-+]?\d{16,}\s*$/.test(text) ? "It is too large to be exact: declare it bigint or str." : numberHint(text),
+};
+
+export const FLOAT: ScalarType = {
+  name: "float",
+  expected: "a number",
+  schema: { type: "number" },
+  bounds: "number",
+  convert: toFloat,
+  hint: numberHint,
+};
+
+export const BIGINT: ScalarType = {
+  name: "bigint",
+  expected: "an integer",
+  schema: TEXT,
+  bounds: "value",
+  convert: toDigits,
+  finish: BigInt,
+  hint: numberHint,
+};
+
+export const BOOL: ScalarType = {
+  name: "bool",
+  expected: "a boolean",
+  schema: { type: "boolean" },
+  convert: toBoolean,
+  hint: (): string => "Write true or false, yes or no, on or off, 1 or 0.",
+};
+
+export const DURATION: ScalarType = {
+  name: "duration",
+  expected: "a duration",
+  schema: { type: "number", minimum: 0 },
+  bounds: "number",
+  convert: (node: ScalarNode): number | undefined =>
+    typeof node.value === "string" ? readDuration(node.value) : toFloat(node),
+  hint: (text: string): string => numberHint(text) ?? "Write 250ms, 30s, 1h30m or 2d.",
+};
+
+export const DATE: ScalarType = {
+  name: "date",
+  expected: "an ISO 8601 date",
+  schema: TEXT,
+  bounds: "value",
+  convert: fromString(readDate),
+  adopt: (date: unknown): string | undefined => (date instanceof Date ? (date.toJSON() ?? undefined) : undefined),
+  finish: (json: string): Date => new Date(json),
+  hint: dateHint,
+};
+
+export const URL_TYPE: ScalarType = {
+  name: "url",
+  expected: "an absolute URL",
+  schema: TEXT,
+  // The URL parser would take `localhost:5432` and `C:\dir` for URLs with odd schemes.
+  convert: fromString((text: string): string | undefined =>
+    URL.canParse(text) && !/^\s*(?:[a-z]:|[\w.-]+:\d{1,5}(?:\/|\s*$))/i.test(text) ? text.trim() : undefined,
+  ),
+  adopt: (url: unknown): string | undefined => (url instanceof URL ? url.href : undefined),
+  finish: (json: string): URL => new URL(json),
+  hint: (): string => "Start it with a scheme such as https://, and percent-encode a password.",
+};
+
+export const REGEXP: ScalarType = {
+  name: "regexp",
+  expected: "a regular expression",
+  schema: TEXT,
+  // The JSON form is `flags/source`.
+  convert(node: ScalarNode): string | undefined {
+    try {
+      return node.value === null ? undefined : `/${new RegExp(textOf(node)).source}`;
+    } catch {
+      return undefined;
+    }
+  },
+  adopt: (pattern: unknown): string | undefined =>
+    pattern instanceof RegExp ? `${pattern.flags}/${pattern.source}` : undefined,
+  finish: (json: string): RegExp => new RegExp(json.slice(json.indexOf("/") + 1), json.slice(0, json.indexOf("/"))),
+};
+
+export const HOME_PREFIX: RegExp = /^~(?=$|[\\/])/;
+
+export const PATH: ScalarType = {
+  name: "path",
+  expected: "a path",
+  schema: TEXT,
+  convert(node: ScalarNode): string | undefined {
+    const text: string | undefined = toText(node);
+    if (text === undefined || text === "" || /\p{Cc}/u.test(text)) return undefined;
+    const full: string = text.replace(HOME_PREFIX, (): string => process.getBuiltinModule("node:os").homedir());
+    return resolve(node.origin.directory ?? "", full);
+  },
+  hint: (text: string): string | undefined =>
+    /\p{Cc}/u.test(text) ? `It holds a control character, as from a lone backslash. ${BACKSLASH_HINT}` : undefined,
+};
+
+export function literalType(values: readonly Literal[]): ScalarType {
+  const texts: string[] = values.filter((value: Literal): value is string => typeof value === "string");
+  const names: string = texts.length === values.length ? listNames(texts) : JSON.stringify(values).slice(1, -1);
+  return {
+    name: "literal",
+    expected: `one of ${names}`,
+    schema: { enum: [...new Set(values)] },
+    convert(node: ScalarNode): Literal | undefined {
+      if (node.value === null) return null;
+      const readings: unknown[] = [node.value, matchName(textOf(node), texts), toFloat(node), toBoolean(node)];
+      return readings.find((reading: unknown): boolean => values.includes(reading as Literal)) as Literal | undefined;
+    },
+    hint: (text: string, shown: boolean): string | undefined => (shown ? didYouMean(text, texts) : undefined),
+  };
+}

@@ -1,0 +1,103 @@
+/** Says what an argument takes from the configuration and what it gives. Each modifier returns a new builder. */
+export interface Builder<T = unknown> {
+  /** For type inference only. It does not exist at run time. */
+  readonly "~output": T;
+  /** The value may be left out. The argument is then absent. */
+  optional(): Builder<T | undefined>;
+  /** The value may be `null`. */
+  nullable(): Builder<T | null>;
+  /** Stands in for a missing value. It is written as in a config file, so `"30s"` and `"${HOME}/x"` work. */
+  default(configValue: unknown): Builder<Exclude<T, undefined>>;
+  /** Text for `--help` and for editors. */
+  describe(text: string): Builder<T>;
+  /** A variable to read when the configuration gives no value, before the default. */
+  env(name: string): Builder<T>;
+  /** Keeps the value out of everything that the library prints, throws or saves. */
+  secret(): Builder<T>;
+  /** The least number, duration or date, or the least length of text, a list or a dict. */
+  min(bound: number | bigint | Date): Builder<T>;
+  /** The greatest number, duration or date, or the greatest length of text, a list or a dict. */
+  max(bound: number | bigint | Date): Builder<T>;
+  /** Text must match. */
+  pattern(pattern: RegExp | string): Builder<T>;
+  /** A check of your own. It runs while planning, or for a value that has to be built, once it is. */
+  refine(test: (value: NonNullable<T>) => unknown, message?: string): Builder<T>;
+}
+
+/** The builder that `oneOf` returns. `Returned` is what its factories return, promises included. */
+export interface Choice<T = unknown, Returned = T> extends Builder<T> {
+  /** For type inference only. It does not exist at run time. */
+  readonly "~returned": Returned;
+}
+
+/** The part of the Standard Schema interface (zod, valibot, ArkType) that this library uses. */
+export interface StandardSchema<Output = unknown> {
+  readonly "~standard": {
+    readonly validate: (value: unknown) => unknown;
+    readonly types?: { readonly output: Output } | undefined;
+  };
+}
+
+/** A function that `config` registered. It can still be called directly. */
+export interface Factory<A = never, R = unknown> {
+  (args: object extends A ? A | void : A): R;
+}
+
+/* oxlint-disable typescript/no-explicit-any -- only `any` lets a function with any parameter type stand here */
+
+/** A registered function or class. */
+export type Constructible = ((args: any) => unknown) | (new (args: any) => unknown);
+
+/** Anything that may stand as an argument's builder. */
+export type Buildable = Builder | StandardSchema | Constructible;
+
+/** What `instantiate` gives: for an async factory, its promise. */
+export type Result<B> = B extends { readonly "~returned": infer R }
+  ? R
+  : B extends { readonly "~output": infer T }
+    ? T
+    : B extends StandardSchema<infer T>
+      ? T
+      : B extends DateConstructor
+        ? Date
+        : B extends StringConstructor | NumberConstructor | BooleanConstructor | BigIntConstructor
+          ? ReturnType<B>
+          : B extends abstract new (...args: any) => infer I
+            ? I
+            : B extends (...args: any) => infer R
+              ? R
+              : never;
+
+/** The arguments that a caller may pass itself, in place of the configuration's. */
+export type Explicit<B> = B extends Builder | StandardSchema
+  ? Readonly<Record<string, unknown>>
+  : B extends (new (args: infer A) => unknown) | ((args: infer A) => unknown)
+    ? Partial<Exclude<A, void>>
+    : never;
+
+/* oxlint-enable typescript/no-explicit-any */
+
+/** Only a real promise is awaited. Another thenable, such as a Fastify app, is a value. */
+export type Settled<R> = R extends Promise<infer V> ? V : R;
+
+/** What a builder gives to the factory that declares it. */
+export type Infer<B> = B extends { readonly "~output": infer T } ? T : Settled<Result<B>>;
+
+/** The declaration of a factory's arguments. */
+export type Declaration = Readonly<Record<string, Buildable>>;
+
+type OptionalKeys<D> = {
+  [K in keyof D]: unknown extends Infer<D[K]> ? never : undefined extends Infer<D[K]> ? K : never;
+}[keyof D];
+
+type Flat<T> = { [K in keyof T]: T[K] } & {};
+
+/** The object that a factory receives for a declaration. */
+export type Args<D> = Flat<
+  { -readonly [K in keyof D as K extends OptionalKeys<D> ? never : K]: Infer<D[K]> } & {
+    -readonly [K in keyof D as K extends OptionalKeys<D> ? K : never]?: Exclude<Infer<D[K]>, undefined>;
+  }
+>;
+
+/** A factory for the whole tree, or one for each section. */
+export type Shape = Buildable | Declaration;

@@ -1,0 +1,24 @@
+// Each dependency loads at its first use. A `require` of a literal name is the one form of that which is synchronous
+// and which bundlers follow too.
+import type * as Ajv from "ajv";
+import type * as Dotenv from "dotenv";
+import type * as DotenvExpand from "dotenv-expand";
+import type * as Inversify from "inversify";
+import type * as Jsonc from "jsonc-parser";
+import type * as Toml from "toml-eslint-parser";
+import type * as Yaml from "yaml";
+
+export = {
+  ajv: (): typeof Ajv => require("ajv"),
+  /** ajv without keywords: under half of its files. */
+  ajvCore: (): typeof Ajv.Ajv => require("ajv/dist/core.js").default,
+  ajvValidation: (): Ajv.Vocabulary => require("ajv/dist/vocabularies/validation/index.js").default,
+  dotenv: (): typeof Dotenv => require("dotenv"),
+  // Pinned to 13.0.0 in package.json. Its 1000.0.0 runs `$(command)` in a shell, even from a variable's value.
+  dotenvExpand: (): typeof DotenvExpand => require("dotenv-expand"),
+  inversify: (): typeof Inversify => require("inversify"),
+  // package.json maps this name: bundlers cannot follow jsonc-parser's UMD build, and Node cannot load its ES build.
+  jsonc: (): typeof Jsonc => require("#jsonc-parser"),
+  toml: (): typeof Toml => require("toml-eslint-parser"),
+  yaml: (): typeof Yaml => require("yaml"),
+};

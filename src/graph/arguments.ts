@@ -1,0 +1,105 @@
+import type { Definition, Field, Fields } from "../builders/rule.js";
+import type { Issue } from "../issues/issue.js";
+import { renderSource } from "../issues/rendering.js";
+import { didYouMean, listNames, suggest } from "../issues/suggestion.js";
+import { mergeSpellings, typeKeyOf } from "../tree/merge.js";
+import { type Node, NOTE_KEYS, type RecordNode, scalarNode, type ScalarNode, stringIn, textOf } from "../tree/node.js";
+import { failAt, holding, issueAt, type Place, placeIn, sourceOf } from "../tree/place.js";
+import type { Reader } from "../tree/reader.js";
+import { fold, matchName } from "../tree/spelling.js";
+import { isShown, subjectOf } from "./subject.js";
+
+/** The node for each declared field, by its index. A key that `skip` does not excuse must be a field's. */
+export function matchKeys(
+  fields: Fields,
+  place: Place<RecordNode>,
+  skip: (key: string, node: Node) => boolean,
+  report: (issue: Issue) => void,
+): (Node | undefined)[] {
+  const nodes: (Node | undefined)[] = [];
+  place.node.entries.forEach((node: Node, key: string): void => {
+    const field: Field | undefined = fields.find(key);
+    if (field === undefined) {
+      if (NOTE_KEYS.has(key) || skip(key, node)) return;
+      // The keys of JSON from a variable are part of its value.
+      const hidden: string | undefined = place.node.origin.hiddenAs;
+      const message: string = hidden === undefined ? "no such key" : `${hidden} has an unknown key`;
+      const hint: string = suggest(key, fields.names, "The keys are");
+      report(issueAt(hidden === undefined ? placeIn(place, key, node) : place, "unknown-key", message, hint));
+      return;
+    }
+    const other: Node | undefined = nodes[field.index];
+    if (other !== undefined && other.origin.order === node.origin.order) {
+      const first: string = renderSource(sourceOf(holding(place, other), "key"));
+      const message: string = `this key is also given in another spelling${first === "" ? "" : `, at ${first}`}`;
+      report(issueAt(placeIn(place, field.name, node), "duplicate-key", message));
+    }
+    nodes[field.index] = other === undefined ? node : mergeSpellings(other, node);
+  });
+  return nodes;
+}
+
+/** The text at a place that names a type. */
+function typeText(place: Place, reader: Reader): Place<Node> | undefined {
+  const target: Place = reader.follow(place);
+  if (target.node?.kind !== "scalar") return target.node && holding(place, target.node);
+  const node: ScalarNode = reader.scalar(target as Place<ScalarNode>);
+  const borrowed: boolean = target !== place && node.origin.hiddenAs === undefined;
+  return holding(place, borrowed ? { ...node, origin: { ...node.origin, hiddenAs: "the value referred to" } } : node);
+}
+
+/** The node that names a record's type, which may have been given in several spellings or as the short form. */
+export function typeNodeOf(record: RecordNode, place: Place, report: (issue: Issue) => void): Node | undefined {
+  const key: string | undefined = typeKeyOf(record);
+  if (key === undefined) return record.impliedType;
+  let node: Node = record.entries.get(key)!;
+  record.entries.forEach((other: Node, spelling: string): void => {
+    if (spelling === key || !isTypeKey(spelling)) return;
+    if (other.origin.order === node.origin.order) {
+      report(issueAt(placeIn(place, "type", other), "duplicate-key", "this key is also given in another spelling"));
+    }
+    node = mergeSpellings(node, other);
+  });
+  return node;
+}
+
+export function isTypeKey(key: string): boolean {
+  return key === "type" || (/^[\s_-]*t[_-]*y/i.test(key) && fold(key) === "type");
+}
+
+/** The name of the choice that the `type` at a place makes. */
+export function chooseType(
+  choices: ReadonlyMap<string, Definition>,
+  at: Place,
+  reader: Reader,
+  secret: boolean,
+): string {
+  const plain: string | undefined = stringIn(at.node);
+  if (plain !== undefined && choices.has(plain) && !plain.includes("$") && reader.onRead === undefined) return plain;
+  const names: string[] = [...choices.keys()];
+  const place: Place<Node> | undefined = typeText(at, reader);
+  if (place === undefined) failAt(at, "missing", `a type is required; the choices are ${listNames(names)}`);
+  const text: string = place.node.kind === "scalar" ? textOf(place.node) : "";
+  const name: string | undefined = matchName(text, names);
+  if (name !== undefined) return name;
+  const shown: boolean = place.node.kind === "scalar" && isShown(place, secret);
+  const subject: string = subjectOf(place, secret);
+  const message: string = shown ? `no such type ${subject}` : `${subject} names no type`;
+  const hint: string | undefined = shown ? didYouMean(text, names) : undefined;
+  return failAt(place, "unknown-type", `${message}; the choices are ${listNames(names)}`, hint);
+}
+
+/** Whether a `type` that is no argument only says which factory this is. */
+export function namesFactory(node: Node, place: Place, factory: Definition, reader: Reader): boolean {
+  const type: Node = typeText(placeIn(place, "type", node), reader)?.node ?? scalarNode(null, node.origin);
+  return type.kind === "scalar" && fold(textOf(type)) === fold(factory.name);
+}
+
+/** The warning for keys that merging dropped with a change of `type`, when `type` proves to be an ordinary key. */
+export function droppedKeys(place: Place<RecordNode>): Issue | undefined {
+  const { dropped = [], entries } = place.node;
+  const lost: string[] = dropped.filter((key: string): boolean => matchName(key, entries.keys()) === undefined);
+  if (lost.length === 0) return undefined;
+  const message: string = `"type" changed, so the object was replaced and lost ${listNames(lost)}`;
+  return issueAt(place, "dropped-keys", message, 'Repeat those keys in this layer, or add "$replace": true.');
+}

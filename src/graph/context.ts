@@ -1,0 +1,23 @@
+import type { Definition, Rule } from "../builders/rule.js";
+import type { Warn } from "../issues/issue.js";
+import type { Key } from "../tree/path.js";
+import type { Reader } from "../tree/reader.js";
+import type { Sharing } from "./sharing.js";
+
+/** Where a service comes from. */
+export type Provider =
+  | { readonly kind: "missing"; readonly why: string }
+  | { readonly kind: "container" }
+  | { readonly kind: "value"; readonly value: unknown }
+  | { readonly kind: "node"; readonly keys: readonly Key[]; readonly rule: Rule };
+
+/** All that planning reads. An injector makes a new one whenever it changes. */
+export interface Context {
+  readonly reader: Reader;
+  readonly sharing: Sharing;
+  readonly replacedFactories: ReadonlyMap<Definition, unknown>;
+  readonly findService: (id: unknown) => Provider;
+  readonly warn: Warn;
+  /** Told of each object that comes from outside the graph, which is therefore not the injector's to close. */
+  readonly foreign: (value: unknown) => void;
+}

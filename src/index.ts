@@ -1,0 +1,36 @@
+export {
+  arg,
+  bigint,
+  bool,
+  date,
+  dict,
+  duration,
+  float,
+  given,
+  int,
+  json,
+  lazy,
+  list,
+  literal,
+  object,
+  oneOf,
+  path,
+  recursive,
+  secret,
+  service,
+  str,
+  url,
+} from "./builders/builders.js";
+export { config } from "./builders/config.js";
+export { Injector } from "./injector.js";
+export { ConfigError } from "./issues/config-error.js";
+export { computed } from "./tree/data.js";
+
+export type { FactoryOptions, Registrar } from "./builders/config.js";
+export type { Args, Buildable, Builder, Choice, Factory, Infer, Shape } from "./builders/types.js";
+export type { InjectorOptions } from "./injector.js";
+export type { Issue, IssueCode, Source } from "./issues/issue.js";
+export type { Section } from "./section.js";
+export type { Computed } from "./tree/data.js";
+export type { Limits } from "./tree/limits.js";
+export type { Path } from "./tree/path.js";

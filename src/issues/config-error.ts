@@ -1,0 +1,64 @@
+import { type Issue, type IssueCode, type IssueDetails, makeIssue } from "./issue.js";
+import { renderIssue, renderIssues } from "./rendering.js";
+
+const BRAND: symbol = Symbol.for("config-injector.error");
+
+/** The one error that the library throws. `instanceof` also recognises it across two installed copies. */
+export class ConfigError extends Error {
+  /** Every fault that was found. The message lists the first hundred. */
+  declare readonly issues: Issue[];
+
+  constructor(issues: readonly Issue[], options?: { readonly cause?: unknown }) {
+    super(renderIssues(issues), options);
+    // Not enumerable, or Node would print each issue twice for an uncaught error.
+    Object.defineProperty(this, "issues", { value: [...issues] });
+  }
+
+  toJSON(): { name: string; message: string; issues: Issue[] } {
+    return { name: this.name, message: this.message, issues: this.issues };
+  }
+
+  static {
+    Object.defineProperties(this.prototype, {
+      name: { value: "ConfigError", writable: true, configurable: true },
+      [BRAND]: { value: true },
+    });
+    Object.defineProperty(this, Symbol.hasInstance, {
+      value(this: typeof ConfigError, value: unknown): boolean {
+        if (this !== ConfigError) return Function.prototype[Symbol.hasInstance].call(this, value);
+        return typeof value === "object" && value !== null && BRAND in value;
+      },
+    });
+  }
+}
+
+export function fail(code: IssueCode, message: string, details?: IssueDetails): never {
+  throw new ConfigError([makeIssue(code, message, details)]);
+}
+
+export function failOnAny(issues: readonly Issue[]): void {
+  if (issues.length > 0) throw new ConfigError(issues);
+}
+
+/** The issues of a caught `ConfigError`. Anything else is thrown on. */
+export function issuesOf(error: unknown): Issue[] {
+  if (error instanceof ConfigError) return error.issues;
+  throw error;
+}
+
+/** The message of anything that users' code may throw. */
+export function messageOf(error: unknown): string {
+  if (typeof error !== "object" || error === null) return String(error);
+  if (error instanceof AggregateError && error.message === "") return error.errors.map(messageOf).join("; ");
+  return "message" in error && typeof error.message === "string" ? error.message : "a value that is not an Error";
+}
+
+/** The `code` of a system error, such as ENOENT. */
+export function codeOf(error: unknown): string | undefined {
+  const code: unknown = (error as { code?: unknown } | null | undefined)?.code;
+  return typeof code === "string" ? code : undefined;
+}
+
+export function emitWarning(issue: Issue): void {
+  process.emitWarning(renderIssue(issue), { type: "ConfigWarning", code: issue.code });
+}

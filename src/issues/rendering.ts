@@ -1,0 +1,39 @@
+import type { Issue, Source } from "./issue.js";
+
+const MOST_LISTED: number = 100;
+const LINE_WIDTH: number = 120;
+const UNPRINTABLE: RegExp = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+
+/** Spells out control characters, so that users' text cannot move the cursor, start a line or reorder one. */
+export function visible(text: string): string {
+  return text.replace(UNPRINTABLE, (character: string): string =>
+    character === "\n" ? "\\n" : `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
+/** Quotes text for a message, cut to a length that fits on a line. */
+export function quote(text: string): string {
+  return visible(JSON.stringify(text.length > 80 ? `${text.slice(0, 77)}...` : text));
+}
+
+export function count(amount: number, noun: string): string {
+  return `${amount} ${noun}${amount === 1 ? "" : "s"}`;
+}
+
+export function renderSource({ file, line, column, flag, variable }: Source = {}): string {
+  if (file !== undefined) return [file, line, column].filter(Boolean).join(":");
+  return flag ?? (variable === undefined ? "" : `$${variable}`);
+}
+
+export function renderIssue({ path, message, hint, source }: Issue): string {
+  const where: string = source?.file === undefined && source?.flag === undefined ? "" : `${renderSource(source)}  `;
+  const line: string = visible(`${where}${path === "" ? "" : `${path}: `}${message}`);
+  if (hint === undefined) return line;
+  return `${line}${line.length + hint.length < LINE_WIDTH ? ". " : ".\n    "}${visible(hint)}`;
+}
+
+export function renderIssues(issues: readonly Issue[]): string {
+  const lines: string[] = issues.slice(0, MOST_LISTED).map(renderIssue);
+  if (issues.length > MOST_LISTED) lines.push(`and ${issues.length - MOST_LISTED} more`);
+  return [`${count(issues.length, "problem")} in the configuration`, ...lines].join("\n  ");
+}

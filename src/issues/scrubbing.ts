@@ -1,0 +1,39 @@
+export const MASK: string = "[secret]";
+
+/** Other libraries cut what they quote, so a run this long from inside a secret is masked too. */
+const FRAGMENT: number = 8;
+const WORD: RegExp = /[\p{L}\p{N}]/u;
+
+/** Lower case that keeps every index in place. */
+function lower(text: string): string {
+  return text.replace(/[A-Z]+/g, (run: string): string => run.toLowerCase());
+}
+
+function spellings(secret: string): Set<string> {
+  const encoded: string = new URLSearchParams({ "": secret }).toString().slice(1);
+  return new Set([secret, secret.trim(), JSON.stringify(secret).slice(1, -1), encoded].map(lower));
+}
+
+/** Masks the secrets in a message that someone else wrote: whole, cut short, escaped or in another case. */
+export function scrub(message: string, secrets: Iterable<string>): string {
+  const shown: string = message.length > 2000 ? `${message.slice(0, 2000)}...` : message;
+  const text: string = lower(shown);
+  const hidden: Uint8Array = new Uint8Array(text.length);
+  for (const secret of secrets) {
+    for (const spelling of spellings(secret)) {
+      const width: number = Math.min(spelling.length, FRAGMENT);
+      for (let at: number = 0; width > 0 && at + width <= text.length; at++) {
+        if (!spelling.includes(text.slice(at, at + width))) continue;
+        // A variable that holds "1" or "on" must not blot out the inside of every word.
+        const inWord: boolean = WORD.test(text[at - 1] ?? "") || WORD.test(text[at + width] ?? "");
+        if (width > 3 || !inWord) hidden.fill(1, at, at + width);
+      }
+    }
+  }
+  let result: string = "";
+  for (let at: number = 0; at < shown.length; at++) {
+    if (hidden[at] === 0) result += shown[at];
+    else if (hidden[at - 1] !== 1) result += MASK;
+  }
+  return result;
+}

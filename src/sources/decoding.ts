@@ -1,0 +1,107 @@
+import { closeSync, fstatSync, openSync, readSync } from "node:fs";
+import { codeOf, ConfigError, fail } from "../issues/config-error.js";
+import type { Source } from "../issues/issue.js";
+import { exceed, type Limits } from "../tree/limits.js";
+
+const RESAVE: string = "Save the file as UTF-8.";
+
+const FILE_FAULTS: Readonly<Record<string, string>> = {
+  ENOENT: "there is no such file or folder",
+  ENOTDIR: "a file stands where a folder should be",
+  EISDIR: "this is a folder, where a file should be",
+  EACCES: "permission is denied",
+  EPERM: "permission is denied",
+  ELOOP: "its symbolic links form a loop",
+  ENOSPC: "the disk is full",
+  EDQUOT: "the disk quota is used up",
+  EROFS: "the file system is read-only",
+};
+
+/** A system error in words. Node's own message repeats the path, which may have come from a variable. */
+export function fileFault(error: unknown): string {
+  const code: string = codeOf(error) ?? "an unknown error";
+  return FILE_FAULTS[code] ?? `the system reports ${code}`;
+}
+
+function readBytes(file: string, most: number): Buffer | undefined {
+  const handle: number = openSync(file, "r");
+  try {
+    const { size } = fstatSync(handle);
+    if (size > most) return undefined;
+    // Pipes and devices report no size, so the bound is also kept while reading.
+    let buffer: Buffer = Buffer.allocUnsafe(size + 1024);
+    let length: number = 0;
+    for (;;) {
+      const read: number = readSync(handle, buffer, length, buffer.length - length, null);
+      if (read === 0) return buffer.subarray(0, length);
+      length += read;
+      if (length > most) return undefined;
+      if (length === buffer.length) buffer = Buffer.concat([buffer], length * 2);
+    }
+  } finally {
+    closeSync(handle);
+  }
+}
+
+function encodingOf(bytes: Buffer, source: Source): "utf-8" | "utf-16le" | "utf-16be" {
+  const head: string = bytes.toString("hex", 0, 4);
+  if (/^(?:fffe0000|0000feff|..000000|000000..)$/.test(head)) {
+    fail("encoding", "the file is UTF-32, or not text", { source, hint: RESAVE });
+  }
+  if (/^(?:fffe|..00)/.test(head)) return "utf-16le";
+  return /^(?:feff|00..)/.test(head) ? "utf-16be" : "utf-8";
+}
+
+/** The text up to the first bytes that are not valid. A replacement character that the file itself holds is valid. */
+function validStart(bytes: Buffer, encoding: string): string {
+  const decode = (length: number): string =>
+    new TextDecoder(encoding, { fatal: true }).decode(bytes.subarray(0, length), { stream: true });
+  let [good, bad] = [0, bytes.length + 1];
+  while (bad - good > 1) {
+    const middle: number = (good + bad) >>> 1;
+    try {
+      decode(middle);
+      good = middle;
+    } catch {
+      bad = middle;
+    }
+  }
+  return decode(good);
+}
+
+function decodeText(bytes: Buffer, source: Source): string {
+  const encoding: string = encodingOf(bytes, source);
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/^\ufeff+/, "");
+  } catch {
+    const lines: string[] = validStart(bytes, encoding).split(/\r\n?|\n/);
+    return fail("encoding", `these bytes are not ${encoding.toUpperCase()}`, {
+      source: { ...source, line: lines.length, column: lines.at(-1)!.length + 1 },
+      hint: `It may be in a legacy code page such as Windows-1252. ${RESAVE}`,
+    });
+  }
+}
+
+/** A file's text, from UTF-8 or UTF-16, with its line breaks as they are. Undefined for an absent optional file. */
+export function readExactText(file: string, limits: Limits, optional: boolean = false): string | undefined {
+  const source: Source = { file };
+  let bytes: Buffer | undefined;
+  try {
+    bytes = readBytes(file, limits.fileSize);
+  } catch (error: unknown) {
+    if (optional && codeOf(error) === "ENOENT") return undefined;
+    throw new ConfigError([{ code: "file", path: "", message: fileFault(error), source }]);
+  }
+  return decodeText(bytes ?? exceed(limits, "fileSize", { source }), source);
+}
+
+/** The same with every line break as `\n`, which is how the parsers take it. */
+export function readText(file: string, limits: Limits, optional: boolean = false): string | undefined {
+  const text: string | undefined = readExactText(file, limits, optional);
+  return text?.includes("\r") === true ? text.replace(/\r+\n|\r+/g, toLineFeeds) : text;
+}
+
+/** `\r\r\n` is one break: a CRLF file that went through a second conversion. */
+function toLineFeeds(run: string): string {
+  return run.endsWith("\n") ? "\n" : "\n".repeat(run.length);
+}

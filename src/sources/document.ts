@@ -1,0 +1,138 @@
+import { ConfigError, fail, failOnAny } from "../issues/config-error.js";
+import { type Issue, makeIssue, type Source } from "../issues/issue.js";
+import { exceed, type Limits } from "../tree/limits.js";
+import { makeOrigin, type Node, type Origin, type Side } from "../tree/node.js";
+import { formatPath, type Key } from "../tree/path.js";
+
+export const CURLY_HINT: string = "Curly quotes, as a word processor types them, are not quotes: use straight ones.";
+export const BACKSLASH_HINT: string = "In a Windows path, double each backslash or write forward slashes.";
+
+/** Whether text is `C:\temp` after its `\t` was read as an escape. */
+export function isMangledPath(text: string): boolean {
+  // oxlint-disable-next-line no-control-regex -- these are what the escapes turn into
+  return text[1] === ":" && /^[A-Za-z]:[\x07-\x0d\x1b][a-z]/.test(text);
+}
+
+/** One text being parsed. It hands out the marks that nodes carry, and turns them back into lines and columns. */
+export class Document {
+  readonly origin: Origin;
+  /** The keys down to the value being read. */
+  readonly keys: Key[] = [];
+  /** Works out marks on demand, for a parser that kept no positions. */
+  findMarks: (() => number[]) | undefined;
+
+  #marks: number[] | undefined;
+  readonly #valueOffsets: number[] = [];
+  readonly #keyOffsets: number[] = [];
+  readonly #duplicates: Issue[] = [];
+  #lineStarts: number[] | undefined;
+  #values: number = 0;
+
+  constructor(
+    readonly text: string,
+    readonly limits: Limits,
+    readonly file?: string,
+    directory?: string,
+  ) {
+    this.origin = makeOrigin({
+      directory,
+      locate: (mark: number, side: Side): Source => this.#locate(mark, side),
+    });
+  }
+
+  /** Registers a value and gives its mark. */
+  mark(offset: number, keyOffset: number = offset): number {
+    this.count(1, 0, offset);
+    this.#keyOffsets.push(keyOffset);
+    return this.#valueOffsets.push(offset) - 1;
+  }
+
+  /** Counts values that stand `height` levels below the current keys. */
+  count(values: number, height: number, offset: number): void {
+    this.#values += values;
+    if (this.#values > this.limits.values) this.exceed("values", offset);
+    if (this.keys.length + height > this.limits.depth) this.exceed("depth", offset);
+  }
+
+  get values(): number {
+    return this.#values;
+  }
+
+  /** Reads the value under `key`. */
+  under<T>(key: Key, read: () => T): T {
+    this.keys.push(key);
+    const value: T = read();
+    this.keys.pop();
+    return value;
+  }
+
+  /** Adds an entry, noting a key that is there already. */
+  put(entries: Map<string, Node>, key: string, node: Node): void {
+    const first: Node | undefined = entries.get(key);
+    if (first === undefined) entries.set(key, node);
+    else this.duplicate([...this.keys, key], first, this.#keyOffsets[node.mark]!);
+  }
+
+  duplicate(keys: readonly Key[], first: Node | undefined, offset: number): void {
+    const at: Source | undefined = first && this.#locate(first.mark, "key");
+    const where: string = at === undefined ? "" : `, first at line ${at.line}, column ${at.column}`;
+    const details: { path: string; source: Source } = { path: formatPath(keys), source: this.position(offset) };
+    this.#duplicates.push(makeIssue("duplicate-key", `this key is given twice${where}`, details));
+  }
+
+  finish(): void {
+    failOnAny(this.#duplicates);
+  }
+
+  exceed(name: keyof Limits, offset: number): never {
+    return exceed(this.limits, name, { source: this.position(offset) });
+  }
+
+  /** Throws a syntax issue. `message` must quote none of the text, which may hold secrets. */
+  syntax(offset: number, message: string, hint: string | undefined = this.#likelyCause(offset)): never {
+    throw new ConfigError([...this.#duplicates, makeIssue("syntax", message, { source: this.position(offset), hint })]);
+  }
+
+  /** Refuses unquoted text that its writer most likely meant to quote. */
+  refuseCurlyQuotes(text: string, offset: number): void {
+    if (!/^[“”„‘’]/.test(text) || !/[“”‘’]$/.test(text) || /[“”]/.test(text.slice(1, -1))) return;
+    const hint: string = "Use straight quotes. To keep the curly ones, put straight quotes around them.";
+    fail("syntax", "this text stands in curly quotes", { source: this.position(offset), hint });
+  }
+
+  position(offset: number): Source {
+    const starts: number[] = (this.#lineStarts ??= this.#findLines());
+    let [low, high] = [0, starts.length];
+    while (high - low > 1) {
+      const middle: number = (low + high) >>> 1;
+      if (starts[middle]! <= offset) low = middle;
+      else high = middle;
+    }
+    return {
+      ...(this.file === undefined ? {} : { file: this.file }),
+      line: low + 1,
+      column: offset - starts[low]! + 1,
+    };
+  }
+
+  #findLines(): number[] {
+    const starts: number[] = [0];
+    for (let at: number = this.text.indexOf("\n"); at >= 0; at = this.text.indexOf("\n", at + 1)) starts.push(at + 1);
+    return starts;
+  }
+
+  #locate(mark: number, side: Side): Source {
+    if (this.findMarks !== undefined && this.#marks === undefined) this.#marks = this.findMarks();
+    return this.position((side === "key" ? this.#keyOffsets : this.#valueOffsets)[this.#marks?.[mark] ?? mark] ?? 0);
+  }
+
+  #likelyCause(offset: number): string | undefined {
+    const near: string = this.text.slice(Math.max(0, offset - 1), offset + 2);
+    if (/[“”„‘’]/.test(near)) return CURLY_HINT;
+    if (/[\u00a0\u2000-\u200b\u202f\u3000\ufeff]/.test(near)) return "There is a no-break or invisible space here.";
+    if (/\d,\d/.test(this.text.slice(Math.max(0, offset - 2), offset + 2))) {
+      return "If this is a decimal comma, write a point. Numbers take no thousands separator.";
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,168 @@
+import { dirname, extname, isAbsolute, join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { fail, issuesOf } from "../issues/config-error.js";
+import type { Source, Warn } from "../issues/issue.js";
+import { quote } from "../issues/rendering.js";
+import { suggest } from "../issues/suggestion.js";
+import { nodeFromData } from "../tree/data.js";
+import { exceed, type Limits, withinStack } from "../tree/limits.js";
+import { makeOrigin, type Node, type Origin, recordNode, type RecordNode, stringIn } from "../tree/node.js";
+import { type Key, readPath } from "../tree/path.js";
+import { failAt, issueAt, type Place, placeIn, rootPlace, sourceOf, walk } from "../tree/place.js";
+import { readText } from "./decoding.js";
+import { BACKSLASH_HINT, Document, isMangledPath } from "./document.js";
+import { parseIni } from "./ini.js";
+import { parseJson } from "./json.js";
+import { readModule } from "./module.js";
+import { parseToml } from "./toml.js";
+import { parseYaml } from "./yaml.js";
+
+export type Format = "json" | "yaml" | "toml" | "ini" | "module";
+
+export interface FileOptions {
+  /** Load nothing if the file does not exist. */
+  readonly optional?: boolean | undefined;
+  /** The format, for a file whose extension does not tell. */
+  readonly format?: Format | undefined;
+}
+
+export interface Loading {
+  readonly limits: Limits;
+  readonly warn: Warn;
+  readonly scrub: (message: string) => string;
+}
+
+const PARSERS: Readonly<Record<Exclude<Format, "module">, (document: Document) => Node | undefined>> = {
+  json: parseJson,
+  yaml: parseYaml,
+  toml: parseToml,
+  ini: parseIni,
+};
+
+const FORMATS: ReadonlyMap<string, Format> = new Map(
+  Object.entries({
+    json: "json jsonc",
+    yaml: "yaml yml",
+    toml: "toml",
+    ini: "ini cfg",
+    module: "js mjs cjs ts mts cts module",
+  }).flatMap(([format, names]: [string, string]): [string, Format][] =>
+    names.split(" ").map((name: string): [string, Format] => [name, format as Format]),
+  ),
+);
+
+/** `$extends` lists can multiply, so the files of one load are counted. */
+const MOST_FILES: number = 1000;
+
+export function formatOf(file: string): Format | undefined {
+  return FORMATS.get(extname(file).slice(1).toLowerCase());
+}
+
+export function fileName(file: string | URL): string {
+  if (typeof file === "string" && file !== "" && !file.startsWith("file://")) return file;
+  try {
+    return fileURLToPath(file);
+  } catch {
+    return fail("usage", "expected a path or a file: URL");
+  }
+}
+
+function chooseFormat(file: string, format: string | undefined): Format {
+  if (format !== undefined) {
+    const hint: string = suggest(format, [...new Set(FORMATS.values())], "The formats are");
+    return FORMATS.get(format) ?? fail("usage", `no such format ${quote(format)}`, { hint });
+  }
+  const hint: string = /(?:^|[\\/.])env(?:\.|$)/i.test(file)
+    ? "Read a .env file with loadEnvFile."
+    : "Name it .json, .yaml, .toml, .ini or .js, or pass the format option.";
+  return formatOf(file) ?? fail("file", "the extension does not tell the format", { source: { file }, hint });
+}
+
+/** One file's content, with no directive applied. Undefined for an empty file, or an absent optional one. */
+export function parseFile(file: string, { optional, format }: FileOptions, loading: Loading): Node | undefined {
+  const { limits, warn, scrub } = loading;
+  const text: string | undefined = readText(file, limits, optional);
+  if (text === undefined) return undefined;
+  const chosen: Format = chooseFormat(file, format);
+  const directory: string = dirname(resolve(file));
+  if (chosen === "module") {
+    const origin: Origin = makeOrigin({ directory, locate: (): Source => ({ file }) });
+    return withinStack((): Node => nodeFromData(readModule(file, scrub), origin, limits));
+  }
+  const node: Node | undefined = withinStack(() => PARSERS[chosen](new Document(text, limits, file, directory)));
+  if (node !== undefined && text.includes(":\\")) {
+    walk(rootPlace(node), (place: Place<Node>): void => {
+      if (!isMangledPath(stringIn(place.node) ?? "")) return;
+      warn(issueAt(place, "syntax", "a backslash in this path was read as an escape", BACKSLASH_HINT));
+    });
+  }
+  return node;
+}
+
+function sectionOf(place: Place): Key[] {
+  if (place.node === undefined) return [];
+  const keys: Key[] | undefined = readPath(stringIn(place.node) ?? ".");
+  if (keys?.every((key: Key): boolean => typeof key === "string") === true) return keys;
+  return failAt(place, "invalid", "$section takes a path of keys, such as a.b");
+}
+
+function nest(layer: RecordNode, keys: readonly Key[]): RecordNode {
+  return keys.reduceRight((inner: RecordNode, key: Key): RecordNode => {
+    return recordNode(new Map([[String(key), inner]]), layer.origin, layer.mark);
+  }, layer);
+}
+
+/** Turns a source's content into layers: first those that it `$extends`, then its own, all under its `$section`. */
+export class LayerReader {
+  readonly #chain: string[] = [];
+  #files: number = 0;
+
+  constructor(private readonly loading: Loading) {}
+
+  file(file: string, options: FileOptions = {}): RecordNode[] {
+    const node: Node | undefined = parseFile(file, options, this.loading);
+    if (node === undefined) return [];
+    this.#chain.push(file);
+    const layers: RecordNode[] = this.content(node);
+    this.#chain.pop();
+    return layers;
+  }
+
+  content(node: Node): RecordNode[] {
+    const root: Place<Node> = rootPlace(node);
+    if (node.kind !== "record") failAt(root, "invalid", "the top of a configuration must be an object");
+    if (!node.entries.has("$extends") && !node.entries.has("$section")) return [node];
+    const directive = (key: string): Place => placeIn(root, key, node.entries.get(key));
+    const section: Key[] = sectionOf(directive("$section"));
+    if (section.length > this.loading.limits.depth) exceed(this.loading.limits, "depth", { source: sourceOf(root) });
+    const bases: Place = directive("$extends");
+    const names: readonly Node[] = bases.node?.kind === "list" ? bases.node.items : bases.node ? [bases.node] : [];
+    const below: RecordNode[] = names.flatMap((name: Node) => this.#base(placeIn(root, "$extends", name)));
+    // This file was read before its bases, but it is the later layer.
+    (node.origin as { order: number }).order = makeOrigin().order;
+    const entries: Map<string, Node> = new Map(node.entries);
+    entries.delete("$extends");
+    entries.delete("$section");
+    return [...below, { ...node, entries }].map((layer: RecordNode): RecordNode => nest(layer, section));
+  }
+
+  #base(place: Place<Node>): RecordNode[] {
+    const name: string =
+      stringIn(place.node) ?? failAt(place, "invalid", "$extends takes a file name or a list of them");
+    const file: string = isAbsolute(name) ? name : join(dirname(this.#chain.at(-1) ?? "."), name);
+    if (formatOf(file) === "module") failAt(place, "invalid", "$extends takes data files, and never runs a module");
+    const again: number = this.#chain.findIndex((other: string): boolean => resolve(other) === resolve(file));
+    if (again >= 0)
+      failAt(place, "cycle", `files extend each other: ${[...this.#chain.slice(again), file].join(" → ")}`);
+    if (this.#chain.length >= this.loading.limits.depth)
+      exceed(this.loading.limits, "depth", { source: sourceOf(place) });
+    if (++this.#files > MOST_FILES) failAt(place, "limit", `$extends leads to more than ${MOST_FILES} files`);
+    try {
+      return this.file(file);
+    } catch (error: unknown) {
+      const [first] = issuesOf(error);
+      if (first?.code !== "file" || first.source?.file !== file) throw error;
+      return failAt(place, "file", `cannot read ${quote(file)}: ${first.message}`, first.hint);
+    }
+  }
+}

@@ -1,0 +1,82 @@
+import { fail, failOnAny } from "../issues/config-error.js";
+import type { Issue } from "../issues/issue.js";
+import { exceed, type Limits } from "./limits.js";
+import { makeOrigin, type Node, type Origin, recordNode, type RecordNode, scalarNode } from "./node.js";
+import { formatPath, indexIn, type Key } from "./path.js";
+import { issueAt, type Place, placeIn, rootPlace } from "./place.js";
+
+export interface Assignment {
+  readonly keys: readonly Key[];
+  readonly node: Node;
+}
+
+export function unsetNode(origin: Origin): Node {
+  return recordNode(new Map([["$unset", scalarNode(true, origin)]]), origin);
+}
+
+/** One layer that sets each path. With `loose`, its keys match any spelling in the layers below. */
+export function layerOf(assignments: readonly Assignment[], limits: Limits, loose: boolean = false): RecordNode {
+  const step = (key: Key, { origin, mark }: Pick<Node, "origin" | "mark">): RecordNode => ({
+    ...recordNode(new Map(), origin, mark),
+    step: typeof key === "number" ? "index" : loose ? "loose" : "key",
+  });
+  let root: RecordNode = step("", assignments[0]?.node ?? { origin: makeOrigin(), mark: 0 });
+  const own: Set<Node> = new Set([root]);
+  for (const { keys, node } of assignments) {
+    if (keys.length > limits.depth) exceed(limits, "depth", { path: formatPath(keys.slice(0, 5)) });
+    if (keys.length === 0) {
+      if (node.kind !== "record") fail("invalid", "the top of a configuration must be an object");
+      root = node;
+      continue;
+    }
+    if (!own.has(root)) own.add((root = { ...root, entries: new Map(root.entries) }));
+    let entries: Map<string, Node> = root.entries as Map<string, Node>;
+    for (const [depth, key] of keys.slice(0, -1).entries()) {
+      let next: Node | undefined = entries.get(String(key));
+      if (next === undefined || !own.has(next)) {
+        if (next?.kind === "list") {
+          const hint: string = "Give the whole list, or its items, but not both.";
+          fail("usage", "a list and a value inside it are set at once", { path: formatPath(keys), hint });
+        }
+        next = next?.kind === "record" ? { ...next, entries: new Map(next.entries) } : step(keys[depth + 1]!, node);
+        entries.set(String(key), next);
+        own.add(next);
+      }
+      entries = (next as RecordNode).entries as Map<string, Node>;
+    }
+    entries.set(String(keys.at(-1)), node);
+  }
+  return root;
+}
+
+/** What is wrong with the directive `key` of a record, if anything. */
+function directiveFault(key: string, value: Node, { node, parent }: Place<RecordNode>): string | undefined {
+  if (key === "$extends" || key === "$section") return `${key} belongs at the top of a file`;
+  if (key !== "$replace" && key !== "$unset" && key !== "$append") return undefined;
+  if (key === "$append" && value.kind !== "list") return "$append takes a list";
+  if (key !== "$append" && !(value.kind === "scalar" && value.value === true)) return `${key} takes the value true`;
+  if (key === "$replace") return undefined;
+  if (parent === undefined) return `${key} cannot stand at the top of a configuration`;
+  return node.entries.size > 1 + Number(node.entries.has("$comment")) ? `${key} takes no other keys` : undefined;
+}
+
+/** Checks a layer's directives. Returns whether merging it can still fail, depending on what lies below. */
+export function checkLayer(layer: RecordNode): boolean {
+  const issues: Issue[] = [];
+  let needsBase: boolean = false;
+  const visit = (place: Place<Node>): void => {
+    const { node } = place;
+    if (node.kind === "list") node.items.forEach((item: Node, at: number): void => visit(placeIn(place, at, item)));
+    if (node.kind !== "record") return;
+    node.entries.forEach((child: Node, key: string): void => {
+      if (key === "$append" || (node.step !== undefined && indexIn(key) !== undefined)) needsBase = true;
+      const fault: string | undefined =
+        key[0] === "$" ? directiveFault(key, child, place as Place<RecordNode>) : undefined;
+      if (fault !== undefined) issues.push(issueAt(placeIn(place, key, child), "invalid", fault));
+      else if (child.kind !== "scalar") visit(placeIn(place, key, child));
+    });
+  };
+  visit(rootPlace(layer));
+  failOnAny(issues);
+  return needsBase;
+}

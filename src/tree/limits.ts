@@ -1,0 +1,58 @@
+import { ConfigError, fail } from "../issues/config-error.js";
+import { type Issue, type IssueDetails, makeIssue } from "../issues/issue.js";
+import { quote } from "../issues/rendering.js";
+import { suggest } from "../issues/suggestion.js";
+
+/** Bounds that turn a runaway input into a quick `limit` issue. */
+export interface Limits {
+  /** Bytes in one file. 16 MiB by default. */
+  readonly fileSize: number;
+  /** Levels of nesting, and links in a chain of references. 200 by default. */
+  readonly depth: number;
+  /** Values after aliases and references are followed. 1,000,000 by default. */
+  readonly values: number;
+  /** Characters in a string once its placeholders are filled. 1,048,576 by default. */
+  readonly stringLength: number;
+}
+
+export const DEFAULT_LIMITS: Limits = { fileSize: 16 * 2 ** 20, depth: 200, values: 1_000_000, stringLength: 2 ** 20 };
+
+const EXCESS: Readonly<Record<keyof Limits, string>> = {
+  fileSize: "the file is larger than # bytes",
+  depth: "nesting or references go more than # deep",
+  values: "there are more than # values",
+  stringLength: "the expanded text is longer than # characters",
+};
+
+export function readLimits(given: Partial<Limits> = {}): Limits {
+  const limits: Record<keyof Limits, number> = { ...DEFAULT_LIMITS };
+  for (const [name, value] of Object.entries(given) as [keyof Limits, unknown][]) {
+    if (!Object.hasOwn(limits, name)) {
+      fail("usage", `no such limit ${quote(name)}`, { hint: suggest(name, Object.keys(limits), "The limits are") });
+    }
+    if (value === undefined) continue;
+    if (typeof value !== "number" || !(value > 0)) fail("usage", `limits.${name} must be a positive number`);
+    limits[name] = value;
+  }
+  return limits;
+}
+
+export function exceed(limits: Limits, name: keyof Limits, details: IssueDetails = {}): never {
+  const hint: string = `If that is intended, raise the option limits.${name}.`;
+  return fail("limit", EXCESS[name].replace("#", String(limits[name])), { ...details, hint });
+}
+
+export function isLimit(issue: Issue): boolean {
+  return issue.code === "limit";
+}
+
+/** Runs a recursive walk. With a raised depth limit, the call stack can give out before the limit does. */
+export function withinStack<T>(walk: () => T): T {
+  try {
+    return walk();
+  } catch (error: unknown) {
+    if (!(error instanceof RangeError) || !error.message.includes("call stack")) throw error;
+    const hint: string = "Flatten the configuration: the option limits.depth cannot raise this bound.";
+    throw new ConfigError([makeIssue("limit", "nesting and references go deeper than the call stack", { hint })]);
+  }
+}

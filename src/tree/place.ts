@@ -1,0 +1,67 @@
+import { ConfigError } from "../issues/config-error.js";
+import { type Issue, type IssueCode, type IssueDetails, makeIssue, type Source } from "../issues/issue.js";
+import { childrenOf, type Node, type Side } from "./node.js";
+import { formatPath, type Key } from "./path.js";
+
+/** A node and the way to it. The path is spelt out only when an issue needs it. */
+export interface Place<N extends Node | undefined = Node | undefined> {
+  /** Undefined where the configuration gives nothing. */
+  readonly node: N;
+  readonly parent: Place | undefined;
+  readonly key: Key;
+}
+
+export function rootPlace<N extends Node | undefined>(node: N): Place<N> {
+  return { node, parent: undefined, key: "" };
+}
+
+export function placeIn<N extends Node | undefined>(parent: Place, key: Key, node: N): Place<N> {
+  return { node, parent, key };
+}
+
+/** The same place, holding what its node stands for. */
+export function holding<N extends Node | undefined>(place: Place, node: N): Place<N> {
+  return { node, parent: place.parent, key: place.key };
+}
+
+export function keysOf(place: Place): Key[] {
+  const keys: Key[] = [];
+  for (let at: Place = place; at.parent !== undefined; at = at.parent) keys.push(at.key);
+  return keys.reverse();
+}
+
+export function pathOf(place: Place): string {
+  return formatPath(keysOf(place));
+}
+
+/** The place's position, or for a missing value that of the nearest value around it. */
+export function sourceOf(place: Place, side: Side = "value"): Source | undefined {
+  let at: Place | undefined = place;
+  while (at !== undefined && at.node === undefined) at = at.parent;
+  return at?.node?.origin.locate(at.node.mark, side);
+}
+
+export function detailsOf(place: Place, side: Side = "value"): IssueDetails {
+  return { path: pathOf(place), source: sourceOf(place, side) };
+}
+
+export function issueAt(place: Place, code: IssueCode, message: string, hint?: string): Issue {
+  const side: Side = code === "unknown-key" || code === "duplicate-key" ? "key" : "value";
+  return makeIssue(code, message, { ...detailsOf(place, side), hint });
+}
+
+export function failAt(place: Place, code: IssueCode, message: string, hint?: string): never {
+  throw new ConfigError([issueAt(place, code, message, hint)]);
+}
+
+export function failCycle(at: Place, loop: readonly Place[]): never {
+  const names: string[] = [...loop, loop[0]!].map((place: Place): string => pathOf(place) || "(root)");
+  return failAt(at, "cycle", `references form a loop: ${names.join(" → ")}`);
+}
+
+/** Visits a place and all below it, parents first, without following references. */
+export function walk(place: Place<Node>, visit: (place: Place<Node>) => void): void {
+  visit(place);
+  if (place.node.kind === "scalar") return;
+  for (const [key, node] of childrenOf(place.node)) walk(placeIn(place, key, node), visit);
+}

@@ -1,0 +1,124 @@
+/** `${NAME}`, or `${NAME:-text}` and its kin. */
+export interface VariablePart {
+  readonly kind: "variable";
+  readonly name: string;
+  readonly operator: "" | "-" | ":-" | "+" | ":+" | "?" | ":?";
+  readonly parts: readonly Part[];
+  readonly source: string;
+}
+
+/** `${file:x}`, `${ref:x}` or a custom resolver's `${name:x}`. */
+export interface SchemePart {
+  readonly kind: "scheme";
+  readonly name: string;
+  readonly operator: ":";
+  readonly parts: readonly Part[];
+  readonly source: string;
+}
+
+export type Placeholder = VariablePart | SchemePart;
+
+/** Literal text, with escapes already removed, or a placeholder. */
+export type Part = string | Placeholder;
+
+export const NAME: RegExp = /^[A-Za-z_]\w*$/;
+
+const ONE_VARIABLE: RegExp = /^\$\{[A-Za-z_]\w*\}$/;
+const BARE: RegExp = /^\$+[A-Z_][A-Z\d_]*$/;
+const ANGLED: RegExp = /\$<([A-Z_][A-Z\d_]*)>/y;
+const HEAD: RegExp = /\$\{([A-Za-z_]\w*)(:?[-+?]|:|(?=\}))/y;
+
+interface Span {
+  readonly name: string;
+  readonly operator: Placeholder["operator"];
+  /** Where the text after the operator starts. */
+  readonly body: number;
+  readonly end: number;
+}
+
+/** Gives the placeholder that starts at an offset, if one does. Braces are paired once, which keeps scans linear. */
+function spanFinder(text: string): (at: number) => Span | undefined {
+  const closers: Map<number, number> = new Map();
+  const open: number[] = [];
+  for (let at: number = text.indexOf("${"); at >= 0 && at < text.length; at++) {
+    if (text[at] === "{") open.push(at);
+    else if (text[at] === "}" && open.length > 0) closers.set(open.pop()!, at);
+  }
+  return (at: number): Span | undefined => {
+    const closer: number | undefined = closers.get(at + 1);
+    const pattern: RegExp = closer === undefined ? ANGLED : HEAD;
+    pattern.lastIndex = at;
+    const match: RegExpExecArray | null = pattern.exec(text);
+    if (match === null) return undefined;
+    const body: number = at + match[0].length;
+    const operator: Span["operator"] = (match[2] ?? "") as Span["operator"];
+    return { name: match[1]!, operator, body, end: closer === undefined ? body : closer + 1 };
+  };
+}
+
+export function variablePart(name: string, source: string = `\${${name}}`): VariablePart {
+  return { kind: "variable", name, operator: "", parts: [], source };
+}
+
+/** Splits text into literals and placeholders. Gives undefined if they nest deeper than `maxDepth`. */
+export function scan(text: string, maxDepth: number): Part[] | undefined {
+  if (ONE_VARIABLE.test(text)) return [variablePart(text.slice(2, -1), text)];
+  if (BARE.test(text)) return [text[1] === "$" ? text.slice(1) : variablePart(text.slice(1), text)];
+  const spanAt: (at: number) => Span | undefined = spanFinder(text);
+
+  function scanRange(start: number, end: number, depth: number): Part[] | undefined {
+    if (depth > maxDepth) return undefined;
+    const parts: Part[] = [];
+    let literal: string = "";
+    let from: number = start;
+    for (let at: number = start; at < end; at++) {
+      const span: Span | undefined = text[at] === "$" ? spanAt(at) : undefined;
+      if (span === undefined) continue;
+      const source: string = text.slice(at, span.end);
+      if (at > from && text[at - 1] === "$") {
+        literal += text.slice(from, at - 1) + source;
+      } else {
+        const inner: Part[] | undefined = span.operator === "" ? [] : scanRange(span.body, span.end - 1, depth + 1);
+        if (inner === undefined) return undefined;
+        literal += text.slice(from, at);
+        if (literal !== "") parts.push(literal);
+        literal = "";
+        const kind: Placeholder["kind"] = span.operator === ":" ? "scheme" : "variable";
+        parts.push({ kind, name: span.name, operator: span.operator, parts: inner, source } as Placeholder);
+      }
+      from = span.end;
+      at = span.end - 1;
+    }
+    literal += text.slice(from, end);
+    return literal === "" ? parts : [...parts, literal];
+  }
+
+  return scanRange(0, text.length, 0);
+}
+
+/** Escapes the placeholders in text that will stand beside others. */
+export function escapeInside(text: string): string {
+  const spanAt: (at: number) => Span | undefined = spanFinder(text);
+  let result: string = "";
+  let from: number = 0;
+  for (let at: number = text.indexOf("$"); at >= 0; at = text.indexOf("$", at + 1)) {
+    const span: Span | undefined = spanAt(at);
+    if (span === undefined) continue;
+    result += `${text.slice(from, at)}$`;
+    from = at;
+    at = span.end - 1;
+  }
+  return result + text.slice(from);
+}
+
+/** A whole value that expands to exactly `text`. */
+export function escapeText(text: string): string {
+  return BARE.test(text) ? `$${text}` : escapeInside(text);
+}
+
+/** Every placeholder among the parts, nested ones included. */
+export function placeholdersIn(parts: readonly Part[]): Placeholder[] {
+  return parts.flatMap((part: Part): Placeholder[] =>
+    typeof part === "string" ? [] : [part, ...placeholdersIn(part.parts)],
+  );
+}

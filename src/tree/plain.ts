@@ -1,0 +1,73 @@
+import { failOnAny, issuesOf } from "../issues/config-error.js";
+import type { Issue } from "../issues/issue.js";
+import { assign } from "./data.js";
+import { exceed, isLimit, withinStack } from "./limits.js";
+import { childrenOf, type Node, NOTE_KEYS, type ScalarNode } from "./node.js";
+import type { Key } from "./path.js";
+import { detailsOf, failCycle, type Place, placeIn } from "./place.js";
+import type { Reader } from "./reader.js";
+
+export interface PlainOptions {
+  /** For data such as a JSON Schema: `$ref`, `$defs` and the like are ordinary keys. */
+  readonly verbatim?: boolean;
+  /** Counts values across several calls, against the limit. */
+  readonly budget?: { values: number };
+  /** Chooses the value for a scalar, given its filled node and the place where it is used. */
+  readonly leaf?: (node: ScalarNode, place: Place) => unknown;
+}
+
+/** A fresh copy of what a place holds, with placeholders filled. Throws with every fault in it. */
+export function plainData(reader: Reader, start: Place, options: PlainOptions = {}): unknown {
+  const { verbatim = false, budget = { values: 0 }, leaf } = options;
+  const issues: Issue[] = [];
+  const parents: Place[] = [];
+
+  function copy(given: Place): unknown {
+    if (++budget.values > reader.limits.values) exceed(reader.limits, "values", detailsOf(start));
+    const place: Place = reader.follow(given, !verbatim);
+    const { node } = place;
+    const override: { readonly value: unknown } | undefined = reader.overrideAt(place);
+    if (override !== undefined) return override.value;
+    if (node?.kind === "opaque") return node.value;
+    if (node?.kind === "scalar") {
+      const filled: ScalarNode = reader.scalar(place as Place<ScalarNode>);
+      return leaf === undefined ? filled.value : leaf(filled, place);
+    }
+    if (node === undefined) return undefined;
+    const again: number = place === given ? -1 : parents.findIndex((parent: Place): boolean => parent.node === node);
+    if (again >= 0) failCycle(given, parents.slice(again));
+    if (parents.length > reader.limits.depth) exceed(reader.limits, "depth", detailsOf(start));
+    const result: object = node.kind === "list" ? [] : {};
+    parents.push(place);
+    for (const [key, child] of childrenOf(node)) {
+      if (!verbatim && NOTE_KEYS.has(key as string)) continue;
+      try {
+        assign(result, key, copy(placeIn(place, key, child)));
+      } catch (error: unknown) {
+        if (issuesOf(error).some(isLimit)) throw error;
+        issues.push(...issuesOf(error));
+      }
+    }
+    parents.pop();
+    return result;
+  }
+
+  const data: unknown = withinStack((): unknown => copy(start));
+  failOnAny(issues);
+  return data;
+}
+
+/** The same data, but each value is worked out when it is read, so that a computed value needs only what it uses. */
+export function lazyData(reader: Reader, given: Place): unknown {
+  const place: Place = reader.follow(given);
+  const node: Node | undefined = place.node;
+  if ((node?.kind !== "record" && node?.kind !== "list") || reader.overrideAt(place)) return plainData(reader, place);
+  const data: object = node.kind === "list" ? [] : {};
+  const define = (key: Key, child: Node): object =>
+    Object.defineProperty(data, key, {
+      enumerable: true,
+      get: (): unknown => lazyData(reader, placeIn(place, key, child)),
+    });
+  for (const [key, child] of childrenOf(node)) define(key, child);
+  return data;
+}

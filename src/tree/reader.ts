@@ -1,0 +1,215 @@
+import { ConfigError, messageOf } from "../issues/config-error.js";
+import { quote } from "../issues/rendering.js";
+import { scrub } from "../issues/scrubbing.js";
+import { nodeFromData } from "./data.js";
+import { expand, onBehalfOf, partsOf, type Scheme, type Surroundings, type Variables } from "./expansion.js";
+import { exceed, type Limits } from "./limits.js";
+import { childOf, hintForMissing } from "./lookup.js";
+import { type ComputedNode, type Node, type Origin, type RecordNode, type ScalarNode, stringIn } from "./node.js";
+import { foldPath, type Key, readReference } from "./path.js";
+import { detailsOf, failAt, failCycle, holding, issueAt, keysOf, type Place, placeIn, rootPlace } from "./place.js";
+import type { Part } from "./placeholders.js";
+import { lazyData } from "./plain.js";
+import { literalSecrets } from "./secret-text.js";
+import type { Tree } from "./tree.js";
+
+export const COMPUTED_VALUE: string = "the computed value";
+
+/** A computed value, and the scalars that went into it. */
+export interface Evaluation {
+  readonly node: Node | undefined;
+  readonly inputs: readonly Place<ScalarNode>[];
+}
+
+export interface ReaderSettings {
+  readonly tree: Tree;
+  readonly variables: Variables;
+  readonly schemes: ReadonlyMap<string, Scheme>;
+  readonly limits: Limits;
+  /** Values that stand in for nodes, by folded path. */
+  readonly overrides: ReadonlyMap<string, unknown>;
+  /** Computed values that are evaluated once. They outlive a load, and so this reader. */
+  readonly kept: Map<ComputedNode, Evaluation>;
+}
+
+/** Whether a node is a `$ref`. Text from a variable is data, whatever keys it holds. */
+export function isReference(node: Node | undefined): node is RecordNode {
+  return node?.kind === "record" && node.entries.has("$ref") && node.origin.hiddenAs === undefined;
+}
+
+/** Reads one state of the configuration: follows references, evaluates computed values and fills placeholders. */
+export class Reader implements Surroundings {
+  readonly limits: Limits;
+  readonly schemes: ReadonlyMap<string, Scheme>;
+  readonly revealed: Set<string> = new Set();
+  readonly resolved: Map<string, string> = new Map();
+  /** Counts evaluations of values that are computed anew at each read. What depends on one must not be cached. */
+  volatileReads: number = 0;
+  /** Told of each scalar that is read, with its text filled in. */
+  onRead: ((place: Place<ScalarNode>) => void) | undefined;
+
+  /** The references being followed. Their results are kept until the outermost ends, so that none is followed twice. */
+  readonly #active: Place[] = [];
+  readonly #results: Map<unknown, unknown> = new Map();
+  readonly #targets: Map<string, Place> = new Map();
+
+  constructor(readonly settings: ReaderSettings) {
+    this.limits = settings.limits;
+    this.schemes = settings.schemes;
+  }
+
+  get root(): Place<RecordNode> {
+    return rootPlace(this.settings.tree.root);
+  }
+
+  /** The place at a path. References on the way are followed; one at its end is not. */
+  find(keys: readonly Key[], from: Place = this.root): Place {
+    return keys.reduce((place: Place, key: Key): Place => childOf(this.#follow(place, true, false), key), from);
+  }
+
+  /** The value that `override` put at a place, in a box. */
+  overrideAt(place: Place): { readonly value: unknown } | undefined {
+    const { overrides } = this.settings;
+    if (overrides.size === 0) return undefined;
+    const path: string = foldPath(keysOf(place));
+    return overrides.has(path) ? { value: overrides.get(path) } : undefined;
+  }
+
+  /** What a place stands for: the target of a `$ref` (unless `references` is off) or `${ref:}`, or a computed value. */
+  follow(place: Place, references: boolean = true): Place {
+    return this.#follow(place, references, true);
+  }
+
+  /** A scalar with its placeholders filled. */
+  scalar(place: Place<ScalarNode>): ScalarNode {
+    const parts: Part[] | undefined = partsOf(place, this.limits);
+    let node: ScalarNode = place.node;
+    if (parts === undefined) {
+      if (node.origin.hiddenAs !== undefined) this.revealed.add(String(node.value));
+    } else if ((node.value as string).includes("${ref:")) {
+      node = this.#tracked(place, node, (): ScalarNode => expand(place, parts, this));
+    } else {
+      node = expand(place, parts, this);
+    }
+    this.onRead?.(holding(place, node));
+    return node;
+  }
+
+  variable(name: string, place: Place): string | undefined {
+    const value: string | undefined = onBehalfOf(place, (): string | undefined => this.settings.variables.get(name));
+    if (value !== undefined) this.revealed.add(value);
+    return value;
+  }
+
+  referenced(target: string, place: Place, shown: boolean): ScalarNode {
+    const found: Place = this.follow(this.#target(target, place, shown));
+    if (found.node?.kind === "scalar" && found.node.value !== null) return this.scalar(found as Place<ScalarNode>);
+    return failAt(place, "bad-ref", "a ${ref:} inside text must point to text, a number or a boolean");
+  }
+
+  evaluate(place: Place<ComputedNode>): Evaluation {
+    const { node } = place;
+    const evaluation: Evaluation = this.settings.kept.get(node) ?? this.#tracked(place, node, () => this.#run(place));
+    if (node.once) this.settings.kept.set(node, evaluation);
+    for (const input of evaluation.inputs) this.onRead?.(input);
+    return evaluation;
+  }
+
+  /** Someone else's message, without the secrets that this configuration holds. */
+  scrub(message: string, more: Iterable<string> = []): string {
+    return scrub(message, literalSecrets(this.root, [...this.revealed, ...more]));
+  }
+
+  #run(place: Place<ComputedNode>): Evaluation {
+    const { compute, once, origin, mark } = place.node;
+    const inputs: Map<Node, Place<ScalarNode>> = new Map();
+    const outer: Reader["onRead"] = this.onRead;
+    this.onRead = (input: Place<ScalarNode>): void => void inputs.set(input.node, input);
+    if (!once) this.volatileReads++;
+    try {
+      const value: unknown = compute(lazyData(this, this.root));
+      const final: Origin = { ...origin, literal: true, hiddenAs: COMPUTED_VALUE };
+      const node: Node | undefined = value === undefined ? undefined : nodeFromData(value, final, this.limits, mark);
+      return { node, inputs: [...inputs.values()] };
+    } catch (error: unknown) {
+      if (error instanceof ConfigError) throw error;
+      const message: string = `the computed value threw: ${this.scrub(messageOf(error))}`;
+      throw new ConfigError([issueAt(place, "invalid", message)], { cause: error });
+    } finally {
+      this.onRead = outer;
+    }
+  }
+
+  #follow(place: Place, references: boolean, stopAtOverride: boolean): Place {
+    const { node } = place;
+    if (node === undefined || (stopAtOverride && this.overrideAt(place) !== undefined)) return place;
+    if (node.kind === "computed") {
+      return this.#follow(holding(place, this.evaluate(place as Place<ComputedNode>).node), references, stopAtOverride);
+    }
+    if (references && isReference(node)) {
+      return this.#tracked(place, node, (): Place => {
+        return this.#follow(this.#referenceTarget(place as Place<RecordNode>), true, stopAtOverride);
+      });
+    }
+    const path: string | undefined = this.#wholeReference(place);
+    if (path === undefined) return place;
+    return this.#tracked(place, node, (): Place => {
+      return this.#follow(this.#target(path, place, true), references, stopAtOverride);
+    });
+  }
+
+  /** The path in a value that is one `${ref:path}` and nothing else, which keeps the type of its target. */
+  #wholeReference(place: Place): string | undefined {
+    if (stringIn(place.node)?.startsWith("${ref:") !== true) return undefined;
+    const [only, more] = partsOf(place, this.limits) ?? [];
+    if (typeof only !== "object" || only.kind !== "scheme" || more !== undefined) return undefined;
+    return only.parts.length === 1 && typeof only.parts[0] === "string" ? only.parts[0] : undefined;
+  }
+
+  #referenceTarget(place: Place<RecordNode>): Place {
+    for (const [key, node] of place.node.entries) {
+      if (key === "$ref" || key === "$comment") continue;
+      failAt(placeIn(place, key, node), "bad-ref", "a $ref takes no other keys", "Set the value on its target.");
+    }
+    const link: Place = holding(place, place.node.entries.get("$ref"));
+    if (stringIn(link.node) === undefined) failAt(link, "bad-ref", "$ref takes a path as text");
+    const { value, origin } = this.scalar(link as Place<ScalarNode>);
+    return this.#target(value as string, link, origin.hiddenAs === undefined);
+  }
+
+  #target(path: string, from: Place, shown: boolean): Place {
+    const known: Place | undefined = this.#targets.get(path);
+    if (known !== undefined) return known;
+    const volatileReads: number = this.volatileReads;
+    const keys: Key[] | undefined = readReference(path);
+    const name: string = shown ? `the reference ${quote(path)}` : "the reference";
+    if (keys === undefined) failAt(from, "bad-ref", `${name} is not a path`);
+    const target: Place = this.find(keys);
+    if (target.node !== undefined && volatileReads === this.volatileReads) this.#targets.set(path, target);
+    if (target.node !== undefined || this.overrideAt(target) !== undefined) return target;
+    return failAt(from, "bad-ref", `${name} points to nothing`, shown ? hintForMissing(target) : undefined);
+  }
+
+  #tracked<T>(place: Place, node: Node, step: () => T): T {
+    if (this.#results.has(node)) {
+      const known: unknown = this.#results.get(node);
+      if (known instanceof ConfigError) throw known;
+      return known as T;
+    }
+    const start: number = this.#active.findIndex((other: Place): boolean => other.node === node);
+    if (start >= 0) failCycle(place, this.#active.slice(start));
+    if (this.#active.length >= this.limits.depth) exceed(this.limits, "depth", detailsOf(this.#active[0]!));
+    this.#active.push(place);
+    try {
+      const result: T = step();
+      this.#results.set(node, result);
+      return result;
+    } catch (error: unknown) {
+      if (error instanceof ConfigError) this.#results.set(node, error);
+      throw error;
+    } finally {
+      this.#active.pop();
+      if (this.#active.length === 0) this.#results.clear();
+    }
+  }
+}
