@@ -7,7 +7,12 @@ import { build } from "esbuild";
 const root = join(import.meta.dirname, "..");
 const common = { absWorkingDir: root, platform: "node", target: "node20.19", sourcemap: true, logLevel: "warning" };
 
-const entryPoints = { index: "src/index.ts" };
+const entryPoints = {
+  index: "src/index.ts",
+  inspect: "src/inspect/index.ts",
+  args: "src/args/index.ts",
+  cli: "src/cli/main.ts",
+};
 
 /** dependencies.cts stays a CommonJS file of its own, where `require` is real. */
 const keepDependenciesApart = {

@@ -51,12 +51,18 @@ export class Outline {
 
   constructor(
     readonly reader: Reader,
-    shapes: readonly Rule[],
+    private readonly shapes: readonly Rule[],
+    private readonly guard?: Outline,
   ) {
     const rules: Rule[] = shapes.flatMap(unwrap);
     this.root = { rules, secret: rules.some((rule: Rule): boolean => rule.secret), foldedPath: "" };
     const queue: Place[] = [reader.root];
     for (const place of queue) this.#spread(place, this.at(keysOf(place)), queue);
+  }
+
+  /** This outline, with the paths that references make secret in `other` secret here too. */
+  guardedBy(other: Outline): Outline {
+    return new Outline(this.reader, this.shapes, other);
   }
 
   at(keys: readonly Key[]): Declared {
@@ -72,6 +78,7 @@ export class Outline {
       parent.secret ||
       isSecretName(key) ||
       referred?.secret === true ||
+      (this.guard !== undefined && this.guard.#referred.get(foldedPath)?.secret === true) ||
       rules.some((rule: Rule): boolean => rule.secret);
     return { rules, secret, foldedPath };
   }

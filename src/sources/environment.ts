@@ -55,6 +55,17 @@ export class Environment implements Variables {
     return new Set([...this.#real.keys(), ...this.entries.keys()]);
   }
 
+  drawsOn(name: string, test: (name: string) => boolean): boolean {
+    const names: Set<string> = new Set([name]);
+    for (const each of names) {
+      let entry: Entry | undefined = this.#real.has(keyFor(each)) ? undefined : this.entries.get(keyFor(each));
+      for (; entry !== undefined && !entry.definition.literal; entry = entry.earlier) {
+        for (const [, other] of entry.definition.text.matchAll(/\$\{?(\w+)/g)) names.add(other!);
+      }
+    }
+    return [...names].some(test);
+  }
+
   #expand(entry: Entry | undefined): string | undefined {
     if (entry === undefined) return undefined;
     const { name, text, literal, source } = entry.definition;

@@ -12,6 +12,8 @@ export interface Variables {
   /** Throws a `ConfigError` for a variable whose definition in a `.env` file cannot be expanded. */
   get(name: string): string | undefined;
   names(): Iterable<string>;
+  /** Whether a `.env` file makes this variable out of one whose name passes the test. */
+  drawsOn(name: string, test: (name: string) => boolean): boolean;
 }
 
 /** Gives the text for `${name:argument}`. `directory` is that of the file which holds the placeholder. */

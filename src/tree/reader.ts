@@ -33,7 +33,7 @@ export interface ReaderSettings {
 }
 
 /** Whether a node is a `$ref`. Text from a variable is data, whatever keys it holds. */
-export function isReference(node: Node | undefined): node is RecordNode {
+export function isReference(node: Node | undefined): boolean {
   return node?.kind === "record" && node.entries.has("$ref") && node.origin.hiddenAs === undefined;
 }
 

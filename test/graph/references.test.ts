@@ -98,7 +98,11 @@ describe("references", () => {
 
     it("runs independent factories concurrently", async () => {
       const events: string[] = [];
-      const slow = config()(async () => void events.push("end" + ((events.push("start"), await pause(1)) ?? "")));
+      const slow = config()(async () => {
+        events.push("start");
+        await pause(1);
+        events.push("end");
+      });
       await make().instantiateAsync(config({ a: slow, b: slow })(() => events.push("root")));
       expect(events).to.deep.equal(["start", "start", "end", "end", "root"]);
     });

@@ -1,0 +1,3 @@
+import { Greeter } from "./greeter.js";
+
+export default { greeter: Greeter };

@@ -1,0 +1,141 @@
+import type { Rule } from "../builders/rule.js";
+import { issuesOf } from "../issues/config-error.js";
+import type { Issue } from "../issues/issue.js";
+import { didYouMean } from "../issues/suggestion.js";
+import type { Assignment } from "../tree/layer.js";
+import { formatPath, type Key, readPath } from "../tree/path.js";
+import { assignmentFor, splitSetting } from "./assignment.js";
+import { SHELLS } from "./completion.js";
+import type { Conversion } from "./conversion.js";
+import { OWN_FLAGS } from "./help.js";
+import type { Parameter } from "./parameters.js";
+import { Tokens } from "./tokens.js";
+
+const SHORT_FLAGS: Readonly<Record<string, string>> = { "-C": "--config", "-D": "--set", "-h": "--help" };
+
+/** Each suggestion compares every parameter, so only this many are made. */
+const MOST_SUGGESTIONS: number = 20;
+
+export interface FlagRules {
+  readonly conversion: Conversion;
+  readonly parameters: () => readonly Parameter[];
+  readonly passThrough: boolean;
+  /** Whether `-D` may set only a path that is known. */
+  readonly strict: boolean;
+}
+
+/** The library's own flag that the current one is. A parameter named `verbose`, say, keeps its flag. */
+function ownFlag({ flag }: Tokens, conversion: Conversion): string | undefined {
+  if (Object.hasOwn(SHORT_FLAGS, flag)) return SHORT_FLAGS[flag];
+  if (!OWN_FLAGS.some(([name]: readonly string[]): boolean => name === flag)) return undefined;
+  const keys: Key[] = [flag.slice(2)];
+  const declared: boolean = conversion.outline.at(keys).rules.some(({ spec }: Rule): boolean => spec.kind === "scalar");
+  return declared || conversion.current(keys).node?.kind === "scalar" ? undefined : flag;
+}
+
+/** The files of every `--config`. They are loaded first, since they decide which other flags exist. */
+export function configFiles(argv: readonly string[], conversion: Conversion): string[] {
+  const tokens: Tokens = new Tokens(argv);
+  const files: string[] = [];
+  while (tokens.next())
+    if (ownFlag(tokens, conversion) === "--config") for (const file of tokens.files()) files.push(file);
+  return files;
+}
+
+/** What a command line asks for. */
+export class Flags {
+  readonly assignments: Assignment[] = [];
+  verbosity: number = 0;
+  help: boolean = false;
+  shell: string | undefined;
+  readonly #tokens: Tokens;
+
+  constructor(
+    argv: readonly string[],
+    private readonly rules: FlagRules,
+  ) {
+    this.#tokens = new Tokens(argv);
+    while (this.#tokens.next()) this.#read();
+  }
+
+  get rest(): string[] {
+    return this.#tokens.rest;
+  }
+
+  get issues(): Issue[] {
+    return this.#tokens.issues;
+  }
+
+  #read(): void {
+    const tokens: Tokens = this.#tokens;
+    switch (ownFlag(tokens, this.rules.conversion)) {
+      case "--config":
+        return void tokens.files();
+      case "--help":
+        this.help = true;
+        return;
+      case "--completion":
+        this.shell = tokens.optional() ?? "";
+        return SHELLS.includes(this.shell) ? undefined : tokens.complain("the shell is bash, zsh or fish");
+      case "--verbose":
+        this.verbosity = ["0", "1", "2"].indexOf(
+          tokens.optional((token: string): boolean => /^\d+$/.test(token)) ?? "1",
+        );
+        return this.verbosity < 0 ? tokens.complain("the level is 0, 1 or 2") : undefined;
+      case "--set":
+        return this.#setting();
+      default:
+        return this.#parameter();
+    }
+  }
+
+  #setting(): void {
+    const tokens: Tokens = this.#tokens;
+    const value: string | undefined = tokens.required();
+    if (value === undefined) return;
+    const setting: ReturnType<typeof splitSetting> = splitSetting(value);
+    if (setting === undefined) return tokens.complain("expected path=value");
+    tokens.flag += ` ${formatPath(setting.keys)}`;
+    if (!this.rules.strict || this.rules.conversion.isKnown(setting.keys))
+      return this.#assign(setting.keys, setting.text);
+    tokens.complain("no such parameter", this.#suggest(`--${formatPath(setting.keys)}`)?.replace('"--', '"'));
+  }
+
+  #parameter(): void {
+    const tokens: Tokens = this.#tokens;
+    const { conversion, passThrough } = this.rules;
+    const known = (prefix: string): Key[] | undefined => {
+      const keys: Key[] | undefined = tokens.flag.startsWith(prefix)
+        ? readPath(tokens.flag.slice(prefix.length))
+        : undefined;
+      return keys !== undefined && keys.length > 0 && conversion.isKnown(keys) ? keys : undefined;
+    };
+    const keys: Key[] | undefined = known("--");
+    const negated: Key[] | undefined = keys === undefined ? known("--no-") : undefined;
+    if (keys !== undefined) {
+      const text: string | undefined = conversion.isSwitch(keys) ? tokens.boolean() : tokens.required();
+      if (text !== undefined) this.#assign(keys, text);
+    } else if (negated !== undefined && conversion.isSwitch(negated)) {
+      if (tokens.attached === undefined) this.#assign(negated, "false");
+      else tokens.complain("this flag takes no value");
+    } else if (passThrough) {
+      tokens.pass();
+    } else {
+      tokens.complain("no such flag", this.#suggest(tokens.flag) ?? "See --help.");
+    }
+  }
+
+  #suggest(flag: string): string | undefined {
+    if (this.issues.length >= MOST_SUGGESTIONS) return undefined;
+    const own: string[] = OWN_FLAGS.map(([name]: readonly [string, string, string]): string => name);
+    return didYouMean(flag, [...this.rules.parameters().map((parameter: Parameter): string => parameter.flag), ...own]);
+  }
+
+  #assign(keys: readonly Key[], text: string): void {
+    try {
+      this.assignments.push(assignmentFor(keys, text, this.#tokens.flag, this.rules.conversion));
+    } catch (error: unknown) {
+      this.issues.push(...issuesOf(error));
+    }
+  }
+}

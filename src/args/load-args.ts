@@ -1,0 +1,118 @@
+import { writeSync } from "node:fs";
+import { basename } from "node:path";
+import { ruleOfShape } from "../builders/builder.js";
+import type { Rule } from "../builders/rule.js";
+import type { Shape } from "../builders/types.js";
+import type { Context } from "../graph/context.js";
+import type { Injector } from "../injector.js";
+import { codeOf, failOnAny, issuesOf } from "../issues/config-error.js";
+import type { Issue } from "../issues/issue.js";
+import { renderIssue, visible } from "../issues/rendering.js";
+import { changesBetween, flatValues, renderChange, renderValue } from "../printing/changes.js";
+import { Outline } from "../printing/outline.js";
+import { LayerReader } from "../sources/file.js";
+import { type Settings, type State, stateOf } from "../state.js";
+import { layerOf } from "../tree/layer.js";
+import type { Tree } from "../tree/tree.js";
+import { completionScript } from "./completion.js";
+import { Conversion } from "./conversion.js";
+import { configFiles, Flags } from "./flags.js";
+import { helpText } from "./help.js";
+import { type Parameter, parametersOf } from "./parameters.js";
+
+export interface ArgsOptions {
+  /** Declares the flags, their types and which are secret. Without it, the flags are the values already loaded. */
+  readonly shape?: Shape | undefined;
+  /** `process.argv.slice(2)` by default. */
+  readonly argv?: readonly string[] | undefined;
+  /** Put unknown flags in `rest` instead of refusing them. */
+  readonly passThrough?: boolean | undefined;
+  /** With `false`, a usage error is thrown, and `--help` returns, instead of ending the process. */
+  readonly exit?: boolean | undefined;
+  /** The command's name in help and completion scripts. By default, the name of the running script. */
+  readonly name?: string | undefined;
+}
+
+export interface ArgsResult {
+  /** The arguments that are not flags, those after `--`, and with `passThrough` the unknown flags. */
+  readonly rest: string[];
+  /** Set if `--help` or `--completion` was answered under `exit: false`. Nothing was loaded then. */
+  readonly help?: true;
+}
+
+/** Writes it all before exiting. Through `process.stdout`, what does not fit a pipe at once would be lost. */
+function exitWith(code: number, text: string): never {
+  let bytes: Buffer = Buffer.from(text);
+  while (bytes.length > 0) {
+    try {
+      bytes = bytes.subarray(writeSync(code === 0 ? 1 : 2, bytes));
+    } catch (error: unknown) {
+      if (codeOf(error) !== "EAGAIN") break;
+    }
+  }
+  return process.exit(code);
+}
+
+function report(verbosity: number, before: Outline, after: Outline): string[] {
+  if (verbosity === 1) return changesBetween(before, after).map(renderChange);
+  return Array.from(
+    flatValues(after),
+    ([path, value]: [string, unknown]): string => `${visible(path)}: ${renderValue(value)}`,
+  );
+}
+
+/**
+ * Loads the command line: first each `--config` file, then one layer for all other flags.
+ * If anything in it is wrong, the injector does not change.
+ */
+export function loadArgs(injector: Injector, options: ArgsOptions = {}): ArgsResult {
+  const { argv = process.argv.slice(2), passThrough = false, exit = true } = options;
+  const state: State = stateOf(injector);
+  const shape: Rule | undefined = options.shape === undefined ? undefined : ruleOfShape(options.shape);
+  const shapes: readonly Rule[] = shape === undefined ? state.settings.shapes : [...state.settings.shapes, shape];
+  const settings: Settings = { ...state.settings, shapes, variables: state.readVariables() };
+  const conversionFor = (tree: Tree): Conversion => {
+    // Looking must not be the "first read" of a computed value, or it would be kept from before the flags.
+    const context: Context = state.contextFor({ ...settings, tree, kept: new Map(settings.kept) });
+    return new Conversion(context, new Outline(context.reader, shapes));
+  };
+
+  const before: Conversion = conversionFor(settings.tree);
+  const files: string[] = configFiles(argv, before);
+  let tree: Tree = settings.tree.with(files.flatMap((file: string) => new LayerReader(state).file(file)));
+  const conversion: Conversion = files.length === 0 ? before : conversionFor(tree);
+  let listed: Parameter[] | undefined;
+  const parameters = (): Parameter[] => (listed ??= parametersOf(conversion.outline, shape));
+  const flags: Flags = new Flags(argv, { conversion, parameters, passThrough, strict: shape !== undefined });
+
+  if (flags.help || (flags.shell !== undefined && flags.issues.length === 0)) {
+    const name: string = options.name ?? basename(process.argv[1] ?? "node");
+    const description: string | undefined =
+      shape?.spec.kind === "factory" ? shape.spec.factory.description : shape?.description;
+    const text: string = flags.help
+      ? helpText(name, description, parameters())
+      : completionScript(flags.shell!, name, parameters());
+    if (exit) exitWith(0, text);
+    process.stdout.write(text);
+    return { rest: flags.rest, help: true };
+  }
+
+  try {
+    failOnAny(flags.issues);
+    if (flags.assignments.length > 0) tree = tree.with([layerOf(flags.assignments, state.limits, true)]);
+  } catch (error: unknown) {
+    if (!exit) throw error;
+    exitWith(
+      2,
+      issuesOf(error)
+        .map((issue: Issue): string => `${renderIssue(issue)}\n`)
+        .join(""),
+    );
+  }
+  state.change({ ...settings, tree });
+  if (flags.verbosity > 0) {
+    for (const line of report(flags.verbosity, before.outline, conversionFor(tree).outline))
+      process.stdout.write(`${line}\n`);
+  }
+  return { rest: flags.rest };
+}

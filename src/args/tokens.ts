@@ -1,0 +1,84 @@
+import { BOOLEAN_WORDS } from "../builders/scalars.js";
+import { type Issue, makeIssue } from "../issues/issue.js";
+import { formatOf } from "../sources/file.js";
+
+/** Walks the command line. The values of flags are never put in an issue, since any may be a secret. */
+export class Tokens {
+  readonly issues: Issue[] = [];
+  readonly rest: string[] = [];
+  #at: number = 0;
+  /** The flag being read, as it was written but without its value. */
+  flag: string = "";
+  /** The text after its `=`. */
+  attached: string | undefined;
+
+  constructor(private readonly argv: readonly string[]) {}
+
+  /** Moves to the next flag. What is not a flag, and all that follows `--`, goes to `rest`. */
+  next(): boolean {
+    for (; this.#at < this.argv.length; this.#at++) {
+      const token: string = this.argv[this.#at]!;
+      if (token === "--") {
+        for (const each of this.argv.slice(this.#at + 1)) this.rest.push(each);
+        break;
+      }
+      if (isValue(token)) {
+        this.rest.push(token);
+        continue;
+      }
+      const end: number = token[1] !== "-" ? 2 : token.includes("=") ? token.indexOf("=") : token.length;
+      this.flag = token.slice(0, end);
+      this.attached = end < token.length ? token.slice(token[end] === "=" ? end + 1 : end) : undefined;
+      this.#at++;
+      return true;
+    }
+    this.#at = this.argv.length;
+    return false;
+  }
+
+  /** Leaves the current flag for the application's own parser. */
+  pass(): void {
+    this.rest.push(this.argv[this.#at - 1]!);
+  }
+
+  /** The attached value, or else the next argument if `accept` takes it. */
+  optional(accept: (token: string) => boolean = (): boolean => true): string | undefined {
+    const { attached } = this;
+    this.attached = undefined;
+    const token: string | undefined = this.argv[this.#at];
+    if (attached !== undefined || token === undefined || !isValue(token) || !accept(token)) return attached;
+    this.#at++;
+    return token;
+  }
+
+  required(): string | undefined {
+    const value: string | undefined = this.optional();
+    if (value === undefined)
+      this.complain("a value is required", `For one that starts with a dash, write ${this.flag}=value.`);
+    return value;
+  }
+
+  /** The value of a switch: `true` unless a word such as `false` follows. */
+  boolean(): string {
+    return (
+      this.optional((token: string): boolean => token === "null" || BOOLEAN_WORDS.has(token.toLowerCase())) ?? "true"
+    );
+  }
+
+  /** One file, and each after it that is named like a config file. */
+  files(): string[] {
+    const files: string[] = [];
+    const isConfig = (token: string): boolean => formatOf(token) !== undefined;
+    for (let file: string | undefined = this.required(); file !== undefined; file = this.optional(isConfig))
+      files.push(file);
+    return files;
+  }
+
+  complain(message: string, hint?: string): void {
+    this.issues.push(makeIssue("usage", message, { hint, source: { flag: this.flag } }));
+  }
+}
+
+function isValue(token: string): boolean {
+  return !/^-[^\d.]/.test(token);
+}

@@ -1,0 +1,63 @@
+import { ruleOfShape } from "../builders/builder.js";
+import { makeRule, type Rule } from "../builders/rule.js";
+import type { Shape } from "../builders/types.js";
+import type { Context } from "../graph/context.js";
+import type { Injector } from "../injector.js";
+import { lacksVariable } from "../inspect/graph.js";
+import { variablesOf, type VariableUse } from "../inspect/variables.js";
+import { dryContext, dryPlan } from "../inspect/view.js";
+import { fail } from "../issues/config-error.js";
+import type { Issue } from "../issues/issue.js";
+import { visible } from "../issues/rendering.js";
+import { didYouMean } from "../issues/suggestion.js";
+import { Environment } from "../sources/environment.js";
+import { type State, stateOf } from "../state.js";
+import type { Scheme } from "../tree/expansion.js";
+import { joinedChildren } from "../tree/lookup.js";
+import { NOTE_KEYS } from "../tree/node.js";
+import { issueAt } from "../tree/place.js";
+
+/** With no shape, a check follows every reference and fills every placeholder. */
+const ANY_VALUE: Rule = makeRule({ kind: "converter", convert: (value: unknown): unknown => value });
+
+/** Takes away all that lies outside the files: variables, `${file:}` and resolvers. */
+export function withoutEnvironment(injector: Injector): Injector {
+  const state: State = stateOf(injector);
+  const absent: Scheme = (): never => fail("missing-env", "it is not read without the environment");
+  const schemes: Map<string, Scheme> = new Map(
+    [...state.settings.schemes.keys()].map((name: string) => [name, absent]),
+  );
+  state.change({ env: {}, variables: new Environment({}, state.limits), schemes });
+  return injector;
+}
+
+export function variablesNeeded(injector: Injector, shape: Shape | undefined): VariableUse[] {
+  return variablesOf(dryContext(stateOf(injector)), shape === undefined ? undefined : ruleOfShape(shape));
+}
+
+/** A `{ section: factory }` shape allows other sections, but one that is nearly a declared name is worth a word. */
+function warnOfStraySections(state: State, { spec }: Rule): void {
+  if (spec.kind !== "object" || spec.open !== true) return;
+  for (const place of joinedChildren(state.reader.root)) {
+    const key: string = String(place.key);
+    const hint: string | undefined =
+      spec.fields.find(key) || NOTE_KEYS.has(key) ? undefined : didYouMean(key, spec.fields.names);
+    if (hint !== undefined) state.warn(issueAt(place, "unknown-key", "no factory reads this section", hint));
+  }
+}
+
+export function checkProject(injector: Injector, shape: Shape | undefined, useEnvironment: boolean): Issue[] {
+  const state: State = stateOf(useEnvironment ? injector : withoutEnvironment(injector));
+  const rule: Rule = shape === undefined ? ANY_VALUE : ruleOfShape(shape);
+  const context: Context = { ...dryContext(state), warn: state.warn };
+  warnOfStraySections(state, rule);
+  return dryPlan(context, rule).issues.filter((issue: Issue): boolean => useEnvironment || !lacksVariable(issue));
+}
+
+export function envExample(variables: readonly VariableUse[]): string[] {
+  return variables.flatMap(({ name, required, paths }: VariableUse, at: number): string[] => [
+    ...(at === 0 ? [] : [""]),
+    `# ${visible(paths.join(", "))}${required ? "" : " (optional)"}`,
+    `${required ? "" : "# "}${name}=`,
+  ]);
+}

@@ -1,0 +1,161 @@
+import { type Command, Option } from "commander";
+import type { Injector } from "../injector.js";
+import { type GraphFormat, toGraph } from "../inspect/graph.js";
+import { toSchema } from "../inspect/schema.js";
+import { type OutputFormat, serialize } from "../inspect/serialize.js";
+import { diff, explain, type Explanation } from "../inspect/values.js";
+import type { VariableUse } from "../inspect/variables.js";
+import { outlineOf } from "../inspect/view.js";
+import { fail } from "../issues/config-error.js";
+import type { Issue, Warn } from "../issues/issue.js";
+import { renderSource, visible } from "../issues/rendering.js";
+import { type Change, renderChange, renderValue } from "../printing/changes.js";
+import type { Outline } from "../printing/outline.js";
+import { Printer } from "../printing/printable.js";
+import { stateOf } from "../state.js";
+import { checkProject, envExample, variablesNeeded, withoutEnvironment } from "./check.js";
+import { paint, print, printIssues, printJson, printWarning, table } from "./output.js";
+import { type Declarations, loadDeclarations, loadProject, type ProjectOptions } from "./project.js";
+
+type Options<More = unknown> = ProjectOptions & { readonly json?: boolean } & More;
+
+function collect(value: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, value];
+}
+
+function moduleOption(): Option {
+  return new Option("-m, --module <file>", "a module whose default export is a factory, or { section: factory }");
+}
+
+function withProject(command: Command, module: Option = moduleOption()): Command {
+  return command
+    .option("-d, --dir <folder>", "load default.*, the environment's file and local.* from a folder")
+    .option("-e, --env <name>", "the environment for --dir (default: APP_ENV, NODE_ENV or development)")
+    .addOption(module)
+    .option("--env-file <file>", "read variables from a .env file (repeatable)", collect)
+    .option("--env-prefix <prefix>", "load the variables that start with a prefix")
+    .option("-D, --set <path=value>", "set a value (repeatable)", collect)
+    .option("--json", "print JSON, for scripts");
+}
+
+async function open(
+  files: readonly string[],
+  options: Options,
+  warn: Warn = printWarning,
+): Promise<Declarations & { injector: Injector }> {
+  const declarations: Declarations = await loadDeclarations(options.module);
+  return { ...declarations, injector: loadProject(files, options, declarations, warn) };
+}
+
+async function check(files: string[], options: Options<{ readonly useEnv?: false }>): Promise<void> {
+  const warnings: Issue[] = [];
+  const { injector, shape } = await open(
+    files,
+    options,
+    options.json ? (issue: Issue): void => void warnings.push(issue) : printWarning,
+  );
+  const issues: Issue[] = checkProject(injector, shape, options.useEnv !== false);
+  const variables: VariableUse[] = variablesNeeded(injector, shape);
+  if (issues.length > 0) process.exitCode = 1;
+  if (options.json) return printJson({ ok: issues.length === 0, issues, warnings, variables });
+  if (issues.length > 0) printIssues(issues);
+  else
+    print([
+      `${paint("green", "No problems found")}${shape === undefined ? " (without --module, keys and types are not checked)" : ""}.`,
+    ]);
+  if (options.useEnv !== false || variables.length === 0) return;
+  const rows: string[][] = variables.map(({ name, required, paths }: VariableUse): string[] => {
+    return [`  ${name}`, required ? "required" : "optional", visible(paths.join(", "))];
+  });
+  print(["Variables, whose values were not checked:", ...table(rows)]);
+}
+
+async function printConfig(
+  files: string[],
+  options: Options<{ readonly format: OutputFormat; readonly envExample?: boolean }>,
+): Promise<void> {
+  const { injector, shape } = await open(files, options);
+  if (options.envExample) {
+    const variables: VariableUse[] = variablesNeeded(withoutEnvironment(injector), shape);
+    return options.json ? printJson(variables) : print(envExample(variables));
+  }
+  const outline: Outline = outlineOf(stateOf(injector), shape);
+  process.stdout.write(
+    serialize(new Printer(outline).print(outline.reader.root), options.json ? "json" : options.format),
+  );
+}
+
+async function explainValue(path: string, files: string[], options: Options): Promise<void> {
+  const { injector, shape } = await open(files, options);
+  const history: Explanation[] = explain(injector, path, { shape });
+  if (options.json) return printJson(history);
+  const rows: string[] = table(
+    history.map(({ value, source }: Explanation): string[] => [
+      renderValue(value),
+      visible(renderSource(source)) || "default",
+    ]),
+  );
+  print(rows.map((row: string, at: number): string => (at === 0 ? row : paint("dim", `${row}  (overridden)`))));
+}
+
+async function compare(a: string, b: string, options: Options): Promise<void> {
+  if (options.env !== undefined) fail("usage", "with --dir, the two arguments are the environments");
+  const side = (name: string): ReturnType<typeof open> =>
+    options.dir === undefined ? open([name], options) : open([], { ...options, env: name });
+  const [before, after] = [await side(a), await side(b)];
+  const changes: Change[] = diff(before.injector, after.injector, { shape: before.shape });
+  if (options.json) printJson(changes);
+  else print(changes.length === 0 ? ["No differences."] : changes.map(renderChange));
+}
+
+async function drawGraph(files: string[], options: Options<{ readonly format: GraphFormat }>): Promise<void> {
+  const { injector, shape } = await open(files, options);
+  const graph: string = toGraph(injector, shape!, options.format);
+  if (options.json) printJson({ format: options.format, graph });
+  else process.stdout.write(graph);
+}
+
+async function printSchema(options: Options<{ readonly partial?: boolean }>): Promise<void> {
+  printJson(toSchema((await loadDeclarations(options.module)).shape!, { partial: options.partial }));
+}
+
+export function addConfigCommands(program: Command): void {
+  const files: [string, string] = ["[files...]", "config files, the lowest layer first"];
+  const format = (...names: string[]): Option =>
+    new Option("-f, --format <format>", "the output format").choices(names).default(names[0]);
+  // commander would store this under the same name as --env.
+  const noEnv: Option = Object.assign(
+    new Option("--no-env", "check all but the variables' values, and list the variables"),
+    {
+      attributeName: (): string => "useEnv",
+    },
+  );
+  const command = (name: string, description: string): Command => program.command(name).description(description);
+
+  withProject(command("check", "find every fault, and build nothing").argument(...files))
+    .addOption(noEnv)
+    .action(check);
+  withProject(command("print", "show the merged configuration, without its secrets").argument(...files))
+    .addOption(format("json", "yaml"))
+    .option("--env-example", "print the variables that it reads, as a .env.example")
+    .action(printConfig);
+  withProject(
+    command("explain", "show where a value comes from, and what it overrode")
+      .argument("<path>", "such as db.host")
+      .argument(...files),
+  ).action(explainValue);
+  withProject(
+    command("diff", "compare two files, or with --dir two environments").argument("<before>").argument("<after>"),
+  ).action(compare);
+  command("schema", "print a JSON Schema for editors")
+    .addOption(moduleOption().makeOptionMandatory())
+    .option("--partial", "require no key, for a file that is one layer of several")
+    .option("--json", "print JSON, as it always does")
+    .action(printSchema);
+  withProject(
+    command("graph", "draw the objects that would be built").argument(...files),
+    moduleOption().makeOptionMandatory(),
+  )
+    .addOption(format("text", "mermaid", "dot"))
+    .action(drawGraph);
+}

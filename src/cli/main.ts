@@ -1,0 +1,53 @@
+#!/usr/bin/env node
+import { readFileSync } from "node:fs";
+import { Command, CommanderError } from "commander";
+import { codeOf, issuesOf } from "../issues/config-error.js";
+import type { Issue } from "../issues/issue.js";
+import { visible } from "../issues/rendering.js";
+import { addConfigCommands } from "./config-commands.js";
+import { printIssues, printJson } from "./output.js";
+
+const { version } = JSON.parse(readFileSync(new URL("../package.json", import.meta.url), "utf8")) as {
+  version: string;
+};
+
+let json: boolean = false;
+
+const program: Command = new Command("config-injector")
+  .description("Check, explain, draw and sweep a configuration. No factory is run.")
+  .version(version)
+  .exitOverride()
+  .configureOutput({
+    outputError(message: string, write: (text: string) => void): void {
+      // commander quotes an unknown option whole, and `--password=...` would be one.
+      write(
+        message
+          .replace(/(unknown option '(?:--[^=]*(?==)|-[^-]))[^]*'/, "$1'")
+          .split("\n")
+          .map(visible)
+          .join("\n"),
+      );
+    },
+  })
+  .hook("preAction", (_: Command, command: Command): void => {
+    json = command.opts()["json"] === true;
+  });
+addConfigCommands(program);
+
+// A reader such as `head` may stop listening.
+process.stdout.on("error", (error: Error): void => {
+  if (codeOf(error) !== "EPIPE") throw error;
+});
+
+try {
+  await program.parseAsync();
+} catch (error: unknown) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  } else {
+    const issues: Issue[] = issuesOf(error);
+    if (json) printJson({ ok: false, issues });
+    else printIssues(issues);
+    process.exitCode = issues.some((issue: Issue): boolean => issue.code === "usage") ? 2 : 1;
+  }
+}

@@ -1,0 +1,40 @@
+import { serialize } from "../inspect/serialize.js";
+import type { Issue } from "../issues/issue.js";
+import { count, renderIssue } from "../issues/rendering.js";
+
+const CODES: Readonly<Record<"red" | "green" | "yellow" | "dim", number>> = { red: 31, green: 32, yellow: 33, dim: 2 };
+
+export function paint(colour: keyof typeof CODES, text: string, stream: NodeJS.WriteStream = process.stdout): string {
+  const coloured: boolean = stream.isTTY && !process.env["NO_COLOR"] && process.env["TERM"] !== "dumb";
+  return coloured ? `\u001b[${CODES[colour]}m${text}\u001b[0m` : text;
+}
+
+export function print(lines: readonly string[]): void {
+  process.stdout.write(lines.map((line: string): string => `${line}\n`).join(""));
+}
+
+export function printJson(data: unknown): void {
+  process.stdout.write(serialize(data, "json"));
+}
+
+export function printWarning(issue: Issue): void {
+  process.stderr.write(`${paint("yellow", "warning", process.stderr)} ${renderIssue(issue)}\n`);
+}
+
+export function printIssues(issues: readonly Issue[]): void {
+  const title: string = paint("red", count(issues.length, "problem"), process.stderr);
+  process.stderr.write(`${[title, ...issues.map(renderIssue)].join("\n  ")}\n`);
+}
+
+/** Rows with their columns lined up. The cells must be printable already. */
+export function table(rows: readonly (readonly string[])[]): string[] {
+  const widths: number[] = [];
+  for (const row of rows)
+    row.forEach((cell: string, at: number) => (widths[at] = Math.max(widths[at] ?? 0, cell.length)));
+  return rows.map((row: readonly string[]): string =>
+    row
+      .map((cell: string, at: number): string => cell.padEnd(widths[at]!))
+      .join("  ")
+      .trimEnd(),
+  );
+}

@@ -1,0 +1,84 @@
+import { existsSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { loadArgs } from "../args/load-args.js";
+import type { Shape } from "../builders/types.js";
+import { Injector, type InjectorOptions } from "../injector.js";
+import { fail, messageOf } from "../issues/config-error.js";
+import type { Source, Warn } from "../issues/issue.js";
+import { exportOf, failToLoad, isTypeScript } from "../sources/module.js";
+
+/** The options that say where the configuration and its factories are. */
+export interface ProjectOptions {
+  readonly dir?: string | undefined;
+  readonly env?: string | undefined;
+  readonly module?: string | undefined;
+  readonly envFile?: readonly string[] | undefined;
+  readonly envPrefix?: string | undefined;
+  readonly set?: readonly string[] | undefined;
+}
+
+/** What `--module` exports. */
+export interface Declarations {
+  readonly shape?: Shape | undefined;
+  readonly resolvers?: InjectorOptions["resolvers"];
+}
+
+function nearestTsconfig(directory: string): string | undefined {
+  const file: string = join(directory, "tsconfig.json");
+  if (existsSync(file)) return file;
+  return dirname(directory) === directory ? undefined : nearestTsconfig(dirname(directory));
+}
+
+/** Has the project's own tsx, if there is one, load TypeScript. Node's own loader does not take decorators. */
+async function useTsx(file: string): Promise<void> {
+  let loader: string;
+  try {
+    loader = createRequire(file).resolve("tsx");
+  } catch {
+    return;
+  }
+  const tsconfig: string | undefined = nearestTsconfig(dirname(file));
+  if (tsconfig !== undefined) process.env["TSX_TSCONFIG_PATH"] ??= tsconfig;
+  await import(pathToFileURL(loader).href);
+}
+
+export async function loadDeclarations(file: string | undefined): Promise<Declarations> {
+  if (file === undefined) return {};
+  const source: Source = { file };
+  if (!existsSync(file)) fail("usage", "there is no such module", { source });
+  let exports: Record<string, unknown>;
+  try {
+    if (isTypeScript(file)) await useTsx(resolve(file));
+    exports = (await import(pathToFileURL(resolve(file)).href)) as Record<string, unknown>;
+  } catch (error: unknown) {
+    return failToLoad(file, error, messageOf);
+  }
+  if (exports["default"] === undefined) {
+    fail("usage", "the module has no default export", { source, hint: "Export a factory, or { section: factory }." });
+  }
+  return { shape: exportOf(exports) as Shape, resolvers: exports["resolvers"] as Declarations["resolvers"] };
+}
+
+export function loadProject(
+  files: readonly string[],
+  options: ProjectOptions,
+  { shape, resolvers }: Declarations,
+  onWarning: Warn,
+): Injector {
+  if (files.length === 0 && options.dir === undefined)
+    fail("usage", "name the config files, or their folder with --dir");
+  if (options.env !== undefined && options.dir === undefined) fail("usage", "--env goes with --dir");
+  const injector: Injector = new Injector({}, { resolvers, onWarning });
+  for (const file of options.envFile ?? []) injector.loadEnvFile(file);
+  if (options.dir !== undefined) injector.loadDir(options.dir, { environment: options.env });
+  for (const file of files) injector.loadFile(file);
+  if (options.envPrefix !== undefined) injector.loadEnv(options.envPrefix);
+  loadArgs(injector, {
+    shape,
+    argv: (options.set ?? []).map((setting: string): string => `-D=${setting}`),
+    exit: false,
+  });
+  return injector;
+}

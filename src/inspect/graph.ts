@@ -1,0 +1,142 @@
+import { ruleOfShape } from "../builders/builder.js";
+import type { Rule } from "../builders/rule.js";
+import type { Shape } from "../builders/types.js";
+import { type AnyStep, Assembly, Call, isStep, Lazy, type Plan, Refined, type Service } from "../graph/plan.js";
+import type { Injector } from "../injector.js";
+import { fail, failOnAny } from "../issues/config-error.js";
+import type { Issue } from "../issues/issue.js";
+import { visible } from "../issues/rendering.js";
+import { stateOf } from "../state.js";
+import { appendKey } from "../tree/path.js";
+import { pathOf, type Place } from "../tree/place.js";
+import { dryContext, dryPlan } from "./view.js";
+
+export type GraphFormat = "text" | "mermaid" | "dot";
+
+interface Vertex {
+  readonly id: string;
+  /** The node's path, and under it what builds it. */
+  readonly lines: readonly string[];
+  readonly isService: boolean;
+  readonly edges: Edge[];
+}
+
+interface Edge {
+  readonly label: string;
+  readonly lazy: boolean;
+  readonly to: Vertex;
+}
+
+/** The objects of a plan and who takes which. Lists and objects between them become part of an edge's label. */
+function collect(plan: Plan): { roots: Edge[]; vertices: Vertex[] } {
+  const vertices: Map<unknown, Vertex> = new Map();
+
+  function vertexOf(step: Call | Service): Vertex {
+    const identity: unknown = step instanceof Call ? step : step.id;
+    if (vertices.has(identity)) return vertices.get(identity)!;
+    const lines: string[] =
+      step instanceof Call
+        ? [pathOf(step.place) || "(root)", step.choice ?? step.factory.name]
+        : [typeof step.id === "function" ? step.id.name : String(step.id), "service"];
+    const vertex: Vertex = {
+      id: `n${vertices.size}`,
+      lines: lines.filter(Boolean).map(visible),
+      isService: !(step instanceof Call),
+      edges: [],
+    };
+    vertices.set(identity, vertex);
+    if (step instanceof Call)
+      for (const hole of step.holes) link(hole.step, appendKey("", hole.key), false, vertex.edges);
+    return vertex;
+  }
+
+  function link(step: AnyStep, label: string, lazy: boolean, edges: Edge[]): void {
+    if (step instanceof Assembly)
+      for (const hole of step.holes) link(hole.step, appendKey(label, hole.key), lazy, edges);
+    else if (step instanceof Refined) link(step.inner, label, lazy, edges);
+    else if (!(step instanceof Lazy)) edges.push({ label: visible(label), lazy, to: vertexOf(step) });
+    else if (isStep(step.checked)) link(step.checked, label, true, edges);
+  }
+
+  const roots: Edge[] = [];
+  if (isStep(plan)) link(plan, "", false, roots);
+  return { roots, vertices: [...vertices.values()] };
+}
+
+function asText(roots: readonly Edge[]): string[] {
+  const seen: Set<Vertex> = new Set();
+  const draw = ({ label, lazy, to }: Edge, first: string, rest: string): string[] => {
+    const [name, builder] = to.lines;
+    const elsewhere: boolean = to.isService || !name!.endsWith(label);
+    const words: string = [builder, elsewhere && `→ ${name}`, lazy && "(lazy)", seen.has(to) && "(shared)"]
+      .filter(Boolean)
+      .join(" ");
+    const edges: Edge[] = seen.has(to) ? [] : to.edges;
+    seen.add(to);
+    return [
+      `${first}${label || name}${words === "" ? "" : `: ${words}`}`,
+      ...edges.flatMap((edge: Edge, at: number): string[] =>
+        at === edges.length - 1 ? draw(edge, `${rest}└─ `, `${rest}   `) : draw(edge, `${rest}├─ `, `${rest}│  `),
+      ),
+    ];
+  };
+  return roots.flatMap((root: Edge): string[] => draw(root, "", ""));
+}
+
+function mermaidText(text: string): string {
+  return text.replace(/[^\p{L}\p{N} .]/gu, (character: string): string => `#${character.codePointAt(0)};`);
+}
+
+function asMermaid(vertices: readonly Vertex[]): string[] {
+  const boxes: string[] = vertices.map(({ id, lines, isService }: Vertex): string => {
+    const box: string = `["${lines.map(mermaidText).join("<br>")}"]`;
+    return `  ${id}${isService ? `(${box})` : box}`;
+  });
+  const arrows: string[] = vertices.flatMap(({ id, edges }: Vertex): string[] =>
+    edges.map(
+      ({ label, lazy, to }: Edge): string => `  ${id} ${lazy ? "-.->" : "-->"}|"${mermaidText(label)}"| ${to.id}`,
+    ),
+  );
+  return ["flowchart LR", ...boxes, ...arrows];
+}
+
+/** Graphviz reads backslash escapes and HTML entities in a quoted label. */
+function dotText(text: string): string {
+  return text.replace(/[\\"]/g, "\\$&").replaceAll("&", "&amp;");
+}
+
+function asDot(vertices: readonly Vertex[]): string[] {
+  const boxes: string[] = vertices.map(({ id, lines, isService }: Vertex): string => {
+    return `  ${id} [label="${lines.map(dotText).join("\\n")}"${isService ? ", style=rounded" : ""}];`;
+  });
+  const arrows: string[] = vertices.flatMap(({ id, edges }: Vertex): string[] =>
+    edges.map(
+      ({ label, lazy, to }: Edge): string =>
+        `  ${id} -> ${to.id} [label="${dotText(label)}"${lazy ? ", style=dashed" : ""}];`,
+    ),
+  );
+  return ["digraph config {", "  rankdir=LR;", "  node [shape=box];", ...boxes, ...arrows, "}"];
+}
+
+/** Draws the objects that a shape would build. It shows no values, and needs a variable only if it picks a `type`. */
+export function toGraph(injector: Injector, shape: Shape, format: GraphFormat = "text"): string {
+  if (!["text", "mermaid", "dot"].includes(format)) fail("usage", 'the format is "text", "mermaid" or "dot"');
+  const leaves: Set<string> = new Set();
+  const { plan, issues } = dryPlan(dryContext(stateOf(injector)), ruleOfShape(shape), {
+    value({ spec }: Rule, place: Place): void {
+      const leaf: Rule["spec"] = spec.kind === "list" || spec.kind === "dict" ? spec.item.spec : spec;
+      if (["scalar", "json", "standard", "converter"].includes(leaf.kind)) leaves.add(pathOf(place));
+    },
+  });
+  const isLeaf = (path: string): boolean =>
+    leaves.has(path) || [...path.matchAll(/[.[]/g)].some(({ index }) => leaves.has(path.slice(0, index)));
+  failOnAny(issues.filter((issue: Issue): boolean => !(lacksVariable(issue) && isLeaf(issue.path))));
+  const { roots, vertices } = collect(plan);
+  const lines: string[] = format === "text" ? asText(roots) : format === "dot" ? asDot(vertices) : asMermaid(vertices);
+  return `${lines.join("\n")}\n`;
+}
+
+/** Whether an issue says only that a variable is not set. */
+export function lacksVariable({ code, source }: Issue): boolean {
+  return code === "missing-env" || (code === "missing" && source?.variable !== undefined);
+}

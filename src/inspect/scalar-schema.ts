@@ -1,0 +1,73 @@
+import { readFloat } from "../builders/numbers.js";
+import type { JsonSchema, Rule, SpecOf } from "../builders/rule.js";
+import { BOOLEAN_WORDS, type Literal } from "../builders/scalars.js";
+import { valueSchema } from "../builders/validation.js";
+import { fold } from "../tree/spelling.js";
+
+const NUMBER_TEXT: JsonSchema = { type: "string", pattern: "^\\s*[-+]?[\\d_.]+([eE][-+]?[\\d_]+)?\\s*$" };
+const NOT_TEXT: JsonSchema = { type: ["number", "boolean"] };
+
+/** A pattern for the names in any case, and with `-` or `_` anywhere. JSON Schema has no flag for either. */
+export function anySpelling(names: readonly string[]): JsonSchema {
+  const letters = (name: string): string =>
+    Array.from(fold(name), (letter: string): string => {
+      if (letter !== letter.toUpperCase()) return `[${letter}${letter.toUpperCase()}][-_]*`;
+      return `${letter.replace(/[\\^$.*+?()[\]{}|/]/, "\\$&")}[-_]*`;
+    }).join("");
+  return { type: "string", pattern: `^\\s*[-_]*(${names.map(letters).join("|")})\\s*$` };
+}
+
+const BOOLEAN_FORMS: readonly JsonSchema[] = [
+  { type: "integer", minimum: 0, maximum: 1 },
+  anySpelling([...BOOLEAN_WORDS.keys()]),
+];
+
+/** The values themselves, which editors offer, and then the other ways to write them. */
+export function literalForms(values: readonly Literal[]): JsonSchema[] {
+  const texts: string[] = values.filter((value: Literal): value is string => typeof value === "string");
+  const has = (type: string): boolean => values.some((value: Literal): boolean => typeof value === type);
+  const bare: boolean = texts.some((text: string) => readFloat(text) !== undefined || /^(?:true|false)$/i.test(text));
+  return [
+    { enum: values },
+    ...(texts.length > 0 ? [anySpelling(texts)] : []),
+    ...(has("number") ? [NUMBER_TEXT] : []),
+    ...(has("boolean") ? BOOLEAN_FORMS : []),
+    ...(bare ? [NOT_TEXT] : []),
+  ];
+}
+
+/** Validators read a pattern with the `u` flag, which refuses some that JavaScript otherwise allows. */
+function withPortablePattern({ pattern, ...rest }: JsonSchema): JsonSchema {
+  try {
+    return typeof pattern === "string" ? { ...rest, pattern: new RegExp(pattern, "u").source } : rest;
+  } catch {
+    return rest;
+  }
+}
+
+/** Every way to write a single value, but for placeholders and references. */
+export function scalarForms(rule: Rule, { type }: SpecOf<"scalar">): JsonSchema[] {
+  const own: JsonSchema = withPortablePattern(valueSchema(rule));
+  switch (type.name) {
+    case "int":
+    case "float":
+      return [own, NUMBER_TEXT];
+    case "bigint":
+      return [{ type: "integer" }, NUMBER_TEXT];
+    case "bool":
+      return [own, ...BOOLEAN_FORMS];
+    case "duration":
+      return [own, { type: "string", pattern: "^\\s*[-+\\d.]" }];
+    case "date":
+      return [{ ...own, pattern: "^\\s*\\d{4}-\\d\\d-\\d\\d" }];
+    case "url":
+      return [own];
+    case "literal":
+      return literalForms(type.schema["enum"] as Literal[]);
+    case "path":
+      // Its pattern is for the absolute path, not for what is written.
+      return [type.schema, NOT_TEXT];
+    default:
+      return [own, NOT_TEXT];
+  }
+}

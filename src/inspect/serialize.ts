@@ -1,0 +1,50 @@
+import type { ScalarTag } from "yaml";
+import dependencies from "../dependencies.cjs";
+import { fail } from "../issues/config-error.js";
+import { visible } from "../issues/rendering.js";
+
+export type OutputFormat = "json" | "yaml";
+
+/** A number that is written digit for digit. */
+export class Digits {
+  constructor(readonly text: string) {}
+}
+
+const DIGITS_TAG: ScalarTag = {
+  tag: "tag:yaml.org,2002:float",
+  default: true,
+  identify: (value: unknown): boolean => value instanceof Digits,
+  resolve: Number,
+  stringify: ({ value }: { value: unknown }): string => (value as Digits).text,
+};
+
+/** `JSON.stringify`, but for `Digits`, and with the control characters that it lets through escaped. */
+function toJson(value: unknown, indent: string): string {
+  if (value instanceof Digits) return value.text;
+  if (typeof value !== "object" || value === null) return visible(JSON.stringify(value) ?? "null");
+  const inner: string = `${indent}  `;
+  const lines: string[] = Array.isArray(value)
+    ? value.map((item: unknown): string => toJson(item, inner))
+    : Object.entries(value)
+        .filter(([, item]: [string, unknown]): boolean => item !== undefined)
+        .map(([key, item]: [string, unknown]): string => `${toJson(key, inner)}: ${toJson(item, inner)}`);
+  const [open, close] = Array.isArray(value) ? ["[", "]"] : ["{", "}"];
+  return lines.length === 0 ? open + close : `${open}\n${inner}${lines.join(`,\n${inner}`)}\n${indent}${close}`;
+}
+
+export function serialize(data: unknown, format: OutputFormat): string {
+  if (format === "json") return `${toJson(data, "")}\n`;
+  if (format !== "yaml") fail("usage", 'the format is "json" or "yaml"');
+  const yaml: ReturnType<typeof dependencies.yaml> = dependencies.yaml();
+  const document: InstanceType<typeof yaml.Document> = new yaml.Document(data, {
+    customTags: [DIGITS_TAG],
+    aliasDuplicateObjects: false,
+  });
+  // Bare, `<<` would be a merge key and text in curly quotes would be refused.
+  yaml.visit(document, {
+    Scalar(_: unknown, node: InstanceType<typeof yaml.Scalar>): void {
+      if (typeof node.value === "string" && !/^[\w$][\w$./-]*$/.test(node.value)) node.type = "QUOTE_DOUBLE";
+    },
+  });
+  return document.toString({ lineWidth: 0, doubleQuotedAsJSON: true }).split("\n").map(visible).join("\n");
+}

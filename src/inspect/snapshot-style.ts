@@ -1,0 +1,133 @@
+import { isAbsolute, resolve, sep } from "node:path";
+import type { Rule } from "../builders/rule.js";
+import { HOME_PREFIX } from "../builders/scalars.js";
+import { issuesOf } from "../issues/config-error.js";
+import type { Declared } from "../printing/outline.js";
+import type { Style } from "../printing/printable.js";
+import { joinLiterals, mapTemplate, writeTemplate } from "../printing/template.js";
+import { exactNumber, type OpaqueNode, type ScalarNode, textOf } from "../tree/node.js";
+import { failAt, keysOf, pathOf, type Place, sourceOf } from "../tree/place.js";
+import { type Part, type Placeholder, variablePart } from "../tree/placeholders.js";
+import type { Reader } from "../tree/reader.js";
+import { isSecretName, passwordsIn } from "../tree/secret-text.js";
+import { wordsOf } from "../tree/spelling.js";
+import { Digits } from "./serialize.js";
+
+const JSON_NUMBER: RegExp = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?$/;
+
+/** Makes the path that parts spell absolute, if their own text is what starts it. */
+function anchor(parts: readonly Part[], directory: string | undefined): Part[] {
+  const [first, ...rest] = parts;
+  if (first === undefined) return [];
+  if (typeof first !== "string") {
+    return [/[-+]/.test(first.operator) ? { ...first, parts: anchor(first.parts, directory) } : first, ...rest];
+  }
+  if (isAbsolute(first) || HOME_PREFIX.test(first)) return [...parts];
+  return [rest.length === 0 ? resolve(directory ?? "", first) : `${resolve(directory ?? "")}${sep}${first}`, ...rest];
+}
+
+function anchorFiles(parts: readonly Part[], directory: string | undefined): Part[] {
+  return parts.map((part: Part): Part => {
+    if (typeof part === "string") return part;
+    const inner: Part[] = anchorFiles(part.parts, directory);
+    return { ...part, parts: part.kind === "scheme" && part.name === "file" ? anchor(inner, directory) : inner };
+  });
+}
+
+function isText({ spec }: Rule): boolean {
+  return spec.kind === "scalar" && ["str", "path", "regexp"].includes(spec.type.name);
+}
+
+/** Writes values so that they load back the same, from any folder. */
+export class SnapshotStyle implements Style {
+  constructor(
+    private readonly reader: Reader,
+    /** The variable names in use, which a secret's new placeholder must not take. */
+    private readonly taken: Set<string>,
+    /** The paths that a `path` builder reads. */
+    private readonly filePaths: ReadonlySet<string>,
+    private readonly expand: boolean,
+  ) {}
+
+  readonly #made: Set<string> = new Set();
+
+  mask(place: Place): Part {
+    const base: string = wordsOf(keysOf(place).join(" "))
+      .join("_")
+      .toUpperCase()
+      .replace(/^(?=\d|$)/, "SECRET_");
+    let name: string = base;
+    for (let count: number = 2; this.taken.has(name); count++) name = `${base}_${count}`;
+    this.taken.add(name);
+    this.#made.add(name);
+    return variablePart(name);
+  }
+
+  text(given: readonly Part[], place: Place<ScalarNode>, _changed: boolean, declared: Declared): unknown {
+    const { directory } = place.node.origin;
+    const parts: Part[] = anchorFiles(this.filePaths.has(pathOf(place)) ? anchor(given, directory) : given, directory);
+    if (!this.expand || declared.secret) return writeTemplate(parts);
+    const filled: Part[] = joinLiterals(
+      mapTemplate(parts, false, (part: Part, secret: boolean): Part => {
+        return secret || typeof part === "string" ? part : (this.#fill(part, place) ?? part);
+      }),
+    );
+    // A `$` straight before a placeholder that stays would escape it.
+    const unsafe: boolean = filled.some(
+      (part: Part, at: number) => typeof part === "string" && /[${]$/.test(part) && at < filled.length - 1,
+    );
+    const spelt: Part[] = this.filePaths.has(pathOf(place)) ? anchor(filled, undefined) : filled;
+    return writeTemplate(unsafe || filled.some(isUnbalanced) ? parts : spelt);
+  }
+
+  /** The text of a variable's placeholder, unless a secret has a part in it. */
+  #fill(part: Placeholder, place: Place<ScalarNode>): string | undefined {
+    if (part.kind !== "variable" || this.#made.has(part.name)) return undefined;
+    let value: string | undefined;
+    try {
+      value = sourceOf(place)?.variable === part.name ? textOf(place.node) : this.reader.variable(part.name, place);
+    } catch (error: unknown) {
+      return void issuesOf(error);
+    }
+    if (this.reader.settings.variables.drawsOn(part.name, isSecretName)) return undefined;
+    const isSet: boolean = value !== undefined && (value !== "" || part.operator[0] !== ":");
+    if (isSet && !part.operator.endsWith("+")) return passwordsIn(value!).length > 0 ? undefined : value;
+    if (!isSet && !part.operator.endsWith("-")) return part.operator.endsWith("+") ? "" : undefined;
+    return part.parts.every((each: Part): boolean => typeof each === "string")
+      ? (part.parts as string[]).join("")
+      : undefined;
+  }
+
+  value(node: ScalarNode, declared: Declared, place: Place): unknown {
+    const text: string = textOf(node);
+    if (node.value === null) return null;
+    if (this.filePaths.has(pathOf(place))) return resolve(node.origin.directory ?? "", text);
+    // Written out in digits, a large number from code would load back as a bigint.
+    const rounded: boolean = typeof node.value === "number" && typeof exactNumber(text) === "bigint";
+    if (rounded) return new Digits((node.value as number).toExponential());
+    if (typeof node.value !== "boolean" && JSON_NUMBER.test(text)) return new Digits(text);
+    if (text === String(node.value) && typeof node.value === "boolean") return node.value;
+    // JSON cannot spell `0123` or `True`. As text, the first still converts to its number, and keeps its zero for `str`.
+    if (declared.rules.length === 0 ? /^(?:\+|-?0)\d+$/.test(text) : declared.rules.some(isText)) return text;
+    if (typeof node.value === "boolean") return node.value;
+    if (Number.isNaN(node.value)) failAt(place, "invalid", "NaN cannot be written to a snapshot");
+    return new Digits(String(node.value).replace("Infinity", "1e999"));
+  }
+
+  instance(place: Place<OpaqueNode>): never {
+    const hint: string = "Pass it as an explicit argument or a service, or snapshot a fork with this key deleted.";
+    return failAt(place, "invalid", "a function or an instance cannot be written to a snapshot", hint);
+  }
+
+  failed(error: unknown): never {
+    throw error;
+  }
+}
+
+/** Whether a filled value has put a brace inside a placeholder that stays, which could end it early. */
+function isUnbalanced(part: Part): boolean {
+  return (
+    typeof part !== "string" &&
+    part.parts.some((each: Part) => (typeof each === "string" ? /[{}$]/.test(each) : isUnbalanced(each)))
+  );
+}

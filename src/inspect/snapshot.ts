@@ -1,0 +1,98 @@
+import { mkdirSync, rmSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { ruleOfShape } from "../builders/builder.js";
+import type { Rule } from "../builders/rule.js";
+import type { Context } from "../graph/context.js";
+import type { Injector } from "../injector.js";
+import { codeOf } from "../issues/config-error.js";
+import type { Outline } from "../printing/outline.js";
+import { Printer } from "../printing/printable.js";
+import { fileName } from "../sources/file.js";
+import { failToWrite, replaceFile } from "../sources/writing.js";
+import { type State, stateOf } from "../state.js";
+import { pathOf, type Place } from "../tree/place.js";
+import { type OutputFormat, serialize } from "./serialize.js";
+import { SnapshotStyle } from "./snapshot-style.js";
+import { diff } from "./values.js";
+import { variablesOf, type VariableUse } from "./variables.js";
+import { dryContext, dryPlan, outlineOf, type ShapeOption } from "./view.js";
+
+export interface SnapshotOptions extends ShapeOption {
+  /** `"json"` by default. */
+  readonly format?: OutputFormat | undefined;
+  /** Fill in the variables that are not secret. */
+  readonly expand?: boolean | undefined;
+}
+
+export interface SaveOptions extends SnapshotOptions {
+  /** The configuration before overrides. It is saved as `default.*`, and what differs from it as `diff.*`. */
+  readonly defaults?: Injector | undefined;
+}
+
+function write(
+  state: State,
+  { shape, format = "json", expand = false }: SnapshotOptions,
+  more: readonly Rule[],
+): string {
+  const outline: Outline = outlineOf(state, shape, more);
+  const context: Context = dryContext(state, outline.reader.settings.tree);
+  const filePaths: Set<string> = new Set();
+  for (const rule of shape === undefined ? state.settings.shapes : [ruleOfShape(shape)]) {
+    dryPlan(context, rule, {
+      value({ spec }: Rule, place: Place): void {
+        if (spec.kind === "scalar" && spec.type.name === "path") filePaths.add(pathOf(place));
+      },
+    });
+  }
+  const taken: Set<string> = new Set(variablesOf(context).map((use: VariableUse): string => use.name));
+  const style: SnapshotStyle = new SnapshotStyle(outline.reader, taken, filePaths, expand);
+  const data: Record<string, unknown> = new Printer(outline, style).print(outline.reader.root) as Record<
+    string,
+    unknown
+  >;
+  // It is relative to a file that the snapshot is no longer beside.
+  delete data["$schema"];
+  return serialize(data, format);
+}
+
+/**
+ * Text that loads back to the same configuration. Placeholders stay, and a literal secret becomes a placeholder named
+ * after its path. With a shape, defaults are filled in and relative `path` values are made absolute.
+ */
+export function snapshot(injector: Injector, options: SnapshotOptions = {}): string {
+  return write(stateOf(injector), options, []);
+}
+
+function newFolder(directory: string): string {
+  for (let count: number = 0; ; count++) {
+    const candidate: string = count === 0 ? directory : `${directory}_${count}`;
+    try {
+      mkdirSync(candidate);
+      return candidate;
+    } catch (error: unknown) {
+      if (codeOf(error) !== "EEXIST") throw error;
+    }
+  }
+}
+
+/** Saves a snapshot as `config.*` in a new folder: `directory`, or else `directory_1` and so on. Returns its path. */
+export function saveSnapshot(injector: Injector, directory: string | URL, options: SaveOptions = {}): string {
+  const { defaults, format = "json" } = options;
+  const files: Map<string, string> = new Map();
+  if (defaults !== undefined) {
+    files.set("default", write(stateOf(defaults), options, stateOf(injector).settings.shapes));
+    files.set("diff", serialize(diff(defaults, injector, options), format));
+  }
+  files.set("config", snapshot(injector, options));
+  const wanted: string = resolve(fileName(directory));
+  let folder: string | undefined;
+  try {
+    mkdirSync(dirname(wanted), { recursive: true });
+    folder = newFolder(wanted);
+    for (const [name, text] of files) replaceFile(join(folder, `${name}.${format}`), [text]);
+    return folder;
+  } catch (error: unknown) {
+    if (folder !== undefined) rmSync(folder, { recursive: true, force: true });
+    return failToWrite(wanted, error);
+  }
+}

@@ -1,0 +1,70 @@
+import { ruleOfShape } from "../builders/builder.js";
+import type { Rule } from "../builders/rule.js";
+import type { Shape } from "../builders/types.js";
+import type { Context, Provider } from "../graph/context.js";
+import { planAt, type Planned } from "../graph/planner.js";
+import type { Observer } from "../graph/planning.js";
+import type { Issue } from "../issues/issue.js";
+import { Outline } from "../printing/outline.js";
+import type { State } from "../state.js";
+import { type Assignment, layerOf } from "../tree/layer.js";
+import { type Node, recordNode } from "../tree/node.js";
+import { formatPath } from "../tree/path.js";
+import { keysOf, pathOf, type Place } from "../tree/place.js";
+import type { Tree } from "../tree/tree.js";
+
+export interface ShapeOption {
+  /** Tells which arguments are `.secret()`, and what the defaults are. */
+  readonly shape?: Shape | undefined;
+}
+
+/** A context for looking without building: services count as bound, and warnings are for the real run to give. */
+export function dryContext(state: State, tree: Tree = state.settings.tree): Context {
+  const context: Context = state.contextFor({ ...state.settings, tree, kept: new Map(state.settings.kept) });
+  const findService = (id: unknown): Provider => {
+    const provider: Provider = context.findService(id);
+    return provider.kind === "node" ? provider : { kind: "container" };
+  };
+  return { ...context, findService, warn: (): void => {} };
+}
+
+export function dryPlan(context: Context, rule: Rule, observer: Observer = {}): Planned {
+  return planAt(context, rule, context.reader.root, { deferred: true, observer });
+}
+
+/** The tree with all that planning would fill in: defaults, `.env()` values and the long form of each choice. */
+function withDefaults(state: State, rule: Rule): Tree {
+  const fills: Map<string, Assignment & { readonly rule?: Rule }> = new Map();
+  const disputed: Set<string> = new Set();
+  dryPlan(dryContext(state), rule, {
+    value(each: Rule, place: Place, filled: boolean): void {
+      if (!filled || place.node === undefined || place.parent === undefined) return;
+      const other: Rule | undefined = fills.get(pathOf(place))?.rule;
+      if (other !== undefined && other.fallback?.value !== each.fallback?.value) disputed.add(pathOf(place));
+      fills.set(pathOf(place), { keys: keysOf(place), node: place.node, rule: each });
+    },
+    shortChoice(place: Place, type: Node): void {
+      const node: Node = recordNode(new Map([["type", type]]), type.origin, type.mark);
+      fills.set(`${pathOf(place)}\n`, { keys: keysOf(place), node });
+    },
+  });
+  const apply = (): Tree =>
+    state.settings.tree.with(
+      [...fills.values()]
+        .filter(({ keys }: Assignment): boolean => !disputed.has(formatPath(keys)))
+        .map((fill: Assignment) => layerOf([fill], state.limits)),
+    );
+  // Two factories can read one node. A default of one is left out if the other has its own, or lacks the key.
+  const tree: Tree = apply();
+  const unknown: Issue[] = dryPlan(dryContext(state, tree), rule).issues.filter(({ code }) => code === "unknown-key");
+  for (const { path } of unknown) disputed.add(path);
+  return unknown.length === 0 ? tree : apply();
+}
+
+/** An injector's tree, ready to print. With a shape, its secrets are known and its defaults filled in. */
+export function outlineOf(state: State, shape: Shape | undefined, more: readonly Rule[] = []): Outline {
+  const shapes: Rule[] = [...state.settings.shapes, ...more];
+  if (shape === undefined) return new Outline(state.reader, shapes);
+  const rule: Rule = ruleOfShape(shape);
+  return new Outline(dryContext(state, withDefaults(state, rule)).reader, [...shapes, rule]);
+}

@@ -1,0 +1,48 @@
+import { closeSync, fsyncSync, linkSync, openSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { codeOf, ConfigError } from "../issues/config-error.js";
+import { makeIssue } from "../issues/issue.js";
+import { fileFault } from "./decoding.js";
+
+export function failToWrite(file: string, error: unknown): never {
+  if (codeOf(error) === undefined) throw error;
+  throw new ConfigError([makeIssue("file", `cannot write: ${fileFault(error)}`, { source: { file } })], {
+    cause: error,
+  });
+}
+
+/** Writes a hidden file beside `file`, flushes it, and only then gives it the name. Nobody sees it half written. */
+function publish(file: string, chunks: Iterable<string>, name: (draft: string) => void): void {
+  const draft: string = join(dirname(file), `.${basename(file)}.${crypto.randomUUID()}.tmp`);
+  try {
+    const handle: number = openSync(draft, "wx");
+    try {
+      for (const chunk of chunks) writeFileSync(handle, chunk);
+      fsyncSync(handle);
+    } finally {
+      closeSync(handle);
+    }
+    name(draft);
+  } finally {
+    rmSync(draft, { force: true });
+  }
+}
+
+/** Writes a file whole or not at all, in place of any that has its name. */
+export function replaceFile(file: string, chunks: Iterable<string>): void {
+  try {
+    publish(file, chunks, (draft: string): void => renameSync(draft, file));
+  } catch (error: unknown) {
+    failToWrite(file, error);
+  }
+}
+
+/** Writes a new file whole or not at all. Of several processes that try one name, exactly one gets `true`. */
+export function createFile(file: string, text: string): boolean {
+  try {
+    publish(file, [text], (draft: string): void => linkSync(draft, file));
+    return true;
+  } catch (error: unknown) {
+    return codeOf(error) === "EEXIST" ? false : failToWrite(file, error);
+  }
+}

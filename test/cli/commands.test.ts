@@ -1,0 +1,98 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect } from "chai";
+import { need, node, output, project, root, run } from "../support.js";
+
+const bin = join(root, "dist/cli.js");
+
+describe("the command", () => {
+  const cwd = project({
+    "config/default.json": { app: { port: 80, pin: "hunter2", key: "${file:/run/secrets/absent}" } },
+    "config/production.yaml": "app:\n  port: ${PORT}\n  key: ${KEY:-k}",
+    "config/staging.json": { app: { port: "x", key: "k", "\u001b[2J": 1 }, ap: {} },
+    "broken.json": "{",
+    ".env": "PORT=1\nREGION=r",
+    "shape.js": `import { config, int, secret, str } from "config-injector";
+      export default { app: config({ port: int, pin: secret, key: str, region: str.env("REGION"), n: int.default(3) })(() => process.exit(9)) };`,
+    "typed.ts": "enum Unsupported { A }\nexport default {};",
+  });
+  const cli = (line: string, env = {}) => node([bin, ...line.split(" ")], { cwd, env });
+  const production = "--dir config --env production --module shape.js";
+
+  it("exits 0, 1 for faults and 2 for wrong usage", () => {
+    const lines = [
+      `check ${production} --env-file .env`,
+      `check ${production}`,
+      "check broken.json",
+      "check",
+      "check --nope",
+      "nope",
+      "graph broken.json",
+      "--help",
+    ];
+    expect(lines.map((line) => cli(line).status)).to.deep.equal([0, 1, 1, 2, 2, 2, 2, 0]);
+    expect(output(cli("--version")).trim()).to.equal(
+      JSON.parse(readFileSync(join(root, "package.json"), "utf8")).version,
+    );
+    expect(cli("check --password=hunter2").stderr).to.include("--password").and.not.include("hunter2");
+  });
+
+  it("reports faults as text and as JSON", () => {
+    const { stderr } = cli("check -d config -e staging -m shape.js", { REGION: "r" });
+    expect(stderr)
+      .to.include('config/staging.json:3:13  app.port: "x" is not an integer')
+      .and.include('Did you mean "app"?')
+      .and.not.include("\u001b");
+    expect(JSON.parse(cli("check broken.json --json").stdout).issues[0].code).to.equal("syntax");
+  });
+
+  it("checks all but the variables' values, and lists them", () => {
+    const { ok, variables } = JSON.parse(output(cli(`check ${production} --no-env --json`, { PORT: "not a number" })));
+    expect([ok, variables.map(({ name, required }: any) => `${name} ${required}`)]).to.deep.equal([
+      true,
+      ["KEY false", "PORT true", "REGION true"],
+    ]);
+    expect([
+      cli("check --no-env -d config -m shape.js").status,
+      cli("check --no-env -d config -e staging -m shape.js").status,
+    ]).to.deep.equal([0, 1]);
+    expect(output(cli(`print ${production} --env-example`))).to.equal(
+      "# app.key (optional)\n# KEY=\n\n# app.port\nPORT=\n\n# app.region\nREGION=\n",
+    );
+  });
+
+  it("prints, explains, compares and draws, with no secret", () => {
+    expect(JSON.parse(output(cli(`print ${production}`, { REGION: "r" }))).app).to.deep.equal({
+      port: "${PORT}",
+      pin: "[secret]",
+      key: "${KEY:-k}",
+      region: "${REGION}",
+      n: 3,
+    });
+    expect(output(cli(`explain app.port ${production} -D app.port=5`))).to.match(
+      /^5 +-D app.port\n"\${PORT}" +config\/production.yaml:2:9 .*\n80 /,
+    );
+    expect(output(cli("diff staging production --dir config"))).to.include('app.port: "x" → "${PORT}"');
+    expect(output(cli(`graph ${production} -f dot`))).to.include('n0 [label="app"]');
+  });
+
+  it("says what to do when it cannot load TypeScript", function () {
+    const { status, stderr } = cli("schema -m typed.ts");
+    if (status === 0) this.skip();
+    expect(stderr).to.include("install tsx");
+  });
+
+  it("uses colour only on a terminal, and not under NO_COLOR", function () {
+    need(this, "script");
+    const onTerminal = (env: object) =>
+      run("script", ["-qec", '"$NODE" "$BIN" check broken.json', "/dev/null"], {
+        cwd,
+        env: { NODE: process.execPath, BIN: bin, ...env },
+      }).stdout;
+    expect(
+      [onTerminal({}), onTerminal({ NO_COLOR: "1" }), cli("check broken.json").stderr].map((text) =>
+        text.includes("\u001b["),
+      ),
+    ).to.deep.equal([true, false, false]);
+  });
+});
