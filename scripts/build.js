@@ -11,6 +11,8 @@ const entryPoints = {
   index: "src/index.ts",
   inspect: "src/inspect/index.ts",
   args: "src/args/index.ts",
+  params: "src/params/index.ts",
+  sweep: "src/sweep/index.ts",
   cli: "src/cli/main.ts",
 };
 

@@ -4,7 +4,8 @@ import { Build, type Patience, Pending, type Workshop } from "./graph/build.js";
 import type { Context } from "./graph/context.js";
 import { Lifecycle } from "./graph/lifecycle.js";
 import { Mode } from "./graph/mode.js";
-import { type Planned, planOrThrow, type PlanOptions } from "./graph/planner.js";
+import type { Plan } from "./graph/plan.js";
+import { planOrThrow, type PlanOptions } from "./graph/planner.js";
 import { type NodeProvider, Services } from "./graph/services.js";
 import { Sharing } from "./graph/sharing.js";
 import { Slots } from "./graph/slots.js";
@@ -115,8 +116,8 @@ export class State implements Workshop, Loading {
     options?: PlanOptions,
     context: Context = this.context,
   ): unknown {
-    const { plan, secrets }: Planned = planOrThrow(context, rule, context.reader.find(keys), options);
-    return new Build(this, context, secrets, patience).run(plan);
+    const plan: Plan = planOrThrow(context, rule, context.reader.find(keys), options);
+    return new Build(this, context, patience).run(plan);
   }
 
   bind(id: unknown, provider: NodeProvider): void {

@@ -1,5 +1,6 @@
 import { fail } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
+import type { Key } from "../tree/path.js";
 import { isSecretName } from "../tree/secret-text.js";
 import { fold } from "../tree/spelling.js";
 import type { ScalarType } from "./scalars.js";
@@ -79,6 +80,8 @@ export interface Rule {
   readonly fallback: { readonly value: unknown } | undefined;
   readonly description: string | undefined;
   readonly env: string | undefined;
+  /** A path to read when the value's own has nothing, before `env` and `fallback`: `global.name` for a configurable. */
+  readonly alternative: readonly Key[] | undefined;
   /** JSON Schema keywords from `.min()`, `.max()` and `.pattern()`. */
   readonly constraints: JsonSchema | undefined;
   readonly refinements: readonly Refinement[];
@@ -93,6 +96,7 @@ export function makeRule(spec: Spec): Rule {
     fallback: undefined,
     description: undefined,
     env: undefined,
+    alternative: undefined,
     constraints: undefined,
     refinements: [],
   };
@@ -114,6 +118,7 @@ export function settle(rule: Rule): Rule {
       fallback: rule.fallback ?? inner.fallback,
       description: rule.description ?? inner.description,
       env: rule.env ?? inner.env,
+      alternative: rule.alternative,
       refinements: [...inner.refinements, ...rule.refinements],
     };
     settled.set(rule, result);

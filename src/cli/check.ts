@@ -5,7 +5,7 @@ import type { Context } from "../graph/context.js";
 import type { Injector } from "../injector.js";
 import { lacksVariable } from "../inspect/graph.js";
 import { variablesOf, type VariableUse } from "../inspect/variables.js";
-import { dryContext, dryPlan } from "../inspect/view.js";
+import { dryContext, dryPlan } from "../view.js";
 import { fail } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { visible } from "../issues/rendering.js";

@@ -6,6 +6,7 @@ import type { Issue } from "../issues/issue.js";
 import { visible } from "../issues/rendering.js";
 import { addConfigCommands } from "./config-commands.js";
 import { printIssues, printJson } from "./output.js";
+import { addSweepCommand } from "./sweep-command.js";
 
 const { version } = JSON.parse(readFileSync(new URL("../package.json", import.meta.url), "utf8")) as {
   version: string;
@@ -33,6 +34,7 @@ const program: Command = new Command("config-injector")
     json = command.opts()["json"] === true;
   });
 addConfigCommands(program);
+addSweepCommand(program);
 
 // A reader such as `head` may stop listening.
 process.stdout.on("error", (error: Error): void => {

@@ -1,4 +1,4 @@
-import { serialize } from "../inspect/serialize.js";
+import { serialize } from "../sources/serialize.js";
 import type { Issue } from "../issues/issue.js";
 import { count, renderIssue } from "../issues/rendering.js";
 

@@ -70,7 +70,7 @@ export class Build implements Claim {
   constructor(
     private readonly workshop: Workshop,
     private readonly context: Context,
-    private readonly secrets: readonly string[],
+
     private readonly patience: Patience,
     private readonly outer?: Claim,
   ) {}
@@ -204,7 +204,7 @@ export class Build implements Claim {
     }
     const resource: Resource = slot?.resource ?? this.#claim(new Resource(), needs);
     if (slot === undefined) for (const need of own) resource.needs.add(need);
-    lifecycle.opened(resource, call.place, close, scrubber(this.context, this.secrets));
+    lifecycle.opened(resource, call.place, close, this.context.reader.scrub);
     return instance;
   }
 
@@ -241,11 +241,11 @@ export class Build implements Claim {
   }
 
   #lazy({ replan }: Lazy, needs: Set<Resource>): unknown {
-    const { workshop, context, secrets } = this;
+    const { workshop, context } = this;
     // What the function builds later counts as a dependency of whoever holds the function.
     const made: Set<Resource> = this.#claim(new Resource(), needs).needs;
     return (explicit?: ExplicitArguments): unknown =>
-      new Build(workshop, context, secrets, "never", this).run(replan(explicit), made);
+      new Build(workshop, context, "never", this).run(replan(explicit), made);
   }
 
   #service({ id, place }: Service): unknown {
@@ -269,17 +269,13 @@ export class Build implements Claim {
 
   #failure(place: Place, name: string, cause: unknown): ConfigError {
     const inner: Issue[] = cause instanceof ConfigError ? cause.issues : [];
-    const why: string = inner.length > 0 ? "" : `: ${this.context.reader.scrub(messageOf(cause), this.secrets)}`;
+    const why: string = inner.length > 0 ? "" : `: ${this.context.reader.scrub(messageOf(cause))}`;
     return new ConfigError([...inner, issueAt(place, "factory-failed", `${name} failed${why}`)], { cause });
   }
 }
 
 /** The needs of a call with no holes. Nothing is ever added to it. */
 const NOTHING: Set<Resource> = new Set();
-
-function scrubber({ reader }: Context, secrets: readonly string[]): (message: string) => string {
-  return (message: string): string => reader.scrub(message, secrets);
-}
 
 function nameOf({ factory, choice }: Call): string {
   const name: string = choice ?? factory.name;

@@ -6,7 +6,7 @@ import { suggest } from "../issues/suggestion.js";
 import { nodeFromData } from "../tree/data.js";
 import { onBehalfOf } from "../tree/expansion.js";
 import { withinStack } from "../tree/limits.js";
-import { makeOrigin, type Node, scalarNode, type ScalarNode, variableOrigin } from "../tree/node.js";
+import { makeOrigin, type Node, scalarNode, type ScalarNode, textOf, variableOrigin } from "../tree/node.js";
 import { failAt, holding, issueAt, type Place, placeIn } from "../tree/place.js";
 import { isReference } from "../tree/reader.js";
 import { hasSecretName } from "../tree/secret-text.js";
@@ -38,8 +38,6 @@ export interface Planned {
   /** Fit to build only if there are no issues. */
   readonly plan: Plan;
   readonly issues: Issue[];
-  /** The texts that `.secret()` arguments took. */
-  readonly secrets: readonly string[];
   /** What a computed value threw, if one did. */
   readonly cause?: unknown;
 }
@@ -48,11 +46,11 @@ const defaults: WeakMap<object, Node> = new WeakMap();
 
 /** Checks a subtree against a rule. It runs no factory, and goes on past a fault to find the others. */
 export class Planner extends Planning {
-  readonly secrets: string[] = [];
-
   plan(rule: Rule, place: Place, mode: number, explicit?: ExplicitArguments): Plan {
     try {
-      return this.#plan(settle(rule), place, mode, explicit);
+      const other: Place | undefined =
+        rule.alternative && !place.node ? this.context.reader.find(rule.alternative) : undefined;
+      return this.#plan(settle(rule), other?.node ? other : place, mode, explicit);
     } catch (error: unknown) {
       return this.recover(error);
     }
@@ -79,7 +77,7 @@ export class Planner extends Planning {
     if (place.node === undefined && rule.optional && kind !== "service") return undefined;
     if (place.node?.kind === "scalar") {
       const node: ScalarNode = reader.scalar(place as Place<ScalarNode>);
-      if (mode & Mode.secret && node.value !== null) this.secrets.push(node.text ?? String(node.value));
+      if (mode & Mode.secret && node.value !== null) reader.revealed.add(textOf(node));
       if (node.value === null && rule.nullable) return this.passThrough(null);
       if (kind === "scalar") return this.#scalar(rule, rule.spec, mode & Mode.referred ? given : place, node, mode);
       if (kind !== "factory" && kind !== "choice") place = holding(place, node);
@@ -103,7 +101,7 @@ export class Planner extends Planning {
     const { reader } = this.context;
     const at: Place = spec.kind === "json" ? jsonPlace(spec, place as Place<Node>, reader) : place;
     const input: Input = inputAt(reader, at, spec.kind === "json", (mode & Mode.secret) !== 0, this);
-    for (const secret of input.secrets) this.secrets.push(secret);
+    for (const secret of input.secrets) reader.revealed.add(secret);
     this.inputData(input.data);
     if (spec.kind === "json") return checkJson(spec, input, at);
     if (spec.kind === "standard") return checkStandard(spec, input, at);
@@ -162,7 +160,7 @@ export class Planner extends Planning {
     const { context } = this;
     const inherited: number = mode & (Mode.secret | Mode.inText);
     const replan = (explicit: ExplicitArguments | undefined): Plan =>
-      planOrThrow(context, inner, written, { explicit, mode: inherited }).plan;
+      planOrThrow(context, inner, written, { explicit, mode: inherited });
     return new Lazy(place, this.plan(inner, written, inherited | Mode.deferred), replan);
   }
 
@@ -202,12 +200,11 @@ export function planAt(context: Context, rule: Rule, place: Place, options: Plan
   } catch (error: unknown) {
     issuesOf(error).forEach(planner.report);
   }
-  return { plan, issues: planner.issues, secrets: planner.secrets, cause: planner.cause };
+  return { plan, issues: planner.issues, cause: planner.cause };
 }
 
-export function planOrThrow(context: Context, rule: Rule, place: Place, options?: PlanOptions): Planned {
-  const planned: Planned = planAt(context, rule, place, options);
-  const { issues, cause } = planned;
+export function planOrThrow(context: Context, rule: Rule, place: Place, options?: PlanOptions): Plan {
+  const { plan, issues, cause } = planAt(context, rule, place, options);
   if (issues.length > 0) throw new ConfigError(issues, cause === undefined ? undefined : { cause });
-  return planned;
+  return plan;
 }

@@ -9,7 +9,7 @@ import { visible } from "../issues/rendering.js";
 import { stateOf } from "../state.js";
 import { appendKey } from "../tree/path.js";
 import { pathOf, type Place } from "../tree/place.js";
-import { dryContext, dryPlan } from "./view.js";
+import { dryContext, dryPlan } from "../view.js";
 
 export type GraphFormat = "text" | "mermaid" | "dot";
 

@@ -11,7 +11,7 @@ import { type Part, type Placeholder, variablePart } from "../tree/placeholders.
 import type { Reader } from "../tree/reader.js";
 import { isSecretName, passwordsIn } from "../tree/secret-text.js";
 import { wordsOf } from "../tree/spelling.js";
-import { Digits } from "./serialize.js";
+import { Digits } from "../sources/serialize.js";
 
 const JSON_NUMBER: RegExp = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?$/;
 

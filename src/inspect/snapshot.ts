@@ -11,11 +11,11 @@ import { fileName } from "../sources/file.js";
 import { failToWrite, replaceFile } from "../sources/writing.js";
 import { type State, stateOf } from "../state.js";
 import { pathOf, type Place } from "../tree/place.js";
-import { type OutputFormat, serialize } from "./serialize.js";
+import { type OutputFormat, serialize } from "../sources/serialize.js";
 import { SnapshotStyle } from "./snapshot-style.js";
 import { diff } from "./values.js";
 import { variablesOf, type VariableUse } from "./variables.js";
-import { dryContext, dryPlan, outlineOf, type ShapeOption } from "./view.js";
+import { dryContext, dryPlan, outlineOf, type ShapeOption } from "../view.js";
 
 export interface SnapshotOptions extends ShapeOption {
   /** `"json"` by default. */

@@ -8,7 +8,7 @@ import { childOf, hintForMissing } from "../tree/lookup.js";
 import type { RecordNode } from "../tree/node.js";
 import { type Key, parsePath, type Path } from "../tree/path.js";
 import { failAt, keysOf, type Place, rootPlace, sourceOf } from "../tree/place.js";
-import { outlineOf, type ShapeOption } from "./view.js";
+import { outlineOf, type ShapeOption } from "../view.js";
 
 /** A value in printable form, and where it was given. The value is undefined where a layer removed it. */
 export interface Explanation {

@@ -4,7 +4,7 @@ import { partsOf } from "../tree/expansion.js";
 import type { Node } from "../tree/node.js";
 import { pathOf, type Place, sourceOf, walk } from "../tree/place.js";
 import type { Part } from "../tree/placeholders.js";
-import { dryPlan } from "./view.js";
+import { dryPlan } from "../view.js";
 
 export interface VariableUse {
   readonly name: string;

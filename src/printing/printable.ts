@@ -3,18 +3,10 @@ import { issuesOf } from "../issues/config-error.js";
 import { MASK } from "../issues/scrubbing.js";
 import { assign } from "../tree/data.js";
 import { partsOf } from "../tree/expansion.js";
-import { joinedChildren } from "../tree/lookup.js";
-import {
-  childrenOf,
-  type ComputedNode,
-  type Node,
-  type OpaqueNode,
-  scalarNode,
-  type ScalarNode,
-  textOf,
-} from "../tree/node.js";
-import type { Key } from "../tree/path.js";
-import { holding, keysOf, type Place, placeIn, sourceOf } from "../tree/place.js";
+import { joinedChildren, writtenChildren } from "../tree/lookup.js";
+import { type ComputedNode, type Node, type OpaqueNode, scalarNode, type ScalarNode, textOf } from "../tree/node.js";
+
+import { holding, keysOf, type Place, sourceOf } from "../tree/place.js";
 import { type Part, variablePart } from "../tree/placeholders.js";
 import { COMPUTED_VALUE, type Evaluation } from "../tree/reader.js";
 import { passwordsIn } from "../tree/secret-text.js";
@@ -78,10 +70,7 @@ export class Printer {
     }
     const data: object = node.kind === "list" ? [] : {};
     const keepsSpelling: boolean = declared.rules.some(({ spec }: Rule): boolean => /^(?:dict|json)$/.test(spec.kind));
-    const children: Place[] = keepsSpelling
-      ? Array.from(childrenOf(node), ([key, child]: readonly [Key, Node]): Place => placeIn(place, key, child))
-      : joinedChildren(place);
-    for (const child of children) {
+    for (const child of keepsSpelling ? writtenChildren(place) : joinedChildren(place)) {
       const { key } = child;
       // A reference's path is no secret, whatever it points to.
       const inner: Declared = key === "$ref" ? { ...declared, secret: false } : this.outline.under(declared, key);

@@ -3,8 +3,9 @@ import { type Issue, makeIssue, type Source } from "../issues/issue.js";
 import { exceed, type Limits } from "../tree/limits.js";
 import { makeOrigin, type Node, type Origin, type Side } from "../tree/node.js";
 import { formatPath, type Key } from "../tree/path.js";
+import { lastAtMost } from "./search.js";
 
-export const CURLY_HINT: string = "Curly quotes, as a word processor types them, are not quotes: use straight ones.";
+const CURLY_HINT: string = "Curly quotes, as a word processor types them, are not quotes: use straight ones.";
 export const BACKSLASH_HINT: string = "In a Windows path, double each backslash or write forward slashes.";
 
 /** Whether text is `C:\temp` after its `\t` was read as an escape. */
@@ -102,12 +103,7 @@ export class Document {
 
   position(offset: number): Source {
     const starts: number[] = (this.#lineStarts ??= this.#findLines());
-    let [low, high] = [0, starts.length];
-    while (high - low > 1) {
-      const middle: number = (low + high) >>> 1;
-      if (starts[middle]! <= offset) low = middle;
-      else high = middle;
-    }
+    const low: number = lastAtMost(starts, offset);
     return {
       ...(this.file === undefined ? {} : { file: this.file }),
       line: low + 1,

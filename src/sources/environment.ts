@@ -47,6 +47,18 @@ export class Environment implements Variables {
     return new Environment(env, this.limits, entries);
   }
 
+  /** These variables, and where they have none those of `other`. */
+  over(other: Environment): Environment {
+    const own: [string, string][] = [...other.#real].filter(
+      ([name]: [string, string]): boolean => !this.entries.has(name),
+    );
+    return new Environment(
+      Object.fromEntries([...own, ...this.#real]),
+      this.limits,
+      new Map([...other.entries, ...this.entries]),
+    );
+  }
+
   get(name: string): string | undefined {
     return this.#real.get(keyFor(name)) ?? this.#expand(this.entries.get(keyFor(name)));
   }

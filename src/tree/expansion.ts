@@ -23,7 +23,7 @@ export type Scheme = (argument: string, directory: string | undefined) => unknow
 export interface Surroundings {
   readonly limits: Limits;
   readonly schemes: ReadonlyMap<string, Scheme>;
-  /** Every text that came from a variable, a file or a resolver so far. */
+  /** Every secret met so far: what came from a variable, a file or a resolver, or went to a `.secret()` argument. */
   readonly revealed: Set<string>;
   readonly resolved: Map<string, string>;
   variable(name: string, place: Place): string | undefined;

@@ -1,8 +1,9 @@
 import { fail, failOnAny } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
+import { nodeFromData } from "./data.js";
 import { exceed, type Limits } from "./limits.js";
 import { makeOrigin, type Node, type Origin, recordNode, type RecordNode, scalarNode } from "./node.js";
-import { formatPath, indexIn, type Key } from "./path.js";
+import { formatPath, indexIn, type Key, parsePath } from "./path.js";
 import { issueAt, type Place, placeIn, rootPlace } from "./place.js";
 
 export interface Assignment {
@@ -47,6 +48,22 @@ export function layerOf(assignments: readonly Assignment[], limits: Limits, loos
     entries.set(String(keys.at(-1)), node);
   }
   return root;
+}
+
+/** The layer for an object whose own keys are paths, such as `{ "a.b": 1 }`. */
+export function layerOfPaths(values: Readonly<Record<string, unknown>>, limits: Limits): RecordNode {
+  const origin: Origin = makeOrigin();
+  const assignments: Assignment[] = Object.entries(values)
+    .filter(([, value]: [string, unknown]): boolean => value !== undefined)
+    .map(([path, value]: [string, unknown]): Assignment => ({
+      keys: parsePath(path),
+      node: nodeFromData(value, origin, limits),
+    }));
+  // A whole object goes first, so that a path into it adds to it.
+  return layerOf(
+    assignments.sort((a: Assignment, b: Assignment): number => a.keys.length - b.keys.length),
+    limits,
+  );
 }
 
 /** What is wrong with the directive `key` of a record, if anything. */

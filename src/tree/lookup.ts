@@ -50,6 +50,10 @@ export function childOf(place: Place, key: Key): Place {
   return placeIn(place, keys[0]!, joined.get(keys[0]!));
 }
 
+export function writtenChildren(place: Place): Place[] {
+  return Array.from(childrenOf(place.node), ([key, node]: readonly [Key, Node]): Place => placeIn(place, key, node));
+}
+
 /** The children of a place, with the spellings of one key joined. */
 export function joinedChildren(place: Place): Place[] {
   const children: Map<Key, Place> = new Map();

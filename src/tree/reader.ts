@@ -116,9 +116,7 @@ export class Reader implements Surroundings {
   }
 
   /** Someone else's message, without the secrets that this configuration holds. */
-  scrub(message: string, more: Iterable<string> = []): string {
-    return scrub(message, literalSecrets(this.root, [...this.revealed, ...more]));
-  }
+  readonly scrub = (message: string): string => scrub(message, literalSecrets(this.root, [...this.revealed]));
 
   #run(place: Place<ComputedNode>): Evaluation {
     const { compute, once, origin, mark } = place.node;

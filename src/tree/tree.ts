@@ -27,8 +27,13 @@ export class Tree {
   }
 
   get root(): RecordNode {
+    return this.merged().#merged;
+  }
+
+  /** Merges now, so that the trees made from this one do not each do it again. */
+  merged(): this {
     this.#merge();
-    return this.#merged;
+    return this;
   }
 
   /** Every layer as it was given, the lowest first. */

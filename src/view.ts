@@ -1,17 +1,17 @@
-import { ruleOfShape } from "../builders/builder.js";
-import type { Rule } from "../builders/rule.js";
-import type { Shape } from "../builders/types.js";
-import type { Context, Provider } from "../graph/context.js";
-import { planAt, type Planned } from "../graph/planner.js";
-import type { Observer } from "../graph/planning.js";
-import type { Issue } from "../issues/issue.js";
-import { Outline } from "../printing/outline.js";
-import type { State } from "../state.js";
-import { type Assignment, layerOf } from "../tree/layer.js";
-import { type Node, recordNode } from "../tree/node.js";
-import { formatPath } from "../tree/path.js";
-import { keysOf, pathOf, type Place } from "../tree/place.js";
-import type { Tree } from "../tree/tree.js";
+import { ruleOfShape } from "./builders/builder.js";
+import type { Rule } from "./builders/rule.js";
+import type { Shape } from "./builders/types.js";
+import type { Context, Provider } from "./graph/context.js";
+import { planAt, type Planned } from "./graph/planner.js";
+import type { Observer } from "./graph/planning.js";
+import type { Issue } from "./issues/issue.js";
+import { Outline } from "./printing/outline.js";
+import type { State } from "./state.js";
+import { type Assignment, layerOf } from "./tree/layer.js";
+import { type Node, recordNode } from "./tree/node.js";
+import { formatPath } from "./tree/path.js";
+import { keysOf, pathOf, type Place } from "./tree/place.js";
+import type { Tree } from "./tree/tree.js";
 
 export interface ShapeOption {
   /** Tells which arguments are `.secret()`, and what the defaults are. */
@@ -33,7 +33,7 @@ export function dryPlan(context: Context, rule: Rule, observer: Observer = {}): 
 }
 
 /** The tree with all that planning would fill in: defaults, `.env()` values and the long form of each choice. */
-function withDefaults(state: State, rule: Rule): Tree {
+export function withDefaults(state: State, rule: Rule): Tree {
   const fills: Map<string, Assignment & { readonly rule?: Rule }> = new Map();
   const disputed: Set<string> = new Set();
   dryPlan(dryContext(state), rule, {

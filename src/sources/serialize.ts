@@ -19,17 +19,24 @@ const DIGITS_TAG: ScalarTag = {
 };
 
 /** `JSON.stringify`, but for `Digits`, and with the control characters that it lets through escaped. */
-function toJson(value: unknown, indent: string): string {
+function toJson(value: unknown, indent: string | undefined): string {
   if (value instanceof Digits) return value.text;
   if (typeof value !== "object" || value === null) return visible(JSON.stringify(value) ?? "null");
-  const inner: string = `${indent}  `;
-  const lines: string[] = Array.isArray(value)
+  const inner: string | undefined = indent === undefined ? undefined : `${indent}  `;
+  const items: string[] = Array.isArray(value)
     ? value.map((item: unknown): string => toJson(item, inner))
     : Object.entries(value)
         .filter(([, item]: [string, unknown]): boolean => item !== undefined)
-        .map(([key, item]: [string, unknown]): string => `${toJson(key, inner)}: ${toJson(item, inner)}`);
+        .map(
+          ([key, item]: [string, unknown]): string => `${toJson(key, inner)}:${inner ? " " : ""}${toJson(item, inner)}`,
+        );
   const [open, close] = Array.isArray(value) ? ["[", "]"] : ["{", "}"];
-  return lines.length === 0 ? open + close : `${open}\n${inner}${lines.join(`,\n${inner}`)}\n${indent}${close}`;
+  if (inner === undefined || items.length === 0) return `${open}${items.join(",")}${close}`;
+  return `${open}\n${inner}${items.join(`,\n${inner}`)}\n${indent}${close}`;
+}
+
+export function toJsonLine(data: unknown): string {
+  return toJson(data, undefined);
 }
 
 export function serialize(data: unknown, format: OutputFormat): string {

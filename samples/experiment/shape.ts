@@ -1,0 +1,4 @@
+import { paramsShape } from "config-injector/params";
+import "./model.js";
+
+export default paramsShape();

@@ -1,0 +1,124 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { constants, tmpdir } from "node:os";
+import { join } from "node:path";
+import { type Command, Option } from "commander";
+import { fail } from "../issues/config-error.js";
+import { visible } from "../issues/rendering.js";
+import { renderValue } from "../printing/changes.js";
+import { serialize } from "../sources/serialize.js";
+import { replaceFile } from "../sources/writing.js";
+import { dataOf, storable } from "../sweep/lines.js";
+import { loadSweep } from "../sweep/load.js";
+import { type Outcome, readProgress } from "../sweep/records.js";
+import { type Counts, type Ending, readShard, runPoints, type Shard, sizeOf } from "../sweep/schedule.js";
+import type { Point, Sweep } from "../sweep/sweep.js";
+import { layerOfPaths } from "../tree/layer.js";
+import { DEFAULT_LIMITS } from "../tree/limits.js";
+import { type Key, parsePath } from "../tree/path.js";
+import { Children } from "./children.js";
+import { Meter } from "./meter.js";
+import { print, printJson, printWarning, table } from "./output.js";
+
+interface Options {
+  readonly jobs: string;
+  readonly progress?: string;
+  readonly shard?: string;
+  readonly index?: string;
+  readonly json?: boolean;
+}
+
+const SCHEDULER_VARIABLES: readonly string[] = [
+  "SLURM_ARRAY_TASK_ID",
+  "JOB_COMPLETION_INDEX",
+  "AWS_BATCH_JOB_ARRAY_INDEX",
+];
+
+function shardFor({ shard, index }: Options, { size }: Sweep): Shard | undefined {
+  if (shard !== undefined) return readShard(shard);
+  const variable: string | undefined = SCHEDULER_VARIABLES.find((name: string): boolean => Boolean(process.env[name]));
+  const text: string | undefined = index ?? (variable && process.env[variable]);
+  if (text === undefined) return undefined;
+  if (/^\d+$/.test(text) && Number(text) < size) return { index: Number(text), count: size };
+  return fail("usage", `${index === undefined ? variable : "--index"} must be a whole number from 0 to ${size - 1}`);
+}
+
+/** A point as a config file: its paths become nested keys. */
+function fileTextOf(point: Point): string {
+  for (const path of Object.keys(point)) {
+    if (!parsePath(path).some((key: Key): boolean => typeof key === "number")) continue;
+    fail("invalid", "a config file cannot set one item of a list", { path, hint: "Sweep over whole lists instead." });
+  }
+  return serialize(storable(dataOf(layerOfPaths(point, DEFAULT_LIMITS))), "json");
+}
+
+function summary(outcomes: readonly Outcome[], { done, failed, skipped }: Counts): string[] {
+  const paths: string[] = [...new Set(outcomes.flatMap(({ point }: Outcome): string[] => Object.keys(point)))];
+  const rows: string[][] = outcomes.map(({ index, point, status, error }: Outcome): string[] => [
+    String(index),
+    ...paths.map((path: string): string => (Object.hasOwn(point, path) ? renderValue(point[path]) : "")),
+    error === undefined ? status : `${status} (${visible(error)})`,
+  ]);
+  const lines: string[] = rows.length === 0 ? [] : table([["point", ...paths.map(visible), "outcome"], ...rows]);
+  return [...lines, `${done} done, ${failed} failed, ${skipped} skipped`];
+}
+
+async function sweepCommand(file: string, command: string[], options: Options): Promise<void> {
+  const sweep: Sweep = loadSweep(file);
+  const shard: Shard | undefined = shardFor(options, sweep);
+  const meter: Meter = new Meter(sizeOf(sweep, shard));
+  const children: Children = new Children(meter, options.json ? process.stderr : process.stdout);
+  // Only its owner can read this folder, and a point may hold a secret.
+  const scratch: string = mkdtempSync(join(tmpdir(), "config-injector-"));
+  let outcomes: Outcome[] = [];
+  let counts: Counts;
+
+  async function run(point: Point, index: number, noteChild: (pid: number) => void): Promise<Ending> {
+    const config: string = join(scratch, `point-${index}.json`);
+    replaceFile(config, [fileTextOf(point)]);
+    meter.draw();
+    const ending: Ending = await children.run([...command, "--config", config], index, noteChild);
+    rmSync(config, { force: true });
+    return ending;
+  }
+
+  try {
+    counts = await runPoints(sweep, {
+      progress: options.progress,
+      concurrency: Number(options.jobs),
+      shard,
+      signal: children.signal,
+      warn: printWarning,
+      run,
+      onSkip: (): void => meter.skip(),
+      onOutcome(outcome: Outcome): void {
+        outcomes.push(outcome);
+        meter.add(outcome);
+      },
+    });
+  } finally {
+    meter.clear();
+    rmSync(scratch, { recursive: true, force: true });
+  }
+  const mine = ({ index }: Outcome): boolean => shard === undefined || index % shard.count === shard.index;
+  if (options.progress !== undefined && counts.skipped > 0) outcomes = readProgress(options.progress).filter(mine);
+  outcomes.sort((a: Outcome, b: Outcome): number => a.index - b.index);
+  if (options.json) printJson({ ...counts, outcomes });
+  else print(summary(outcomes, counts));
+  if (children.signal.aborted) process.exitCode = 128 + constants.signals[children.signal.reason as NodeJS.Signals];
+  else if (outcomes.some(({ status }: Outcome): boolean => status === "failed")) process.exitCode = 1;
+}
+
+export function addSweepCommand(program: Command): void {
+  program
+    .command("sweep")
+    .description("run a command once for each point, adding --config POINT.json")
+    .usage("<file> [options] -- <command...>")
+    .argument("<file>", "a sweep: a JSON or YAML description, or points as JSON Lines")
+    .argument("<command...>", "what to run, without a shell")
+    .option("-j, --jobs <n>", "how many points to run at once", "1")
+    .option("-p, --progress <folder>", "record each point there, and run only what is left")
+    .addOption(new Option("--shard <i/n>", "run every nth point, from point i (counted from 0)").conflicts("index"))
+    .option("--index <i>", `run one point (default: ${SCHEDULER_VARIABLES.join(", ")})`)
+    .option("--json", "print the outcomes as JSON, for scripts")
+    .action(sweepCommand);
+}

@@ -1,0 +1,106 @@
+import type { Rule } from "../builders/rule.js";
+import { Injector, injectorOf } from "../injector.js";
+import { issuesOf } from "../issues/config-error.js";
+import { STATE, type State, stateOf } from "../state.js";
+import { assign } from "../tree/data.js";
+import { joinedChildren, writtenChildren } from "../tree/lookup.js";
+import { type ComputedNode, NOTE_KEYS, type ScalarNode, textOf } from "../tree/node.js";
+import { foldPath, formatPath, type Key, parsePath } from "../tree/path.js";
+import { holding, keysOf, type Place } from "../tree/place.js";
+import { escapeText } from "../tree/placeholders.js";
+import { isReference, type Reader } from "../tree/reader.js";
+import { dryContext, dryPlan, withDefaults } from "../view.js";
+import { declaredRule } from "./declarations.js";
+import { currentFrame, setActive, usage } from "./scope.js";
+
+/** Makes an injector, or what `exportParams` gave, the configuration of the whole process. Later loads show too. */
+export function activate(source: Injector<object> | Readonly<Record<string, unknown>>): void {
+  setActive(stateOf(STATE in Object(source) ? source : new Injector(source)));
+}
+
+function currentState(): State {
+  const { state, settings } = currentFrame();
+  const fork: State = state.fork({ ...settings, shapes: [...settings.shapes, declaredRule()] });
+  fork.change({ kept: new Map(settings.kept) });
+  return fork;
+}
+
+/** A new injector that holds the current values, scopes included, for `flatten`, `explain` and snapshots. */
+export function currentParams(): Injector {
+  return injectorOf(currentState());
+}
+
+function exportScalar(place: Place<ScalarNode>, reader: Reader, rule: Rule | undefined): unknown {
+  let node: ScalarNode;
+  try {
+    node = reader.scalar(place);
+  } catch (error: unknown) {
+    // A placeholder that cannot be filled is a fault only where it is used, so it travels as it is.
+    return issuesOf(error) && place.node.value;
+  }
+  const type: Rule["spec"] | undefined = rule?.spec;
+  const converted: unknown =
+    type?.kind === "scalar" && type.type.name !== "regexp" ? type.type.convert(node) : undefined;
+  const value: unknown = converted ?? (typeof node.value === "bigint" ? textOf(node) : node.value);
+  return typeof value === "string" ? escapeText(value) : value;
+}
+
+/**
+ * The current values as plain data, defaults included, for `activate` in a worker thread or child process.
+ * Unlike a snapshot, it holds the secrets.
+ */
+export function exportParams(): Record<string, unknown> {
+  const state: State = currentState();
+  const context: ReturnType<typeof dryContext> = dryContext(state, withDefaults(state, declaredRule()));
+  const { reader } = context;
+  const rules: Map<string, Rule> = new Map();
+  dryPlan(context, declaredRule(), {
+    value: (rule: Rule, place: Place): void => void rules.set(foldPath(keysOf(place)), rule),
+  });
+
+  function exportNode(place: Place): unknown {
+    const { node } = place;
+    if (node?.kind === "computed")
+      return exportNode(holding(place, reader.evaluate(place as Place<ComputedNode>).node));
+    if (node?.kind === "opaque") return node.value;
+    if (node?.kind === "scalar") {
+      const isWholeReference: boolean = !node.origin.literal && /^\$\{ref:[^$]*\}$/.test(textOf(node));
+      return isWholeReference
+        ? node.value
+        : exportScalar(place as Place<ScalarNode>, reader, rules.get(foldPath(keysOf(place))));
+    }
+    if (node === undefined) return undefined;
+    const data: object = node.kind === "list" ? [] : {};
+    const isDict: boolean = rules.get(foldPath(keysOf(place)))?.spec.kind === "dict";
+    for (const child of isDict ? writtenChildren(place) : joinedChildren(place))
+      assign(data, child.key, exportNode(child));
+    return data;
+  }
+
+  return exportNode(reader.root) as Record<string, unknown>;
+}
+
+export interface Audit {
+  /** Configured paths that no parameter has read. */
+  readonly unused: string[];
+  /** Configured paths that a call replaced with an explicit argument. */
+  readonly overridden: string[];
+}
+
+/** What became of the current settings since the last `activate`. Call it at the end of a run. */
+export function auditParams(): Audit {
+  const touched: Set<string> = new Set([
+    ...usage.read,
+    ...[...usage.overridden].map((path: string) => foldPath(parsePath(path))),
+  ]);
+  const unused: string[] = [];
+  const visit = (place: Place): void => {
+    const keys: Key[] = keysOf(place);
+    if (touched.has(foldPath(keys)) || NOTE_KEYS.has(place.key as string)) return;
+    if (place.node?.kind === "record" && !isReference(place.node)) joinedChildren(place).forEach(visit);
+    else if (!joinedChildren(place).some((item: Place) => touched.has(foldPath(keysOf(item)))))
+      unused.push(formatPath(keys));
+  };
+  visit(currentFrame().context.reader.root);
+  return { unused, overridden: [...usage.overridden] };
+}

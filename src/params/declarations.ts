@@ -1,0 +1,66 @@
+import { builderOf } from "../builders/builder.js";
+import { Fields, makeRule, type Rule } from "../builders/rule.js";
+import type { Builder } from "../builders/types.js";
+import { foldPath, type Key } from "../tree/path.js";
+import { matchName } from "../tree/spelling.js";
+import type { Parameter } from "./parameter.js";
+
+/** Every parameter that the program has declared, by folded path. Where two share a path, the first describes it. */
+const declared: Map<string, Parameter> = new Map();
+let shape: Rule | undefined;
+
+export function declare(parameter: Parameter): Parameter {
+  if (declared.has(foldPath(parameter.keys))) return parameter;
+  declared.set(foldPath(parameter.keys), parameter);
+  shape = undefined;
+  return parameter;
+}
+
+export function declaredAt(keys: readonly Key[]): Parameter | undefined {
+  return declared.get(foldPath(keys));
+}
+
+type Branch = Map<string, Branch | Rule>;
+
+function insert(root: Branch, keys: readonly Key[], rule: Rule): void {
+  let branch: Branch | Rule = root;
+  for (const [depth, key] of keys.entries()) {
+    if (!(branch instanceof Map)) return;
+    const name: string = matchName(String(key), branch.keys()) ?? String(key);
+    if (!branch.has(name)) branch.set(name, depth === keys.length - 1 ? rule : new Map());
+    branch = branch.get(name)!;
+  }
+}
+
+function ruleOfBranch(branch: Branch, open: boolean): Rule {
+  const rules: [string, Rule][] = Array.from(branch, ([name, child]: [string, Branch | Rule]): [string, Rule] => {
+    return [name, child instanceof Map ? ruleOfBranch(child, false) : child];
+  });
+  return makeRule({ kind: "object", fields: new Fields(rules), open });
+}
+
+export function declaredRule(): Rule {
+  if (shape !== undefined) return shape;
+  const root: Branch = new Map();
+  const parameters: Parameter[] = [...declared.values()].filter(
+    ({ rule }: Parameter): boolean => rule.spec.kind !== "given",
+  );
+  // A caller may pass any argument of a configurable, so none is required of the configuration.
+  for (const { keys, rule } of parameters) insert(root, keys, rule.alternative ? { ...rule, optional: true } : rule);
+  for (const { rule } of parameters) {
+    if (rule.alternative === undefined || rule.spec.kind === "service") continue;
+    insert(root, rule.alternative, {
+      ...rule,
+      optional: true,
+      fallback: undefined,
+      env: undefined,
+      alternative: undefined,
+    });
+  }
+  return (shape = ruleOfBranch(root, true));
+}
+
+/** The parameters declared so far, as a shape for `loadArgs`, `check`, `toSchema` and snapshots. */
+export function paramsShape(): Builder {
+  return builderOf(declaredRule());
+}

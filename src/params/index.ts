@@ -1,0 +1,9 @@
+export { configurable, configure } from "./configurable.js";
+export { activate, auditParams, currentParams, exportParams } from "./current.js";
+export { paramsShape } from "./declarations.js";
+export { withParams } from "./overrides.js";
+export { getParam, params, setParam } from "./values.js";
+
+export type { ConfigurableOptions, Configurer } from "./configurable.js";
+export type { Audit } from "./current.js";
+export type { Overrides } from "./overrides.js";

@@ -1,0 +1,156 @@
+import { AsyncLocalStorage } from "node:async_hooks";
+import type { Context } from "../graph/context.js";
+import { Injector } from "../injector.js";
+import { type Settings, type State, stateOf } from "../state.js";
+import type { RecordNode, ScalarNode } from "../tree/node.js";
+import { foldPath } from "../tree/path.js";
+import { keysOf, type Place } from "../tree/place.js";
+import type { Tree } from "../tree/tree.js";
+
+/** The configuration as one scope sees it. It never changes, so what was read from it stays valid. */
+export class Frame {
+  /** What each parameter or configurable has worked out, by its number. */
+  readonly cells: unknown[] = [];
+  /** The same for `getParam`, by path and type. */
+  readonly named: Map<string, unknown> = new Map();
+  #context: Context | undefined;
+
+  constructor(
+    readonly state: State,
+    readonly settings: Settings,
+  ) {}
+
+  get context(): Context {
+    if (this.#context !== undefined) return this.#context;
+    this.#context = this.state.contextFor(this.settings);
+    if (this.state === active) {
+      this.#context.reader.onRead = (place: Place<ScalarNode>): void => void usage.read.add(foldPath(keysOf(place)));
+    }
+    return this.#context;
+  }
+}
+
+/** A scope's frame over one injector, and what it was made from. */
+interface View {
+  readonly below: Settings;
+  readonly layers: readonly RecordNode[];
+  readonly frame: Frame;
+}
+
+/** Layers on top of those of the scope around it. */
+export class Scope {
+  #layers: readonly RecordNode[];
+  readonly #views: Map<State, View> = new Map();
+  /** The frame over the active injector. It holds while `stamp` and `source` are current. */
+  frame: Frame | undefined;
+  stamp: number = -1;
+  source: Settings | undefined;
+
+  constructor(
+    private readonly parent: Scope | undefined,
+    layers: readonly RecordNode[] = [],
+    /** An injector whose variables and resolvers the layers may need. */
+    private readonly lender?: Settings,
+  ) {
+    this.#layers = layers;
+  }
+
+  get layers(): readonly RecordNode[] {
+    return this.#layers;
+  }
+
+  /** Replaces the layers, unless `check`, which sees the new ones, throws. */
+  change(layers: readonly RecordNode[], check?: () => void): void {
+    const before: readonly RecordNode[] = this.#layers;
+    this.#layers = layers;
+    stamp++;
+    try {
+      check?.();
+    } catch (error: unknown) {
+      this.change(before);
+      throw error;
+    }
+  }
+
+  frameOver(state: State): Frame {
+    const below: Settings = this.parent?.frameOver(state).settings ?? state.settings;
+    const view: View | undefined = this.#views.get(state);
+    if (view?.below === below && view.layers === this.#layers) return view.frame;
+    // A scope that only gained layers merges just those.
+    const known: number =
+      view?.below === below && view.layers.every((layer: RecordNode, at: number): boolean => layer === this.#layers[at])
+        ? view.layers.length
+        : 0;
+    const tree: Tree = (known > 0 ? view!.frame.settings : below).tree.merged().with(this.#layers.slice(known));
+    // A value computed once inside `withParams` stays there, so that concurrent tasks do not see each other's.
+    const isProcessWide: boolean = this === configured || this === outermost;
+    const kept: Settings["kept"] = isProcessWide ? below.kept : (view?.frame.settings.kept ?? new Map(below.kept));
+    const frame: Frame = new Frame(state, { ...below, ...this.#borrow(below), tree, kept });
+    this.#views.set(state, { below, layers: this.#layers, frame });
+    return frame;
+  }
+
+  forget(state: State): void {
+    this.#views.delete(state);
+  }
+
+  #borrow(below: Settings): Partial<Settings> {
+    const { lender } = this;
+    if (lender === undefined) return {};
+    return {
+      variables: lender.variables.over(below.variables),
+      schemes: new Map([...below.schemes, ...lender.schemes]),
+    };
+  }
+}
+
+const storage: AsyncLocalStorage<Scope> = new AsyncLocalStorage();
+
+/** What `configure` sets. It outlasts a switch of the active injector. */
+export const configured: Scope = new Scope(undefined);
+/** What `setParam` sets outside `withParams`. */
+const outermost: Scope = new Scope(configured);
+
+let active: State | undefined;
+/** Rises whenever a scope or the choice of injector changes. */
+let stamp: number = 0;
+
+/** What `auditParams` reports from, since the last `activate`. Paths that were read are kept folded. */
+export const usage: { readonly read: Set<string>; readonly overridden: Set<string> } = {
+  read: new Set(),
+  overridden: new Set(),
+};
+
+export function activeState(): State {
+  return (active ??= stateOf(new Injector()));
+}
+
+export function setActive(state: State): void {
+  for (const scope of [configured, outermost]) if (active !== undefined) scope.forget(active);
+  active = state;
+  outermost.change([]);
+  usage.read.clear();
+  usage.overridden.clear();
+}
+
+export function currentScope(): Scope {
+  return storage.getStore() ?? outermost;
+}
+
+export function runIn<T>(scope: Scope, action: () => T): T {
+  return storage.run(scope, action);
+}
+
+function refresh(scope: Scope): Frame {
+  const state: State = activeState();
+  scope.frame = scope.frameOver(state);
+  scope.stamp = stamp;
+  scope.source = state.settings;
+  return scope.frame;
+}
+
+/** The hot path of every read: two comparisons, however deep the scope is. */
+export function currentFrame(): Frame {
+  const scope: Scope = storage.getStore() ?? outermost;
+  return scope.stamp === stamp && scope.source === active!.settings ? scope.frame! : refresh(scope);
+}

@@ -1,0 +1,81 @@
+import { ConfigError, fail, issuesOf } from "../issues/config-error.js";
+import type { Issue } from "../issues/issue.js";
+import { readText } from "../sources/decoding.js";
+import { Document } from "../sources/document.js";
+import { fileName, formatOf } from "../sources/file.js";
+import { parseJson } from "../sources/json.js";
+import { Digits, toJsonLine } from "../sources/serialize.js";
+import { replaceFile } from "../sources/writing.js";
+import { isPlainObject } from "../tree/data.js";
+import { DEFAULT_LIMITS } from "../tree/limits.js";
+import { childrenOf, type Node } from "../tree/node.js";
+import { appendKey } from "../tree/path.js";
+
+/** The most that is written, because it is the most that can be read back: V8's strings end near 512 MiB. */
+const MOST_BYTES: number = 500 * 2 ** 20;
+
+/** A point's value in the form that is stored. What JSON would change or drop is refused. */
+export function storable(value: unknown, path: string = ""): unknown {
+  if (typeof value === "bigint") return new Digits(String(value));
+  if (value instanceof Date || value instanceof URL) return value.toJSON();
+  if (Array.isArray(value))
+    return value.map((item: unknown, at: number): unknown => storable(item, appendKey(path, at)));
+  if (isPlainObject(value)) {
+    const entries: [string, unknown][] = Object.entries(value).filter(
+      ([, item]: [string, unknown]): boolean => item !== undefined,
+    );
+    return Object.fromEntries(
+      entries.map(([key, item]: [string, unknown]) => [key, storable(item, path === "" ? key : appendKey(path, key))]),
+    );
+  }
+  if (value === null || typeof value === "string" || typeof value === "boolean" || Number.isFinite(value)) return value;
+  return fail("invalid", "this value of the sweep cannot be stored as JSON", { path });
+}
+
+/** A parsed file as data, with its placeholders left for the scope that will use them. */
+export function dataOf(node: Node): unknown {
+  if (node.kind === "list") return node.items.map(dataOf);
+  if (node.kind !== "record") return "value" in node ? node.value : undefined;
+  return Object.fromEntries(
+    Array.from(childrenOf(node), ([key, child]: readonly [unknown, Node]) => [key, dataOf(child)]),
+  );
+}
+
+export function saveLines(target: string | URL, points: Iterable<object>): void {
+  const file: string = fileName(target);
+  if (formatOf(file) !== undefined)
+    fail("usage", "points are saved as JSON Lines", { source: { file }, hint: "Name the file .jsonl." });
+  function* chunks(): Generator<string> {
+    let [chunk, bytes] = ["", 0];
+    for (const point of points) {
+      const line: string = `${toJsonLine(storable(point))}\n`;
+      bytes += Buffer.byteLength(line);
+      if (bytes > MOST_BYTES)
+        fail("limit", "the points take more than 500 MiB", { hint: "Save JSON.stringify(sweep) instead." });
+      chunk += line;
+      if (chunk.length < 65_536) continue;
+      yield chunk;
+      chunk = "";
+    }
+    yield chunk;
+  }
+  replaceFile(file, chunks());
+}
+
+export function readLines(file: string): Record<string, unknown>[] {
+  const lines: string[] = readText(file, { ...DEFAULT_LIMITS, fileSize: MOST_BYTES })!.split("\n");
+  return lines.flatMap((text: string, index: number): Record<string, unknown>[] => {
+    try {
+      const node: Node | undefined = text.trim() === "" ? undefined : parseJson(new Document(text, DEFAULT_LIMITS));
+      if (node !== undefined && node.kind !== "record") fail("invalid", "a line must hold one point, as an object");
+      return node === undefined ? [] : [dataOf(node) as Record<string, unknown>];
+    } catch (error: unknown) {
+      throw new ConfigError(
+        issuesOf(error).map((issue: Issue): Issue => ({
+          ...issue,
+          source: { ...issue.source, file, line: index + 1 },
+        })),
+      );
+    }
+  });
+}

@@ -1,0 +1,41 @@
+import { emitWarning, fail } from "../issues/config-error.js";
+import { fileName, formatOf, parseFile } from "../sources/file.js";
+import { onBehalfOf } from "../tree/expansion.js";
+import { DEFAULT_LIMITS } from "../tree/limits.js";
+import { writtenChildren } from "../tree/lookup.js";
+import { type Node, NOTE_KEYS } from "../tree/node.js";
+import { failAt, type Place, rootPlace } from "../tree/place.js";
+import { dataOf, readLines } from "./lines.js";
+import { type Axes, chainOf, fixed, type Point, product, type Sweep, zip } from "./sweep.js";
+
+const FORMS: readonly unknown[] = ["product", "zip", "chain", "fixed"];
+
+function describedAt(place: Place): Sweep {
+  if (place.node?.kind !== "record") {
+    failAt(place, "invalid", "expected an object", "Write product, zip, chain or fixed, or lists of values by path.");
+  }
+  const children: Place[] = writtenChildren(place).filter(({ key }: Place): boolean => !NOTE_KEYS.has(key as string));
+  const form: Place | undefined = children.find(({ key }: Place): boolean => FORMS.includes(key));
+  if (form === undefined) {
+    if (children.length === 0) failAt(place, "invalid", "this describes no values");
+    const axes: Sweep[] = children.map((axis: Place) =>
+      onBehalfOf(axis, (): Sweep => zip({ [axis.key]: dataOf(axis.node!) } as Axes)),
+    );
+    return axes.length === 1 ? axes[0]! : onBehalfOf(place, (): Sweep => product(...axes));
+  }
+  if (children.length > 1)
+    failAt(form, "invalid", `${form.key} stands alone in its object`, "To combine parts, list them under product.");
+  if (form.key === "zip") return onBehalfOf(form, (): Sweep => zip(dataOf(form.node!) as Axes));
+  if (form.key === "fixed") return onBehalfOf(form, (): Sweep => fixed(dataOf(form.node!) as Point));
+  const parts: Sweep[] = (form.node?.kind === "list" ? writtenChildren(form) : [form]).map(describedAt);
+  return onBehalfOf(form, (): Sweep => (form.key === "chain" ? chainOf(parts) : product(...parts)));
+}
+
+/** Reads a description in JSON or YAML, or from any other file points as JSON Lines. */
+export function loadSweep(source: string | URL): Sweep {
+  const file: string = fileName(source);
+  if (formatOf(file) === undefined) return chainOf(readLines(file).map(fixed));
+  if (formatOf(file) === "module") fail("usage", "a sweep file is JSON, YAML or JSON Lines", { source: { file } });
+  const node: Node | undefined = parseFile(file, {}, { limits: DEFAULT_LIMITS, warn: emitWarning, scrub: String });
+  return describedAt(rootPlace(node ?? fail("invalid", "the file describes no sweep", { source: { file } })));
+}

@@ -1,0 +1,160 @@
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { createHash, randomBytes } from "node:crypto";
+import { join, resolve } from "node:path";
+import { codeOf, fail } from "../issues/config-error.js";
+import { fileFault } from "../sources/decoding.js";
+import { fileName } from "../sources/file.js";
+import { toJsonLine } from "../sources/serialize.js";
+import { createFile, failToWrite } from "../sources/writing.js";
+import { isPlainObject } from "../tree/data.js";
+import { storable } from "./lines.js";
+import type { Point, Sweep } from "./sweep.js";
+import type { Worker } from "./worker.js";
+
+/** The version of the folder's layout. docs/progress-format.md describes it. */
+const FORMAT: number = 1;
+
+/** Up to this size a sweep is known by its points, however it was described. */
+const MOST_HASHED: number = 10_000;
+
+/** What became of one point. */
+export interface Outcome {
+  readonly index: number;
+  /** In printable form: a secret is masked. */
+  readonly point: Point;
+  readonly status: "done" | "failed";
+  /** What the trial returned. */
+  readonly result?: unknown;
+  /** Why it failed. */
+  readonly error?: string;
+  /** When it ended, in ISO 8601. */
+  readonly ended: string;
+}
+
+function sorted(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(sorted);
+  if (!isPlainObject(value)) return value;
+  return Object.fromEntries(
+    Object.keys(value)
+      .sort()
+      .map((key: string): [string, unknown] => [key, sorted(value[key])]),
+  );
+}
+
+function fingerprintOf(sweep: Sweep): string {
+  const hash: ReturnType<typeof createHash> = createHash("sha256");
+  for (const item of sweep.size <= MOST_HASHED ? sweep : [sweep.toJSON()])
+    hash.update(`${toJsonLine(sorted(storable(item)))}\n`);
+  return hash.digest("hex");
+}
+
+function readRecord<T>(
+  file: string,
+  isWhole: (record: Record<string, unknown>) => boolean,
+  hint: string,
+): T | undefined {
+  let record: unknown;
+  try {
+    record = JSON.parse(readFileSync(file, "utf8"));
+  } catch (error: unknown) {
+    if (codeOf(error) === "ENOENT") return undefined;
+    if (!(error instanceof SyntaxError)) fail("file", fileFault(error), { source: { file } });
+  }
+  return isPlainObject(record) && isWhole(record)
+    ? (record as T)
+    : fail("progress", "this record is damaged", { source: { file }, hint });
+}
+
+interface Manifest {
+  readonly format: number;
+  readonly size: number;
+  readonly fingerprint: string;
+}
+
+/** The files of a progress folder. Each is written once, whole, and never changed. */
+export class Records {
+  readonly folder: string;
+
+  constructor(folder: string | URL) {
+    // A trial may change the working directory.
+    this.folder = resolve(fileName(folder));
+  }
+
+  #manifest(): Manifest | undefined {
+    const file: string = join(this.folder, "sweep.json");
+    const hint: string = "If the folder belongs to this sweep, delete that one file and run again. No result is lost.";
+    const isWhole = ({ format, fingerprint }: Record<string, unknown>): boolean =>
+      typeof format === "number" && (format !== FORMAT || typeof fingerprint === "string");
+    const manifest: Manifest | undefined = readRecord(file, isWhole, hint);
+    if (manifest === undefined || manifest.format === FORMAT) return manifest;
+    return fail("progress", `the folder has format ${manifest.format}, and this release reads ${FORMAT}`, {
+      source: { file },
+      hint: "Upgrade config-injector.",
+    });
+  }
+
+  /** Makes the folder, or checks that it is this sweep's. */
+  open(sweep: Sweep): void {
+    const manifest: Manifest = { format: FORMAT, size: sweep.size, fingerprint: fingerprintOf(sweep) };
+    try {
+      mkdirSync(join(this.folder, "points"), { recursive: true });
+    } catch (error: unknown) {
+      failToWrite(this.folder, error);
+    }
+    if (this.#manifest() === undefined) createFile(join(this.folder, "sweep.json"), `${toJsonLine(manifest)}\n`);
+    if (this.#manifest()?.fingerprint === manifest.fingerprint) return;
+    fail("progress", "the folder holds the progress of a different sweep", {
+      source: { file: this.folder },
+      hint: "Use a new folder for this one.",
+    });
+  }
+
+  file(index: number, attempt: number, kind: "claim" | "child" | "json"): string {
+    return join(this.folder, "points", `${index}.${attempt}.${kind}`);
+  }
+
+  worker(index: number, attempt: number, kind: "claim" | "child"): Worker | undefined {
+    const isWhole = ({ host, pid }: Record<string, unknown>): boolean =>
+      typeof host === "string" && Number.isInteger(pid) && (pid as number) > 0;
+    return readRecord(this.file(index, attempt, kind), isWhole, "If nothing is running this point, delete that file.");
+  }
+
+  outcome(index: number, attempt: number): Outcome | undefined {
+    const isWhole = (record: Record<string, unknown>): boolean =>
+      record["index"] === index &&
+      (record["status"] === "done" || record["status"] === "failed") &&
+      typeof record["ended"] === "string";
+    return readRecord(this.file(index, attempt, "json"), isWhole, "Repair it, or delete it to run that point again.");
+  }
+
+  /** Room on the disk that is given up when the disk is full, so that results in hand can still be written. */
+  reserve(): void {
+    const file: string = join(this.folder, "reserve");
+    // Random, so that a file system cannot compress it away.
+    if (!existsSync(file)) createFile(file, randomBytes(192 * 1024).toString("base64"));
+  }
+
+  release(): void {
+    rmSync(join(this.folder, "reserve"), { force: true });
+  }
+
+  /** The last outcome of each point that has one, in order. */
+  outcomes(): Outcome[] {
+    if (this.#manifest() === undefined)
+      fail("progress", "this is not a progress folder", { source: { file: this.folder } });
+    const latest: Map<number, number> = new Map();
+    const points: string = join(this.folder, "points");
+    for (const name of existsSync(points) ? readdirSync(points) : []) {
+      const [, index, attempt] = /^(\d+)\.(\d+)\.json$/.exec(name)?.map(Number) ?? [];
+      if (index !== undefined) latest.set(index, Math.max(attempt!, latest.get(index) ?? 0));
+    }
+    return [...latest.keys()]
+      .sort((a: number, b: number): number => a - b)
+      .flatMap((index: number) => this.outcome(index, latest.get(index)!) ?? []);
+  }
+}
+
+/** The last outcome of each point in a progress folder, in order, from every run and every worker. */
+export function readProgress(folder: string | URL): Outcome[] {
+  return new Records(folder).outcomes();
+}

@@ -1,0 +1,118 @@
+import { fail } from "../issues/config-error.js";
+import type { Warn } from "../issues/issue.js";
+import { currentFrame } from "../params/scope.js";
+import { declaredRule } from "../params/declarations.js";
+import { Outline } from "../printing/outline.js";
+import { Printer } from "../printing/printable.js";
+import { nodeFromData } from "../tree/data.js";
+import { makeOrigin } from "../tree/node.js";
+import { parsePath } from "../tree/path.js";
+import { rootPlace } from "../tree/place.js";
+import { Progress, type Ticket } from "./progress.js";
+import type { Outcome } from "./records.js";
+import type { Point, Sweep } from "./sweep.js";
+
+/** Part `index` of `count`, counted from 0: every `count`th point, starting with point `index`. */
+export interface Shard {
+  readonly index: number;
+  readonly count: number;
+}
+
+export interface Counts {
+  done: number;
+  failed: number;
+  /** Finished earlier, or taken by another worker. */
+  skipped: number;
+}
+
+/** How a point ended. Undefined if it was cut off, and so has not. */
+export type Ending = Pick<Outcome, "status" | "result" | "error"> | undefined;
+
+export interface Schedule {
+  readonly progress: string | URL | undefined;
+  readonly concurrency: number;
+  readonly shard: Shard | undefined;
+  readonly warn: Warn;
+  /** Stops new points from starting. */
+  readonly signal?: AbortSignal;
+  readonly run: (point: Point, index: number, noteChild: (pid: number) => void) => Promise<Ending>;
+  readonly onOutcome: (outcome: Outcome) => void;
+  readonly onSkip?: (index: number) => void;
+}
+
+export function readShard(shard: string | Shard): Shard {
+  const [index, count] =
+    typeof shard === "string" ? (/^(\d+)\/(\d+)$/.exec(shard)?.slice(1).map(Number) ?? []) : [shard.index, shard.count];
+  if (Number.isSafeInteger(index) && Number.isSafeInteger(count) && index! >= 0 && index! < count!)
+    return { index: index!, count: count! };
+  return fail("usage", "a shard is I/N, where I counts from 0 and is less than N", {
+    hint: "The shards of three are 0/3, 1/3 and 2/3.",
+  });
+}
+
+export function sizeOf(sweep: Sweep, { index, count }: Shard = { index: 0, count: 1 }): number {
+  return Math.max(0, Math.ceil((sweep.size - index) / count));
+}
+
+/** Gives a function that masks the secrets in a point, as far as key names and declared parameters tell. */
+export function pointPrinter(): (point: Point) => Point {
+  const { state, settings } = currentFrame();
+  const outline: Outline = new Outline(state.contextFor(settings).reader, [...settings.shapes, declaredRule()]);
+  const print = ([path, value]: [string, unknown]): [string, unknown] => [
+    path,
+    new Printer(outline).print(
+      rootPlace(nodeFromData(value, makeOrigin(), settings.limits)),
+      outline.at(parsePath(path)),
+    ),
+  ];
+  return (point: Point): Point => Object.fromEntries(Object.entries(point).map(print));
+}
+
+/** Runs the points that are left, some at a time. After a fault of its own it lets the running ones end, then throws. */
+export async function runPoints(sweep: Sweep, schedule: Schedule): Promise<Counts> {
+  const { concurrency, shard, signal } = schedule;
+  if (!(Number.isInteger(concurrency) && concurrency >= 1))
+    fail("usage", "the number of points to run at once is a whole number from 1");
+  const progress: Progress | undefined =
+    schedule.progress === undefined
+      ? undefined
+      : new Progress(schedule.progress, sweep, Date.now(), shard !== undefined, schedule.warn);
+  const printPoint: (point: Point) => Point = pointPrinter();
+  const counts: Counts = { done: 0, failed: 0, skipped: 0 };
+  const errors: unknown[] = [];
+  let next: number = shard?.index ?? 0;
+
+  async function runOne(index: number): Promise<void> {
+    const ticket: Ticket | undefined = progress === undefined ? { index, attempt: 1 } : progress.claim(index);
+    if (ticket === undefined) {
+      counts.skipped++;
+      return schedule.onSkip?.(index);
+    }
+    let ending: Ending;
+    try {
+      ending = await schedule.run(sweep.at(index), index, (pid: number): void => progress?.noteChild(ticket, pid));
+    } finally {
+      if (ending === undefined) progress?.abandon(ticket);
+    }
+    if (ending === undefined) return;
+    const outcome: Outcome = { index, point: printPoint(sweep.at(index)), ...ending, ended: new Date().toISOString() };
+    counts[outcome.status]++;
+    try {
+      progress?.finish(ticket, outcome);
+    } finally {
+      schedule.onOutcome(outcome);
+    }
+  }
+
+  async function work(): Promise<void> {
+    while (next < sweep.size && errors.length === 0 && signal?.aborted !== true) {
+      const index: number = next;
+      next += shard?.count ?? 1;
+      await runOne(index).catch((error: unknown): void => void errors.push(error));
+    }
+  }
+
+  await Promise.all(Array.from({ length: Math.min(concurrency, sizeOf(sweep, shard)) }, work));
+  if (errors.length > 0) throw errors[0];
+  return counts;
+}

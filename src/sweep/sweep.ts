@@ -1,0 +1,152 @@
+import { fail } from "../issues/config-error.js";
+import { quote } from "../issues/rendering.js";
+import { lastAtMost } from "../sources/search.js";
+import { assign, isPlainObject } from "../tree/data.js";
+import { foldPath, parsePath } from "../tree/path.js";
+import { saveLines } from "./lines.js";
+
+/** One combination of values, by path. */
+export type Point = Record<string, unknown>;
+
+/** Lists of values, by path. */
+export type Axes = Readonly<Record<string, readonly unknown[]>>;
+
+/** A sweep, or axes that stand for their product. */
+export type Part = Sweep | Axes;
+
+/** An ordered set of points. It holds its axes only, however many points they make. */
+export interface Sweep extends Iterable<Point> {
+  readonly size: number;
+  /** A fresh copy of the point at an index from 0, worked out without listing the others. */
+  at(index: number): Point;
+  /** Writes the points as JSON Lines, whole or not at all. */
+  save(file: string | URL): void;
+  /** The description that `loadSweep` reads. */
+  toJSON(): object;
+}
+
+function copy(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(copy);
+  if (!isPlainObject(value) || Object.getOwnPropertySymbols(value).length > 0) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, item]: [string, unknown]) => [key, copy(item)]));
+}
+
+class Grid implements Sweep {
+  constructor(
+    readonly size: number,
+    /** The paths that its points may set, by their folded form. */
+    readonly paths: ReadonlyMap<string, string>,
+    readonly fill: (index: number, point: Point) => void,
+    readonly toJSON: () => object,
+  ) {
+    if (!Number.isSafeInteger(size)) fail("limit", `a sweep can have at most ${Number.MAX_SAFE_INTEGER} points`);
+  }
+
+  at(index: number): Point {
+    if (!Number.isInteger(index) || index < 0 || index >= this.size) {
+      fail("usage", `there is no point ${index}: the sweep has ${this.size}, counted from 0`);
+    }
+    const point: Point = {};
+    this.fill(index, point);
+    return point;
+  }
+
+  *[Symbol.iterator](): Iterator<Point> {
+    for (let index: number = 0; index < this.size; index++) yield this.at(index);
+  }
+
+  save(file: string | URL): void {
+    saveLines(file, this);
+  }
+}
+
+function addPath(paths: Map<string, string>, path: string): Map<string, string> {
+  const folded: string = foldPath(parsePath(path));
+  if (folded === "") fail("usage", "a sweep's path cannot be empty");
+  if (paths.has(folded)) fail("duplicate-key", "the sweep sets this twice in one point", { path });
+  return paths.set(folded, path);
+}
+
+function entriesOf(values: unknown, form: string): [string, unknown][] {
+  if (!isPlainObject(values)) fail("usage", `${form} takes an object whose keys are paths`);
+  return Object.entries(copy(values) as object);
+}
+
+/** Steps through several lists together. They must be equally long. */
+export function zip(axes: Axes): Sweep {
+  const lists: [string, unknown[]][] = entriesOf(axes, "zip").map(([path, values]: [string, unknown]) => {
+    if (!Array.isArray(values))
+      fail("invalid", "expected a list of values", { path, hint: "For one value, use fixed." });
+    return [path, values];
+  });
+  const size: number = lists[0]?.[1].length ?? fail("usage", "zip takes at least one list");
+  if (lists.some(([, values]: [string, unknown[]]): boolean => values.length !== size)) {
+    const lengths: string[] = lists.map(
+      ([path, values]: [string, unknown[]]): string => `${quote(path)} has ${values.length}`,
+    );
+    fail("invalid", `the lists of a zip differ in length: ${lengths.join(", ")}`);
+  }
+  const fill = (index: number, point: Point): void => {
+    for (const [path, values] of lists) assign(point, path, copy(values[index]));
+  };
+  const paths: Map<string, string> = lists.map(([path]: [string, unknown]): string => path).reduce(addPath, new Map());
+  return new Grid(size, paths, fill, (): object => ({ zip: copy(Object.fromEntries(lists)) }));
+}
+
+/** One point with these values. */
+export function fixed(values: Readonly<Point>): Sweep {
+  const entries: [string, unknown][] = entriesOf(values, "fixed");
+  const fill = (_: number, point: Point): void => {
+    for (const [path, value] of entries) assign(point, path, copy(value));
+  };
+  const paths: Map<string, string> = entries
+    .map(([path]: [string, unknown]): string => path)
+    .reduce(addPath, new Map());
+  return new Grid(1, paths, fill, (): object => ({ fixed: copy(Object.fromEntries(entries)) }));
+}
+
+function gridOf(part: Part): Grid {
+  if (part instanceof Grid) return part;
+  const axes: Sweep[] = entriesOf(part, "a part of a sweep").map(([path, values]) =>
+    zip({ [path]: values as unknown[] }),
+  );
+  return (axes.length === 1 ? axes[0] : product(...axes)) as Grid;
+}
+
+/** Every combination of one point from each part. The last axis varies fastest. */
+export function product(...parts: readonly Part[]): Sweep {
+  const grids: Grid[] = parts.map(gridOf);
+  const size: number = grids.reduce((total: number, grid: Grid): number => total * grid.size, 1);
+  const fill = (index: number, point: Point): void => {
+    let [stride, rest] = [size, index];
+    for (const grid of grids) {
+      stride /= grid.size;
+      grid.fill((rest - (rest % stride)) / stride, point);
+      rest %= stride;
+    }
+  };
+  const paths: Map<string, string> = grids
+    .flatMap((grid: Grid): string[] => [...grid.paths.values()])
+    .reduce(addPath, new Map());
+  return new Grid(size, paths, fill, (): object => ({ product: grids.map((grid: Grid): object => grid.toJSON()) }));
+}
+
+/** The points of each part in turn. */
+export function chain(...parts: readonly Part[]): Sweep {
+  return chainOf(parts);
+}
+
+/** `chain`, for more parts than a call can take as arguments. */
+export function chainOf(parts: readonly Part[]): Sweep {
+  const grids: Grid[] = parts.map(gridOf);
+  const starts: number[] = [0];
+  for (const grid of grids) starts.push(starts.at(-1)! + grid.size);
+  const fill = (index: number, point: Point): void => {
+    const at: number = lastAtMost(starts, index);
+    grids[at]!.fill(index - starts[at]!, point);
+  };
+  const paths: Map<string, string> = new Map(grids.flatMap((grid: Grid): [string, string][] => [...grid.paths]));
+  return new Grid(starts.at(-1)!, paths, fill, (): object => ({
+    chain: grids.map((grid: Grid): object => grid.toJSON()),
+  }));
+}
