@@ -23,14 +23,16 @@ export class Service {
   }
 }
 
-export const variables = { BENCH_HOST: "db.internal", BENCH_PORT: "5432" };
+export const variables = {};
+for (let n = 0; n < 10; n++)
+  Object.assign(variables, { [`BENCH_HOST_${n}`]: `db${n}.internal`, [`BENCH_PORT_${n}`]: `543${n}` });
 
 /** Each service has 7 or 8 values, its store's included, and 2 of them are placeholders. */
 export function configFor(count) {
   const services = Array.from({ length: count }, (_, n) => ({
     name: `service-${n}`,
-    host: "${BENCH_HOST}",
-    port: "${BENCH_PORT}",
+    host: `\${BENCH_HOST_${n % 10}}`,
+    port: `\${BENCH_PORT_${n % 10}}`,
     weight: (n % 100) / 4,
     enabled: n % 3 > 0,
     store: n % 2 ? { type: "memory", size: n } : { type: "disk", directory: `/data/${n}`, sync: true },

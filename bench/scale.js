@@ -2,7 +2,7 @@
 import { strictEqual } from "node:assert";
 import { config, Injector, int, list } from "config-injector";
 import { build, services } from "./contenders/config-injector.js";
-import { configFor } from "./job.js";
+import { configFor, variables } from "./job.js";
 import { timeOf } from "./measure.js";
 
 const [kind, size, file] = [process.argv[2], Number(process.argv[3]), process.argv[4]];
@@ -27,7 +27,12 @@ const kinds = {
     return () => new Injector(data, { limits }).get("uses", list(leaf)).length;
   },
   faults: () => () =>
-    new Injector({}, { limits, env: { BENCH_HOST: "h" } }).loadFile(file)["services"].check(services).length,
+    new Injector(
+      {},
+      { limits, env: Object.fromEntries(Object.entries(variables).filter(([name]) => name.includes("HOST"))) },
+    )
+      .loadFile(file)
+      ["services"].check(services).length,
 };
 
 const work = kinds[kind]();

@@ -7,6 +7,7 @@ import { build } from "esbuild";
 const root = join(import.meta.dirname, "..");
 const common = { absWorkingDir: root, platform: "node", target: "node20.19", sourcemap: true, logLevel: "warning" };
 
+// Each entry point imports the main one whole, which keeps the core in one chunk.
 const entryPoints = {
   index: "src/index.ts",
   inspect: "src/inspect/index.ts",
@@ -31,6 +32,10 @@ await build({
   outdir: "dist",
   bundle: true,
   splitting: true,
+  minifyWhitespace: true,
+  minifySyntax: true,
+  // Node prints the line that an uncaught error was thrown from.
+  lineLimit: 100,
   format: "esm",
   packages: "external",
   plugins: [keepDependenciesApart],

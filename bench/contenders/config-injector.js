@@ -15,5 +15,5 @@ const service = config({
 export const services = list(service);
 
 export function build(file, limits) {
-  return new Injector({}, { limits }).loadFile(file)["services"].instantiate(services);
+  return new Injector(undefined, { limits }).loadFile(file)["services"].instantiate(services);
 }

@@ -1,3 +1,5 @@
+import "../index.js";
+
 export { loadArgs } from "./load-args.js";
 
 export type { ArgsOptions, ArgsResult } from "./load-args.js";

@@ -47,6 +47,6 @@ export function toInteger(node: ScalarNode): number | undefined {
 }
 
 export function numberHint(text: string): string | undefined {
-  if (/\d[,'’\s]\d/.test(text)) return "Write a point for a decimal comma, and leave out thousands separators.";
-  return /^\s*[−–—]/.test(text) ? "The minus sign must be a plain hyphen." : undefined;
+  if (/\d[,'\u2019\s]\d/.test(text)) return "Write a point for a decimal comma, and leave out thousands separators.";
+  return /^\s*[\u2212\u2013\u2014]/.test(text) ? "The minus sign must be a plain hyphen." : undefined;
 }

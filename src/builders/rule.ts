@@ -34,6 +34,10 @@ export class Fields {
     }
   }
 
+  has(name: string): boolean {
+    return this.#byName.has(name);
+  }
+
   /** The field that a key stands for, in any spelling. */
   find(key: string): Field | undefined {
     return this.#byName.get(key) ?? this.#byFolded.get(key === "type" ? key : fold(key));

@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { visible } from "../issues/rendering.js";
 import { didYouMean, listNames } from "../issues/suggestion.js";
 import { BACKSLASH_HINT } from "../sources/document.js";
 import { type ScalarNode, textOf } from "../tree/node.js";
@@ -144,12 +145,12 @@ export const PATH: ScalarType = {
   schema: TEXT,
   convert(node: ScalarNode): string | undefined {
     const text: string | undefined = toText(node);
-    if (text === undefined || text === "" || /\p{Cc}/u.test(text)) return undefined;
+    if (text === undefined || text === "" || visible(text) !== text) return undefined;
     const full: string = text.replace(HOME_PREFIX, (): string => process.getBuiltinModule("node:os").homedir());
     return resolve(node.origin.directory ?? "", full);
   },
   hint: (text: string): string | undefined =>
-    /\p{Cc}/u.test(text) ? `It holds a control character, as from a lone backslash. ${BACKSLASH_HINT}` : undefined,
+    visible(text) !== text ? `It holds a control character, as from a lone backslash. ${BACKSLASH_HINT}` : undefined,
 };
 
 export function literalType(values: readonly Literal[]): ScalarType {

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
+import "../index.js";
 import { codeOf, issuesOf } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { visible } from "../issues/rendering.js";

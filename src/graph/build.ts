@@ -4,7 +4,7 @@ import { quote } from "../issues/rendering.js";
 import { assign } from "../tree/data.js";
 import { failAt, issueAt, type Place } from "../tree/place.js";
 import type { Context } from "./context.js";
-import { type Claim, type Failure, type Lifecycle, Resource } from "./lifecycle.js";
+import { type Claim, type Failure, type Lifecycle, Needs, Resource } from "./lifecycle.js";
 import {
   type AnyStep,
   Assembly,
@@ -80,7 +80,7 @@ export class Build implements Claim {
   }
 
   /** The plan's value. A `Pending` only if the call can wait; otherwise an async root gives its own promise. */
-  run(plan: Plan, needs: Set<Resource> = new Set()): unknown {
+  run(plan: Plan, needs: Needs = new Needs()): unknown {
     if (!isStep(plan)) return plan;
     const { lifecycle } = this.workshop;
     lifecycle.begin(this);
@@ -125,7 +125,7 @@ export class Build implements Claim {
     return error;
   }
 
-  #step(step: AnyStep, needs: Set<Resource>): unknown {
+  #step(step: AnyStep, needs: Needs): unknown {
     if (step instanceof Call)
       return this.#refuseToWait(step, step.identity ? this.#shared(step, needs) : this.#call(step, needs));
     if (step instanceof Assembly) return this.#fill(step.data, step.holes, needs);
@@ -144,7 +144,7 @@ export class Build implements Claim {
   }
 
   /** Starts every hole before waiting for any. After a failure it starts no more, but sees the started ones out. */
-  #fill(data: object, holes: readonly Hole[], needs: Set<Resource>): unknown {
+  #fill(data: object, holes: readonly Hole[], needs: Needs): unknown {
     let waits: Promise<unknown>[] | undefined;
     for (const { key, step } of holes) {
       try {
@@ -169,19 +169,28 @@ export class Build implements Claim {
     );
   }
 
-  #call(call: Call, needs: Set<Resource>, slot?: Slot): unknown {
-    const own: Set<Resource> = slot?.resource!.needs ?? (call.holes.length === 0 ? NOTHING : new Set());
-    return then(this.#fill(call.args, call.holes, own), (args: unknown): unknown => {
-      let made: unknown;
-      try {
-        made = call.factory.create(args as object);
-      } catch (error: unknown) {
-        throw this.#failure(call.place, nameOf(call), error);
-      }
-      if (!(made instanceof Promise)) return this.#keep(call, made, own, needs, slot);
-      if (slot !== undefined) slot.promise = made;
-      return this.#await(made, call.place, nameOf(call), (value: unknown) => this.#keep(call, value, own, needs, slot));
-    });
+  #call(call: Call, needs: Needs, slot?: Slot): unknown {
+    const own: Needs = slot?.resource!.needs ?? new Needs();
+    const args: unknown = this.#fill(call.args, call.holes, own);
+    return args instanceof Pending
+      ? this.#createLater(args, call, own, needs, slot)
+      : this.#create(call, own, needs, slot);
+  }
+
+  #createLater(args: Pending, call: Call, own: Needs, needs: Needs, slot: Slot | undefined): unknown {
+    return then(args, (): unknown => this.#create(call, own, needs, slot));
+  }
+
+  #create(call: Call, own: Needs, needs: Needs, slot: Slot | undefined): unknown {
+    let made: unknown;
+    try {
+      made = call.factory.create(call.args);
+    } catch (error: unknown) {
+      throw this.#failure(call.place, nameOf(call), error);
+    }
+    if (!(made instanceof Promise)) return this.#keep(call, made, own, needs, slot);
+    if (slot !== undefined) slot.promise = made;
+    return this.#await(made, call.place, nameOf(call), (value: unknown) => this.#keep(call, value, own, needs, slot));
   }
 
   #await(promise: Promise<unknown>, place: Place, name: string, keep: (value: unknown) => unknown): Pending {
@@ -194,27 +203,27 @@ export class Build implements Claim {
     return new Pending(box, promise);
   }
 
-  #keep(call: Call, instance: unknown, own: Set<Resource>, needs: Set<Resource>, slot: Slot | undefined): unknown {
+  #keep(call: Call, instance: unknown, own: Needs, needs: Needs, slot: Slot | undefined): unknown {
     const { lifecycle } = this.workshop;
     const close: (() => unknown) | undefined = lifecycle.closerOf(call.factory, instance);
     if (slot !== undefined) slot.outcome = instance;
     if (close === undefined) {
-      if (slot === undefined && own.size > 0) for (const resource of own) needs.add(resource);
+      if (slot === undefined) needs.addAll(own);
       return instance;
     }
     const resource: Resource = slot?.resource ?? this.#claim(new Resource(), needs);
-    if (slot === undefined) for (const need of own) resource.needs.add(need);
+    if (slot === undefined) resource.needs.addAll(own);
     lifecycle.opened(resource, call.place, close, this.context.reader.scrub);
     return instance;
   }
 
-  #claim(resource: Resource, needs: Set<Resource>): Resource {
+  #claim(resource: Resource, needs: Needs): Resource {
     this.resources.add(resource);
     needs.add(resource);
     return resource;
   }
 
-  #shared(call: Call, needs: Set<Resource>): unknown {
+  #shared(call: Call, needs: Needs): unknown {
     const slot: Slot = this.workshop.slots.of(call, this.context);
     if (slot.building)
       failAt(call.place, "cycle", "this node is needed while it is being built, through a service or a call");
@@ -240,10 +249,10 @@ export class Build implements Claim {
     return slot.outcome;
   }
 
-  #lazy({ replan }: Lazy, needs: Set<Resource>): unknown {
+  #lazy({ replan }: Lazy, needs: Needs): unknown {
     const { workshop, context } = this;
     // What the function builds later counts as a dependency of whoever holds the function.
-    const made: Set<Resource> = this.#claim(new Resource(), needs).needs;
+    const made: Needs = this.#claim(new Resource(), needs).needs;
     return (explicit?: ExplicitArguments): unknown =>
       new Build(workshop, context, "never", this).run(replan(explicit), made);
   }
@@ -273,9 +282,6 @@ export class Build implements Claim {
     return new ConfigError([...inner, issueAt(place, "factory-failed", `${name} failed${why}`)], { cause });
   }
 }
-
-/** The needs of a call with no holes. Nothing is ever added to it. */
-const NOTHING: Set<Resource> = new Set();
 
 function nameOf({ factory, choice }: Call): string {
   const name: string = choice ?? factory.name;

@@ -13,7 +13,7 @@ import { subjectOf } from "./subject.js";
 import { checkSize } from "./values.js";
 
 /** Sets a key to a finished value, or keeps its place in the order for one that is to be built. */
-function put(data: object, holes: Hole[], key: Key, plan: Plan): void {
+export function put(data: object, holes: Hole[], key: Key, plan: Plan): void {
   const pending: boolean = isStep(plan);
   if (pending) holes.push({ key, step: plan as Hole["step"] });
   assign(data, key, pending ? undefined : plan);

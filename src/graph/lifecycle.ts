@@ -3,10 +3,27 @@ import { ConfigError, messageOf } from "../issues/config-error.js";
 import { type Issue, type IssueDetails, makeIssue, type Warn } from "../issues/issue.js";
 import { detailsOf, type Place } from "../tree/place.js";
 
+/** A set of resources. One is made for each object built and most stay empty, so it starts with no storage. */
+export class Needs {
+  #members: Set<Resource> | undefined;
+
+  add(resource: Resource): void {
+    (this.#members ??= new Set()).add(resource);
+  }
+
+  addAll(other: Needs): void {
+    if (other.#members !== undefined) for (const resource of other.#members) this.add(resource);
+  }
+
+  values(): Iterator<Resource> {
+    return (this.#members ?? []).values();
+  }
+}
+
 /** A built instance that the injector keeps track of, because it is shared or has to be closed. */
 export class Resource {
   /** The resources that it was built from. What lies between them and is neither shared nor closable is left out. */
-  readonly needs: Set<Resource> = new Set();
+  readonly needs: Needs = new Needs();
   /** Whether a call that succeeded depends on it. Until then, a failure takes it down. */
   kept: boolean = false;
   /** Forgets a shared instance. */

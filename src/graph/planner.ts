@@ -7,14 +7,16 @@ import { nodeFromData } from "../tree/data.js";
 import { onBehalfOf } from "../tree/expansion.js";
 import { withinStack } from "../tree/limits.js";
 import { makeOrigin, type Node, scalarNode, type ScalarNode, textOf, variableOrigin } from "../tree/node.js";
+import { ParsedRecord } from "../tree/parsed.js";
 import { failAt, holding, issueAt, type Place, placeIn } from "../tree/place.js";
 import { isReference } from "../tree/reader.js";
 import { hasSecretName } from "../tree/secret-text.js";
 import { planChoice, planFactory, planItems, planObject } from "./containers.js";
 import type { Context, Provider } from "./context.js";
 import { Mode } from "./mode.js";
-import { type ExplicitArguments, isStep, Lazy, type Plan, Refined, Service } from "./plan.js";
+import { type Call, type ExplicitArguments, isStep, Lazy, type Plan, Refined, Service } from "./plan.js";
 import { type Observer, Planning } from "./planning.js";
+import { planParsed } from "./shortcut.js";
 import {
   checkJson,
   checkScalar,
@@ -48,12 +50,19 @@ const defaults: WeakMap<object, Node> = new WeakMap();
 export class Planner extends Planning {
   plan(rule: Rule, place: Place, mode: number, explicit?: ExplicitArguments): Plan {
     try {
+      const call: Call | undefined = mode === 0 && explicit === undefined ? this.#shortcut(rule, place) : undefined;
+      if (call !== undefined) return call;
       const other: Place | undefined =
         rule.alternative && !place.node ? this.context.reader.find(rule.alternative) : undefined;
       return this.#plan(settle(rule), other?.node ? other : place, mode, explicit);
     } catch (error: unknown) {
       return this.recover(error);
     }
+  }
+
+  #shortcut(rule: Rule, place: Place): Call | undefined {
+    const open: boolean = place.node instanceof ParsedRecord && this.isUnwatched && !this.context.sharing.has(place);
+    return open ? planParsed(this, settle(rule), place as Place<ParsedRecord>) : undefined;
   }
 
   #plan(rule: Rule, given: Place, inherited: number, explicit: ExplicitArguments | undefined): Plan {

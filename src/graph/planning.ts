@@ -57,9 +57,10 @@ export class Planning {
     return undefined;
   }
 
-  count(place: Place): void {
+  count(place: Place, values: number = 1): void {
     const { limits } = this.context.reader;
-    if (++this.values > limits.values) exceed(limits, "values", detailsOf(place));
+    this.values += values;
+    if (this.values > limits.values) exceed(limits, "values", detailsOf(place));
   }
 
   /** Plans inside a node that a reference may lead back to. Coming back as the same `kind` would never end. */
@@ -97,6 +98,12 @@ export class Planning {
     }
     outer?.push(calls.get(path));
     return calls.get(path)!;
+  }
+
+  /** Whether nothing needs to know of each value that is read. */
+  get isUnwatched(): boolean {
+    const { reader } = this.context;
+    return !this.#inputs && !this.observer && !reader.onRead && reader.settings.overrides.size === 0;
   }
 
   /** Notes something that the enclosing shared node depends on. */

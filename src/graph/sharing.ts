@@ -1,5 +1,6 @@
 import { issuesOf } from "../issues/config-error.js";
 import type { Node } from "../tree/node.js";
+import { mayHoldDirectives } from "../tree/parsed.js";
 import type { Key } from "../tree/path.js";
 import { pathOf, type Place, placeIn } from "../tree/place.js";
 import { isReference, type Reader } from "../tree/reader.js";
@@ -34,13 +35,13 @@ export class Sharing {
     const search = (place: Place<Node>): void => {
       const { node } = place;
       const enter = (child: Node, key: Key): void => {
-        if (child.kind !== "scalar") search(placeIn(place, key, child));
+        if (mayHoldDirectives(child)) search(placeIn(place, key, child));
       };
       if (node.kind === "list") node.items.forEach(enter);
       else if (node.kind === "record" && !node.entries.has("$ref")) node.entries.forEach(enter);
       else if (isReference(node)) add((): Place => place);
     };
-    search(reader.root);
+    if (mayHoldDirectives(reader.root.node)) search(reader.root);
     for (const keys of this.bound) add((): Place => reader.find(keys));
     return targets;
   }

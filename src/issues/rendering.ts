@@ -2,7 +2,8 @@ import type { Issue, Source } from "./issue.js";
 
 const MOST_LISTED: number = 100;
 const LINE_WIDTH: number = 120;
-const UNPRINTABLE: RegExp = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+// oxlint-disable-next-line no-control-regex -- finding them is the point
+const UNPRINTABLE: RegExp = /[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g;
 
 /** Spells out control characters, so that users' text cannot move the cursor, start a line or reorder one. */
 export function visible(text: string): string {

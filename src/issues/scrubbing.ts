@@ -2,7 +2,7 @@ export const MASK: string = "[secret]";
 
 /** Other libraries cut what they quote, so a run this long from inside a secret is masked too. */
 const FRAGMENT: number = 8;
-const WORD: RegExp = /[\p{L}\p{N}]/u;
+const WORD: RegExp = /[a-z\d]/;
 
 /** Lower case that keeps every index in place. */
 function lower(text: string): string {

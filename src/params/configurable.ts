@@ -3,20 +3,18 @@ import { fieldsOf } from "../builders/builder.js";
 import { decorate, type Decorated } from "../builders/config.js";
 import type { Field } from "../builders/rule.js";
 import type { Args, Declaration } from "../builders/types.js";
-import { Injector } from "../injector.js";
-import { ConfigError, fail } from "../issues/config-error.js";
-import type { Issue } from "../issues/issue.js";
+import { fail } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
 import { suggest } from "../issues/suggestion.js";
 import { fileName } from "../sources/file.js";
-import { type State, stateOf } from "../state.js";
-import { assign, nodeFromData } from "../tree/data.js";
+import { nodeFromData } from "../tree/data.js";
 import { layerOf } from "../tree/layer.js";
 import { makeOrigin, type RecordNode } from "../tree/node.js";
 import { foldPath, formatPath, type Key, parsePath, type Path } from "../tree/path.js";
 import { declare } from "./declarations.js";
-import { newCell, Parameter } from "./parameter.js";
-import { activeState, configured, currentFrame, currentScope, type Frame, usage } from "./scope.js";
+import { Filler, nameOf, type Values } from "./filler.js";
+import { Parameter } from "./parameter.js";
+import { activeState, configured } from "./scope.js";
 
 export interface ConfigurableOptions {
   /** A config file that stands in for the active injector, for this function alone. It is read at the first call. */
@@ -36,93 +34,6 @@ export interface Configurer<A> {
     name: string | symbol,
     descriptor: TypedPropertyDescriptor<M>,
   ): TypedPropertyDescriptor<M>;
-}
-
-type Values = Record<string, unknown>;
-
-/** What calls in one frame have in common. */
-interface Prepared {
-  /** The arguments known to be the same at every call. */
-  readonly constant: Values;
-  /** The others: not read yet, or copied or computed for each call. */
-  open: readonly Parameter[];
-  /** The configured paths, by argument, that no call has been seen to bypass. */
-  readonly unbypassed: Map<string, string>;
-}
-
-function nameOf({ keys }: Parameter): string {
-  return keys.at(-1) as string;
-}
-
-/** Fills the argument object of one function. */
-class Filler {
-  readonly #cell: number = newCell();
-  #pinned: State | undefined;
-
-  constructor(
-    readonly parameters: readonly Parameter[],
-    private readonly file: string | undefined,
-  ) {}
-
-  frame(): Frame {
-    if (this.file === undefined) return currentFrame();
-    return currentScope().frameOver((this.#pinned ??= stateOf(new Injector().loadFile(this.file))));
-  }
-
-  fill(explicit: Values | undefined): Values {
-    const frame: Frame = this.frame();
-    const prepared: Prepared = (frame.cells[this.#cell] as Prepared | undefined) ?? this.#prepare(frame);
-    const args: Values = { ...prepared.constant };
-    if (explicit !== undefined) this.#addExplicit(args, explicit, prepared);
-    if (prepared.open.length > 0) this.#addOpen(args, prepared, frame);
-    return args;
-  }
-
-  #addExplicit(args: Values, explicit: Values, { unbypassed }: Prepared): void {
-    if (typeof explicit !== "object") fail("usage", "the first argument of a configurable is an object");
-    for (const name in explicit) {
-      const value: unknown = explicit[name];
-      if (value === undefined) continue;
-      assign(args, name, value);
-      const path: string | undefined = unbypassed.get(name);
-      if (path === undefined) continue;
-      usage.overridden.add(path);
-      unbypassed.delete(name);
-    }
-  }
-
-  #addOpen(args: Values, prepared: Prepared, frame: Frame): void {
-    let settled: boolean = false;
-    let issues: Issue[] | undefined;
-    for (const parameter of prepared.open) {
-      const name: string = nameOf(parameter);
-      if (Object.hasOwn(args, name)) continue;
-      try {
-        const value: unknown = parameter.read(frame);
-        if (value !== undefined) assign(args, name, value);
-        if (typeof value === "object" || value === undefined || !parameter.isCached(frame)) continue;
-        assign(prepared.constant, name, value);
-        settled = true;
-      } catch (error: unknown) {
-        if (!(error instanceof ConfigError) || error.cause !== undefined) throw error;
-        issues = [...(issues ?? []), ...error.issues];
-      }
-    }
-    if (settled)
-      prepared.open = prepared.open.filter(
-        (each: Parameter): boolean => !Object.hasOwn(prepared.constant, nameOf(each)),
-      );
-    if (issues !== undefined) throw new ConfigError(issues);
-  }
-
-  #prepare(frame: Frame): Prepared {
-    const unbypassed: Map<string, string> = new Map();
-    for (const parameter of this.file === undefined ? this.parameters : []) {
-      const path: string | undefined = parameter.configuredPath(frame);
-      if (path !== undefined) unbypassed.set(nameOf(parameter), path);
-    }
-    return (frame.cells[this.#cell] = { constant: {}, open: this.parameters, unbypassed });
-  }
 }
 
 const fillers: WeakMap<object, Filler> = new WeakMap();

@@ -1,7 +1,10 @@
-import { closeSync, fstatSync, openSync, readSync } from "node:fs";
+import type { Stats } from "node:fs";
 import { codeOf, ConfigError, fail } from "../issues/config-error.js";
 import type { Source } from "../issues/issue.js";
 import { exceed, type Limits } from "../tree/limits.js";
+
+// An `import` of node:fs also loads its promises and streams, which adds milliseconds to every start.
+const { closeSync, fstatSync, openSync, readFileSync, readSync } = process.getBuiltinModule("node:fs");
 
 const RESAVE: string = "Save the file as UTF-8.";
 
@@ -23,13 +26,19 @@ export function fileFault(error: unknown): string {
   return FILE_FAULTS[code] ?? `the system reports ${code}`;
 }
 
-function readBytes(file: string, most: number): Buffer | undefined {
+/** A file's text if it is plainly UTF-8, and otherwise its bytes. Undefined if it is larger than `most`. */
+function readContent(file: string, most: number): string | Buffer | undefined {
   const handle: number = openSync(file, "r");
   try {
-    const { size } = fstatSync(handle);
+    const stats: Stats = fstatSync(handle);
+    const { size } = stats;
     if (size > most) return undefined;
-    // Pipes and devices report no size, so the bound is also kept while reading.
-    let buffer: Buffer = Buffer.allocUnsafe(size + 1024);
+    if (stats.isFile() && size > 0) {
+      const text: string = readFileSync(handle, "utf8");
+      return text.includes("\ufffd") || text.includes("\0") ? readFileSync(file) : text;
+    }
+    // Pipes and devices report no size, so the bound is kept while reading.
+    let buffer: Buffer = Buffer.allocUnsafe(1024);
     let length: number = 0;
     for (;;) {
       const read: number = readSync(handle, buffer, length, buffer.length - length, null);
@@ -72,7 +81,7 @@ function validStart(bytes: Buffer, encoding: string): string {
 function decodeText(bytes: Buffer, source: Source): string {
   const encoding: string = encodingOf(bytes, source);
   try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/^\ufeff+/, "");
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
     const lines: string[] = validStart(bytes, encoding).split(/\r\n?|\n/);
     return fail("encoding", `these bytes are not ${encoding.toUpperCase()}`, {
@@ -85,14 +94,15 @@ function decodeText(bytes: Buffer, source: Source): string {
 /** A file's text, from UTF-8 or UTF-16, with its line breaks as they are. Undefined for an absent optional file. */
 export function readExactText(file: string, limits: Limits, optional: boolean = false): string | undefined {
   const source: Source = { file };
-  let bytes: Buffer | undefined;
+  let content: string | Buffer | undefined;
   try {
-    bytes = readBytes(file, limits.fileSize);
+    content = readContent(file, limits.fileSize);
   } catch (error: unknown) {
     if (optional && codeOf(error) === "ENOENT") return undefined;
     throw new ConfigError([{ code: "file", path: "", message: fileFault(error), source }]);
   }
-  return decodeText(bytes ?? exceed(limits, "fileSize", { source }), source);
+  if (content === undefined) exceed(limits, "fileSize", { source });
+  return (typeof content === "string" ? content : decodeText(content, source)).replace(/^\ufeff+/, "");
 }
 
 /** The same with every line break as `\n`, which is how the parsers take it. */

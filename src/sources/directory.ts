@@ -1,4 +1,3 @@
-import { readdirSync } from "node:fs";
 import { extname, join } from "node:path";
 import { fail } from "../issues/config-error.js";
 import { type IssueDetails, makeIssue, type Warn } from "../issues/issue.js";
@@ -13,7 +12,7 @@ import { formatOf } from "./file.js";
 function filesIn(directory: string): Map<string, string[]> {
   let names: string[];
   try {
-    names = readdirSync(directory).sort();
+    names = process.getBuiltinModule("node:fs").readdirSync(directory).sort();
   } catch (error: unknown) {
     return fail("file", fileFault(error), { source: { file: directory } });
   }

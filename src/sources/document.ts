@@ -1,7 +1,7 @@
 import { ConfigError, fail, failOnAny } from "../issues/config-error.js";
 import { type Issue, makeIssue, type Source } from "../issues/issue.js";
 import { exceed, type Limits } from "../tree/limits.js";
-import { makeOrigin, type Node, type Origin, type Side } from "../tree/node.js";
+import { makeOrigin, type Mark, type Node, type Origin, type RecordNode, type Side } from "../tree/node.js";
 import { formatPath, type Key } from "../tree/path.js";
 import { lastAtMost } from "./search.js";
 
@@ -19,10 +19,10 @@ export class Document {
   readonly origin: Origin;
   /** The keys down to the value being read. */
   readonly keys: Key[] = [];
-  /** Works out marks on demand, for a parser that kept no positions. */
-  findMarks: (() => number[]) | undefined;
+  /** Parses the text again, keeping positions, for a parser that kept none. */
+  reparse: (() => Node | undefined) | undefined;
 
-  #marks: number[] | undefined;
+  #reparsed: Node | undefined;
   readonly #valueOffsets: number[] = [];
   readonly #keyOffsets: number[] = [];
   readonly #duplicates: Issue[] = [];
@@ -37,7 +37,7 @@ export class Document {
   ) {
     this.origin = makeOrigin({
       directory,
-      locate: (mark: number, side: Side): Source => this.#locate(mark, side),
+      locate: (mark: Mark, side: Side): Source => this.#locate(mark, side),
     });
   }
 
@@ -71,7 +71,7 @@ export class Document {
   put(entries: Map<string, Node>, key: string, node: Node): void {
     const first: Node | undefined = entries.get(key);
     if (first === undefined) entries.set(key, node);
-    else this.duplicate([...this.keys, key], first, this.#keyOffsets[node.mark]!);
+    else this.duplicate([...this.keys, key], first, this.#keyOffsets[node.mark as number]!);
   }
 
   duplicate(keys: readonly Key[], first: Node | undefined, offset: number): void {
@@ -96,7 +96,12 @@ export class Document {
 
   /** Refuses unquoted text that its writer most likely meant to quote. */
   refuseCurlyQuotes(text: string, offset: number): void {
-    if (!/^[“”„‘’]/.test(text) || !/[“”‘’]$/.test(text) || /[“”]/.test(text.slice(1, -1))) return;
+    if (
+      !/^[\u201c\u201d\u201e\u2018\u2019]/.test(text) ||
+      !/[\u201c\u201d\u2018\u2019]$/.test(text) ||
+      /[\u201c\u201d]/.test(text.slice(1, -1))
+    )
+      return;
     const hint: string = "Use straight quotes. To keep the curly ones, put straight quotes around them.";
     fail("syntax", "this text stands in curly quotes", { source: this.position(offset), hint });
   }
@@ -117,14 +122,20 @@ export class Document {
     return starts;
   }
 
-  #locate(mark: number, side: Side): Source {
-    if (this.findMarks !== undefined && this.#marks === undefined) this.#marks = this.findMarks();
-    return this.position((side === "key" ? this.#keyOffsets : this.#valueOffsets)[this.#marks?.[mark] ?? mark] ?? 0);
+  #locate(mark: Mark, side: Side): Source {
+    const number: number = typeof mark === "number" ? mark : (this.#twinAt(mark).mark as number);
+    return this.position((side === "key" ? this.#keyOffsets : this.#valueOffsets)[number] ?? 0);
+  }
+
+  #twinAt({ parent, key }: Exclude<Mark, number>): Node {
+    if (parent === undefined) return (this.#reparsed ??= this.reparse!()!);
+    const around: Node = this.#twinAt(parent as Exclude<Mark, number>);
+    return around.kind === "list" ? around.items[key as number]! : (around as RecordNode).entries.get(key as string)!;
   }
 
   #likelyCause(offset: number): string | undefined {
     const near: string = this.text.slice(Math.max(0, offset - 1), offset + 2);
-    if (/[“”„‘’]/.test(near)) return CURLY_HINT;
+    if (/[\u201c\u201d\u201e\u2018\u2019]/.test(near)) return CURLY_HINT;
     if (/[\u00a0\u2000-\u200b\u202f\u3000\ufeff]/.test(near)) return "There is a no-break or invisible space here.";
     if (/\d,\d/.test(this.text.slice(Math.max(0, offset - 2), offset + 2))) {
       return "If this is a decimal comma, write a point. Numbers take no thousands separator.";

@@ -59,8 +59,12 @@ export class Environment implements Variables {
     );
   }
 
+  real(name: string): string | undefined {
+    return this.#real.get(keyFor(name));
+  }
+
   get(name: string): string | undefined {
-    return this.#real.get(keyFor(name)) ?? this.#expand(this.entries.get(keyFor(name)));
+    return this.real(name) ?? this.#expand(this.entries.get(keyFor(name)));
   }
 
   names(): Iterable<string> {

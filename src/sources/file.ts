@@ -143,7 +143,9 @@ export class LayerReader {
     const entries: Map<string, Node> = new Map(node.entries);
     entries.delete("$extends");
     entries.delete("$section");
-    return [...below, { ...node, entries }].map((layer: RecordNode): RecordNode => nest(layer, section));
+    return [...below, recordNode(entries, node.origin, node.mark)].map((layer: RecordNode): RecordNode =>
+      nest(layer, section),
+    );
   }
 
   #base(place: Place<Node>): RecordNode[] {

@@ -97,7 +97,7 @@ class IniParser {
       return node;
     }
     if (node === undefined && /["']/.test(first)) document.syntax(start, "this text is not closed on its line");
-    if (reader.at >= this.#at || /[“”„‘’]/.test(document.text[reader.at] ?? "")) {
+    if (reader.at >= this.#at || /[\u201c\u201d\u201e\u2018\u2019]/.test(document.text[reader.at] ?? "")) {
       document.syntax(Math.min(reader.at, document.text.length), "this list or dict is not closed or not well formed");
     }
     return undefined;

@@ -1,11 +1,20 @@
 import { issuesOf } from "../issues/config-error.js";
 import type { Issue, Source } from "../issues/issue.js";
 import { isLimit, type Limits } from "../tree/limits.js";
-import { listNode, type Node, type Origin, recordNode, scalarNode, type ScalarNode, textOf } from "../tree/node.js";
+import {
+  listNode,
+  type Mark,
+  type Node,
+  type Origin,
+  recordNode,
+  scalarNode,
+  type ScalarNode,
+  textOf,
+} from "../tree/node.js";
 import { Document } from "./document.js";
 import { parseJson } from "./json.js";
 
-function reassign(node: Node, origin: Origin, mark: number): Node {
+function reassign(node: Node, origin: Origin, mark: Mark): Node {
   const child = (each: Node): Node => reassign(each, origin, mark);
   if (node.kind === "list") return listNode(node.items.map(child), origin, mark);
   if (node.kind !== "record") return { ...node, origin, mark };
@@ -16,7 +25,7 @@ function reassign(node: Node, origin: Origin, mark: number): Node {
 
 /** What was inside one piece of text is final, stands where that text stood, and is as secret as it was. */
 function innerOrigin({ origin }: ScalarNode): Origin {
-  const locate = (mark: number): Source | undefined => origin.locate(mark, "value");
+  const locate = (mark: Mark): Source | undefined => origin.locate(mark, "value");
   return { ...origin, literal: true, locate, hiddenAs: origin.hiddenAs && `a part of ${origin.hiddenAs}` };
 }
 

@@ -1,6 +1,6 @@
 import { fail } from "../issues/config-error.js";
 import { exceed, type Limits } from "./limits.js";
-import { listNode, type Node, type Origin, recordNode, type Scalar, scalarNode } from "./node.js";
+import { listNode, type Mark, type Node, type Origin, recordNode, type Scalar, scalarNode } from "./node.js";
 import { formatPath, type Key } from "./path.js";
 
 const COMPUTED: symbol = Symbol.for("config-injector.computed");
@@ -37,11 +37,8 @@ export function assign(target: object, key: Key, value: unknown): void {
   else Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
 }
 
-/**
- * Copies data from code into nodes. Keys that hold `undefined` are left out.
- * Nodes are marked 0, 1, 2... with parents first, unless they all take the one `mark` given.
- */
-export function nodeFromData(data: unknown, origin: Origin, limits: Limits, mark?: number): Node {
+/** Copies data from code into nodes, which all take one mark. Keys that hold `undefined` are left out. */
+export function nodeFromData(data: unknown, origin: Origin, limits: Limits, mark: Mark = 0): Node {
   const keys: Key[] = [];
   const parents: unknown[] = [];
   let count: number = 0;
@@ -64,26 +61,25 @@ export function nodeFromData(data: unknown, origin: Origin, limits: Limits, mark
   }
 
   function convert(value: unknown): Node {
-    const at: number = mark ?? count;
     if (++count > limits.values) exceed(limits, "values");
-    if (typeof value === "function" || typeof value === "symbol") return { kind: "opaque", origin, mark: at, value };
-    if (typeof value !== "object" || value === null) return scalarNode((value ?? null) as Scalar, origin, at);
+    if (typeof value === "function" || typeof value === "symbol") return { kind: "opaque", origin, mark, value };
+    if (typeof value !== "object" || value === null) return scalarNode((value ?? null) as Scalar, origin, mark);
     if (keys.length >= limits.depth) tooDeep();
     if (Array.isArray(value)) {
       const items: Node[] = Array.from(value, (item: unknown, index: number): Node => child(value, index, item));
-      return listNode(items, origin, at);
+      return listNode(items, origin, mark);
     }
-    if (!isPlainObject(value)) return { kind: "opaque", origin, mark: at, value };
+    if (!isPlainObject(value)) return { kind: "opaque", origin, mark, value };
     if (COMPUTED in value) {
       const { compute, once } = value as unknown as Computed;
-      return { kind: "computed", origin, mark: at, compute: compute as (root: unknown) => unknown, once };
+      return { kind: "computed", origin, mark, compute: compute as (root: unknown) => unknown, once };
     }
     const entries: Map<string, Node> = new Map();
     for (const key of Object.keys(value)) {
       const item: unknown = value[key];
       if (item !== undefined) entries.set(key, child(value, key, item));
     }
-    return recordNode(entries, origin, at);
+    return recordNode(entries, origin, mark);
   }
 
   return convert(data);

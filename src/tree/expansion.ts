@@ -11,6 +11,8 @@ import { detailsOf, failAt, pathOf, type Place } from "./place.js";
 export interface Variables {
   /** Throws a `ConfigError` for a variable whose definition in a `.env` file cannot be expanded. */
   get(name: string): string | undefined;
+  /** The same, leaving `.env` files out. */
+  real(name: string): string | undefined;
   names(): Iterable<string>;
   /** Whether a `.env` file makes this variable out of one whose name passes the test. */
   drawsOn(name: string, test: (name: string) => boolean): boolean;

@@ -3,6 +3,7 @@ import type { Issue } from "../issues/issue.js";
 import { nodeFromData } from "./data.js";
 import { exceed, type Limits } from "./limits.js";
 import { makeOrigin, type Node, type Origin, recordNode, type RecordNode, scalarNode } from "./node.js";
+import { mayHoldDirectives } from "./parsed.js";
 import { formatPath, indexIn, type Key, parsePath } from "./path.js";
 import { issueAt, type Place, placeIn, rootPlace } from "./place.js";
 
@@ -83,6 +84,7 @@ export function checkLayer(layer: RecordNode): boolean {
   let needsBase: boolean = false;
   const visit = (place: Place<Node>): void => {
     const { node } = place;
+    if (!mayHoldDirectives(node)) return;
     if (node.kind === "list") node.items.forEach((item: Node, at: number): void => visit(placeIn(place, at, item)));
     if (node.kind !== "record") return;
     node.entries.forEach((child: Node, key: string): void => {

@@ -1,4 +1,5 @@
 import { listNode, type ListNode, type Node, type RecordNode, stringIn, textOf } from "./node.js";
+import { mayHoldDirectives } from "./parsed.js";
 import { indexIn, type Key } from "./path.js";
 import { failAt, type Place, placeIn, rootPlace } from "./place.js";
 import { fold, matchName } from "./spelling.js";
@@ -9,7 +10,7 @@ type Draft = { -readonly [K in keyof RecordNode]: RecordNode[K] } & { entries: M
 type Drafts = Set<Node>;
 
 function isDirective(node: Node, name: string): boolean {
-  return node.kind === "record" && node.entries.has(name);
+  return node.kind === "record" && mayHoldDirectives(node) && node.entries.has(name);
 }
 
 export function typeKeyOf(record: RecordNode): string | undefined {
@@ -32,7 +33,7 @@ function changesType(base: RecordNode, over: RecordNode): boolean {
 /** Whether a node laid over nothing needs any work. Most do not, and are then shared with their layer. */
 function hasInstructions(node: Node): boolean {
   if (node.kind === "list") return node.items.some(hasInstructions);
-  if (node.kind !== "record") return false;
+  if (node.kind !== "record" || !mayHoldDirectives(node)) return false;
   if (node.step !== undefined) return true;
   for (const [key, child] of node.entries) {
     if (key === "$replace" || key === "$unset" || key === "$append" || hasInstructions(child)) return true;

@@ -5,6 +5,9 @@ export type Scalar = string | number | bigint | boolean | null;
 /** Whether a position is wanted for a value or for the key in front of it. */
 export type Side = "key" | "value";
 
+/** An origin's own handle on a node's position: a number that it gave out, or the way to the node from the top. */
+export type Mark = number | { readonly parent: Mark | undefined; readonly key: string | number };
+
 /** What gave a value: one file, one object from code, one variable or one flag. */
 export interface Origin {
   /** Rises with each source that is read, so that two spellings of a key can be told apart by age. */
@@ -15,13 +18,13 @@ export interface Origin {
   readonly hiddenAs: string | undefined;
   /** What a relative path is relative to, if not the working directory. */
   readonly directory: string | undefined;
-  readonly locate: (mark: number, side: Side) => Source | undefined;
+  readonly locate: (mark: Mark, side: Side) => Source | undefined;
 }
 
 interface Marked {
   readonly origin: Origin;
-  /** The origin's own handle on this node's position. */
-  readonly mark: number;
+
+  readonly mark: Mark;
 }
 
 export interface ScalarNode extends Marked {
@@ -76,15 +79,15 @@ export function variableOrigin(variable: string): Origin {
   return makeOrigin({ literal: true, hiddenAs: `variable ${variable}`, locate: (): Source => ({ variable }) });
 }
 
-export function scalarNode(value: Scalar, origin: Origin, mark: number = 0, text?: string): ScalarNode {
+export function scalarNode(value: Scalar, origin: Origin, mark: Mark = 0, text?: string): ScalarNode {
   return { kind: "scalar", origin, mark, value, text };
 }
 
-export function listNode(items: readonly Node[], origin: Origin, mark: number = 0): ListNode {
+export function listNode(items: readonly Node[], origin: Origin, mark: Mark = 0): ListNode {
   return { kind: "list", origin, mark, items };
 }
 
-export function recordNode(entries: ReadonlyMap<string, Node>, origin: Origin, mark: number = 0): RecordNode {
+export function recordNode(entries: ReadonlyMap<string, Node>, origin: Origin, mark: Mark = 0): RecordNode {
   return { kind: "record", origin, mark, entries };
 }
 

@@ -9,7 +9,8 @@ export type Path = string | readonly Key[];
 
 const BARE_KEY: RegExp = /[^.[\]]+/y;
 const INDEX: RegExp = /\[(\d{1,15})\]/y;
-const PLAIN_KEY: RegExp = /^[\p{L}\p{N}_$@/-]+$/u;
+/** The ranges are letters, roughly. Compiling `\p{L}` instead would add milliseconds to every start. */
+const PLAIN_KEY: RegExp = /^[\w$@/\u00c0-\u1fff\u3040-\ud7a3-]+$/;
 
 function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | null {
   pattern.lastIndex = at;

@@ -60,9 +60,15 @@ export function variablePart(name: string, source: string = `\${${name}}`): Vari
   return { kind: "variable", name, operator: "", parts: [], source };
 }
 
+/** The name, if the text is `${NAME}` and nothing else. */
+export function soleVariable(text: string): string | undefined {
+  return ONE_VARIABLE.test(text) ? text.slice(2, -1) : undefined;
+}
+
 /** Splits text into literals and placeholders. Gives undefined if they nest deeper than `maxDepth`. */
 export function scan(text: string, maxDepth: number): Part[] | undefined {
-  if (ONE_VARIABLE.test(text)) return [variablePart(text.slice(2, -1), text)];
+  const name: string | undefined = soleVariable(text);
+  if (name !== undefined) return [variablePart(name, text)];
   if (BARE.test(text)) return [text[1] === "$" ? text.slice(1) : variablePart(text.slice(1), text)];
   const spanAt: (at: number) => Span | undefined = spanFinder(text);
 

@@ -1,14 +1,16 @@
-import { ConfigError, messageOf } from "../issues/config-error.js";
+import { ConfigError, failOnAny, messageOf } from "../issues/config-error.js";
+import type { Issue } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
 import { scrub } from "../issues/scrubbing.js";
 import { nodeFromData } from "./data.js";
 import { expand, onBehalfOf, partsOf, type Scheme, type Surroundings, type Variables } from "./expansion.js";
 import { exceed, type Limits } from "./limits.js";
-import { childOf, hintForMissing } from "./lookup.js";
+import { childOf, hintForMissing, writtenChildren } from "./lookup.js";
 import { type ComputedNode, type Node, type Origin, type RecordNode, type ScalarNode, stringIn } from "./node.js";
+import { mayHoldDirectives } from "./parsed.js";
 import { foldPath, type Key, readReference } from "./path.js";
-import { detailsOf, failAt, failCycle, holding, issueAt, keysOf, type Place, placeIn, rootPlace } from "./place.js";
-import type { Part } from "./placeholders.js";
+import { detailsOf, failAt, failCycle, holding, issueAt, keysOf, type Place, rootPlace } from "./place.js";
+import { type Part, soleVariable } from "./placeholders.js";
 import { lazyData } from "./plain.js";
 import { literalSecrets } from "./secret-text.js";
 import type { Tree } from "./tree.js";
@@ -34,7 +36,9 @@ export interface ReaderSettings {
 
 /** Whether a node is a `$ref`. Text from a variable is data, whatever keys it holds. */
 export function isReference(node: Node | undefined): boolean {
-  return node?.kind === "record" && node.entries.has("$ref") && node.origin.hiddenAs === undefined;
+  return (
+    node?.kind === "record" && mayHoldDirectives(node) && node.entries.has("$ref") && node.origin.hiddenAs === undefined
+  );
 }
 
 /** Reads one state of the configuration: follows references, evaluates computed values and fills placeholders. */
@@ -52,6 +56,7 @@ export class Reader implements Surroundings {
   readonly #active: Place[] = [];
   readonly #results: Map<unknown, unknown> = new Map();
   readonly #targets: Map<string, Place> = new Map();
+  readonly #lone: Map<string, string> = new Map();
 
   constructor(readonly settings: ReaderSettings) {
     this.limits = settings.limits;
@@ -98,6 +103,18 @@ export class Reader implements Surroundings {
   variable(name: string, place: Place): string | undefined {
     const value: string | undefined = onBehalfOf(place, (): string | undefined => this.settings.variables.get(name));
     if (value !== undefined) this.revealed.add(value);
+    return value;
+  }
+
+  /** The value of text that is a lone `${NAME}`, if the real environment has it. That lookup cannot fail. */
+  realVariableIn(text: string): string | undefined {
+    let value: string | undefined = this.#lone.get(text);
+    if (value !== undefined) return value;
+    const name: string | undefined = soleVariable(text);
+    value = name === undefined ? undefined : this.settings.variables.real(name);
+    if (value === undefined || value.length > this.limits.stringLength) return undefined;
+    this.revealed.add(value);
+    this.#lone.set(text, value);
     return value;
   }
 
@@ -165,10 +182,14 @@ export class Reader implements Surroundings {
   }
 
   #referenceTarget(place: Place<RecordNode>): Place {
-    for (const [key, node] of place.node.entries) {
-      if (key === "$ref" || key === "$comment") continue;
-      failAt(placeIn(place, key, node), "bad-ref", "a $ref takes no other keys", "Set the value on its target.");
-    }
+    const others: Place[] = writtenChildren(place).filter(
+      ({ key }: Place): boolean => key !== "$ref" && key !== "$comment",
+    );
+    failOnAny(
+      others.map((other: Place): Issue =>
+        issueAt(other, "bad-ref", "a $ref takes no other keys", "Set the value on its target."),
+      ),
+    );
     const link: Place = holding(place, place.node.entries.get("$ref"));
     if (stringIn(link.node) === undefined) failAt(link, "bad-ref", "$ref takes a path as text");
     const { value, origin } = this.scalar(link as Place<ScalarNode>);

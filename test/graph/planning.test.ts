@@ -1,6 +1,8 @@
+import { writeFileSync } from "node:fs";
 import { expect } from "chai";
 import { bool, config, ConfigError, given, int, lazy, list, oneOf, secret, str } from "config-injector";
-import { issueOf, loaded, make, summary, thrown } from "../support.js";
+import fc from "fast-check";
+import { file, issueOf, loaded, make, summary, thrown } from "../support.js";
 
 describe("planning and building", () => {
   let built: string[];
@@ -130,5 +132,75 @@ describe("planning and building", () => {
   it("has an error class that can be extended", () => {
     class Mine extends ConfigError {}
     expect([new Mine([]) instanceof ConfigError, new ConfigError([]) instanceof Mine]).to.deep.equal([true, false]);
+  });
+});
+
+describe("the quick route for plain JSON", () => {
+  it("gives the same objects and the same issues as the long one", () => {
+    const leaf = config({ n: int.min(0).default(1), text: str.optional(), constructor: bool.optional() })(
+      (args) => args,
+    );
+    const shape = config({
+      a: oneOf({ leaf }).optional(),
+      b: list(leaf).default([]),
+      n: int.optional(),
+      token: int.optional(),
+      text: secret.optional(),
+    })((args) => args);
+    const key = fc.constantFrom(
+      "a",
+      "b",
+      "n",
+      "N",
+      "text",
+      "type",
+      "token",
+      "constructor",
+      "$ref",
+      "$comment",
+      "x:y",
+      "1",
+    );
+    const atom = fc.constantFrom(
+      "1",
+      "-1",
+      "1.50",
+      "1e2",
+      "-0",
+      "0.0000001",
+      "9007199254740993",
+      "true",
+      "null",
+      '"leaf"',
+      '"a"',
+      '"${N}"',
+      '"${U}"',
+      '"a:\\u003a"',
+    );
+    const { record } = fc.letrec<{ value: string; record: string }>((tie) => ({
+      value: fc.oneof(
+        { maxDepth: 3 },
+        atom,
+        tie("record"),
+        fc.array(tie("value"), { maxLength: 2 }).map((items) => `[${items.join()}]`),
+      ),
+      record: fc
+        .array(fc.tuple(key, tie("value")), { maxLength: 3 })
+        .map((pairs) => `{${pairs.map(([k, v]) => `"${k}": ${v}`).join(",\n")}}`),
+    }));
+    const name = file("c.json", "");
+    function outcome(text: string) {
+      writeFileSync(name, text);
+      try {
+        return make({}, { N: "2" }).loadFile(name).instantiate(shape);
+      } catch (error) {
+        return (error as ConfigError).issues.map((issue) => JSON.stringify(issue)).sort();
+      }
+    }
+    // A comment sends a file the long way.
+    fc.assert(
+      fc.property(record, (text) => void expect(outcome(text)).to.deep.equal(outcome(`${text} // note`))),
+      { numRuns: 3000 },
+    );
   });
 });

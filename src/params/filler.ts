@@ -1,0 +1,108 @@
+import { Injector } from "../injector.js";
+import { ConfigError, fail } from "../issues/config-error.js";
+import type { Issue } from "../issues/issue.js";
+import { type State, stateOf } from "../state.js";
+import { assign } from "../tree/data.js";
+import { newCell, type Parameter } from "./parameter.js";
+import { currentFrame, currentScope, type Frame, usage } from "./scope.js";
+
+export type Values = Record<string, unknown>;
+
+/** What calls in one frame have in common. */
+interface Prepared {
+  /** The arguments known to be the same at every call. */
+  readonly constant: Values;
+  /** The others: not read yet, or copied or computed for each call. */
+  open: readonly Parameter[];
+  /** The configured paths, by argument, that no call has been seen to bypass. */
+  readonly unbypassed: Map<string, string>;
+}
+
+export function nameOf({ keys }: Parameter): string {
+  return keys.at(-1) as string;
+}
+
+type Merge = (constant: Values, explicit: Values | undefined) => Values;
+
+/**
+ * The engine tunes a function to the object layouts that it has seen, and one shared by all configurables would see
+ * too many: calls would be markedly slower. So each compiles its own copy. No text of the user's goes into it.
+ */
+function compileMerge(number: number): Merge {
+  const body: string = `// ${number}
+    const args = { ...constant };
+    for (const name in explicit) if (explicit[name] !== undefined && name !== "__proto__") args[name] = explicit[name];
+    return args;`;
+  // oxlint-disable-next-line typescript/no-implied-eval -- see above
+  return new Function("constant", "explicit", body) as Merge;
+}
+
+function noteBypassed(explicit: Values, { unbypassed }: Prepared): void {
+  for (const name in explicit) {
+    const path: string | undefined = unbypassed.get(name);
+    if (path === undefined || explicit[name] === undefined) continue;
+    usage.overridden.add(path);
+    unbypassed.delete(name);
+  }
+}
+
+/** Fills the argument object of one function. */
+export class Filler {
+  readonly #cell: number = newCell();
+  readonly #merge: Merge = compileMerge(this.#cell);
+  #pinned: State | undefined;
+
+  constructor(
+    readonly parameters: readonly Parameter[],
+    private readonly file: string | undefined,
+  ) {}
+
+  frame(): Frame {
+    if (this.file === undefined) return currentFrame();
+    return currentScope().frameOver((this.#pinned ??= stateOf(new Injector().loadFile(this.file))));
+  }
+
+  fill(explicit: Values | undefined): Values {
+    const frame: Frame = this.frame();
+    const prepared: Prepared = (frame.cells[this.#cell] as Prepared | undefined) ?? this.#prepare(frame);
+    if (explicit !== undefined && typeof explicit !== "object")
+      fail("usage", "the first argument of a configurable is an object");
+    const args: Values = this.#merge(prepared.constant, explicit);
+    if (explicit !== undefined && prepared.unbypassed.size > 0) noteBypassed(explicit, prepared);
+    if (prepared.open.length > 0) this.#addOpen(args, prepared, frame);
+    return args;
+  }
+
+  #addOpen(args: Values, prepared: Prepared, frame: Frame): void {
+    let settled: boolean = false;
+    let issues: Issue[] | undefined;
+    for (const parameter of prepared.open) {
+      const name: string = nameOf(parameter);
+      if (Object.hasOwn(args, name)) continue;
+      try {
+        const value: unknown = parameter.read(frame);
+        if (value !== undefined) assign(args, name, value);
+        if (typeof value === "object" || value === undefined || !parameter.isCached(frame)) continue;
+        assign(prepared.constant, name, value);
+        settled = true;
+      } catch (error: unknown) {
+        if (!(error instanceof ConfigError) || error.cause !== undefined) throw error;
+        issues = [...(issues ?? []), ...error.issues];
+      }
+    }
+    if (settled)
+      prepared.open = prepared.open.filter(
+        (each: Parameter): boolean => !Object.hasOwn(prepared.constant, nameOf(each)),
+      );
+    if (issues !== undefined) throw new ConfigError(issues);
+  }
+
+  #prepare(frame: Frame): Prepared {
+    const unbypassed: Map<string, string> = new Map();
+    for (const parameter of this.file === undefined ? this.parameters : []) {
+      const path: string | undefined = parameter.configuredPath(frame);
+      if (path !== undefined) unbypassed.set(nameOf(parameter), path);
+    }
+    return (frame.cells[this.#cell] = { constant: {}, open: this.parameters, unbypassed });
+  }
+}
