@@ -1,4 +1,4 @@
-// npm run bench [-- cold warm scale params]
+// npm run bench [-- cold warm scale parsers params]
 import { strictEqual } from "node:assert";
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
@@ -85,6 +85,13 @@ const parts = {
         for (const key of ["time", "memory"])
           report(`${key}, to ${sizes[at]}`, figure(at, key) / figure(at - 1, key), 13);
       }
+    }
+  },
+
+  parsers() {
+    console.log("\nParsers, 10 times the input (quadratic would be 100)");
+    for (const [name, { fragment, ratio }] of Object.entries(inProcess("parsers.js", scratch))) {
+      report(`${name}, worst on ${JSON.stringify(fragment)}`, ratio, 30);
     }
   },
 

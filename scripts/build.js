@@ -32,6 +32,7 @@ await build({
   outdir: "dist",
   bundle: true,
   splitting: true,
+  ignoreAnnotations: true,
   minifyWhitespace: true,
   minifySyntax: true,
   // Node prints the line that an uncaught error was thrown from.

@@ -80,6 +80,9 @@ export interface InjectorMethods<Data = unknown> extends SectionMethods {
 /** The root section of a configuration, and the owner of what is built from it. `Data` types its keys. */
 export type Injector<Data = unknown> = InjectorMethods<Data> & Keys<Data, InjectorMethods>;
 
+/** An injector, however its keys are typed. */
+export type AnyInjector = Pick<InjectorMethods, "check" | "container" | "dispose">;
+
 export interface InjectorConstructor {
   new <Data = unknown>(data?: object, options?: InjectorOptions): Injector<Data>;
 }

@@ -4,7 +4,7 @@ import { ruleOfShape } from "../builders/builder.js";
 import type { Rule } from "../builders/rule.js";
 import type { Shape } from "../builders/types.js";
 import type { Context } from "../graph/context.js";
-import type { Injector } from "../injector.js";
+import type { AnyInjector } from "../injector.js";
 import { codeOf, failOnAny, issuesOf } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { renderIssue, visible } from "../issues/rendering.js";
@@ -65,7 +65,7 @@ function report(verbosity: number, before: Outline, after: Outline): string[] {
  * Loads the command line: first each `--config` file, then one layer for all other flags.
  * If anything in it is wrong, the injector does not change.
  */
-export function loadArgs(injector: Injector, options: ArgsOptions = {}): ArgsResult {
+export function loadArgs(injector: AnyInjector, options: ArgsOptions = {}): ArgsResult {
   const { argv = process.argv.slice(2), passThrough = false, exit = true } = options;
   const state: State = stateOf(injector);
   const shape: Rule | undefined = options.shape === undefined ? undefined : ruleOfShape(options.shape);

@@ -2,7 +2,7 @@ import { ruleOfShape } from "../builders/builder.js";
 import type { Rule } from "../builders/rule.js";
 import type { Shape } from "../builders/types.js";
 import { type AnyStep, Assembly, Call, isStep, Lazy, type Plan, Refined, type Service } from "../graph/plan.js";
-import type { Injector } from "../injector.js";
+import type { AnyInjector } from "../injector.js";
 import { fail, failOnAny } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { visible } from "../issues/rendering.js";
@@ -119,7 +119,7 @@ function asDot(vertices: readonly Vertex[]): string[] {
 }
 
 /** Draws the objects that a shape would build. It shows no values, and needs a variable only if it picks a `type`. */
-export function toGraph(injector: Injector, shape: Shape, format: GraphFormat = "text"): string {
+export function toGraph(injector: AnyInjector, shape: Shape, format: GraphFormat = "text"): string {
   if (!["text", "mermaid", "dot"].includes(format)) fail("usage", 'the format is "text", "mermaid" or "dot"');
   const leaves: Set<string> = new Set();
   const { plan, issues } = dryPlan(dryContext(stateOf(injector)), ruleOfShape(shape), {

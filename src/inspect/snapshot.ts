@@ -3,7 +3,7 @@ import { dirname, join, resolve } from "node:path";
 import { ruleOfShape } from "../builders/builder.js";
 import type { Rule } from "../builders/rule.js";
 import type { Context } from "../graph/context.js";
-import type { Injector } from "../injector.js";
+import type { AnyInjector } from "../injector.js";
 import { codeOf } from "../issues/config-error.js";
 import type { Outline } from "../printing/outline.js";
 import { Printer } from "../printing/printable.js";
@@ -26,7 +26,7 @@ export interface SnapshotOptions extends ShapeOption {
 
 export interface SaveOptions extends SnapshotOptions {
   /** The configuration before overrides. It is saved as `default.*`, and what differs from it as `diff.*`. */
-  readonly defaults?: Injector | undefined;
+  readonly defaults?: AnyInjector | undefined;
 }
 
 function write(
@@ -59,7 +59,7 @@ function write(
  * Text that loads back to the same configuration. Placeholders stay, and a literal secret becomes a placeholder named
  * after its path. With a shape, defaults are filled in and relative `path` values are made absolute.
  */
-export function snapshot(injector: Injector, options: SnapshotOptions = {}): string {
+export function snapshot(injector: AnyInjector, options: SnapshotOptions = {}): string {
   return write(stateOf(injector), options, []);
 }
 
@@ -76,7 +76,7 @@ function newFolder(directory: string): string {
 }
 
 /** Saves a snapshot as `config.*` in a new folder: `directory`, or else `directory_1` and so on. Returns its path. */
-export function saveSnapshot(injector: Injector, directory: string | URL, options: SaveOptions = {}): string {
+export function saveSnapshot(injector: AnyInjector, directory: string | URL, options: SaveOptions = {}): string {
   const { defaults, format = "json" } = options;
   const files: Map<string, string> = new Map();
   if (defaults !== undefined) {

@@ -1,4 +1,4 @@
-import type { Injector } from "../injector.js";
+import type { AnyInjector } from "../injector.js";
 import type { Source } from "../issues/issue.js";
 import { type Change, changesBetween, flatValues } from "../printing/changes.js";
 import type { Declared, Outline } from "../printing/outline.js";
@@ -17,7 +17,7 @@ export interface Explanation {
 }
 
 /** The value at a path, and then each value that it overrode, from the latest to the earliest. */
-export function explain(injector: Injector, path: Path, { shape }: ShapeOption = {}): Explanation[] {
+export function explain(injector: AnyInjector, path: Path, { shape }: ShapeOption = {}): Explanation[] {
   const outline: Outline = outlineOf(stateOf(injector), shape);
   const winner: Place = outline.reader.find(parsePath(path));
   const keys: Key[] = keysOf(winner);
@@ -45,12 +45,12 @@ export function explain(injector: Injector, path: Path, { shape }: ShapeOption =
 }
 
 /** The printable form as `{ "a.b": value }`, for an experiment logger. A list is one value. */
-export function flatten(injector: Injector, { shape }: ShapeOption = {}): Record<string, unknown> {
+export function flatten(injector: AnyInjector, { shape }: ShapeOption = {}): Record<string, unknown> {
   return Object.fromEntries(flatValues(outlineOf(stateOf(injector), shape)));
 }
 
 /** What differs between two configurations, in printable form. A secret that changed is listed, and masked. */
-export function diff(a: Injector, b: Injector, { shape }: ShapeOption = {}): Change[] {
+export function diff(a: AnyInjector, b: AnyInjector, { shape }: ShapeOption = {}): Change[] {
   const [before, after]: [State, State] = [stateOf(a), stateOf(b)];
   return changesBetween(
     outlineOf(before, shape, after.settings.shapes),

@@ -1,5 +1,5 @@
 import type { Rule } from "../builders/rule.js";
-import { Injector, injectorOf } from "../injector.js";
+import { type AnyInjector, Injector, injectorOf } from "../injector.js";
 import { issuesOf } from "../issues/config-error.js";
 import { STATE, type State, stateOf } from "../state.js";
 import { assign } from "../tree/data.js";
@@ -14,7 +14,7 @@ import { declaredRule } from "./declarations.js";
 import { currentFrame, setActive, usage } from "./scope.js";
 
 /** Makes an injector, or what `exportParams` gave, the configuration of the whole process. Later loads show too. */
-export function activate(source: Injector<object> | Readonly<Record<string, unknown>>): void {
+export function activate(source: AnyInjector | Readonly<Record<string, unknown>>): void {
   setActive(stateOf(STATE in Object(source) ? source : new Injector(source)));
 }
 

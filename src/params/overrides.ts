@@ -1,7 +1,7 @@
 import { assignmentFor, splitSetting } from "../args/assignment.js";
 import { Conversion } from "../args/conversion.js";
 import type { Context } from "../graph/context.js";
-import type { Injector } from "../injector.js";
+import type { AnyInjector } from "../injector.js";
 import { fail } from "../issues/config-error.js";
 import { Outline } from "../printing/outline.js";
 import { STATE, type State, stateOf } from "../state.js";
@@ -11,7 +11,7 @@ import { declaredRule } from "./declarations.js";
 import { currentFrame, currentScope, type Frame, runIn, Scope } from "./scope.js";
 
 /** An object with nested or dotted keys, one or more `"a.b=1"` strings, or an injector. */
-export type Overrides = Readonly<Record<string, unknown>> | string | readonly string[] | Injector<object>;
+export type Overrides = Readonly<Record<string, unknown>> | string | readonly string[] | AnyInjector;
 
 function assignmentsIn(texts: readonly unknown[], { state, settings }: Frame): Assignment[] {
   const context: Context = state.contextFor({ ...settings, kept: new Map(settings.kept) });

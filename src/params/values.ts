@@ -42,11 +42,12 @@ export function params<D extends Declaration>(path: Path, args: D): Readonly<Arg
     Object.defineProperty(namespace, name, {
       enumerable: true,
       get: (): unknown => parameter.read(currentFrame()),
-      set: (): never =>
+      set(): void {
         fail("usage", "a namespace is read-only", {
           path: formatPath(parameter.keys),
           hint: "Use setParam or withParams.",
-        }),
+        });
+      },
     });
   }
   for (const key of Object.hasOwn(namespace, "toJSON") ? [INSPECT] : [INSPECT, "toJSON"]) {

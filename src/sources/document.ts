@@ -136,10 +136,14 @@ export class Document {
   #likelyCause(offset: number): string | undefined {
     const near: string = this.text.slice(Math.max(0, offset - 1), offset + 2);
     if (/[\u201c\u201d\u201e\u2018\u2019]/.test(near)) return CURLY_HINT;
-    if (/[\u00a0\u2000-\u200b\u202f\u3000\ufeff]/.test(near)) return "There is a no-break or invisible space here.";
+    const line: string = this.text.slice(this.text.lastIndexOf("\n", offset) + 1).split("\n", 1)[0]!;
+    if (line.startsWith("```")) return "Remove the Markdown fence around the text.";
+    if (/^-?(?:NaN|Infinity)\b/.test(this.text.slice(offset, offset + 10))) return "JSON has no NaN or Infinity.";
     if (/\d,\d/.test(this.text.slice(Math.max(0, offset - 2), offset + 2))) {
       return "If this is a decimal comma, write a point. Numbers take no thousands separator.";
     }
-    return undefined;
+    return /[\u00a0\u2000-\u200b\u202f\u3000\ufeff]/.test(line)
+      ? "This line has a no-break or invisible space."
+      : undefined;
   }
 }

@@ -66,6 +66,8 @@ export function readLines(file: string): Record<string, unknown>[] {
   const lines: string[] = readText(file, { ...DEFAULT_LIMITS, fileSize: MOST_BYTES })!.split("\n");
   return lines.flatMap((text: string, index: number): Record<string, unknown>[] => {
     try {
+      if (text.trimStart().startsWith("["))
+        fail("syntax", "this is a JSON array, where JSON Lines has one object to a line");
       const node: Node | undefined = text.trim() === "" ? undefined : parseJson(new Document(text, DEFAULT_LIMITS));
       if (node !== undefined && node.kind !== "record") fail("invalid", "a line must hold one point, as an object");
       return node === undefined ? [] : [dataOf(node) as Record<string, unknown>];

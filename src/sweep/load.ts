@@ -1,4 +1,5 @@
 import { emitWarning, fail } from "../issues/config-error.js";
+import { makeIssue } from "../issues/issue.js";
 import { fileName, formatOf, parseFile } from "../sources/file.js";
 import { onBehalfOf } from "../tree/expansion.js";
 import { DEFAULT_LIMITS } from "../tree/limits.js";
@@ -34,7 +35,11 @@ function describedAt(place: Place): Sweep {
 /** Reads a description in JSON or YAML, or from any other file points as JSON Lines. */
 export function loadSweep(source: string | URL): Sweep {
   const file: string = fileName(source);
-  if (formatOf(file) === undefined) return chainOf(readLines(file).map(fixed));
+  if (formatOf(file) === undefined) {
+    const points: Point[] = readLines(file);
+    if (points.length === 0) emitWarning(makeIssue("file", "the file holds no points", { source: { file } }));
+    return chainOf(points.map(fixed));
+  }
   if (formatOf(file) === "module") fail("usage", "a sweep file is JSON, YAML or JSON Lines", { source: { file } });
   const node: Node | undefined = parseFile(file, {}, { limits: DEFAULT_LIMITS, warn: emitWarning, scrub: String });
   return describedAt(rootPlace(node ?? fail("invalid", "the file describes no sweep", { source: { file } })));

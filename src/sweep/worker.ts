@@ -56,7 +56,7 @@ export function livenessOf(worker: Worker): "alive" | "dead" | "elsewhere" {
 }
 
 /** Signals a command and all that it started. It must have been started as the leader of a process group. */
-export function signalGroup(pid: number, signal: NodeJS.Signals): void {
+export function signalGroup(pid: number, signal: string): void {
   try {
     process.kill(process.platform === "win32" ? pid : -pid, signal);
   } catch (error: unknown) {

@@ -16,7 +16,7 @@ export type Parsed = Readonly<Record<string, unknown>>;
  * something asks for its entries. The walks that look for `$` keys pass it by, and planning can read its data as it is.
  */
 export class ParsedRecord implements RecordNode {
-  readonly kind: "record" = "record";
+  readonly kind: RecordNode["kind"] = "record";
   readonly #data: Parsed;
   #entries: Map<string, Node> | undefined;
 

@@ -65,5 +65,6 @@ describe("sweeps", () => {
       ]);
     }
     expect(issueOf(() => loadSweep(file("s.jsonl", '{"a":1}\n\n{"a":'))).source?.line).to.equal(3);
+    expect(issueOf(() => loadSweep(file("s.jsonl", "[\n{}\n]"))).message).to.include("JSON array");
   });
 });

@@ -1,0 +1,101 @@
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { expect } from "chai";
+import { node, output, project, root, run, tsx, write } from "./support.js";
+
+const pages = ["README.md", ...readdirSync(join(root, "docs")).map((name) => `docs/${name}`)];
+const read = (name: string) => readFileSync(join(root, name), "utf8");
+
+describe("the docs", () => {
+  const home = project({
+    "tsconfig.json": {
+      compilerOptions: {
+        strict: true,
+        noEmit: true,
+        module: "nodenext",
+        target: "es2022",
+        types: ["node"],
+        skipLibCheck: true,
+      },
+      exclude: ["**/samples"],
+    },
+  });
+  for (const name of ["tsx", "inversify", "@types", "fastify", "pino"])
+    symlinkSync(join(root, "node_modules", name), join(home, "node_modules", name));
+  const shell = `npx() { if [ "$1" = tsx ]; then "$NODE" "$ROOT/node_modules/tsx/dist/cli.mjs" "\${@:2}"; else "$NODE" "$ROOT/dist/cli.js" "\${@:2}"; fi; }`;
+  const env = { NODE: process.execPath, ROOT: root, NO_COLOR: "1" };
+
+  for (const page of pages) {
+    it(`${page}: its examples print what it says, and its links lead somewhere`, () => {
+      let [cwd, files, count] = ["", {} as Record<string, string>, 0];
+      for (const [, language, body] of read(page).matchAll(/^```(\w+)\n([^]*?)^```/gm)) {
+        const [, name, content] = /^(?:\/\/|#|;) ([\w/.-]+\.\w+)\n([^]*)/.exec(body!) ?? [];
+        if (name !== undefined) files[name] = content!;
+        else expect(["ts", "js"], "an example needs a file name").not.to.include(language);
+        if (language !== "console") continue;
+        mkdirSync((cwd = join(home, `${page.replace(/\W/g, "-")}-${count++}`)));
+        write(cwd, files);
+        if (body!.includes("samples/")) cpSync(join(root, "samples"), join(cwd, "samples"), { recursive: true });
+        for (const [, command, printed] of body!.matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm)) {
+          expect(
+            run("bash", ["-c", `${shell}; { ${command}; } 2>&1`], { cwd, env }).stdout.trimEnd(),
+            command,
+          ).to.equal(printed!.trimEnd());
+        }
+      }
+      for (const [, target] of read(page).matchAll(/\]\(([^)#]+)[^)]*\)/g)) {
+        expect(existsSync(join(root, dirname(page), target!)), target).to.equal(true);
+      }
+    });
+  }
+
+  it("has examples and samples that compile", () => {
+    for (const directory of [home, "samples", "samples/service"])
+      output(node(["node_modules/typescript/bin/tsc", "-p", directory]));
+  });
+
+  it("shows the graph that the service sample has", () => {
+    const args = ["graph", "-d", "samples/service/config", "-m", "samples/service/shape.ts", "-f", "mermaid"];
+    expect(read("README.md")).to.include(output(node(["dist/cli.js", ...args])));
+  });
+
+  it("opens with the example that samples/quick-start runs", () => {
+    const body = read("samples/quick-start/greeter.ts")
+      .replace(/^import.*\n/, "")
+      .replace("export ", "");
+    expect(read("README.md")).to.include(body);
+    expect(output(node([...tsx, "samples/quick-start/main.ts"]))).to.equal("HELLO, WORLD!!!\n");
+  });
+
+  it("lists every issue code", () => {
+    const codes = /type IssueCode =([^;]*)/.exec(read("src/issues/issue.ts"))![1]!.match(/[a-z-]+/g);
+    expect(read("docs/issues.md").match(/(?<=^\| `)[a-z-]+/gm)).to.have.members(codes!);
+  });
+
+  it("describes the one way that imports point", () => {
+    const order = [
+      "issues",
+      "tree",
+      "sources",
+      "builders",
+      "graph",
+      "printing",
+      ".",
+      "inspect",
+      "args",
+      "params",
+      "sweep",
+      "cli",
+    ];
+    for (const name of readdirSync(join(root, "src"), { recursive: true, encoding: "utf8" }).filter((each) =>
+      each.endsWith(".ts"),
+    )) {
+      for (const [, target] of read(`src/${name}`).matchAll(/from "(\.[^"]*\.js)"/g)) {
+        expect(order.indexOf(dirname(join(dirname(name), target!))), `${name} imports ${target}`).to.be.within(
+          0,
+          order.indexOf(dirname(name)),
+        );
+      }
+    }
+  });
+});

@@ -1,0 +1,164 @@
+import { cpSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { expect } from "chai";
+import { buildSync } from "esbuild";
+import { folder, node, output, root, run, write } from "../support.js";
+
+const tool = (name: string) => join(root, "node_modules", name);
+const compilers = { "TypeScript 7": tool("typescript/bin/tsc"), "TypeScript 5.4": tool("typescript-5.4/bin/tsc") };
+
+/** npm takes its registry and proxy settings from the environment, but must not see this run's own. */
+const npmEnv = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local_prefix)/i.test(name)),
+);
+const npm = (cwd: string, ...args: string[]) => output(run("npm", args, { cwd, env: npmEnv }));
+
+const names = "config, Injector, int, oneOf, secret, str";
+const stores = `const postgres = config({ url: str, password: secret, pool: int.default(10) })((args) => ({ kind: "pg", ...args }));
+  const memory = config()(() => ({ kind: "memory" }));`;
+const build = (
+  factory: string,
+) => `const things = new Injector().loadFile("config.json")["things"].instantiate(${factory});
+  console.log(JSON.stringify(things.args));`;
+const javaScript = `${stores}
+  const Things = config({ store: oneOf({ postgres, memory }), port: int })(class { constructor(args) { this.args = args; } });
+  ${build("Things")}`;
+const files = {
+  "package.json": { type: "module", private: true },
+  "config.json": {
+    things: { port: "${PORT:-8080}", store: { type: "postgres", url: "${DB_URL}", password: "${DB_PASSWORD}" } },
+  },
+  "main.ts": `import { ${names} } from "config-injector";
+    ${stores}
+    @config({ store: oneOf({ postgres, memory }), port: int })
+    class Things {
+      constructor(readonly args: { store: { kind: string }; port: number }) {}
+      @config({ store: oneOf({ postgres, memory }), port: int })
+      static create(args: { store: { kind: string }; port: number }) { return new this(args); }
+    }
+    ${build("Things")}
+    { ${build("Things.create")} }`,
+  "import.js": `import { ${names} } from "config-injector";\n${javaScript}`,
+  "require.cjs": `const { ${names} } = require("config-injector");\n${javaScript}`,
+};
+const env = { DB_URL: "pg://h/db", DB_PASSWORD: "k9$tail" };
+const printed = '{"store":{"kind":"pg","url":"pg://h/db","password":"k9$tail","pool":10},"port":8080}\n';
+
+describe("the package", function () {
+  this.timeout(300_000);
+  let cwd: string;
+  let tarball: string;
+  let clone: string;
+
+  before(() => {
+    // A copy, since packing builds anew and other tests are using dist.
+    clone = folder();
+    for (const name of readdirSync(root)) {
+      if (!["node_modules", "dist", ".git", "coverage"].includes(name))
+        cpSync(join(root, name), join(clone, name), { recursive: true });
+    }
+    const git = (...args: string[]) =>
+      output(run("git", ["-c", "user.name=test", "-c", "user.email=", ...args], { cwd: clone }));
+    git("init", "-q");
+    git("add", "-A");
+    git("commit", "-qm", "copy");
+    output(run("ln", ["-s", join(root, "node_modules"), "node_modules"], { cwd: clone }));
+    cwd = folder(files);
+    tarball = join(cwd, npm(clone, "pack", "--silent", "--pack-destination", cwd).trim());
+    npm(cwd, "install", "--prefer-offline", tarball);
+  });
+
+  it("runs by import and by require", () => {
+    for (const name of ["import.js", "require.cjs"]) expect(output(node([name], { cwd, env }))).to.equal(printed);
+  });
+
+  for (const [version, tsc] of Object.entries(compilers)) {
+    for (const decorators of [[], ["--experimentalDecorators"]]) {
+      it(`compiles under ${version} ${decorators.join()}, infers types, refuses wrong wiring, and runs`, () => {
+        rmSync(join(cwd, "out"), { recursive: true, force: true });
+        cpSync(join(root, "test/fixtures/types.ts"), join(cwd, "types.ts"));
+        const options = [
+          "--strict",
+          "--target",
+          "es2022",
+          "--module",
+          "nodenext",
+          "--declaration",
+          "--outDir",
+          "out",
+          ...decorators,
+        ];
+        const errors = node([tsc, ...options, "main.ts", "types.ts"], { cwd })
+          .stdout.split("\n")
+          .filter(Boolean);
+        // One of inversify's own declarations needs skipLibCheck under 5.4. Ours are checked here all the same.
+        expect(
+          errors.filter((line) => !(version.endsWith("5.4") && line.startsWith("node_modules/@inversifyjs/"))),
+        ).to.deep.equal([]);
+        expect(output(node(["out/main.js"], { cwd, env }))).to.equal(printed.repeat(2));
+      });
+    }
+  }
+
+  for (const format of ["cjs", "esm"] as const) {
+    it(`runs bundled and minified as ${format}, with every format and no node_modules`, () => {
+      const away = folder({
+        "config.json": files["config.json"],
+        "a.jsonc": '{"a": 1.0,}',
+        "b.yaml": "b: 2",
+        "c.toml": "c = 3",
+        ".env": "D=4\nE=$D",
+      });
+      write(cwd, {
+        "bundled.ts": `import "./main.js"; import { Injector, json, object, service, int } from "config-injector";
+          const injector = new Injector({ e: "\${E}" }).loadEnvFile().loadFile("a.jsonc").loadFile("b.yaml").loadFile("c.toml").provide("f", 5);
+          console.log(Object.values(injector.instantiate(object({ a: int, b: int, c: json({ type: "number" }), e: int, f: service("f") }))).join());`,
+      });
+      const outfile = join(away, format === "esm" ? "out.mjs" : "out.cjs");
+      const banner =
+        format === "esm"
+          ? { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' }
+          : {};
+      buildSync({
+        entryPoints: [join(cwd, "bundled.ts")],
+        bundle: true,
+        minify: true,
+        platform: "node",
+        target: "node20",
+        format,
+        outfile,
+        banner,
+        logLevel: "error",
+      });
+      expect(output(node([outfile], { cwd: away, env }))).to.equal(`${printed.repeat(2)}1,2,3,4,5\n`);
+    });
+  }
+
+  it("has the command", () => {
+    expect(output(run("node_modules/.bin/config-injector", ["check", "config.json"], { cwd, env }))).to.include(
+      "No problems",
+    );
+  });
+
+  it("installs from a git URL", () => {
+    const other = folder(files);
+    npm(other, "install", "--prefer-offline", `git+${pathToFileURL(clone).href}`);
+    expect(output(node(["import.js"], { cwd: other, env }))).to.equal(printed);
+    expect(run("node_modules/.bin/config-injector", ["check", "config.json"], { cwd: other }).stderr).to.include(
+      "DB_URL is not set",
+    );
+  });
+
+  it("passes publint and arethetypeswrong", () => {
+    expect(output(run(tool(".bin/publint"), ["run", "--strict", tarball]))).to.include("All good");
+    output(run(tool(".bin/attw"), [tarball, "--profile", "esm-only", "--no-definitely-typed"]));
+  });
+
+  it("has the public names and signatures that are checked in", () => {
+    const hint = "programs depend on these: if nothing is broken, run `npm run api`";
+    expect(output(node(["scripts/api.js"])), hint).to.equal(
+      readFileSync(join(root, "test/package/public-api.txt"), "utf8"),
+    );
+  });
+});
