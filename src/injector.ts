@@ -166,7 +166,7 @@ class InjectorObject extends SectionObject {
     const variables: Environment = state.readVariables();
     const files: string[] = filesFor(fileName(directory), options.environment, variables, state.warn);
     state.addLayers(
-      files.flatMap((file: string) => new LayerReader(state).file(file)),
+      files.flatMap((file: string): RecordNode[] => new LayerReader(state).file(file)),
       variables,
     );
     return this;

@@ -72,7 +72,9 @@ function existing(handle: Handle, more: readonly Key[]): Place {
 
 function ownKeys(handle: Handle): string[] {
   const { node } = handle.state.reader.follow(placeOf(handle));
-  return Array.from(childrenOf(node), ([key]): string => String(key)).filter((key: string) => !NOTE_KEYS.has(key));
+  return Array.from(childrenOf(node), ([key]: readonly [Key, unknown]): string => String(key)).filter(
+    (key: string): boolean => !NOTE_KEYS.has(key),
+  );
 }
 
 function child(handle: Handle, key: string): unknown {

@@ -8,7 +8,7 @@ import type { Issue } from "./issues/issue.js";
 import { Outline } from "./printing/outline.js";
 import type { State } from "./state.js";
 import { type Assignment, layerOf } from "./tree/layer.js";
-import { type Node, recordNode } from "./tree/node.js";
+import { type Node, recordNode, type RecordNode } from "./tree/node.js";
 import { formatPath } from "./tree/path.js";
 import { keysOf, pathOf, type Place } from "./tree/place.js";
 import type { Tree } from "./tree/tree.js";
@@ -52,11 +52,13 @@ export function withDefaults(state: State, rule: Rule): Tree {
     state.settings.tree.with(
       [...fills.values()]
         .filter(({ keys }: Assignment): boolean => !disputed.has(formatPath(keys)))
-        .map((fill: Assignment) => layerOf([fill], state.limits)),
+        .map((fill: Assignment): RecordNode => layerOf([fill], state.limits)),
     );
   // Two factories can read one node. A default of one is left out if the other has its own, or lacks the key.
   const tree: Tree = apply();
-  const unknown: Issue[] = dryPlan(dryContext(state, tree), rule).issues.filter(({ code }) => code === "unknown-key");
+  const unknown: Issue[] = dryPlan(dryContext(state, tree), rule).issues.filter(
+    ({ code }: Issue): boolean => code === "unknown-key",
+  );
   for (const { path } of unknown) disputed.add(path);
   return unknown.length === 0 ? tree : apply();
 }
@@ -67,4 +69,9 @@ export function outlineOf(state: State, shape: Shape | undefined, more: readonly
   if (shape === undefined) return new Outline(state.reader, shapes);
   const rule: Rule = ruleOfShape(shape);
   return new Outline(dryContext(state, withDefaults(state, rule)).reader, [...shapes, rule]);
+}
+
+/** Whether an issue says only that a variable is not set. */
+export function lacksVariable({ code, source }: Issue): boolean {
+  return code === "missing-env" || (code === "missing" && source?.variable !== undefined);
 }

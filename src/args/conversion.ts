@@ -82,7 +82,8 @@ export class Conversion {
     const sample: Node | undefined = old?.kind === "list" ? old.items[0] : undefined;
     const items: Node[] = structure.items.map((item: Node, at: number): Node => {
       const inner: Place<ScalarNode> = { node: item as ScalarNode, parent: place, key: at };
-      return rules.length > 0 && typedRules(this.outline.under(declared, at)).some(({ spec }) => spec.kind !== "scalar")
+      return rules.length > 0 &&
+        typedRules(this.outline.under(declared, at)).some(({ spec }: Rule): boolean => spec.kind !== "scalar")
         ? item
         : this.convert(inner, this.outline.under(declared, at), sample);
     });

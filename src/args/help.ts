@@ -27,7 +27,9 @@ function row({ flag, type, value, required, variable, choices, description, cond
 }
 
 export function helpText(name: string, description: string | undefined, parameters: readonly Parameter[]): string {
-  const own: [string, string][] = OWN_FLAGS.map(([, usage, text]: readonly [string, string, string]) => [usage, text]);
+  const own: [string, string][] = OWN_FLAGS.map(
+    ([, usage, text]: readonly [string, string, string]): [string, string] => [usage, text],
+  );
   const rows: [string, string][] = parameters.map(row);
   const lengths: number[] = [...own, ...rows].map(([usage]: [string, string]): number => usage.length);
   const width: number = Math.max(...lengths.filter((length: number): boolean => length <= WIDEST_COLUMN));

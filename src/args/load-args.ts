@@ -13,6 +13,7 @@ import { Outline } from "../printing/outline.js";
 import { LayerReader } from "../sources/file.js";
 import { type Settings, type State, stateOf } from "../state.js";
 import { layerOf } from "../tree/layer.js";
+import type { RecordNode } from "../tree/node.js";
 import type { Tree } from "../tree/tree.js";
 import { completionScript } from "./completion.js";
 import { Conversion } from "./conversion.js";
@@ -79,7 +80,7 @@ export function loadArgs(injector: AnyInjector, options: ArgsOptions = {}): Args
 
   const before: Conversion = conversionFor(settings.tree);
   const files: string[] = configFiles(argv, before);
-  let tree: Tree = settings.tree.with(files.flatMap((file: string) => new LayerReader(state).file(file)));
+  let tree: Tree = settings.tree.with(files.flatMap((file: string): RecordNode[] => new LayerReader(state).file(file)));
   const conversion: Conversion = files.length === 0 ? before : conversionFor(tree);
   let listed: Parameter[] | undefined;
   const parameters = (): Parameter[] => (listed ??= parametersOf(conversion.outline, shape));

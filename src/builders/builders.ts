@@ -81,11 +81,14 @@ type Chosen<C> = C extends readonly unknown[] ? C[number] : C[keyof C];
  */
 export function oneOf<const C extends Choices>(choices: C): Choice<Infer<Chosen<C>>, Result<Chosen<C>>> {
   if (!Array.isArray(choices) && !isPlainObject(choices)) fail("definition", "write oneOf({ a, b }) or oneOf([a, b])");
-  const entries: [string, Definition][] = Object.entries(choices).map(([key, choice]: [string, unknown]) => {
-    const spec: Spec | undefined = ownRule(choice)?.spec;
-    if (spec?.kind !== "factory") fail("definition", "this choice is not registered: missing config()?", { path: key });
-    return [Array.isArray(choices) ? spec.factory.name : key, spec.factory];
-  });
+  const entries: [string, Definition][] = Object.entries(choices).map(
+    ([key, choice]: [string, unknown]): [string, Definition] => {
+      const spec: Spec | undefined = ownRule(choice)?.spec;
+      if (spec?.kind !== "factory")
+        fail("definition", "this choice is not registered: missing config()?", { path: key });
+      return [Array.isArray(choices) ? spec.factory.name : key, spec.factory];
+    },
+  );
   return makeBuilder({ kind: "choice", choices: choicesFrom(entries) }) as never;
 }
 

@@ -23,7 +23,9 @@ export function readDuration(written: string): number | undefined {
   let total: number = 0;
   for (AMOUNT.lastIndex = 0; AMOUNT.lastIndex < text.length;) {
     const [, amount = "", unit = ""] = AMOUNT.exec(text) ?? [];
-    const factor: number | undefined = UNITS.find(([names]: readonly [RegExp, number]) => names.test(unit))?.[1];
+    const factor: number | undefined = UNITS.find(([names]: readonly [RegExp, number]): boolean =>
+      names.test(unit),
+    )?.[1];
     total += (readFloat(amount) ?? Number.NaN) * (factor ?? Number.NaN);
     if (!Number.isFinite(total)) return undefined;
   }

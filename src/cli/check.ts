@@ -3,9 +3,9 @@ import { makeRule, type Rule } from "../builders/rule.js";
 import type { Shape } from "../builders/types.js";
 import type { Context } from "../graph/context.js";
 import type { Injector } from "../injector.js";
-import { lacksVariable } from "../inspect/graph.js";
+
 import { variablesOf, type VariableUse } from "../inspect/variables.js";
-import { dryContext, dryPlan } from "../view.js";
+import { dryContext, dryPlan, lacksVariable } from "../view.js";
 import { fail } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { visible } from "../issues/rendering.js";
@@ -25,7 +25,7 @@ export function withoutEnvironment(injector: Injector): Injector {
   const state: State = stateOf(injector);
   const absent: Scheme = (): never => fail("missing-env", "it is not read without the environment");
   const schemes: Map<string, Scheme> = new Map(
-    [...state.settings.schemes.keys()].map((name: string) => [name, absent]),
+    [...state.settings.schemes.keys()].map((name: string): [string, Scheme] => [name, absent]),
   );
   state.change({ env: {}, variables: new Environment({}, state.limits), schemes });
   return injector;

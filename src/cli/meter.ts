@@ -3,7 +3,7 @@ import { renderValue } from "../printing/changes.js";
 import type { Outcome } from "../sweep/records.js";
 import { paint } from "./output.js";
 
-export function renderPoint({ point }: Outcome): string {
+function renderPoint({ point }: Outcome): string {
   return Object.entries(point)
     .map(([path, value]: [string, unknown]): string => `${visible(path)}=${renderValue(value)}`)
     .join(" ");

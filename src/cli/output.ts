@@ -30,7 +30,7 @@ export function printIssues(issues: readonly Issue[]): void {
 export function table(rows: readonly (readonly string[])[]): string[] {
   const widths: number[] = [];
   for (const row of rows)
-    row.forEach((cell: string, at: number) => (widths[at] = Math.max(widths[at] ?? 0, cell.length)));
+    row.forEach((cell: string, at: number): number => (widths[at] = Math.max(widths[at] ?? 0, cell.length)));
   return rows.map((row: readonly string[]): string =>
     row
       .map((cell: string, at: number): string => cell.padEnd(widths[at]!))

@@ -40,7 +40,7 @@ export class Pending {
 function then(outcome: unknown, next: (value: unknown) => unknown): unknown {
   if (!(outcome instanceof Pending)) return next(outcome);
   return new Pending(
-    outcome.box.then(([value]: readonly [unknown]) => {
+    outcome.box.then(([value]: readonly [unknown]): readonly [unknown] | Promise<readonly [unknown]> => {
       const result: unknown = next(value);
       return result instanceof Pending ? result.box : ([result] as const);
     }),
@@ -50,7 +50,10 @@ function then(outcome: unknown, next: (value: unknown) => unknown): unknown {
 function joinErrors(errors: readonly unknown[], failures: readonly Failure[] = []): unknown {
   const own: ConfigError[] = errors.filter((error: unknown): error is ConfigError => error instanceof ConfigError);
   if (own.length < errors.length || new Set(own).size + failures.length === 1) return errors[0];
-  const issues: Issue[] = [...own.flatMap((error) => error.issues), ...failures.map((failure) => failure.issue)];
+  const issues: Issue[] = [
+    ...own.flatMap((error: ConfigError): Issue[] => error.issues),
+    ...failures.map((failure: Failure): Issue => failure.issue),
+  ];
   return new ConfigError([...new Set(issues)], { cause: own[0]!.cause });
 }
 
@@ -97,7 +100,7 @@ export class Build implements Claim {
       return outcome;
     }
     const box: Pending["box"] = outcome.box.then(
-      (value: readonly [unknown]) => {
+      (value: readonly [unknown]): readonly [unknown] => {
         lifecycle.commit(this, this.outer);
         return value;
       },
@@ -160,7 +163,7 @@ export class Build implements Claim {
     if (waits === undefined) return data;
     return new Pending(
       Promise.allSettled(waits).then((results: PromiseSettledResult<unknown>[]): readonly [unknown] => {
-        const errors: unknown[] = results.flatMap((result) =>
+        const errors: unknown[] = results.flatMap((result: PromiseSettledResult<unknown>): unknown[] =>
           result.status === "rejected" ? [result.reason as unknown] : [],
         );
         if (errors.length > 0) throw joinErrors(errors);
@@ -190,7 +193,9 @@ export class Build implements Claim {
     }
     if (!(made instanceof Promise)) return this.#keep(call, made, own, needs, slot);
     if (slot !== undefined) slot.promise = made;
-    return this.#await(made, call.place, nameOf(call), (value: unknown) => this.#keep(call, value, own, needs, slot));
+    return this.#await(made, call.place, nameOf(call), (value: unknown): unknown =>
+      this.#keep(call, value, own, needs, slot),
+    );
   }
 
   #await(promise: Promise<unknown>, place: Place, name: string, keep: (value: unknown) => unknown): Pending {

@@ -134,13 +134,16 @@ export class Lifecycle {
   /** For a closing that nobody waits for. */
   warnOf(failures: Failure[] | Promise<Failure[]>): void {
     void Promise.resolve(failures).then((all: Failure[]): void =>
-      all.forEach(({ issue }: Failure) => this.warn(issue)),
+      all.forEach(({ issue }: Failure): void => this.warn(issue)),
     );
   }
 
   /** Waits for the calls in progress, calls `forget`, and closes everything. */
   async dispose(forget: () => void): Promise<void> {
-    for (const waiters of this.#claims.values()) await new Promise<void>((resolve) => void waiters.push(resolve));
+    for (const waiters of this.#claims.values())
+      await new Promise<void>(
+        (resolve: (value: void | PromiseLike<void>) => void): undefined => void waiters.push(resolve),
+      );
     forget();
     const failures: Failure[] = await this.#close(new Set(this.#open.keys()));
     if (failures.length === 0) return;
@@ -159,7 +162,7 @@ export class Lifecycle {
     const open: Resource[] = [...resources].filter((resource: Resource): boolean => age(resource) >= 0);
     // Newest first would do, but for a `lazy` call, which builds a dependency after its dependent.
     const ordered: Set<Resource> = reach(
-      open.sort((a: Resource, b: Resource) => age(a) - age(b)),
+      open.sort((a: Resource, b: Resource): number => age(a) - age(b)),
       (): boolean => true,
     );
     const closers: Closer[] = [];
@@ -171,7 +174,7 @@ export class Lifecycle {
     }
     const earlier: Promise<unknown> | undefined = this.#closing;
     const result: Failure[] | Promise<Failure[]> =
-      earlier?.then(() => closeEach(closers, [])) ?? closeEach(closers, []);
+      earlier?.then((): Failure[] | Promise<Failure[]> => closeEach(closers, [])) ?? closeEach(closers, []);
     if (result instanceof Promise) {
       this.#closing = result;
       void result.then((): void => {
@@ -198,7 +201,7 @@ function closeEach(closers: Closer[], failures: Failure[]): Failure[] | Promise<
       if (isObject(result) && "then" in result) {
         return Promise.resolve(result)
           .catch(note)
-          .then(() => closeEach(closers, failures));
+          .then((): Failure[] | Promise<Failure[]> => closeEach(closers, failures));
       }
     } catch (error: unknown) {
       note(error);

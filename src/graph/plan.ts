@@ -16,7 +16,7 @@ export interface Hole {
   readonly step: AnyStep;
 }
 
-export abstract class Step {
+abstract class Step {
   constructor(readonly place: Place) {}
 }
 

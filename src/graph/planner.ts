@@ -1,4 +1,4 @@
-import { fieldSetsOf, type Rule, settle, type SpecOf } from "../builders/rule.js";
+import { type Fields, fieldSetsOf, type Rule, settle, type SpecOf } from "../builders/rule.js";
 import type { Literal } from "../builders/scalars.js";
 import { ConfigError, fail, issuesOf } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
@@ -191,7 +191,7 @@ export class Planner extends Planning {
 
 function checkExplicit(rule: Rule, place: Place, explicit: ExplicitArguments, report: (issue: Issue) => void): void {
   if (typeof explicit !== "object" || explicit === null) fail("usage", "explicit arguments are an object");
-  const names: string[] = [...new Set(fieldSetsOf(rule).flatMap((fields) => fields.names))];
+  const names: string[] = [...new Set(fieldSetsOf(rule).flatMap((fields: Fields): readonly string[] => fields.names))];
   for (const key of Object.keys(explicit)) {
     if (names.includes(key)) continue;
     const hint: string = suggest(key, names, "The arguments are");

@@ -66,7 +66,9 @@ export class Planning {
   /** Plans inside a node that a reference may lead back to. Coming back as the same `kind` would never end. */
   within<T>(place: Place, kind: unknown, plan: () => T): T {
     const trail: Visit[] = this.#trail;
-    const again: number = trail.findIndex((visit: Visit) => visit.place.node === place.node && visit.kind === kind);
+    const again: number = trail.findIndex(
+      (visit: Visit): boolean => visit.place.node === place.node && visit.kind === kind,
+    );
     if (again >= 0 && place.node === undefined) failAt(trail[again]!.place, "missing", "a value is required");
     if (again >= 0)
       failCycle(

@@ -42,7 +42,9 @@ export class Slots {
     });
     const latest: Map<string, Slot> = rowOf(this.#latest, call.factory);
     const before: readonly unknown[] | undefined = latest.get(path)?.inputs;
-    const same: boolean = before?.length === inputs.length && before.every((old, at) => Object.is(old, inputs[at]));
+    const same: boolean =
+      before?.length === inputs.length &&
+      before.every((old: unknown, at: number): boolean => Object.is(old, inputs[at]));
     const slot: Slot = same ? latest.get(path)! : new Slot(inputs);
     if (!latest.has(path) || this.isCurrent(context)) latest.set(path, slot);
     row.set(path, slot);

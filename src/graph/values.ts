@@ -110,7 +110,8 @@ export function jsonPlace({ schema }: SpecOf<"json">, place: Place<Node>, reader
 export function checkJson({ schema }: SpecOf<"json">, { data }: Input, place: Place): unknown {
   if (schema === false) failAt(place, "invalid", "the schema allows no value");
   const validate: ValidateFunction | undefined = schema === true ? undefined : userValidator(schema);
-  if (validate?.(data) === false) failOnAny(validate.errors!.map((error: ErrorObject) => schemaIssue(error, place)));
+  if (validate?.(data) === false)
+    failOnAny(validate.errors!.map((error: ErrorObject): Issue => schemaIssue(error, place)));
   return data;
 }
 
@@ -141,8 +142,10 @@ export function checkStandard({ schema }: SpecOf<"standard">, input: Input, plac
   failOnAny(
     (issues ?? []).map(({ message, path = [] }: StandardIssue): Issue => {
       const keys: Key[] = path
-        .map((step) => (typeof step === "object" ? step.key : step))
-        .map((key) => (typeof key === "number" ? key : String(key)));
+        .map((step: PropertyKey | { readonly key: PropertyKey }): PropertyKey =>
+          typeof step === "object" ? step.key : step,
+        )
+        .map((key: PropertyKey): string | number => (typeof key === "number" ? key : String(key)));
       const at: Place = placeAt(place, keys);
       const code: IssueCode = at.node === undefined && at.parent?.node?.kind !== "scalar" ? "missing" : "invalid";
       return issueAt(at, code, scrubbed(message, input.secrets));

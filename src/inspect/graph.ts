@@ -9,7 +9,7 @@ import { visible } from "../issues/rendering.js";
 import { stateOf } from "../state.js";
 import { appendKey } from "../tree/path.js";
 import { pathOf, type Place } from "../tree/place.js";
-import { dryContext, dryPlan } from "../view.js";
+import { dryContext, dryPlan, lacksVariable } from "../view.js";
 
 export type GraphFormat = "text" | "mermaid" | "dot";
 
@@ -129,14 +129,10 @@ export function toGraph(injector: AnyInjector, shape: Shape, format: GraphFormat
     },
   });
   const isLeaf = (path: string): boolean =>
-    leaves.has(path) || [...path.matchAll(/[.[]/g)].some(({ index }) => leaves.has(path.slice(0, index)));
+    leaves.has(path) ||
+    [...path.matchAll(/[.[]/g)].some(({ index }: RegExpExecArray): boolean => leaves.has(path.slice(0, index)));
   failOnAny(issues.filter((issue: Issue): boolean => !(lacksVariable(issue) && isLeaf(issue.path))));
   const { roots, vertices } = collect(plan);
   const lines: string[] = format === "text" ? asText(roots) : format === "dot" ? asDot(vertices) : asMermaid(vertices);
   return `${lines.join("\n")}\n`;
-}
-
-/** Whether an issue says only that a variable is not set. */
-export function lacksVariable({ code, source }: Issue): boolean {
-  return code === "missing-env" || (code === "missing" && source?.variable !== undefined);
 }

@@ -26,7 +26,9 @@ const BOOLEAN_FORMS: readonly JsonSchema[] = [
 export function literalForms(values: readonly Literal[]): JsonSchema[] {
   const texts: string[] = values.filter((value: Literal): value is string => typeof value === "string");
   const has = (type: string): boolean => values.some((value: Literal): boolean => typeof value === type);
-  const bare: boolean = texts.some((text: string) => readFloat(text) !== undefined || /^(?:true|false)$/i.test(text));
+  const bare: boolean = texts.some(
+    (text: string): boolean => readFloat(text) !== undefined || /^(?:true|false)$/i.test(text),
+  );
   return [
     { enum: values },
     ...(texts.length > 0 ? [anySpelling(texts)] : []),

@@ -177,13 +177,13 @@ class SchemaWriter {
     const settable: Field[] = fields.list.filter(
       ({ rule }: Field): boolean => !/^(?:service|given)$/.test(rule.spec.kind),
     );
-    const own: [string, JsonSchema][] = settable.map((field: Field) => [
+    const own: [string, JsonSchema][] = settable.map((field: Field): [string, Readonly<Record<string, unknown>>] => [
       field.name,
       this.value(field.rule, secret || field.secretName),
     ]);
     const required: string[] = settable
-      .filter((field: Field) => !isOmittable(field.rule))
-      .map((field: Field) => field.name);
+      .filter((field: Field): boolean => !isOmittable(field.rule))
+      .map((field: Field): string => field.name);
     return {
       type: "object",
       properties: { ...extra, ...Object.fromEntries(own), ...DIRECTIVES },
@@ -231,7 +231,7 @@ class SchemaWriter {
 
   #json({ schema }: SpecOf<"json">): JsonSchema[] {
     if (typeof schema === "boolean" || this.partial) return [{}];
-    const own: JsonSchema = this.#define(schema, false, "json", (name: string) =>
+    const own: JsonSchema = this.#define(schema, false, "json", (name: string): unknown =>
       relocate(schema, `#/definitions/${name}`),
     );
     const fromText: boolean = schema["type"] === "object" || schema["type"] === "array";

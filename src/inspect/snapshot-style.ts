@@ -74,7 +74,7 @@ export class SnapshotStyle implements Style {
     );
     // A `$` straight before a placeholder that stays would escape it.
     const unsafe: boolean = filled.some(
-      (part: Part, at: number) => typeof part === "string" && /[${]$/.test(part) && at < filled.length - 1,
+      (part: Part, at: number): boolean => typeof part === "string" && /[${]$/.test(part) && at < filled.length - 1,
     );
     const spelt: Part[] = this.filePaths.has(pathOf(place)) ? anchor(filled, undefined) : filled;
     return writeTemplate(unsafe || filled.some(isUnbalanced) ? parts : spelt);
@@ -128,6 +128,6 @@ export class SnapshotStyle implements Style {
 function isUnbalanced(part: Part): boolean {
   return (
     typeof part !== "string" &&
-    part.parts.some((each: Part) => (typeof each === "string" ? /[{}$]/.test(each) : isUnbalanced(each)))
+    part.parts.some((each: Part): boolean => (typeof each === "string" ? /[{}$]/.test(each) : isUnbalanced(each)))
   );
 }

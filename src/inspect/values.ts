@@ -39,7 +39,7 @@ export function explain(injector: AnyInjector, path: Path, { shape }: ShapeOptio
   // The latest layer's part of a merged object or list is in the winner already.
   const merged: boolean = winner.node.kind === "record" || winner.node.kind === "list";
   const overridden: Place[] = history.filter(
-    (place: Place) => place.node !== winner.node && !(merged && place === latest),
+    (place: Place): boolean => place.node !== winner.node && !(merged && place === latest),
   );
   return [winner, ...overridden].map(entry);
 }

@@ -91,14 +91,14 @@ export interface Audit {
 export function auditParams(): Audit {
   const touched: Set<string> = new Set([
     ...usage.read,
-    ...[...usage.overridden].map((path: string) => foldPath(parsePath(path))),
+    ...[...usage.overridden].map((path: string): string => foldPath(parsePath(path))),
   ]);
   const unused: string[] = [];
   const visit = (place: Place): void => {
     const keys: Key[] = keysOf(place);
     if (touched.has(foldPath(keys)) || NOTE_KEYS.has(place.key as string)) return;
     if (place.node?.kind === "record" && !isReference(place.node)) joinedChildren(place).forEach(visit);
-    else if (!joinedChildren(place).some((item: Place) => touched.has(foldPath(keysOf(item)))))
+    else if (!joinedChildren(place).some((item: Place): boolean => touched.has(foldPath(keysOf(item)))))
       unused.push(formatPath(keys));
   };
   visit(currentFrame().context.reader.root);

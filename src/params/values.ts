@@ -8,7 +8,7 @@ import { printDefault } from "../printing/defaults.js";
 import { Printer } from "../printing/printable.js";
 import { nodeFromData } from "../tree/data.js";
 import { layerOf } from "../tree/layer.js";
-import { makeOrigin, type RecordNode } from "../tree/node.js";
+import { makeOrigin, type Node, type RecordNode } from "../tree/node.js";
 import { formatPath, type Key, parsePath, type Path } from "../tree/path.js";
 import type { Place } from "../tree/place.js";
 import { declare, declaredAt, declaredRule } from "./declarations.js";
@@ -103,14 +103,23 @@ export function getParam(path: Path, fallback?: unknown): unknown {
   return cell.value === undefined ? fallback : copyOf(rule === PLAIN ? undefined : rule, cell);
 }
 
+const writtenPaths: WeakMap<RecordNode, string> = new WeakMap();
+
 /** Sets a value until the current scope ends, or outside any scope until the next `activate`. */
 export function setParam(path: Path, value: unknown): void {
   if (value === undefined) fail("usage", "setParam() takes a value");
   const keys: readonly Key[] = parsePath(path);
   const scope: Scope = currentScope();
   const { limits } = activeState();
-  const layer: RecordNode = layerOf([{ keys, node: nodeFromData(value, makeOrigin(), limits) }], limits);
-  scope.change([...scope.layers, layer], (): void => {
+  const node: Node = nodeFromData(value, makeOrigin(), limits);
+  const layer: RecordNode = layerOf([{ keys, node }], limits);
+  const written: string = formatPath(keys);
+  writtenPaths.set(layer, written);
+  // A loop that sets one value over and over must not pile up layers.
+  const kept: RecordNode[] = scope.layers.filter(
+    (each: RecordNode): boolean => node.kind === "record" || writtenPaths.get(each) !== written,
+  );
+  scope.change([...kept, layer], (): void => {
     const frame: Frame = currentFrame();
     declaredAt(keys)?.check(frame);
   });

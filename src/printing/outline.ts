@@ -38,7 +38,7 @@ function rulesUnder(rule: Rule, key: Key): Rule[] {
   }
   return spec.kind === "lazy"
     ? []
-    : fieldSetsOf(rule).flatMap((fields: Fields) => fields.find(String(key))?.rule ?? []);
+    : fieldSetsOf(rule).flatMap((fields: Fields): Rule | never[] => fields.find(String(key))?.rule ?? []);
 }
 
 /**

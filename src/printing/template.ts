@@ -27,7 +27,9 @@ export function mapTemplate(
   const skeleton: string = parts.map((part: Part): string => (typeof part === "string" ? part : HOLE)).join("");
   const result: Part[] = [];
   let depth: number = 0;
-  for (const piece of replacePasswords(skeleton, (password: string) => `${OPEN}${password}${CLOSE}`).split(MARKS)) {
+  for (const piece of replacePasswords(skeleton, (password: string): string => `${OPEN}${password}${CLOSE}`).split(
+    MARKS,
+  )) {
     if (piece === OPEN || piece === CLOSE) depth += piece === OPEN ? 1 : -1;
     else if (piece !== "") result.push(visit(piece === HOLE ? holes.pop()! : piece, depth > 0));
   }

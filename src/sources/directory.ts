@@ -28,7 +28,9 @@ function filesIn(directory: string): Map<string, string[]> {
 /** The files that `loadDir` reads, in order. */
 export function filesFor(directory: string, option: string | undefined, variables: Variables, warn: Warn): string[] {
   const files: Map<string, string[]> = filesIn(directory);
-  const variable: string | undefined = option ? undefined : ["APP_ENV", "NODE_ENV"].find((name) => variables.get(name));
+  const variable: string | undefined = option
+    ? undefined
+    : ["APP_ENV", "NODE_ENV"].find((name: string): string | undefined => variables.get(name));
   const environment: string = option || (variable && variables.get(variable)) || "development";
   const find = (stem: string): string | undefined => matchName(stem, files.keys());
   const source: IssueDetails["source"] = { file: directory };

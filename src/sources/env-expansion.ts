@@ -42,17 +42,20 @@ export function expandDefinition(
     return standIn((): never => fail("missing-env", message, details));
   }
 
-  const template: string = text.replace(SPECIAL, (match: string, braced?: string, operator?: string, bare?: string) => {
-    const other: string | undefined = braced ?? bare;
-    if (match.startsWith("${") && other === undefined) {
-      fail("syntax", `variable ${name} uses an operator that .env files lack: they have :-, -, :+ and +`, details);
-    }
-    if (other === undefined) return standIn((): string => (match === "\\$" ? "$" : match));
-    if (++references > MOST_REFERENCES)
-      fail("limit", `variable ${name} has over ${MOST_REFERENCES} references`, details);
-    standIns[`V${references}`] = valueFor(other, operator ?? "}");
-    return `\${V${references}${operator ?? "}"}`;
-  });
+  const template: string = text.replace(
+    SPECIAL,
+    (match: string, braced?: string, operator?: string, bare?: string): string => {
+      const other: string | undefined = braced ?? bare;
+      if (match.startsWith("${") && other === undefined) {
+        fail("syntax", `variable ${name} uses an operator that .env files lack: they have :-, -, :+ and +`, details);
+      }
+      if (other === undefined) return standIn((): string => (match === "\\$" ? "$" : match));
+      if (++references > MOST_REFERENCES)
+        fail("limit", `variable ${name} has over ${MOST_REFERENCES} references`, details);
+      standIns[`V${references}`] = valueFor(other, operator ?? "}");
+      return `\${V${references}${operator ?? "}"}`;
+    },
+  );
 
   const { parsed } = dependencies.dotenvExpand().expand({ parsed: { value: template }, processEnv: standIns });
   const expanded: string = parsed!["value"]!;

@@ -112,7 +112,9 @@ export class Environment implements Variables {
 
 function camelCase(name: string): string {
   if (name !== name.toUpperCase() && name !== name.toLowerCase()) return name;
-  return name.toLowerCase().replace(/(?<=[a-z\d])_([a-z\d])/g, (_: string, letter: string) => letter.toUpperCase());
+  return name
+    .toLowerCase()
+    .replace(/(?<=[a-z\d])_([a-z\d])/g, (_: string, letter: string): string => letter.toUpperCase());
 }
 
 /** The layer for `loadEnv`: `APP_DB__POOL_SIZE` sets `db.poolSize`. */
@@ -122,7 +124,9 @@ export function layerFromVariables(prefix: string, variables: Variables, limits:
   const setters: Map<string, string> = new Map();
   const assignments: Assignment[] = [];
   // APP_ENV chooses the environment for loadDir, and is no setting.
-  const names: string[] = [...variables.names()].filter((name: string) => name.startsWith(start) && name !== "APP_ENV");
+  const names: string[] = [...variables.names()].filter(
+    (name: string): boolean => name.startsWith(start) && name !== "APP_ENV",
+  );
   for (const name of names.sort((a: string, b: string): number => a.length - b.length || (a < b ? -1 : 1))) {
     const keys: string[] = name.slice(start.length).split("__").filter(Boolean).map(camelCase);
     if (keys.length === 0) continue;

@@ -89,7 +89,9 @@ export function parseFile(file: string, { optional, format }: FileOptions, loadi
     const origin: Origin = makeOrigin({ directory, locate: (): Source => ({ file }) });
     return withinStack((): Node => nodeFromData(readModule(file, scrub), origin, limits));
   }
-  const node: Node | undefined = withinStack(() => PARSERS[chosen](new Document(text, limits, file, directory)));
+  const node: Node | undefined = withinStack((): Node | undefined =>
+    PARSERS[chosen](new Document(text, limits, file, directory)),
+  );
   if (node !== undefined && text.includes(":\\")) {
     walk(rootPlace(node), (place: Place<Node>): void => {
       if (!isMangledPath(stringIn(place.node) ?? "")) return;
@@ -137,7 +139,9 @@ export class LayerReader {
     if (section.length > this.loading.limits.depth) exceed(this.loading.limits, "depth", { source: sourceOf(root) });
     const bases: Place = directive("$extends");
     const names: readonly Node[] = bases.node?.kind === "list" ? bases.node.items : bases.node ? [bases.node] : [];
-    const below: RecordNode[] = names.flatMap((name: Node) => this.#base(placeIn(root, "$extends", name)));
+    const below: RecordNode[] = names.flatMap((name: Node): RecordNode[] =>
+      this.#base(placeIn(root, "$extends", name)),
+    );
     // This file was read before its bases, but it is the later layer.
     (node.origin as { order: number }).order = makeOrigin().order;
     const entries: Map<string, Node> = new Map(node.entries);

@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { codeOf, ConfigError, fail, messageOf } from "../issues/config-error.js";
 import { makeIssue, type Source } from "../issues/issue.js";
 
-export const TYPESCRIPT_HINT: string =
+const TYPESCRIPT_HINT: string =
   "This runtime does not load TypeScript: install tsx and run with it, use Node 22.18 or later, or compile the file.";
 
 export function isTypeScript(file: string): boolean {

@@ -25,7 +25,10 @@ export function storable(value: unknown, path: string = ""): unknown {
       ([, item]: [string, unknown]): boolean => item !== undefined,
     );
     return Object.fromEntries(
-      entries.map(([key, item]: [string, unknown]) => [key, storable(item, path === "" ? key : appendKey(path, key))]),
+      entries.map(([key, item]: [string, unknown]): [string, unknown] => [
+        key,
+        storable(item, path === "" ? key : appendKey(path, key)),
+      ]),
     );
   }
   if (value === null || typeof value === "string" || typeof value === "boolean" || Number.isFinite(value)) return value;
@@ -37,7 +40,7 @@ export function dataOf(node: Node): unknown {
   if (node.kind === "list") return node.items.map(dataOf);
   if (node.kind !== "record") return "value" in node ? node.value : undefined;
   return Object.fromEntries(
-    Array.from(childrenOf(node), ([key, child]: readonly [unknown, Node]) => [key, dataOf(child)]),
+    Array.from(childrenOf(node), ([key, child]: readonly [unknown, Node]): [unknown, unknown] => [key, dataOf(child)]),
   );
 }
 

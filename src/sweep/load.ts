@@ -19,7 +19,7 @@ function describedAt(place: Place): Sweep {
   const form: Place | undefined = children.find(({ key }: Place): boolean => FORMS.includes(key));
   if (form === undefined) {
     if (children.length === 0) failAt(place, "invalid", "this describes no values");
-    const axes: Sweep[] = children.map((axis: Place) =>
+    const axes: Sweep[] = children.map((axis: Place): Sweep =>
       onBehalfOf(axis, (): Sweep => zip({ [axis.key]: dataOf(axis.node!) } as Axes)),
     );
     return axes.length === 1 ? axes[0]! : onBehalfOf(place, (): Sweep => product(...axes));

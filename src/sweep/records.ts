@@ -150,7 +150,7 @@ export class Records {
     }
     return [...latest.keys()]
       .sort((a: number, b: number): number => a - b)
-      .flatMap((index: number) => this.outcome(index, latest.get(index)!) ?? []);
+      .flatMap((index: number): never[] | Outcome => this.outcome(index, latest.get(index)!) ?? []);
   }
 }
 

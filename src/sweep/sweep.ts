@@ -28,7 +28,9 @@ export interface Sweep extends Iterable<Point> {
 function copy(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(copy);
   if (!isPlainObject(value) || Object.getOwnPropertySymbols(value).length > 0) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, item]: [string, unknown]) => [key, copy(item)]));
+  return Object.fromEntries(
+    Object.entries(value).map(([key, item]: [string, unknown]): [string, unknown] => [key, copy(item)]),
+  );
 }
 
 class Grid implements Sweep {
@@ -74,11 +76,13 @@ function entriesOf(values: unknown, form: string): [string, unknown][] {
 
 /** Steps through several lists together. They must be equally long. */
 export function zip(axes: Axes): Sweep {
-  const lists: [string, unknown[]][] = entriesOf(axes, "zip").map(([path, values]: [string, unknown]) => {
-    if (!Array.isArray(values))
-      fail("invalid", "expected a list of values", { path, hint: "For one value, use fixed." });
-    return [path, values];
-  });
+  const lists: [string, unknown[]][] = entriesOf(axes, "zip").map(
+    ([path, values]: [string, unknown]): [string, unknown[]] => {
+      if (!Array.isArray(values))
+        fail("invalid", "expected a list of values", { path, hint: "For one value, use fixed." });
+      return [path, values];
+    },
+  );
   const size: number = lists[0]?.[1].length ?? fail("usage", "zip takes at least one list");
   if (lists.some(([, values]: [string, unknown[]]): boolean => values.length !== size)) {
     const lengths: string[] = lists.map(
@@ -107,7 +111,7 @@ export function fixed(values: Readonly<Point>): Sweep {
 
 function gridOf(part: Part): Grid {
   if (part instanceof Grid) return part;
-  const axes: Sweep[] = entriesOf(part, "a part of a sweep").map(([path, values]) =>
+  const axes: Sweep[] = entriesOf(part, "a part of a sweep").map(([path, values]: [string, unknown]): Sweep =>
     zip({ [path]: values as unknown[] }),
   );
   return (axes.length === 1 ? axes[0] : product(...axes)) as Grid;

@@ -111,7 +111,10 @@ function mergeNode(base: Node | undefined, place: Place<Node>, drafts: Drafts): 
   const at: Place<RecordNode> = place as Place<RecordNode>;
   if (isDirective(over, "$unset")) return undefined;
   if (isDirective(over, "$append")) return append(base, at, drafts);
-  if (at.node.step !== undefined && [...at.node.entries.keys()].every((key: Key) => indexIn(key) !== undefined)) {
+  if (
+    at.node.step !== undefined &&
+    [...at.node.entries.keys()].every((key: Key): boolean => indexIn(key) !== undefined)
+  ) {
     if (base?.kind === "list") return patchList(base.items, at, drafts);
     if (at.node.step === "index" && base?.kind !== "record") return patchList([], at, drafts);
   }

@@ -121,10 +121,3 @@ export function escapeInside(text: string): string {
 export function escapeText(text: string): string {
   return BARE.test(text) ? `$${text}` : escapeInside(text);
 }
-
-/** Every placeholder among the parts, nested ones included. */
-export function placeholdersIn(parts: readonly Part[]): Placeholder[] {
-  return parts.flatMap((part: Part): Placeholder[] =>
-    typeof part === "string" ? [] : [part, ...placeholdersIn(part.parts)],
-  );
-}

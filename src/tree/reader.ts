@@ -126,7 +126,8 @@ export class Reader implements Surroundings {
 
   evaluate(place: Place<ComputedNode>): Evaluation {
     const { node } = place;
-    const evaluation: Evaluation = this.settings.kept.get(node) ?? this.#tracked(place, node, () => this.#run(place));
+    const evaluation: Evaluation =
+      this.settings.kept.get(node) ?? this.#tracked(place, node, (): Evaluation => this.#run(place));
     if (node.once) this.settings.kept.set(node, evaluation);
     for (const input of evaluation.inputs) this.onRead?.(input);
     return evaluation;
