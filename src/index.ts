@@ -28,7 +28,7 @@ export { computed } from "./tree/data.js";
 
 export type { FactoryOptions, Registrar } from "./builders/config.js";
 export type { Args, Buildable, Builder, Choice, Factory, Infer, Shape } from "./builders/types.js";
-export type { InjectorOptions } from "./injector.js";
+export type { AnyInjector, InjectorOptions } from "./injector.js";
 export type { Issue, IssueCode, Source } from "./issues/issue.js";
 export type { Section } from "./section.js";
 export type { Computed } from "./tree/data.js";

@@ -95,6 +95,9 @@ function newState(options: InjectorOptions): State {
       fail("usage", `no such option ${quote(key)}`, { hint: suggest(key, OPTIONS, "The options are") });
   }
   const { env, container, resolvers = {}, onWarning = emitWarning } = options;
+  if (container !== undefined && typeof container.inspectCurrentPlan !== "function") {
+    fail("usage", "the container option takes a Container of inversify 8.3 or later");
+  }
   const limits: Limits = readLimits(options.limits);
   return new State(
     {
@@ -205,7 +208,9 @@ class InjectorObject extends SectionObject {
     const state: State = this[STATE];
     const { overrides, replacedFactories } = state.settings;
     if (typeof target !== "function") {
-      state.change({ overrides: new Map(overrides).set(foldPath(parsePath(target)), value) });
+      // A path through a reference names a value of its target.
+      const keys: Key[] = keysOf(state.reader.find(parsePath(target)));
+      state.change({ overrides: new Map(overrides).set(foldPath(keys), value) });
       return this;
     }
     const spec: Spec | undefined = ownRule(target)?.spec;

@@ -5,8 +5,10 @@ import type { ExplicitArguments } from "./graph/plan.js";
 import { planAt } from "./graph/planner.js";
 import { issuesOf } from "./issues/config-error.js";
 import type { Issue } from "./issues/issue.js";
+import type { Outline } from "./printing/outline.js";
 import { Printer } from "./printing/printable.js";
 import type { State } from "./state.js";
+import type { Computed } from "./tree/data.js";
 import { hintForMissing } from "./tree/lookup.js";
 import { childrenOf, NOTE_KEYS } from "./tree/node.js";
 import { type Key, parsePath, type Path } from "./tree/path.js";
@@ -42,7 +44,13 @@ export type Keys<Data, Methods> = unknown extends Data
     ? { readonly [index: number]: Child<Item>; readonly length: number } & Iterable<Child<Item>>
     : { readonly [K in Exclude<keyof Data, keyof Methods>]: Child<Data[K]> };
 
-type Child<Value> = unknown extends Value ? Section : Value extends object ? Section<Value> : Value;
+type Child<Value> = unknown extends Value
+  ? Section
+  : Value extends Computed<infer T>
+    ? Child<T>
+    : Value extends object
+      ? Section<Value>
+      : Value;
 
 /** A part of the configuration. Indexing gives a section for an object or a list, and the value for a scalar. */
 export type Section<Data = unknown> = SectionMethods & Keys<Data, SectionMethods>;
@@ -165,7 +173,8 @@ export class SectionObject {
   }
 
   toJSON(): unknown {
-    return new Printer(this[HANDLE].state.outline()).print(placeOf(this[HANDLE]));
+    const outline: Outline = this[HANDLE].state.outline();
+    return new Printer(outline).print(outline.reader.find(this[HANDLE].keys));
   }
 
   [INSPECT](): unknown {

@@ -104,8 +104,14 @@ export class State implements Workshop, Loading {
     return new State({ ...settings, kept: new Map() }, undefined, this);
   }
 
-  outline(shape?: Rule): Outline {
-    return new Outline(this.reader, shape === undefined ? this.settings.shapes : [...this.settings.shapes, shape]);
+  /** A context for looking. What it reads is not the "first read" of a value that is computed once. */
+  preview(settings: Settings = this.settings): Context {
+    return this.contextFor({ ...settings, kept: new Map(settings.kept) });
+  }
+
+  /** The configuration, ready to print. */
+  outline(more: readonly Rule[] = [], settings: Settings = this.settings): Outline {
+    return new Outline(this.preview(settings).reader, [...settings.shapes, ...more]);
   }
 
   /** Plans and builds. The result is a `Pending` only with some patience. */

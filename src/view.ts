@@ -5,7 +5,7 @@ import type { Context, Provider } from "./graph/context.js";
 import { planAt, type Planned } from "./graph/planner.js";
 import type { Observer } from "./graph/planning.js";
 import type { Issue } from "./issues/issue.js";
-import { Outline } from "./printing/outline.js";
+import type { Outline } from "./printing/outline.js";
 import type { State } from "./state.js";
 import { type Assignment, layerOf } from "./tree/layer.js";
 import { type Node, recordNode, type RecordNode } from "./tree/node.js";
@@ -20,7 +20,7 @@ export interface ShapeOption {
 
 /** A context for looking without building: services count as bound, and warnings are for the real run to give. */
 export function dryContext(state: State, tree: Tree = state.settings.tree): Context {
-  const context: Context = state.contextFor({ ...state.settings, tree, kept: new Map(state.settings.kept) });
+  const context: Context = state.preview({ ...state.settings, tree });
   const findService = (id: unknown): Provider => {
     const provider: Provider = context.findService(id);
     return provider.kind === "node" ? provider : { kind: "container" };
@@ -33,12 +33,12 @@ export function dryPlan(context: Context, rule: Rule, observer: Observer = {}): 
 }
 
 /** The tree with all that planning would fill in: defaults, `.env()` values and the long form of each choice. */
-export function withDefaults(state: State, rule: Rule): Tree {
+export function withDefaults(state: State, rule: Rule, skip?: (rule: Rule, place: Place) => boolean): Tree {
   const fills: Map<string, Assignment & { readonly rule?: Rule }> = new Map();
   const disputed: Set<string> = new Set();
   dryPlan(dryContext(state), rule, {
     value(each: Rule, place: Place, filled: boolean): void {
-      if (!filled || place.node === undefined || place.parent === undefined) return;
+      if (!filled || place.node === undefined || place.parent === undefined || skip?.(each, place)) return;
       const other: Rule | undefined = fills.get(pathOf(place))?.rule;
       if (other !== undefined && other.fallback?.value !== each.fallback?.value) disputed.add(pathOf(place));
       fills.set(pathOf(place), { keys: keysOf(place), node: place.node, rule: each });
@@ -65,10 +65,9 @@ export function withDefaults(state: State, rule: Rule): Tree {
 
 /** An injector's tree, ready to print. With a shape, its secrets are known and its defaults filled in. */
 export function outlineOf(state: State, shape: Shape | undefined, more: readonly Rule[] = []): Outline {
-  const shapes: Rule[] = [...state.settings.shapes, ...more];
-  if (shape === undefined) return new Outline(state.reader, shapes);
+  if (shape === undefined) return state.outline(more);
   const rule: Rule = ruleOfShape(shape);
-  return new Outline(dryContext(state, withDefaults(state, rule)).reader, [...shapes, rule]);
+  return state.outline([...more, rule], { ...state.settings, tree: withDefaults(state, rule) });
 }
 
 /** Whether an issue says only that a variable is not set. */

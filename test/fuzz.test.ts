@@ -48,7 +48,7 @@ const targets: Record<string, [string, (text: string) => unknown]> = {
         .has(text),
   ],
   placeholders: [
-    "$¦${¦}¦{¦A¦U¦:¦-¦+¦?¦<¦>¦ref:¦a¦b¦${A}¦${U:-¦://¦@¦\ufffc",
+    '$¦${¦}¦{¦A¦U¦:¦-¦+¦?¦<¦>¦ref:¦a¦b¦${A}¦${U:-¦://¦@¦pwd=¦"¦\ufffc',
     (text) => {
       const injector = make({ a: text, b: "${ref:a}", token: text }, { A: "${U}" });
       return [injector.toJSON(), snapshot(injector, { expand: true }), injector.get("")];

@@ -1,9 +1,11 @@
 import type { Rule } from "../builders/rule.js";
 import type { Source } from "../issues/issue.js";
 import type { Declared, Outline } from "../printing/outline.js";
-import type { Assignment } from "../tree/layer.js";
-import { makeOrigin, type Node, type Origin, scalarNode } from "../tree/node.js";
-import { type Key, readPath } from "../tree/path.js";
+import { nodeFromData } from "../tree/data.js";
+import { type Assignment, layerOf } from "../tree/layer.js";
+import { childOf } from "../tree/lookup.js";
+import { makeOrigin, type Node, type Origin, type RecordNode, scalarNode } from "../tree/node.js";
+import { foldPath, type Key, readPath } from "../tree/path.js";
 import { holding, type Place, placeIn } from "../tree/place.js";
 import type { Conversion } from "./conversion.js";
 
@@ -25,6 +27,43 @@ function hideSecrets(node: Node, declared: Declared, outline: Outline): Node {
   return { ...node, entries };
 }
 
+/** The keys as the configuration spells them, but for those of a `dict`, which stay as written. */
+function respell(given: readonly Key[], conversion: Conversion): Key[] {
+  const keys: Key[] = [];
+  let place: Place = conversion.outline.reader.root;
+  let declared: Declared = conversion.outline.root;
+  for (const key of given) {
+    place = childOf(place, key);
+    keys.push(
+      place.node === undefined || declared.rules.some(({ spec }: Rule): boolean => spec.kind === "dict")
+        ? key
+        : place.key,
+    );
+    declared = conversion.outline.under(declared, key);
+  }
+  return keys;
+}
+
+/** Layers with the defaults that the assignments reach into, so that setting one part of a default keeps the rest. */
+export function defaultsAround(assignments: readonly Assignment[], conversion: Conversion): RecordNode[] {
+  const { limits } = conversion.outline.reader;
+  const layers: Map<string, RecordNode> = new Map();
+  for (const { keys: whole } of assignments) {
+    let declared: Declared = conversion.outline.root;
+    for (const [depth, key] of whole.slice(0, Math.min(whole.length - 1, limits.depth)).entries()) {
+      declared = conversion.outline.under(declared, key);
+      const [only, other] = declared.rules;
+      const keys: Key[] = whole.slice(0, depth + 1);
+      if (only?.fallback === undefined || other !== undefined || conversion.current(keys).node !== undefined) continue;
+      // Older than the assignments, which therefore win in any spelling.
+      const node: Node = nodeFromData(only.fallback.value, { ...makeOrigin(), order: 0 }, limits);
+      layers.set(foldPath(keys), layerOf([{ keys, node }], limits));
+      break;
+    }
+  }
+  return [...layers.values()];
+}
+
 /** The assignment for one value that was given as text. */
 export function assignmentFor(
   given: readonly Key[],
@@ -35,7 +74,7 @@ export function assignmentFor(
   const { outline } = conversion;
   const isChoice: boolean = outline.at(given).rules.some(({ spec }: Rule): boolean => spec.kind === "choice");
   // `--store s3` is `--store.type s3`, so that it can stand beside `--store.bucket b`.
-  const keys: readonly Key[] = isChoice && !/^(?:null$|\s*\{)/.test(text) ? [...given, "type"] : given;
+  const keys: Key[] = respell(isChoice && !/^(?:null$|\s*\{)/.test(text) ? [...given, "type"] : given, conversion);
   const origin: Origin = makeOrigin({
     literal: true,
     locate: (): Source | undefined => (flag === undefined ? undefined : { flag }),

@@ -25,7 +25,8 @@ export interface FlagRules {
 }
 
 /** The library's own flag that the current one is. A parameter named `verbose`, say, keeps its flag. */
-function ownFlag({ flag }: Tokens, conversion: Conversion): string | undefined {
+function ownFlag({ flag, attached }: Tokens, conversion: Conversion): string | undefined {
+  if (flag === "-h" && attached !== undefined) return undefined;
   if (Object.hasOwn(SHORT_FLAGS, flag)) return SHORT_FLAGS[flag];
   if (!OWN_FLAGS.some(([name]: readonly string[]): boolean => name === flag)) return undefined;
   const keys: Key[] = [flag.slice(2)];
@@ -120,7 +121,7 @@ export class Flags {
       else tokens.complain("this flag takes no value");
     } else if (passThrough) {
       tokens.pass();
-    } else {
+    } else if (!tokens.mayBeValue) {
       tokens.complain("no such flag", this.#suggest(tokens.flag) ?? "See --help.");
     }
   }

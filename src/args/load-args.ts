@@ -15,6 +15,7 @@ import { type Settings, type State, stateOf } from "../state.js";
 import { layerOf } from "../tree/layer.js";
 import type { RecordNode } from "../tree/node.js";
 import type { Tree } from "../tree/tree.js";
+import { defaultsAround } from "./assignment.js";
 import { completionScript } from "./completion.js";
 import { Conversion } from "./conversion.js";
 import { configFiles, Flags } from "./flags.js";
@@ -73,8 +74,7 @@ export function loadArgs(injector: AnyInjector, options: ArgsOptions = {}): Args
   const shapes: readonly Rule[] = shape === undefined ? state.settings.shapes : [...state.settings.shapes, shape];
   const settings: Settings = { ...state.settings, shapes, variables: state.readVariables() };
   const conversionFor = (tree: Tree): Conversion => {
-    // Looking must not be the "first read" of a computed value, or it would be kept from before the flags.
-    const context: Context = state.contextFor({ ...settings, tree, kept: new Map(settings.kept) });
+    const context: Context = state.preview({ ...settings, tree });
     return new Conversion(context, new Outline(context.reader, shapes));
   };
 
@@ -100,7 +100,8 @@ export function loadArgs(injector: AnyInjector, options: ArgsOptions = {}): Args
 
   try {
     failOnAny(flags.issues);
-    if (flags.assignments.length > 0) tree = tree.with([layerOf(flags.assignments, state.limits, true)]);
+    if (flags.assignments.length > 0)
+      tree = tree.with([...defaultsAround(flags.assignments, conversion), layerOf(flags.assignments, state.limits)]);
   } catch (error: unknown) {
     if (!exit) throw error;
     exitWith(

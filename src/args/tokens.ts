@@ -11,6 +11,9 @@ export class Tokens {
   flag: string = "";
   /** The text after its `=`. */
   attached: string | undefined;
+  /** Whether it stands where the flag before it needed a value. */
+  mayBeValue: boolean = false;
+  #wantedValueAt: number = -1;
 
   constructor(private readonly argv: readonly string[]) {}
 
@@ -27,6 +30,7 @@ export class Tokens {
         continue;
       }
       const end: number = token[1] !== "-" ? 2 : token.includes("=") ? token.indexOf("=") : token.length;
+      this.mayBeValue = this.#wantedValueAt === this.#at;
       this.flag = token.slice(0, end);
       this.attached = end < token.length ? token.slice(token[end] === "=" ? end + 1 : end) : undefined;
       this.#at++;
@@ -53,6 +57,7 @@ export class Tokens {
 
   required(): string | undefined {
     const value: string | undefined = this.optional();
+    if (value === undefined) this.#wantedValueAt = this.#at;
     if (value === undefined)
       this.complain("a value is required", `For one that starts with a dash, write ${this.flag}=value.`);
     return value;
@@ -75,7 +80,9 @@ export class Tokens {
   }
 
   complain(message: string, hint?: string): void {
-    this.issues.push(makeIssue("usage", message, { hint, source: { flag: this.flag } }));
+    // `--password x` as one argument, or `-D password:x=`, has its value where a name should be.
+    const flag: string = /^(?:-D |--set )?[^\s:]*/.exec(this.flag.replace('["', "."))![0].replace(/"\]?$/, "");
+    this.issues.push(makeIssue("usage", message, { hint, source: { flag } }));
   }
 }
 

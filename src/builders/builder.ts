@@ -5,6 +5,7 @@ import { appendKey } from "../tree/path.js";
 import { NAME } from "../tree/placeholders.js";
 import { Fields, makeRule, type Refinement, type Rule, type Spec } from "./rule.js";
 import { BIGINT, BOOL, DATE, FLOAT, REGEXP, type ScalarType, STR, URL_TYPE } from "./scalars.js";
+import { readDuration } from "./times.js";
 import type { Builder, StandardSchema } from "./types.js";
 
 /** The property under which a builder or a registered factory carries its rule. Two installed copies agree on it. */
@@ -64,11 +65,11 @@ class RuleBuilder {
     return this.#with({ secret: true });
   }
 
-  min(bound: number | bigint | Date): RuleBuilder {
+  min(bound: number | bigint | Date | string): RuleBuilder {
     return this.#bound("min", bound);
   }
 
-  max(bound: number | bigint | Date): RuleBuilder {
+  max(bound: number | bigint | Date | string): RuleBuilder {
     return this.#bound("max", bound);
   }
 
@@ -90,7 +91,9 @@ class RuleBuilder {
     return this.#with({ refinements: [...this[RULE].refinements, { test, message }] });
   }
 
-  #bound(side: "min" | "max", bound: number | bigint | Date): RuleBuilder {
+  #bound(side: "min" | "max", given: number | bigint | Date | string): RuleBuilder {
+    const isDuration: boolean = typeof given === "string" && typeName(this[RULE]) === "duration";
+    const bound: typeof given = (isDuration ? readDuration(given as string) : undefined) ?? given;
     const { spec, constraints } = this[RULE];
     const measure: string | undefined = spec.kind === "scalar" ? spec.type.bounds : spec.kind;
     if (typeof bound === "string" || !Number.isFinite(Number(bound))) fail("definition", `.${side}() takes a number`);

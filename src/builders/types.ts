@@ -15,9 +15,9 @@ export interface Builder<T = unknown> {
   /** Keeps the value out of everything that the library prints, throws or saves. */
   secret(): Builder<T>;
   /** The least number, duration or date, or the least length of text, a list or a dict. */
-  min(bound: number | bigint | Date): Builder<T>;
+  min(bound: number | bigint | Date | string): Builder<T>;
   /** The greatest number, duration or date, or the greatest length of text, a list or a dict. */
-  max(bound: number | bigint | Date): Builder<T>;
+  max(bound: number | bigint | Date | string): Builder<T>;
   /** Text must match. */
   pattern(pattern: RegExp | string): Builder<T>;
   /** A check of your own. It runs while planning, or for a value that has to be built, once it is. */

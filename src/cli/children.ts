@@ -32,6 +32,8 @@ export class Children {
   }
 
   #interrupt(signal: NodeJS.Signals): void {
+    // Node undoes what nohup sets up, but nohup also takes the output off the terminal.
+    if (signal === "SIGHUP" && !process.stdout.isTTY && !process.stderr.isTTY) return;
     this.#signalAll(this.signal.aborted ? "SIGKILL" : signal);
     this.#abort.abort(signal);
     setTimeout((): void => this.#signalAll("SIGKILL"), GRACE_MILLISECONDS).unref();

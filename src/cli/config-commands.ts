@@ -51,7 +51,7 @@ async function check(files: string[], options: Options<{ readonly useEnv?: false
   const warnings: Issue[] = [];
   const { injector, shape } = await open(
     files,
-    options,
+    options.useEnv === false ? { ...options, envPrefix: undefined } : options,
     options.json ? (issue: Issue): void => void warnings.push(issue) : printWarning,
   );
   const issues: Issue[] = checkProject(injector, shape, options.useEnv !== false);

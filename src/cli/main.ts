@@ -38,9 +38,11 @@ addConfigCommands(program);
 addSweepCommand(program);
 
 // A reader such as `head` may stop listening.
-process.stdout.on("error", (error: Error): void => {
-  if (codeOf(error) !== "EPIPE") throw error;
-});
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on("error", (error: Error): void => {
+    if (codeOf(error) !== "EPIPE") throw error;
+  });
+}
 
 try {
   await program.parseAsync();
@@ -54,3 +56,6 @@ try {
     process.exitCode = issues.some((issue: Issue): boolean => issue.code === "usage") ? 2 : 1;
   }
 }
+
+// A module may have left a timer or a connection open.
+process.stderr.write("", (): void => void process.stdout.write("", (): void => process.exit()));

@@ -3,11 +3,13 @@ import { createRequire } from "node:module";
 import { dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { loadArgs } from "../args/load-args.js";
+import { ownRule } from "../builders/builder.js";
 import type { Shape } from "../builders/types.js";
 import { Injector, type InjectorOptions } from "../injector.js";
 import { fail, messageOf } from "../issues/config-error.js";
 import type { Source, Warn } from "../issues/issue.js";
-import { exportOf, failToLoad, isTypeScript } from "../sources/module.js";
+import { failToLoad, isTypeScript } from "../sources/module.js";
+import { isPlainObject } from "../tree/data.js";
 
 /** The options that say where the configuration and its factories are. */
 export interface ProjectOptions {
@@ -55,10 +57,16 @@ export async function loadDeclarations(file: string | undefined): Promise<Declar
   } catch (error: unknown) {
     return failToLoad(file, error, messageOf);
   }
-  if (exports["default"] === undefined) {
-    fail("usage", "the module has no default export", { source, hint: "Export a factory, or { section: factory }." });
+  // A module compiled to CommonJS has all its exports under `default`.
+  const inner: Record<string, unknown> = Object(exports["default"]) as Record<string, unknown>;
+  const { default: shape, resolvers } = "default" in inner && !ownRule(inner) ? inner : exports;
+  if (!isPlainObject(shape) && !ownRule(shape) && !("~standard" in Object(shape))) {
+    fail("usage", "the module's default export is not a shape", {
+      source,
+      hint: "Export a registered factory, or { section: factory }.",
+    });
   }
-  return { shape: exportOf(exports) as Shape, resolvers: exports["resolvers"] as Declarations["resolvers"] };
+  return { shape: shape as Shape, resolvers: resolvers as Declarations["resolvers"] };
 }
 
 export function loadProject(

@@ -1,8 +1,9 @@
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, readdirSync, rmdirSync, rmSync } from "node:fs";
 import { constants, tmpdir } from "node:os";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { type Command, Option } from "commander";
 import { fail } from "../issues/config-error.js";
+import { makeIssue } from "../issues/issue.js";
 import { visible } from "../issues/rendering.js";
 import { renderValue } from "../printing/changes.js";
 import { serialize } from "../sources/serialize.js";
@@ -12,7 +13,7 @@ import { loadSweep } from "../sweep/load.js";
 import { type Outcome, readProgress } from "../sweep/records.js";
 import { type Counts, type Ending, readShard, runPoints, type Shard, sizeOf } from "../sweep/schedule.js";
 import type { Point, Sweep } from "../sweep/sweep.js";
-import { layerOfPaths } from "../tree/layer.js";
+import { assignmentsOf, layerOf } from "../tree/layer.js";
 import { DEFAULT_LIMITS } from "../tree/limits.js";
 import { type Key, parsePath } from "../tree/path.js";
 import { Children } from "./children.js";
@@ -48,7 +49,7 @@ function fileTextOf(point: Point): string {
     if (!parsePath(path).some((key: Key): boolean => typeof key === "number")) continue;
     fail("invalid", "a config file cannot set one item of a list", { path, hint: "Sweep over whole lists instead." });
   }
-  return serialize(storable(dataOf(layerOfPaths(point, DEFAULT_LIMITS))), "json");
+  return serialize(storable(dataOf(layerOf(assignmentsOf(point, DEFAULT_LIMITS), DEFAULT_LIMITS))), "json");
 }
 
 function summary(outcomes: readonly Outcome[], { done, failed, skipped }: Counts): string[] {
@@ -62,9 +63,22 @@ function summary(outcomes: readonly Outcome[], { done, failed, skipped }: Counts
   return [...lines, `${done} done, ${failed} failed, ${skipped} skipped`];
 }
 
+/** Commands that would not hand the added `--config` to the program, which would then run its defaults. */
+function warnOfLostConfig(command: readonly string[]): void {
+  const isNpm: boolean = /^npm(?:\.cmd)?$/.test(basename(command[0]!));
+  if (isNpm === command.includes("--")) return;
+  const message: string = isNpm ? "npm keeps --config for itself" : "--config is added after the command's own --";
+  printWarning(
+    makeIssue("usage", `${message}, so the program may not get its point`, {
+      hint: isNpm ? "End the command with --." : undefined,
+    }),
+  );
+}
+
 async function sweepCommand(file: string, command: string[], options: Options): Promise<void> {
   const sweep: Sweep = loadSweep(file);
   const shard: Shard | undefined = shardFor(options, sweep);
+  warnOfLostConfig(command);
   const meter: Meter = new Meter(sizeOf(sweep, shard));
   const children: Children = new Children(meter, options.json ? process.stderr : process.stdout);
   // Only its owner can read this folder, and a point may hold a secret.
@@ -73,7 +87,7 @@ async function sweepCommand(file: string, command: string[], options: Options): 
   let counts: Counts;
 
   async function run(point: Point, index: number, noteChild: (pid: number) => void): Promise<Ending> {
-    const config: string = join(scratch, `point-${index}.json`);
+    const config: string = join(scratch, `${index}.point.json`);
     replaceFile(config, [fileTextOf(point)]);
     meter.draw();
     const ending: Ending = await children.run([...command, "--config", config], index, noteChild);
@@ -97,7 +111,9 @@ async function sweepCommand(file: string, command: string[], options: Options): 
     });
   } finally {
     meter.clear();
-    rmSync(scratch, { recursive: true, force: true });
+    // Anything else in there is a command's own work.
+    for (const name of readdirSync(scratch)) if (name.endsWith(".point.json")) rmSync(join(scratch, name));
+    if (readdirSync(scratch).length === 0) rmdirSync(scratch);
   }
   const mine = ({ index }: Outcome): boolean => shard === undefined || index % shard.count === shard.index;
   if (options.progress !== undefined && counts.skipped > 0) outcomes = readProgress(options.progress).filter(mine);

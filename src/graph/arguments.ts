@@ -1,13 +1,22 @@
 import type { Definition, Field, Fields } from "../builders/rule.js";
+import { issuesOf } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { renderSource } from "../issues/rendering.js";
+import { MASK } from "../issues/scrubbing.js";
 import { didYouMean, listNames, suggest } from "../issues/suggestion.js";
 import { mergeSpellings, typeKeyOf } from "../tree/merge.js";
 import { type Node, NOTE_KEYS, type RecordNode, scalarNode, type ScalarNode, stringIn, textOf } from "../tree/node.js";
 import { failAt, holding, issueAt, type Place, placeIn, sourceOf } from "../tree/place.js";
 import type { Reader } from "../tree/reader.js";
+import { isSecretName } from "../tree/secret-text.js";
 import { fold, matchName } from "../tree/spelling.js";
 import { isShown, subjectOf } from "./subject.js";
+
+/** In YAML, `{password:x}` with no space is one key. */
+function withoutSecret(key: string): string {
+  const name: string = key.split(/[:=]/, 1)[0]!;
+  return name !== key && isSecretName(name) ? `${name}:${MASK}` : key;
+}
 
 /** The node for each declared field, by its index. A key that `skip` does not excuse must be a field's. */
 export function matchKeys(
@@ -25,7 +34,9 @@ export function matchKeys(
       const hidden: string | undefined = place.node.origin.hiddenAs;
       const message: string = hidden === undefined ? "no such key" : `${hidden} has an unknown key`;
       const hint: string = suggest(key, fields.names, "The keys are");
-      report(issueAt(hidden === undefined ? placeIn(place, key, node) : place, "unknown-key", message, hint));
+      report(
+        issueAt(hidden === undefined ? placeIn(place, withoutSecret(key), node) : place, "unknown-key", message, hint),
+      );
       return;
     }
     const other: Node | undefined = nodes[field.index];
@@ -95,11 +106,35 @@ export function namesFactory(node: Node, place: Place, factory: Definition, read
   return type.kind === "scalar" && fold(textOf(type)) === fold(factory.name);
 }
 
-/** The warning for keys that merging dropped with a change of `type`, when `type` proves to be an ordinary key. */
-export function droppedKeys(place: Place<RecordNode>): Issue | undefined {
-  const { dropped = [], entries } = place.node;
-  const lost: string[] = dropped.filter((key: string): boolean => matchName(key, entries.keys()) === undefined);
+/** The warning for keys that merging dropped with a change of `type`, which proved not to be a change of choice. */
+export function droppedKeys(place: Place): Issue | undefined {
+  if (place.node?.kind !== "record" || place.node.dropped === undefined) return undefined;
+  const { dropped, entries } = place.node;
+  const lost: string[] = [...dropped.entries.keys()].filter(
+    (key: string): boolean => matchName(key, entries.keys()) === undefined,
+  );
   if (lost.length === 0) return undefined;
-  const message: string = `"type" changed, so the object was replaced and lost ${listNames(lost)}`;
+  const message: string = `"type" is written differently here, so the object was replaced and lost ${listNames(lost)}`;
   return issueAt(place, "dropped-keys", message, 'Repeat those keys in this layer, or add "$replace": true.');
+}
+
+/** Whether the object that a change of `type` dropped made the same choice, through a placeholder. */
+export function droppedSameChoice(place: Place<RecordNode>, name: string, reader: Reader): boolean {
+  const { dropped } = place.node;
+  try {
+    const old: Node | undefined =
+      dropped &&
+      typeText(
+        placeIn(
+          place,
+          "type",
+          typeNodeOf(dropped, place, (): void => {}),
+        ),
+        reader,
+      )?.node;
+    return old?.kind === "scalar" && fold(textOf(old)) === fold(name);
+  } catch (error: unknown) {
+    issuesOf(error);
+    return false;
+  }
 }

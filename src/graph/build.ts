@@ -143,7 +143,9 @@ export class Build implements Claim {
   #refuseToWait(call: Call, outcome: unknown): unknown {
     if (this.canWait || !(outcome instanceof Pending) || (call === this.#root && outcome.promise)) return outcome;
     this.#abandoned = outcome;
-    return failAt(call.place, "async", `${nameOf(call)} is asynchronous: use instantiateAsync`);
+    const hint: string | undefined =
+      this.outer && "A lazy call cannot wait. Share this node with $ref, and build it first.";
+    return failAt(call.place, "async", `${nameOf(call)} is asynchronous: use instantiateAsync`, hint);
   }
 
   /** Starts every hole before waiting for any. After a failure it starts no more, but sees the started ones out. */

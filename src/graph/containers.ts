@@ -1,11 +1,11 @@
 import type { Definition, Field, Fields, Rule, SpecOf } from "../builders/rule.js";
-import type { Issue } from "../issues/issue.js";
+import { MASK } from "../issues/scrubbing.js";
 import { structureIn } from "../sources/text.js";
 import { assign } from "../tree/data.js";
 import { childrenOf, type Node, NOTE_KEYS, recordNode, type RecordNode, type ScalarNode } from "../tree/node.js";
 import type { Key } from "../tree/path.js";
 import { failAt, holding, type Place, placeIn } from "../tree/place.js";
-import { chooseType, droppedKeys, isTypeKey, matchKeys, namesFactory, typeNodeOf } from "./arguments.js";
+import { chooseType, droppedSameChoice, isTypeKey, matchKeys, namesFactory, typeNodeOf } from "./arguments.js";
 import { Mode } from "./mode.js";
 import { Assembly, Call, type ExplicitArguments, type Hole, type Identity, isStep, type Plan } from "./plan.js";
 import type { Planner } from "./planner.js";
@@ -48,12 +48,6 @@ function guarded<T>(planner: Planner, place: Place, kind: unknown, mode: number,
   return mode & Mode.referred || place.node === undefined ? planner.within(place, kind, plan) : plan();
 }
 
-function warnOfDropped(planner: Planner, place: Place): void {
-  if (place.node?.kind !== "record" || place.node.dropped === undefined) return;
-  const warning: Issue | undefined = droppedKeys(place as Place<RecordNode>);
-  if (warning !== undefined) planner.context.warn(warning);
-}
-
 export function planItems(
   planner: Planner,
   rule: Rule,
@@ -65,12 +59,15 @@ export function planItems(
   const inner: number = modeInside(mode, given, place) & Mode.inherited;
   const data: object = spec.kind === "list" ? [] : {};
   const holes: Hole[] = [];
-  warnOfDropped(planner, place);
+  planner.warnOfDropped(place);
   guarded(planner, place, spec, mode, (): void => {
     for (const [key, node] of childrenOf(place.node)) {
       if (typeof key === "string" && NOTE_KEYS.has(key)) continue;
       planner.input(key);
-      put(data, holes, key, planner.plan(spec.item, placeIn(place, key, node), inner));
+      // The keys of JSON from a variable are part of its value.
+      const hidden: boolean =
+        typeof key === "string" && place.node.origin.hiddenAs !== undefined && !(mode & Mode.shared);
+      put(data, holes, key, planner.plan(spec.item, placeIn(place, hidden ? MASK : key, node), inner));
     }
   });
   planner.input(spec);
@@ -93,6 +90,7 @@ function planFields(
   const data: object = {};
   for (const { name, rule, index, secretName } of fields.list) {
     if (explicit !== undefined && Object.hasOwn(explicit, name) && explicit[name] !== undefined) {
+      if (rule.secret || secretName) planner.context.reader.reveal(explicit[name]);
       assign(data, name, planner.passThrough(explicit[name]));
     } else if (!(mode & Mode.deferred && rule.spec.kind === "given" && nodes[index] === undefined)) {
       const inner: number = (mode & Mode.inherited) | (secretName ? Mode.secret : 0);
@@ -114,7 +112,7 @@ export function planObject(
   if (given.node?.kind === "opaque") return planner.passThrough(given.node.value);
   const place: Place = given.node === undefined ? given : structureAt(planner, given as Place<Node>, "record", mode);
   const holes: Hole[] = [];
-  warnOfDropped(planner, place);
+  planner.warnOfDropped(place);
   const data: object = guarded(planner, place, fields, mode, (): object =>
     planFields(planner, fields, place, modeInside(mode, given, place), explicit, (): boolean => open, holes),
   );
@@ -139,7 +137,7 @@ export function planFactory(
   if (given.node?.kind === "opaque") return planner.passThrough(given.node.value);
   const whole: boolean = given.node === undefined || choice !== undefined;
   const place: Place = whole ? given : structureAt(planner, given as Place<Node>, "record", mode);
-  if (choice === undefined && factory.fields.find("type") !== undefined) warnOfDropped(planner, place);
+  if (choice === undefined && factory.fields.find("type") !== undefined) planner.warnOfDropped(place);
   const skip = (key: string, node: Node): boolean =>
     isTypeKey(key) && (choice !== undefined || namesFactory(node, place, factory, reader));
 
@@ -178,6 +176,7 @@ export function planChoice(
   const secret: boolean = (mode & Mode.secret) !== 0;
   const name: string = chooseType(choices, short ? place : placeIn(place, "type", type), reader, secret);
   const factory: Definition = choices.get(name)!;
+  if (record !== undefined && droppedSameChoice(place as Place<RecordNode>, name, reader)) planner.warnOfDropped(place);
   const inText: boolean = (mode & Mode.inText) !== 0 || place !== given || (short && (mode & Mode.referred) !== 0);
   if (!inText && (short || type === record?.impliedType)) planner.observer?.shortChoice?.(place, type!);
   // A factory that declares `type` as an argument is given it, in the short form too.

@@ -146,6 +146,11 @@ export class Lifecycle {
       );
     forget();
     const failures: Failure[] = await this.#close(new Set(this.#open.keys()));
+    // Closing one thing may have built another.
+    for (let round: number = 0; this.#open.size > 0 && this.#claims.size === 0 && round < 10; round++) {
+      forget();
+      failures.push(...(await this.#close(new Set(this.#open.keys()))));
+    }
     if (failures.length === 0) return;
     const causes: unknown[] = failures.map((failure: Failure): unknown => failure.cause);
     const issues: Issue[] = failures.map((failure: Failure): Issue => failure.issue);

@@ -73,7 +73,7 @@ export class Planner extends Planning {
     let place: Place = reader.follow(given, kind !== "json");
     const filled: boolean = place.node === undefined && (rule.env !== undefined || rule.fallback !== undefined);
     const override: { readonly value: unknown } | undefined = reader.overrideAt(place);
-    if (override !== undefined) return this.passThrough(override.value);
+    if (override !== undefined && kind !== "lazy") return this.passThrough(override.value);
     const written: Place = filled ? this.#fill(rule, place) : given;
     if (filled) place = reader.follow(written, kind !== "json");
     if ((mode & Mode.inText) === 0) this.observer?.value?.(rule, filled ? written : place, filled);
@@ -109,7 +109,8 @@ export class Planner extends Planning {
     if (spec.kind === "scalar") return this.#convert(rule, spec, place as Place<Node>, mode);
     const { reader } = this.context;
     const at: Place = spec.kind === "json" ? jsonPlace(spec, place as Place<Node>, reader) : place;
-    const input: Input = inputAt(reader, at, spec.kind === "json", (mode & Mode.secret) !== 0, this);
+    this.warnOfDropped(at);
+    const input: Input = inputAt(reader, at, spec.kind, (mode & Mode.secret) !== 0, this);
     for (const secret of input.secrets) reader.revealed.add(secret);
     this.inputData(input.data);
     if (spec.kind === "json") return checkJson(spec, input, at);
@@ -153,6 +154,8 @@ export class Planner extends Planning {
   #convert(rule: Rule, { type }: SpecOf<"scalar">, place: Place<Node>, mode: number): Plan {
     const json: Literal = checkScalar(rule, type, place, (mode & (Mode.secret | Mode.referred)) !== 0);
     this.input(json);
+    // A factory may repeat it as it got it, which need not be as it was written.
+    if (mode & Mode.secret) this.context.reader.reveal(json);
     return type.finish === undefined ? json : type.finish(json as string);
   }
 
@@ -199,9 +202,16 @@ function checkExplicit(rule: Rule, place: Place, explicit: ExplicitArguments, re
   }
 }
 
+/** A section that a change of `type` above it dropped would otherwise be built from its defaults without a word. */
+function warnIfDropped(planner: Planner, { parent, key }: Place): void {
+  if (parent?.node === undefined) return parent && warnIfDropped(planner, parent);
+  if (parent.node.kind === "record" && parent.node.dropped?.entries.has(String(key))) planner.warnOfDropped(parent);
+}
+
 export function planAt(context: Context, rule: Rule, place: Place, options: PlanOptions = {}): Planned {
   const { explicit, deferred = false, observer, mode = 0 } = options;
   const planner: Planner = new Planner(context, observer);
+  if (place.node === undefined) warnIfDropped(planner, place);
   if (explicit !== undefined) checkExplicit(rule, place, explicit, planner.report);
   let plan: Plan;
   try {

@@ -5,6 +5,7 @@ import { isPlainObject } from "../tree/data.js";
 import { exceed, isLimit } from "../tree/limits.js";
 import type { Node } from "../tree/node.js";
 import { detailsOf, failAt, failCycle, pathOf, type Place } from "../tree/place.js";
+import { droppedKeys } from "./arguments.js";
 import type { Context } from "./context.js";
 import type { Call, Identity } from "./plan.js";
 
@@ -55,6 +56,11 @@ export class Planning {
     error.issues.forEach(this.report);
     this.cause ??= error.cause;
     return undefined;
+  }
+
+  warnOfDropped(place: Place): void {
+    const warning: Issue | undefined = droppedKeys(place);
+    if (warning !== undefined) this.context.warn(warning);
   }
 
   count(place: Place, values: number = 1): void {

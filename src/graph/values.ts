@@ -70,7 +70,7 @@ export interface Input {
 export function inputAt(
   reader: Reader,
   place: Place,
-  verbatim: boolean,
+  kind: Rule["spec"]["kind"],
   secret: boolean,
   budget: { values: number },
 ): Input {
@@ -80,7 +80,10 @@ export function inputAt(
     else secrets.push(...passwordsIn(textOf(node)));
     return node.value;
   };
-  return { data: plainData(reader, place, { verbatim, budget, leaf }), secrets };
+  return {
+    data: plainData(reader, place, { verbatim: kind === "json", joined: kind === "standard", budget, leaf }),
+    secrets,
+  };
 }
 
 function placeAt(place: Place, keys: readonly Key[]): Place {

@@ -46,10 +46,12 @@ export class SnapshotStyle implements Style {
     private readonly taken: Set<string>,
     /** The paths that a `path` builder reads. */
     private readonly filePaths: ReadonlySet<string>,
-    private readonly expand: boolean,
+    /** To fill variables in: those to leave alone, which a first pass found. */
+    private readonly expand: ReadonlySet<string> | undefined,
   ) {}
 
-  readonly #made: Set<string> = new Set();
+  /** The variables that stand for a secret anywhere. They are filled nowhere. */
+  readonly hidden: Set<string> = new Set();
 
   mask(place: Place): Part {
     const base: string = wordsOf(keysOf(place).join(" "))
@@ -59,13 +61,17 @@ export class SnapshotStyle implements Style {
     let name: string = base;
     for (let count: number = 2; this.taken.has(name); count++) name = `${base}_${count}`;
     this.taken.add(name);
-    this.#made.add(name);
+    this.hidden.add(name);
     return variablePart(name);
   }
 
   text(given: readonly Part[], place: Place<ScalarNode>, _changed: boolean, declared: Declared): unknown {
     const { directory } = place.node.origin;
     const parts: Part[] = anchorFiles(this.filePaths.has(pathOf(place)) ? anchor(given, directory) : given, directory);
+    mapTemplate(parts, declared.secret, (part: Part, secret: boolean): Part => {
+      if (secret && typeof part !== "string") this.hidden.add(part.name);
+      return part;
+    });
     if (!this.expand || declared.secret) return writeTemplate(parts);
     const filled: Part[] = joinLiterals(
       mapTemplate(parts, false, (part: Part, secret: boolean): Part => {
@@ -80,16 +86,19 @@ export class SnapshotStyle implements Style {
     return writeTemplate(unsafe || filled.some(isUnbalanced) ? parts : spelt);
   }
 
+  readonly #isSecretVariable = (name: string): boolean =>
+    this.expand!.has(name) || isSecretName(name) || /_(?:KEY|PAT)$/.test(name);
+
   /** The text of a variable's placeholder, unless a secret has a part in it. */
   #fill(part: Placeholder, place: Place<ScalarNode>): string | undefined {
-    if (part.kind !== "variable" || this.#made.has(part.name)) return undefined;
+    if (part.kind !== "variable") return undefined;
     let value: string | undefined;
     try {
       value = sourceOf(place)?.variable === part.name ? textOf(place.node) : this.reader.variable(part.name, place);
     } catch (error: unknown) {
       return void issuesOf(error);
     }
-    if (this.reader.settings.variables.drawsOn(part.name, isSecretName)) return undefined;
+    if (this.reader.settings.variables.drawsOn(part.name, this.#isSecretVariable)) return undefined;
     const isSet: boolean = value !== undefined && (value !== "" || part.operator[0] !== ":");
     if (isSet && !part.operator.endsWith("+")) return passwordsIn(value!).length > 0 ? undefined : value;
     if (!isSet && !part.operator.endsWith("-")) return part.operator.endsWith("+") ? "" : undefined;

@@ -44,12 +44,12 @@ function write(
       },
     });
   }
-  const taken: Set<string> = new Set(variablesOf(context).map((use: VariableUse): string => use.name));
-  const style: SnapshotStyle = new SnapshotStyle(outline.reader, taken, filePaths, expand);
-  const data: Record<string, unknown> = new Printer(outline, style).print(outline.reader.root) as Record<
-    string,
-    unknown
-  >;
+  const taken: string[] = variablesOf(context).map((use: VariableUse): string => use.name);
+  const print = (style: SnapshotStyle): Record<string, unknown> =>
+    new Printer(outline, style).print(outline.reader.root) as Record<string, unknown>;
+  const plain: SnapshotStyle = new SnapshotStyle(outline.reader, new Set(taken), filePaths, undefined);
+  let data: Record<string, unknown> = print(plain);
+  if (expand) data = print(new SnapshotStyle(outline.reader, new Set(taken), filePaths, plain.hidden));
   // It is relative to a file that the snapshot is no longer beside.
   delete data["$schema"];
   return serialize(data, format);

@@ -22,8 +22,8 @@ export function explain(injector: AnyInjector, path: Path, { shape }: ShapeOptio
   const winner: Place = outline.reader.find(parsePath(path));
   const keys: Key[] = keysOf(winner);
   const declared: Declared = outline.at(keys);
-  const history: Place[] = outline.reader.settings.tree.layers
-    .map((layer: RecordNode): Place => keys.reduce<Place>(childOf, rootPlace(layer)))
+  const history: Place[] = stateOf(injector)
+    .settings.tree.layers.map((layer: RecordNode): Place => keys.reduce<Place>(childOf, rootPlace(layer)))
     .filter((place: Place): boolean => place.node !== undefined)
     .reverse();
   const isUnset = ({ node }: Place): boolean => node?.kind === "record" && node.entries.has("$unset");

@@ -2,7 +2,6 @@ export const MASK: string = "[secret]";
 
 /** Other libraries cut what they quote, so a run this long from inside a secret is masked too. */
 const FRAGMENT: number = 8;
-const WORD: RegExp = /[a-z\d]/;
 
 /** Lower case that keeps every index in place. */
 function lower(text: string): string {
@@ -24,8 +23,10 @@ export function scrub(message: string, secrets: Iterable<string>): string {
       const width: number = Math.min(spelling.length, FRAGMENT);
       for (let at: number = 0; width > 0 && at + width <= text.length; at++) {
         if (!spelling.includes(text.slice(at, at + width))) continue;
-        // A variable that holds "1" or "on" must not blot out the inside of every word.
-        const inWord: boolean = WORD.test(text[at - 1] ?? "") || WORD.test(text[at + width] ?? "");
+        // A variable that holds "1" or "on" must not blot out the inside of every word and address.
+        const inWord: boolean =
+          /(?:[a-z\d]|\d\.)$/.test(text.slice(Math.max(0, at - 2), at)) ||
+          /^(?:[a-z\d]|\.\d)/.test(text.slice(at + width, at + width + 2));
         if (width > 3 || !inWord) hidden.fill(1, at, at + width);
       }
     }

@@ -21,13 +21,15 @@ export interface ConfigurableOptions {
   readonly file?: string | URL | undefined;
 }
 
+type RestOf<C> = C extends new (args: never, ...rest: infer Rest) => unknown ? Rest : never;
+
 /** What `configurable` returns: call it with a function or class, or use it as a decorator. */
 export interface Configurer<A> {
   <Rest extends unknown[], R>(fn: (args: A, ...rest: Rest) => R): (explicit?: Partial<A>, ...rest: Rest) => R;
   <C extends new (args: A, ...rest: never[]) => unknown>(
     type: C,
     context?: ClassDecoratorContext,
-  ): C & (new (explicit?: Partial<A>) => InstanceType<C>);
+  ): C & (new (explicit?: Partial<A>, ...rest: RestOf<C>) => InstanceType<C>);
   <M extends (args: A, ...rest: never[]) => unknown>(method: M, context: ClassMethodDecoratorContext): M;
   <M extends (args: A, ...rest: never[]) => unknown>(
     owner: object,

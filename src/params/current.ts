@@ -51,7 +51,10 @@ function exportScalar(place: Place<ScalarNode>, reader: Reader, rule: Rule | und
  */
 export function exportParams(): Record<string, unknown> {
   const state: State = currentState();
-  const context: ReturnType<typeof dryContext> = dryContext(state, withDefaults(state, declaredRule()));
+  // Set as a value, a configurable's default would win over `global`.
+  const isDefault = ({ alternative }: Rule, { node }: Place): boolean =>
+    alternative !== undefined && node!.origin.hiddenAs === undefined;
+  const context: ReturnType<typeof dryContext> = dryContext(state, withDefaults(state, declaredRule(), isDefault));
   const { reader } = context;
   const rules: Map<string, Rule> = new Map();
   dryPlan(context, declaredRule(), {
@@ -102,5 +105,10 @@ export function auditParams(): Audit {
       unused.push(formatPath(keys));
   };
   visit(currentFrame().context.reader.root);
-  return { unused, overridden: [...usage.overridden] };
+  for (const path of usage.given) {
+    const keys: readonly Key[] = parsePath(path);
+    const isRead: boolean = keys.some((_: Key, at: number): boolean => touched.has(foldPath(keys.slice(0, at + 1))));
+    if (!isRead) unused.push(path);
+  }
+  return { unused: [...new Set(unused)], overridden: [...usage.overridden] };
 }

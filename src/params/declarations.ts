@@ -2,7 +2,7 @@ import { builderOf } from "../builders/builder.js";
 import { Fields, makeRule, type Rule } from "../builders/rule.js";
 import type { Builder } from "../builders/types.js";
 import { foldPath, type Key } from "../tree/path.js";
-import { matchName } from "../tree/spelling.js";
+import { fold, matchName } from "../tree/spelling.js";
 import type { Parameter } from "./parameter.js";
 
 /** Every parameter that the program has declared, by folded path. Where two share a path, the first describes it. */
@@ -18,6 +18,17 @@ export function declare(parameter: Parameter): Parameter {
 
 export function declaredAt(keys: readonly Key[]): Parameter | undefined {
   return declared.get(foldPath(keys));
+}
+
+/** The parameters that a value set at `keys` is, is part of, or holds. */
+export function declaredNear(keys: readonly Key[]): Parameter[] {
+  const overlaps = (other: readonly Key[] | undefined): boolean =>
+    other?.every(
+      (key: Key, at: number): boolean => at >= keys.length || fold(String(key)) === fold(String(keys[at])),
+    ) === true;
+  return [...declared.values()].filter(
+    (parameter: Parameter): boolean => overlaps(parameter.keys) || overlaps(parameter.rule.alternative),
+  );
 }
 
 type Branch = Map<string, Branch | Rule>;

@@ -1,24 +1,23 @@
-import { assignmentFor, splitSetting } from "../args/assignment.js";
+import { assignmentFor, defaultsAround, splitSetting } from "../args/assignment.js";
 import { Conversion } from "../args/conversion.js";
-import type { Context } from "../graph/context.js";
 import type { AnyInjector } from "../injector.js";
 import { fail } from "../issues/config-error.js";
-import { Outline } from "../printing/outline.js";
 import { STATE, type State, stateOf } from "../state.js";
 import { isPlainObject } from "../tree/data.js";
-import { type Assignment, layerOf, layerOfPaths } from "../tree/layer.js";
-import { declaredRule } from "./declarations.js";
-import { currentFrame, currentScope, type Frame, runIn, Scope } from "./scope.js";
+import { type Assignment, assignmentsOf, layerOf } from "../tree/layer.js";
+import type { Node, RecordNode } from "../tree/node.js";
+import type { Key } from "../tree/path.js";
+import { declaredAt, declaredRule } from "./declarations.js";
+import { currentFrame, currentScope, type Frame, noteGiven, runIn, Scope } from "./scope.js";
 
 /** An object with nested or dotted keys, one or more `"a.b=1"` strings, or an injector. */
-export type Overrides = Readonly<Record<string, unknown>> | string | readonly string[] | AnyInjector;
+export type Overrides = object | string | readonly string[] | AnyInjector;
 
-function assignmentsIn(texts: readonly unknown[], { state, settings }: Frame): Assignment[] {
-  const context: Context = state.contextFor({ ...settings, kept: new Map(settings.kept) });
-  const conversion: Conversion = new Conversion(
-    context,
-    new Outline(context.reader, [...settings.shapes, declaredRule()]),
-  );
+function conversionFor({ state, settings }: Frame): Conversion {
+  return new Conversion(state.preview(settings), state.outline([declaredRule()], settings));
+}
+
+function assignmentsIn(texts: readonly unknown[], conversion: Conversion): Assignment[] {
   return texts.map((text: unknown): Assignment => {
     const setting: ReturnType<typeof splitSetting> = typeof text === "string" ? splitSetting(text) : undefined;
     if (setting === undefined) fail("usage", 'an override in text is "path=value"');
@@ -26,20 +25,36 @@ function assignmentsIn(texts: readonly unknown[], { state, settings }: Frame): A
   });
 }
 
+function noteLeaves(keys: readonly Key[], node: Node): void {
+  if (node.kind !== "record" || declaredAt(keys) !== undefined) return noteGiven(keys);
+  for (const [key, child] of node.entries) noteLeaves([...keys, key], child);
+}
+
+function isInsideParameter({ keys }: Assignment): boolean {
+  return keys.some((_: Key, length: number): boolean => declaredAt(keys.slice(0, length)) !== undefined);
+}
+
 function scopeFor(overrides: unknown): Scope {
-  const parent: Scope = currentScope();
+  if (STATE in Object(overrides)) {
+    const { settings }: State = stateOf(overrides);
+    return new Scope(currentScope(), [settings.tree.root], settings);
+  }
+  const isText: boolean = typeof overrides === "string" || Array.isArray(overrides);
+  if (!isText && !isPlainObject(overrides)) fail("usage", 'overrides are an object, "path=value" text or an injector');
   const frame: Frame = currentFrame();
   const { limits } = frame.settings;
-  if (typeof overrides === "string" || Array.isArray(overrides)) {
-    return new Scope(parent, [layerOf(assignmentsIn([overrides].flat(), frame), limits, true)]);
-  }
-  if (isPlainObject(overrides)) return new Scope(parent, [layerOfPaths(overrides, limits)]);
-  if (!(STATE in Object(overrides))) fail("usage", 'overrides are an object, "path=value" text or an injector');
-  const { settings }: State = stateOf(overrides);
-  return new Scope(parent, [settings.tree.root], settings);
+  const assignments: Assignment[] = isText
+    ? assignmentsIn([overrides].flat(), conversionFor(frame))
+    : assignmentsOf(overrides as object, limits);
+  for (const { keys, node } of assignments) noteLeaves(keys, node);
+  const defaults: RecordNode[] = assignments.some(isInsideParameter)
+    ? defaultsAround(assignments, conversionFor(frame))
+    : [];
+  return new Scope(currentScope(), [...defaults, layerOf(assignments, limits)]);
 }
 
 /** Runs `action` with more values on top of the current ones. They follow `await`, and no other task sees them. */
 export function withParams<T>(overrides: Overrides, action: () => T): T {
+  if (typeof action !== "function") fail("usage", "withParams() takes overrides and a function");
   return runIn(scopeFor(overrides), action);
 }

@@ -2,6 +2,7 @@ import { type Rule, settle } from "../builders/rule.js";
 import { Mode } from "../graph/mode.js";
 import { planAt } from "../graph/planner.js";
 import { failOnAny } from "../issues/config-error.js";
+import type { Issue } from "../issues/issue.js";
 import { assign, isPlainObject } from "../tree/data.js";
 import { foldPath, formatPath, type Key } from "../tree/path.js";
 import { isSecretName } from "../tree/secret-text.js";
@@ -58,8 +59,10 @@ export class Parameter {
 
   /** Throws the faults in the frame's value. It builds nothing, and does not count as a read. */
   check(frame: Frame): void {
-    const context: Frame["context"] = frame.state.contextFor({ ...frame.settings, kept: new Map(frame.settings.kept) });
-    failOnAny(planAt(context, this.rule, context.reader.find(this.keys), { mode: this.#mode }).issues);
+    const context: Frame["context"] = frame.state.preview(frame.settings);
+    const { issues } = planAt(context, this.rule, context.reader.find(this.keys), { mode: this.#mode });
+    // What is missing may yet be set, or passed.
+    failOnAny(issues.filter(({ code }: Issue): boolean => code !== "missing"));
   }
 
   /** The path that gives this its value, or undefined if a default does. */

@@ -3,7 +3,7 @@ import type { Context } from "../graph/context.js";
 import { Injector } from "../injector.js";
 import { type Settings, type State, stateOf } from "../state.js";
 import type { RecordNode, ScalarNode } from "../tree/node.js";
-import { foldPath } from "../tree/path.js";
+import { foldPath, formatPath, type Key } from "../tree/path.js";
 import { keysOf, type Place } from "../tree/place.js";
 import type { Tree } from "../tree/tree.js";
 
@@ -116,10 +116,16 @@ let active: State | undefined;
 let stamp: number = 0;
 
 /** What `auditParams` reports from, since the last `activate`. Paths that were read are kept folded. */
-export const usage: { readonly read: Set<string>; readonly overridden: Set<string> } = {
+export const usage: Readonly<Record<"read" | "overridden" | "given", Set<string>>> = {
   read: new Set(),
   overridden: new Set(),
+  given: new Set(),
 };
+
+/** Notes a path that a scope sets, so that the audit still knows of it when the scope has ended. */
+export function noteGiven(keys: readonly Key[]): void {
+  usage.given.add(formatPath(keys));
+}
 
 export function activeState(): State {
   return (active ??= stateOf(new Injector()));
@@ -129,8 +135,7 @@ export function setActive(state: State): void {
   for (const scope of [configured, outermost]) if (active !== undefined) scope.forget(active);
   active = state;
   outermost.change([]);
-  usage.read.clear();
-  usage.overridden.clear();
+  for (const paths of Object.values(usage)) paths.clear();
 }
 
 export function currentScope(): Scope {

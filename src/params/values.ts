@@ -3,7 +3,7 @@ import { makeRule, type Rule } from "../builders/rule.js";
 import { BIGINT, BOOL, DATE, FLOAT, type ScalarType, STR } from "../builders/scalars.js";
 import type { Args, Declaration } from "../builders/types.js";
 import { fail } from "../issues/config-error.js";
-import { Outline } from "../printing/outline.js";
+import type { Outline } from "../printing/outline.js";
 import { printDefault } from "../printing/defaults.js";
 import { Printer } from "../printing/printable.js";
 import { nodeFromData } from "../tree/data.js";
@@ -11,18 +11,18 @@ import { layerOf } from "../tree/layer.js";
 import { makeOrigin, type Node, type RecordNode } from "../tree/node.js";
 import { formatPath, type Key, parsePath, type Path } from "../tree/path.js";
 import type { Place } from "../tree/place.js";
-import { declare, declaredAt, declaredRule } from "./declarations.js";
+import { declare, declaredAt, declaredNear, declaredRule } from "./declarations.js";
 import { type Cell, copyOf, Parameter, resolve } from "./parameter.js";
-import { activeState, currentFrame, currentScope, type Frame, type Scope } from "./scope.js";
+import { activeState, currentFrame, currentScope, type Frame, noteGiven, type Scope } from "./scope.js";
 
 const INSPECT: symbol = Symbol.for("nodejs.util.inspect.custom");
 
 function printable(parameters: readonly Parameter[]): object {
-  const { context, settings } = currentFrame();
-  const outline: Outline = new Outline(context.reader, [...settings.shapes, declaredRule()]);
+  const { state, settings } = currentFrame();
+  const outline: Outline = state.outline([declaredRule()], settings);
   return Object.fromEntries(
     parameters.map(({ keys, rule }: Parameter): [Key, unknown] => {
-      const place: Place = context.reader.find(keys);
+      const place: Place = outline.reader.find(keys);
       return [
         keys.at(-1)!,
         place.node ? new Printer(outline).print(place) : printDefault(rule, outline.at(keys).secret, outline),
@@ -110,6 +110,7 @@ export function setParam(path: Path, value: unknown): void {
   if (value === undefined) fail("usage", "setParam() takes a value");
   const keys: readonly Key[] = parsePath(path);
   const scope: Scope = currentScope();
+  noteGiven(keys);
   const { limits } = activeState();
   const node: Node = nodeFromData(value, makeOrigin(), limits);
   const layer: RecordNode = layerOf([{ keys, node }], limits);
@@ -121,6 +122,6 @@ export function setParam(path: Path, value: unknown): void {
   );
   scope.change([...kept, layer], (): void => {
     const frame: Frame = currentFrame();
-    declaredAt(keys)?.check(frame);
+    for (const parameter of declaredNear(keys)) parameter.check(frame);
   });
 }

@@ -84,7 +84,8 @@ export function parseFile(file: string, { optional, format }: FileOptions, loadi
   const text: string | undefined = readText(file, limits, optional);
   if (text === undefined) return undefined;
   const chosen: Format = chooseFormat(file, format);
-  const directory: string = dirname(resolve(file));
+  // The sweep command writes each point to a temporary folder, which its paths are not relative to.
+  const directory: string | undefined = file.endsWith(".point.json") ? undefined : dirname(resolve(file));
   if (chosen === "module") {
     const origin: Origin = makeOrigin({ directory, locate: (): Source => ({ file }) });
     return withinStack((): Node => nodeFromData(readModule(file, scrub), origin, limits));

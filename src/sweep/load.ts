@@ -7,9 +7,11 @@ import { writtenChildren } from "../tree/lookup.js";
 import { type Node, NOTE_KEYS } from "../tree/node.js";
 import { failAt, type Place, rootPlace } from "../tree/place.js";
 import { dataOf, readLines } from "./lines.js";
-import { type Axes, chainOf, fixed, type Point, product, type Sweep, zip } from "./sweep.js";
+import { chainOf, fixed, type Point, product, type Sweep, zip } from "./sweep.js";
 
 const FORMS: readonly unknown[] = ["product", "zip", "chain", "fixed"];
+
+type Axes = Record<string, unknown[]>;
 
 function describedAt(place: Place): Sweep {
   if (place.node?.kind !== "record") {

@@ -13,8 +13,9 @@ export interface Ticket {
   readonly attempt: number;
 }
 
-/** JSON has no form for these, and a diverged loss should not read as `null`. */
-function keepOddNumbers(_: string, value: unknown): unknown {
+/** What JSON would turn into `null` or `{}`, or refuse: a diverged loss, a Map, a bigint. */
+function keepAll(_: string, value: unknown): unknown {
+  if (value instanceof Map || value instanceof Set) return [...value];
   return typeof value === "bigint" || (typeof value === "number" && !Number.isFinite(value)) ? String(value) : value;
 }
 
@@ -41,7 +42,7 @@ export class Progress {
   }
 
   /** Claims a point, unless it is finished or someone is running it. */
-  claim(index: number): Ticket | undefined {
+  claim(index: number, retryFailed: boolean = true): Ticket | undefined {
     const records: Records = this.#records;
     for (let attempt: number = 1; ; attempt++) {
       let outcome: Outcome | undefined = records.outcome(index, attempt);
@@ -54,6 +55,7 @@ export class Progress {
         outcome = records.outcome(index, attempt);
       }
       if (outcome?.status === "done" || Date.parse(outcome?.ended ?? "") > this.since) return undefined;
+      if (outcome !== undefined && !retryFailed) return undefined;
     }
   }
 
@@ -113,7 +115,7 @@ export class Progress {
 
   #textOf(outcome: Outcome): string {
     try {
-      return `${JSON.stringify(outcome, keepOddNumbers)}\n`;
+      return `${JSON.stringify(outcome, keepAll)}\n`;
     } catch (error: unknown) {
       const why: string = messageOf(error).split("\n", 1)[0]!;
       this.warn(

@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:f
 import { createHash, randomBytes } from "node:crypto";
 import { join, resolve } from "node:path";
 import { codeOf, fail } from "../issues/config-error.js";
+import { MASK } from "../issues/scrubbing.js";
 import { fileFault } from "../sources/decoding.js";
 import { fileName } from "../sources/file.js";
 import { toJsonLine } from "../sources/serialize.js";
@@ -65,6 +66,22 @@ function readRecord<T>(
     : fail("progress", "this record is damaged", { source: { file }, hint });
 }
 
+/** Whether a record could be of this sweep's point, for a folder that has lost its manifest. */
+function belongs({ index, point }: Outcome, sweep: Sweep): boolean {
+  if (index >= sweep.size) return false;
+  const own: Point = sweep.at(index);
+  return Object.keys({ ...own, ...point }).every((path: string): boolean => {
+    const stored: string = JSON.stringify(point[path]) ?? "";
+    return (
+      stored.includes(MASK) ||
+      stored ===
+        JSON.stringify(own[path], (_: string, value: unknown): unknown =>
+          typeof value === "bigint" ? String(value) : value,
+        )
+    );
+  });
+}
+
 interface Manifest {
   readonly format: number;
   readonly size: number;
@@ -101,7 +118,11 @@ export class Records {
     } catch (error: unknown) {
       failToWrite(this.folder, error);
     }
-    if (this.#manifest() === undefined) createFile(join(this.folder, "sweep.json"), `${toJsonLine(manifest)}\n`);
+    if (
+      this.#manifest() === undefined &&
+      this.#outcomes().every((outcome: Outcome): boolean => belongs(outcome, sweep))
+    )
+      createFile(join(this.folder, "sweep.json"), `${toJsonLine(manifest)}\n`);
     if (this.#manifest()?.fingerprint === manifest.fingerprint) return;
     fail("progress", "the folder holds the progress of a different sweep", {
       source: { file: this.folder },
@@ -142,6 +163,10 @@ export class Records {
   outcomes(): Outcome[] {
     if (this.#manifest() === undefined)
       fail("progress", "this is not a progress folder", { source: { file: this.folder } });
+    return this.#outcomes();
+  }
+
+  #outcomes(): Outcome[] {
     const latest: Map<number, number> = new Map();
     const points: string = join(this.folder, "points");
     for (const name of existsSync(points) ? readdirSync(points) : []) {

@@ -1,12 +1,16 @@
 import { ConfigError, messageOf } from "../issues/config-error.js";
 import { makeIssue, type Warn } from "../issues/issue.js";
 import { renderIssue } from "../issues/rendering.js";
+import { didYouMean } from "../issues/suggestion.js";
+import { declaredNear } from "../params/declarations.js";
 import { withParams } from "../params/overrides.js";
+import type { Parameter } from "../params/parameter.js";
 import { activeState, currentFrame } from "../params/scope.js";
+import { formatPath, type Key, parsePath } from "../tree/path.js";
 import { Progress, type Ticket } from "./progress.js";
 import type { Outcome } from "./records.js";
 import { type Counts, type Ending, pointPrinter, readShard, runPoints, type Shard } from "./schedule.js";
-import type { Point, Sweep } from "./sweep.js";
+import { asSweep, type Point, type Sweep } from "./sweep.js";
 
 export interface SweepOptions {
   /** A folder that records each point, so that a later run, or another process, does only what is left. */
@@ -25,6 +29,18 @@ function warnOfFailure({ index, status, error }: Outcome): void {
   if (status === "failed") warn(makeIssue("trial-failed", `point ${index} failed: ${error}`));
 }
 
+/** A trial may use its point directly, so an undeclared path is suspect only if it is nearly a parameter's. */
+function warnIfMisspelt(path: string): void {
+  const keys: readonly Key[] = parsePath(path);
+  if (declaredNear(keys).length > 0) return;
+  const hint: string | undefined = didYouMean(
+    path,
+    declaredNear(keys.slice(0, -1)).map((parameter: Parameter): string => formatPath(parameter.keys)),
+  );
+  if (hint !== undefined && keys.length > 1)
+    warn(makeIssue("unknown-key", "the sweep sets this, and no parameter reads it", { path, hint }));
+}
+
 function reasonFor(error: unknown): string {
   if (error instanceof ConfigError) return error.issues.map(renderIssue).join("; ");
   const frame: ReturnType<typeof currentFrame> = currentFrame();
@@ -32,22 +48,28 @@ function reasonFor(error: unknown): string {
 }
 
 /** Calls `trial` for each point, inside `withParams(point)`. A trial that throws counts as failed, and the rest go on. */
-export async function runSweep(
-  sweep: Sweep,
-  trial: (point: Point, index: number) => unknown,
+export async function runSweep<P extends object>(
+  sweep: Sweep<P>,
+  trial: (point: P, index: number) => unknown,
   options: SweepOptions = {},
 ): Promise<Counts> {
   const { progress, concurrency = 1, shard, onOutcome = warnOfFailure } = options;
   const attempt = async (point: Point, index: number): Promise<Ending> => {
     try {
-      return { status: "done", result: await trial(point, index) };
+      return { status: "done", result: await trial(point as P, index) };
     } catch (error: unknown) {
       return { status: "failed", error: reasonFor(error) };
     }
   };
-  const run = (point: Point, index: number): Promise<Ending> =>
-    withParams(point, (): Promise<Ending> => attempt(point, index));
-  return runPoints(sweep, {
+  const seen: Set<string> = new Set();
+  const run = (point: Point, index: number): Promise<Ending> => {
+    for (const path of Object.keys(point)) {
+      if (!seen.has(path)) warnIfMisspelt(path);
+      seen.add(path);
+    }
+    return withParams(point, (): Promise<Ending> => attempt(point, index));
+  };
+  return runPoints(asSweep(sweep), {
     progress,
     concurrency,
     shard: shard === undefined ? undefined : readShard(shard),
@@ -64,12 +86,15 @@ const held: Map<string, (code: number) => void> = new Map();
  * The next point for this run of the program, or undefined when none is left.
  * The point is done when the process exits with 0, or asks for another. Any other exit code makes it failed.
  */
-export function nextPoint(sweep: Sweep, folder: string | URL): Point | undefined {
+export function nextPoint<P extends object>(given: Sweep<P>, folder: string | URL): P | undefined {
+  const sweep: Sweep = asSweep(given);
   const key: string = String(folder);
   held.get(key)?.(0);
   const progress: Progress = new Progress(folder, sweep, performance.timeOrigin, false, warn);
-  for (let index: number = 0; index < sweep.size; index++) {
-    const ticket: Ticket | undefined = progress.claim(index);
+  // Failed points come last, or one that always fails would stop the loop from ever reaching the others.
+  for (let turn: number = 0; turn < 2 * sweep.size; turn++) {
+    const index: number = turn % sweep.size;
+    const ticket: Ticket | undefined = progress.claim(index, turn >= sweep.size);
     if (ticket === undefined) continue;
     const point: Point = pointPrinter()(sweep.at(index));
     const finish = (code: number): void => {
@@ -80,7 +105,7 @@ export function nextPoint(sweep: Sweep, folder: string | URL): Point | undefined
     };
     held.set(key, finish);
     process.on("exit", finish);
-    return sweep.at(index);
+    return sweep.at(index) as P;
   }
   return undefined;
 }

@@ -2,7 +2,7 @@ import { fail } from "../issues/config-error.js";
 import type { Warn } from "../issues/issue.js";
 import { currentFrame } from "../params/scope.js";
 import { declaredRule } from "../params/declarations.js";
-import { Outline } from "../printing/outline.js";
+import type { Outline } from "../printing/outline.js";
 import { Printer } from "../printing/printable.js";
 import { nodeFromData } from "../tree/data.js";
 import { makeOrigin } from "../tree/node.js";
@@ -57,7 +57,7 @@ export function sizeOf(sweep: Sweep, { index, count }: Shard = { index: 0, count
 /** Gives a function that masks the secrets in a point, as far as key names and declared parameters tell. */
 export function pointPrinter(): (point: Point) => Point {
   const { state, settings } = currentFrame();
-  const outline: Outline = new Outline(state.contextFor(settings).reader, [...settings.shapes, declaredRule()]);
+  const outline: Outline = state.outline([declaredRule()], settings);
   const print = ([path, value]: [string, unknown]): [string, unknown] => [
     path,
     new Printer(outline).print(

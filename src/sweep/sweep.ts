@@ -9,16 +9,25 @@ import { saveLines } from "./lines.js";
 export type Point = Record<string, unknown>;
 
 /** Lists of values, by path. */
-export type Axes = Readonly<Record<string, readonly unknown[]>>;
+type Axes<A> = { readonly [K in keyof A]: readonly unknown[] };
 
 /** A sweep, or axes that stand for their product. */
-export type Part = Sweep | Axes;
+type Parts<P> = { readonly [I in keyof P]: P[I] extends Sweep<object> ? P[I] : Axes<P[I]> };
+
+type PointOf<Part> =
+  Part extends Sweep<infer P> ? P : { -readonly [K in keyof Part]: Part[K] extends readonly (infer V)[] ? V : never };
+
+type ProductOf<P> = P extends readonly [infer First, ...infer Rest]
+  ? PointOf<First> & ProductOf<Rest>
+  : P extends readonly []
+    ? object
+    : Point;
 
 /** An ordered set of points. It holds its axes only, however many points they make. */
-export interface Sweep extends Iterable<Point> {
+export interface Sweep<P extends object = Point> extends Iterable<P> {
   readonly size: number;
   /** A fresh copy of the point at an index from 0, worked out without listing the others. */
-  at(index: number): Point;
+  at(index: number): P;
   /** Writes the points as JSON Lines, whole or not at all. */
   save(file: string | URL): void;
   /** The description that `loadSweep` reads. */
@@ -75,7 +84,8 @@ function entriesOf(values: unknown, form: string): [string, unknown][] {
 }
 
 /** Steps through several lists together. They must be equally long. */
-export function zip(axes: Axes): Sweep {
+export function zip<A extends Axes<A>>(axes: A): Sweep<PointOf<A>>;
+export function zip(axes: object): Sweep<object> {
   const lists: [string, unknown[]][] = entriesOf(axes, "zip").map(
     ([path, values]: [string, unknown]): [string, unknown[]] => {
       if (!Array.isArray(values))
@@ -98,7 +108,8 @@ export function zip(axes: Axes): Sweep {
 }
 
 /** One point with these values. */
-export function fixed(values: Readonly<Point>): Sweep {
+export function fixed<V extends object>(values: V): Sweep<V>;
+export function fixed(values: object): Sweep<object> {
   const entries: [string, unknown][] = entriesOf(values, "fixed");
   const fill = (_: number, point: Point): void => {
     for (const [path, value] of entries) assign(point, path, copy(value));
@@ -109,7 +120,7 @@ export function fixed(values: Readonly<Point>): Sweep {
   return new Grid(1, paths, fill, (): object => ({ fixed: copy(Object.fromEntries(entries)) }));
 }
 
-function gridOf(part: Part): Grid {
+function gridOf(part: object): Grid {
   if (part instanceof Grid) return part;
   const axes: Sweep[] = entriesOf(part, "a part of a sweep").map(([path, values]: [string, unknown]): Sweep =>
     zip({ [path]: values as unknown[] }),
@@ -117,8 +128,15 @@ function gridOf(part: Part): Grid {
   return (axes.length === 1 ? axes[0] : product(...axes)) as Grid;
 }
 
+export function asSweep(value: unknown): Sweep {
+  const { size, at } = Object(value) as Partial<Sweep>;
+  if (typeof size === "number" && typeof at === "function") return value as Sweep;
+  return fail("usage", "expected a sweep", { hint: "Make one with product, zip, chain, fixed or loadSweep." });
+}
+
 /** Every combination of one point from each part. The last axis varies fastest. */
-export function product(...parts: readonly Part[]): Sweep {
+export function product<P extends object[]>(...parts: P & Parts<P>): Sweep<ProductOf<P>>;
+export function product(...parts: object[]): Sweep<object> {
   const grids: Grid[] = parts.map(gridOf);
   const size: number = grids.reduce((total: number, grid: Grid): number => total * grid.size, 1);
   const fill = (index: number, point: Point): void => {
@@ -136,12 +154,13 @@ export function product(...parts: readonly Part[]): Sweep {
 }
 
 /** The points of each part in turn. */
-export function chain(...parts: readonly Part[]): Sweep {
+export function chain<P extends object[]>(...parts: P & Parts<P>): Sweep<PointOf<P[number]>>;
+export function chain(...parts: object[]): Sweep<object> {
   return chainOf(parts);
 }
 
 /** `chain`, for more parts than a call can take as arguments. */
-export function chainOf(parts: readonly Part[]): Sweep {
+export function chainOf(parts: readonly object[]): Sweep {
   const grids: Grid[] = parts.map(gridOf);
   const starts: number[] = [0];
   for (const grid of grids) starts.push(starts.at(-1)! + grid.size);

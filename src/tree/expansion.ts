@@ -114,7 +114,8 @@ class Expansion {
     if (scheme === undefined && name !== "ref") {
       const names: string[] = ["ref", ...this.around.schemes.keys()];
       const hint: string =
-        didYouMean(name, names) ?? `The schemes are ${listNames(names)}. A variable's default is \${${name}:-value}.`;
+        (name === "env" ? "A variable is written ${NAME}." : didYouMean(name, names)) ??
+        `The schemes are ${listNames(names)}. A variable's default is \${${name}:-value}.`;
       failAt(this.place, "resolver", `no such placeholder scheme ${quote(name)}`, hint);
     }
     const before: number = this.outside.length;

@@ -2,7 +2,7 @@ import { fail, failOnAny } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { nodeFromData } from "./data.js";
 import { exceed, type Limits } from "./limits.js";
-import { makeOrigin, type Node, type Origin, recordNode, type RecordNode, scalarNode } from "./node.js";
+import { makeOrigin, type Node, type Origin, recordNode, type RecordNode, scalarNode, stringIn } from "./node.js";
 import { mayHoldDirectives } from "./parsed.js";
 import { formatPath, indexIn, type Key, parsePath } from "./path.js";
 import { issueAt, type Place, placeIn, rootPlace } from "./place.js";
@@ -40,7 +40,10 @@ export function layerOf(assignments: readonly Assignment[], limits: Limits, loos
           const hint: string = "Give the whole list, or its items, but not both.";
           fail("usage", "a list and a value inside it are set at once", { path: formatPath(keys), hint });
         }
+        // Text with a value set inside it can only be the short form of a choice.
+        const type: Node | undefined = stringIn(next) === undefined ? undefined : next;
         next = next?.kind === "record" ? { ...next, entries: new Map(next.entries) } : step(keys[depth + 1]!, node);
+        if (type !== undefined) (next.entries as Map<string, Node>).set("type", type);
         entries.set(String(key), next);
         own.add(next);
       }
@@ -51,19 +54,18 @@ export function layerOf(assignments: readonly Assignment[], limits: Limits, loos
   return root;
 }
 
-/** The layer for an object whose own keys are paths, such as `{ "a.b": 1 }`. */
-export function layerOfPaths(values: Readonly<Record<string, unknown>>, limits: Limits): RecordNode {
+/** The assignments in an object whose own keys are paths, such as `{ "a.b": 1 }`. */
+export function assignmentsOf(values: object, limits: Limits): Assignment[] {
   const origin: Origin = makeOrigin();
-  const assignments: Assignment[] = Object.entries(values)
-    .filter(([, value]: [string, unknown]): boolean => value !== undefined)
-    .map(([path, value]: [string, unknown]): Assignment => ({
-      keys: parsePath(path),
-      node: nodeFromData(value, origin, limits),
-    }));
-  // A whole object goes first, so that a path into it adds to it.
-  return layerOf(
-    assignments.sort((a: Assignment, b: Assignment): number => a.keys.length - b.keys.length),
-    limits,
+  return (
+    Object.entries(values)
+      .filter(([, value]: [string, unknown]): boolean => value !== undefined)
+      .map(([path, value]: [string, unknown]): Assignment => ({
+        keys: parsePath(path),
+        node: nodeFromData(value, origin, limits),
+      }))
+      // A whole object goes first, so that a path into it adds to it.
+      .sort((a: Assignment, b: Assignment): number => a.keys.length - b.keys.length)
   );
 }
 

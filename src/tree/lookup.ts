@@ -87,6 +87,7 @@ export function hintForMissing(place: Place): string | undefined {
   const around: Node | undefined = first.parent?.node;
   if (around?.kind === "list") return `The list's length is ${around.items.length}.`;
   if (around?.kind !== "record") return "The path goes through a value that is not an object.";
+  if (around.dropped?.entries.has(String(first.key))) return 'A later layer changed "type" there, which dropped it.';
   const { hints } = indexOf(around);
   const key: string = String(first.key);
   if (!hints.has(key) && hints.size < MOST_SUGGESTIONS) {

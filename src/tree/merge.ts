@@ -74,9 +74,9 @@ function draftUnder(base: Node | undefined, over: RecordNode): Draft {
   const draft: Draft = { kind: "record", origin: over.origin, mark: over.mark, entries: new Map() };
   if (base === undefined || over.entries.has("$replace") || over.entries.has("$ref")) return draft;
   if (base.kind !== "record") return stringIn(base) === undefined ? draft : { ...draft, impliedType: base };
-  if (changesType(base, over)) return { ...draft, dropped: [...base.entries.keys()] };
-  // A path into a reference keeps the `$ref`, so that planning can say where to set the value instead.
-  if (base.entries.has("$ref") && (over.step === undefined || typeOf(over) !== undefined)) return draft;
+  if (changesType(base, over)) return { ...draft, dropped: base };
+  // Keys laid over a reference keep the `$ref`, so that planning can say where to set them instead.
+  if (base.entries.has("$ref") && typeOf(over) !== undefined) return draft;
   return { ...base, ...draft, entries: new Map(base.entries) };
 }
 
@@ -106,6 +106,9 @@ function mergeRecord(base: Node | undefined, place: Place<RecordNode>, drafts: D
 
 function mergeNode(base: Node | undefined, place: Place<Node>, drafts: Drafts): Node | undefined {
   const over: Node = place.node;
+  // `"a"` is short for `{"type": "a"}`, which would leave an object of that type as it is.
+  const name: string | undefined = base?.kind === "record" && !base.impliedType ? stringIn(over) : undefined;
+  if (name !== undefined && typeOf(base as RecordNode) === fold(name)) return base;
   if ((over.kind !== "record" || base === undefined) && !hasInstructions(over)) return over;
   if (over.kind === "list") return listNode(mergeItems(over.items, place, drafts), over.origin, over.mark);
   const at: Place<RecordNode> = place as Place<RecordNode>;
@@ -116,7 +119,11 @@ function mergeNode(base: Node | undefined, place: Place<Node>, drafts: Drafts): 
     [...at.node.entries.keys()].every((key: Key): boolean => indexIn(key) !== undefined)
   ) {
     if (base?.kind === "list") return patchList(base.items, at, drafts);
-    if (at.node.step === "index" && base?.kind !== "record") return patchList([], at, drafts);
+    // `APP_HOSTS__0` starts a list, and `APP_CODES__404` does not.
+    const startsList: boolean = at.node.step === "index" || (at.node.step === "loose" && at.node.entries.has("0"));
+    if (startsList && stringIn(base) !== undefined)
+      failAt(at, "invalid", "this is text, so one item of it cannot be set", "Set the whole list.");
+    if (startsList && base?.kind !== "record") return patchList([], at, drafts);
   }
   return mergeRecord(base, at, drafts);
 }

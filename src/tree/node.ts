@@ -45,8 +45,8 @@ export interface RecordNode extends Marked {
   readonly entries: ReadonlyMap<string, Node>;
   /** Set on the steps of a path (`a.b[0]`), which reach into what is there. `loose` steps match any spelling. */
   readonly step?: "key" | "loose" | "index";
-  /** Keys of lower layers that a change of `type` dropped. */
-  readonly dropped?: readonly string[];
+  /** The record of lower layers that a change of `type` dropped. */
+  readonly dropped?: RecordNode;
   /** The text that this record was laid over: as a choice, `"a"` is short for `{"type": "a"}`. */
   readonly impliedType?: Node;
 }

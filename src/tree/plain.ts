@@ -2,6 +2,7 @@ import { failOnAny, issuesOf } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { assign } from "./data.js";
 import { exceed, isLimit, withinStack } from "./limits.js";
+import { joinedChildren, writtenChildren } from "./lookup.js";
 import { childrenOf, type Node, NOTE_KEYS, type ScalarNode } from "./node.js";
 import type { Key } from "./path.js";
 import { detailsOf, failCycle, type Place, placeIn } from "./place.js";
@@ -10,6 +11,8 @@ import type { Reader } from "./reader.js";
 export interface PlainOptions {
   /** For data such as a JSON Schema: `$ref`, `$defs` and the like are ordinary keys. */
   readonly verbatim?: boolean;
+  /** For a schema that declares its keys: a later layer wins over an earlier one that spells a key differently. */
+  readonly joined?: boolean;
   /** Counts values across several calls, against the limit. */
   readonly budget?: { values: number };
   /** Chooses the value for a scalar, given its filled node and the place where it is used. */
@@ -18,7 +21,7 @@ export interface PlainOptions {
 
 /** A fresh copy of what a place holds, with placeholders filled. Throws with every fault in it. */
 export function plainData(reader: Reader, start: Place, options: PlainOptions = {}): unknown {
-  const { verbatim = false, budget = { values: 0 }, leaf } = options;
+  const { verbatim = false, joined = false, budget = { values: 0 }, leaf } = options;
   const issues: Issue[] = [];
   const parents: Place[] = [];
 
@@ -39,10 +42,10 @@ export function plainData(reader: Reader, start: Place, options: PlainOptions = 
     if (parents.length > reader.limits.depth) exceed(reader.limits, "depth", detailsOf(start));
     const result: object = node.kind === "list" ? [] : {};
     parents.push(place);
-    for (const [key, child] of childrenOf(node)) {
-      if (!verbatim && NOTE_KEYS.has(key as string)) continue;
+    for (const child of joined ? joinedChildren(place) : writtenChildren(place)) {
+      if (!verbatim && NOTE_KEYS.has(child.key as string)) continue;
       try {
-        assign(result, key, copy(placeIn(place, key, child)));
+        assign(result, child.key, copy(child));
       } catch (error: unknown) {
         if (issuesOf(error).some(isLimit)) throw error;
         issues.push(...issuesOf(error));

@@ -6,7 +6,15 @@ import { nodeFromData } from "./data.js";
 import { expand, onBehalfOf, partsOf, type Scheme, type Surroundings, type Variables } from "./expansion.js";
 import { exceed, type Limits } from "./limits.js";
 import { childOf, hintForMissing, writtenChildren } from "./lookup.js";
-import { type ComputedNode, type Node, type Origin, type RecordNode, type ScalarNode, stringIn } from "./node.js";
+import {
+  type ComputedNode,
+  makeOrigin,
+  type Node,
+  type Origin,
+  type RecordNode,
+  type ScalarNode,
+  stringIn,
+} from "./node.js";
 import { mayHoldDirectives } from "./parsed.js";
 import { foldPath, type Key, readReference } from "./path.js";
 import { detailsOf, failAt, failCycle, holding, issueAt, keysOf, type Place, rootPlace } from "./place.js";
@@ -106,6 +114,11 @@ export class Reader implements Surroundings {
     return value;
   }
 
+  /** Notes a value as one to scrub from messages. */
+  reveal(value: unknown): void {
+    if (typeof value === "string" || typeof value === "number") this.revealed.add(String(value));
+  }
+
   /** The value of text that is a lone `${NAME}`, if the real environment has it. That lookup cannot fail. */
   realVariableIn(text: string): string | undefined {
     let value: string | undefined = this.#lone.get(text);
@@ -119,7 +132,11 @@ export class Reader implements Surroundings {
   }
 
   referenced(target: string, place: Place, shown: boolean): ScalarNode {
-    const found: Place = this.follow(this.#target(target, place, shown));
+    const followed: Place = this.follow(this.#target(target, place, shown));
+    const override: { readonly value: unknown } | undefined = this.overrideAt(followed);
+    const found: Place = override
+      ? holding(followed, nodeFromData(override.value, makeOrigin({ literal: true }), this.limits))
+      : followed;
     if (found.node?.kind === "scalar" && found.node.value !== null) return this.scalar(found as Place<ScalarNode>);
     return failAt(place, "bad-ref", "a ${ref:} inside text must point to text, a number or a boolean");
   }
@@ -188,7 +205,12 @@ export class Reader implements Surroundings {
     );
     failOnAny(
       others.map((other: Place): Issue =>
-        issueAt(other, "bad-ref", "a $ref takes no other keys", "Set the value on its target."),
+        issueAt(
+          other,
+          "bad-ref",
+          "a $ref takes no other keys",
+          'Set the value on its target, or add "$replace": true.',
+        ),
       ),
     );
     const link: Place = holding(place, place.node.entries.get("$ref"));

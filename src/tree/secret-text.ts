@@ -3,17 +3,29 @@ import type { Key } from "./path.js";
 import { keysOf, type Place, walk } from "./place.js";
 import { wordsOf } from "./spelling.js";
 
-const SECRET_WORD: RegExp = /password|passwd|passphrase|secrets?(?: |$)|credential/;
-/** Words that mean a secret only at the end: `accessToken` is one, `tokenLimit` and `maxTokens` are not. */
+/** What makes a name a secret's, wherever it stands among the name's lower-case words. */
+const SECRET_WORD: RegExp = new RegExp(
+  "password|passwd|passphrase|secrets?\\b|credential|\\btoken (?:value|ro|rw)\\b|" +
+    "(?:api|private|access|account|secret|signing|encryption|master|session|auth|jwt|licen[sc]e|ssh) ?keys?\\b",
+);
+/** Words that mean a secret only at the end: `accessToken` is one, `tokenLimit`, `maxTokens` and `padToken` are not. */
 const SECRET_ENDING: RegExp = new RegExp(
-  "(?:token|(?:^| )(?:pass|pwd|pw|authorization|cookie)|(?:^|(?:api|access|auth) )tokens|" +
-    "(?:api|private|access|secret|signing|encryption|master|session|auth|license|licence|ssh) ?keys?)(?: \\d+)?\\d*$",
+  "(?:(?<!\\b(?:pad|bos|eos|unk|sep|cls|mask) )token|\\b(?:(?:db)?pass|pwd|pw|authorization|cookie)|" +
+    "(?:^|(?:api|access|auth) )tokens) ?\\d*$",
 );
 
-/** `scheme://user:password@`. The password runs to the last `@`, since people leave `@` and `/` unescaped in it. */
-const URL_PASSWORD: RegExp = /(?<=:\/\/[^\s/:]{0,256}:)(?!\d{1,5}\/)\S{1,4096}(?=@)/g;
-/** `?token=...` in a URL, or `Password=...;` in a connection string. */
-const NAMED_SETTING: RegExp = /(?<![\w-])([\w-]{2,64})=([^\s&;]+)/g;
+/** What stands before the `@` of an address. A password runs to the last `@`, as people leave `@` and `/` unescaped. */
+const BEFORE_HOST: readonly RegExp[] = [
+  // scheme://user:password@
+  /(?<=:\/\/[^\s/:]{0,256}:)(?!\d{1,5}[/\s]).{1,4096}(?=@)/g,
+  // https://token@
+  /(?<=https?:\/\/)[^\s/:@]{1,4096}(?=@)/g,
+  // MySQL's user:password@tcp(host), and Oracle's jdbc:oracle:thin:user/password@
+  /(?<=^[^\s/:]{1,256}:)(?!\/\/).{1,4096}(?=@(?:tcp|unix)\()|(?<=^jdbc:oracle:\w{1,9}:[^/@]{1,256}\/).{1,4096}(?=@)/g,
+];
+/** The start of `?token=...` in a URL, `Password=...;` in a connection string, or `"password": ...` in JSON text. */
+const SETTING_NAME: RegExp = /(?<![\w-])([\w-]{2,64})(?: ?= ?|": ?)/g;
+const SETTING_VALUE: RegExp = /(?<=")(?:\\.|[^"\\])+|(?<=')(?:\\.|[^'\\])+|(?<!["'])[^\s&;]+/y;
 
 export function isSecretName(key: Key): boolean {
   const words: string = wordsOf(String(key)).join(" ");
@@ -26,10 +38,21 @@ export function hasSecretName(place: Place): boolean {
 
 /** Replaces the passwords inside a URL or a connection string. */
 export function replacePasswords(text: string, replace: (password: string) => string): string {
-  const masked: string = text.includes("@") ? text.replace(URL_PASSWORD, replace) : text;
-  return masked.replace(NAMED_SETTING, (whole: string, name: string, value: string): string =>
-    isSecretName(name) ? `${name}=${replace(value)}` : whole,
-  );
+  const pattern: RegExp | undefined = text.includes("@")
+    ? BEFORE_HOST.find((each: RegExp): boolean => text.search(each) >= 0)
+    : undefined;
+  const masked: string = pattern === undefined ? text : text.replace(pattern, replace);
+  let [result, from] = ["", 0];
+  for (const { 0: start, 1: name, index } of masked.matchAll(SETTING_NAME)) {
+    if (index < from || !isSecretName(name!)) continue;
+    const at: number = index + start.length + Number(/["']/.test(masked[index + start.length] ?? ""));
+    SETTING_VALUE.lastIndex = at;
+    const value: string | undefined = SETTING_VALUE.exec(masked)?.[0];
+    if (value === undefined) continue;
+    result += masked.slice(from, at) + replace(value);
+    from = at + value.length;
+  }
+  return result + masked.slice(from);
 }
 
 export function passwordsIn(text: string): string[] {

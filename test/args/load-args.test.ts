@@ -1,6 +1,20 @@
 import { join, resolve } from "node:path";
 import { expect } from "chai";
-import { bool, config, dict, duration, float, int, list, literal, oneOf, path, secret, str } from "config-injector";
+import {
+  bool,
+  config,
+  dict,
+  duration,
+  float,
+  int,
+  list,
+  literal,
+  object,
+  oneOf,
+  path,
+  secret,
+  str,
+} from "config-injector";
 import { loadArgs } from "config-injector/args";
 import { diff, explain, snapshot } from "config-injector/inspect";
 import { z } from "zod";
@@ -94,6 +108,17 @@ describe("loadArgs", () => {
     }
   });
 
+  it("changes one part of a default, and keeps the rest", () => {
+    const parts = {
+      l: list(int).default([1, 2]),
+      d: dict(int).default({ x: 1, y: 2 }),
+      s: oneOf({ disk }).default("disk"),
+    };
+    const { injector } = parse(["--l[0]", "5", "--d.X", "5", "--s.dir", "d"], {}, { shape: parts });
+    expect(injector.instantiate(object(parts))).to.deep.equal({ l: [5, 2], d: { x: 1, y: 2, X: 5 }, s: { dir: "d" } });
+    expect(issueOf(() => parse(["--sizes[0]", "9"], { sizes: "${S:-1,2}" })).hint).to.include("whole list");
+  });
+
   it("converts by the value replaced when there is no shape", () => {
     const data = { n: 1, on: false, text: "a", ids: [1], verbose: false };
     const { injector } = parse(
@@ -138,9 +163,10 @@ describe("loadArgs", () => {
   });
 
   it("passes unknown flags through in order", () => {
-    const argv = ["a", "--other", "x", "--n", "2", "-vz", "--k=v", "--", "--n", "3"];
+    const argv = ["a", "-host", "--other", "x", "--n", "2", "-vz", "--k=v", "--", "--n", "3"];
     expect(parse(argv, {}, { shape, passThrough: true }).rest).to.deep.equal([
       "a",
+      "-host",
       "--other",
       "x",
       "-vz",
@@ -152,9 +178,15 @@ describe("loadArgs", () => {
 
   it("never shows a secret flag again", () => {
     const { injector } = parse(["--pin", "hunter2", "--labels.password", "hunter2"], { pin: "hunter1" });
-    const mistakes = [["--pni=hunter2"], ["-phunter2"], ["-D", "hunter2"], ["--sizes", "[hunter2"]].map((argv) =>
-      thrown(() => parse(argv)),
-    );
+    const mistakes = [
+      ["--pni=hunter2"],
+      ["-phunter2"],
+      ["--pin", "--hunter2"],
+      ["--pin hunter2"],
+      ["-D", "pin:hunter2=="],
+      ["-D", "hunter2"],
+      ["--sizes", "[hunter2"],
+    ].map((argv) => thrown(() => parse(argv)));
     const shown = [
       explain(injector, "pin"),
       diff(make({ pin: "hunter1" }), injector),

@@ -47,7 +47,7 @@ describe("modifiers", () => {
 
   const bounded: [unknown, unknown, unknown, string][] = [
     [int.min(1), 1, "0", "at least 1"],
-    [duration.max(1000), "1s", "2s", "at most 1000"],
+    [duration.max("1s"), "1s", "2s", "at most 1000"],
     [str.min(2), "ab", "a", "at least 2 characters"],
     [list(int).max(1), [1], [1, 2], "at most 1 item"],
     [dict(int).min(1), { a: 1 }, {}, "at least 1 key"],

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
-import { need, node, output, project, root, run } from "../support.js";
+import { need, node, output, project, root, run, write } from "../support.js";
 
 const bin = join(root, "dist/cli.js");
 
@@ -74,6 +74,16 @@ describe("the command", () => {
     );
     expect(output(cli("diff staging production --dir config"))).to.include('app.port: "x" → "${PORT}"');
     expect(output(cli(`graph ${production} -f dot`))).to.include('n0 [label="app"]');
+  });
+
+  it("takes resolvers from a CommonJS module, ends though it leaves a timer, and refuses what is no shape", () => {
+    write(cwd, {
+      "v.json": { a: "${vault:x}" },
+      "shape.cjs":
+        'setInterval(() => {}, 1000); exports.default = { a: String }; exports.resolvers = { vault: () => "v" };',
+      "main.js": "export default () => process.exit(9);",
+    });
+    expect([cli("check v.json -m shape.cjs").status, cli("check v.json -m main.js").status]).to.deep.equal([0, 2]);
   });
 
   it("says what to do when it cannot load TypeScript", function () {

@@ -51,6 +51,16 @@ describe("the sweep command", () => {
     });
   });
 
+  it("takes a point's paths from the working directory", () => {
+    const cwd = project({
+      "s.yaml": "out: [runs/a]",
+      "job.js": `import { Injector, path } from "config-injector"; import { loadArgs } from "config-injector/args";
+      const injector = new Injector(); loadArgs(injector); console.log(injector.get("out", path));`,
+    });
+    expect(output(node(args(), { cwd }))).to.include(`${join(cwd, "runs/a")}\n`);
+    expect(node([...args(), "--", "x"], { cwd }).stderr).to.include("may not get its point");
+  });
+
   it("takes its points from --index, --shard or the scheduler", () => {
     const cwd = setUp();
     for (const name of ["SLURM_ARRAY_TASK_ID", "JOB_COMPLETION_INDEX", "AWS_BATCH_JOB_ARRAY_INDEX"])

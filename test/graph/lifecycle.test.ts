@@ -85,6 +85,16 @@ describe("the lifecycle", () => {
     expect([log, warnings]).to.deep.equal([["+pool", "+slow", "-slow", "-pool"], []]);
   });
 
+  it("closes what closing built", async () => {
+    const injector = make({ late: { name: "late" } });
+    injector.get(
+      "x",
+      config({}, { dispose: () => injector.get("late", part) })(() => 1),
+    );
+    await injector.dispose();
+    expect(log).to.deep.equal(["+late", "-late"]);
+  });
+
   it("waits for a build in progress before it closes", async () => {
     const injector = make({ name: "e" });
     await Promise.all([injector.instantiateAsync(slowPart), injector.instantiate(slowPart), injector.dispose()]);

@@ -82,6 +82,13 @@ describe("references", () => {
     expect(make({ app: data.app }).override("db", fake).fork()["app"].instantiate(app)).to.equal(fake);
   });
 
+  it("swaps a node behind a lazy function, a reference and a ${ref:}", () => {
+    const injector = make({ db: { h: "${UNSET}" }, r: { $ref: "db" }, text: "x${ref:db.h}" })
+      .override("r.h", "v")
+      .override("job", 5);
+    expect([injector.text, injector.r.h, injector.get("job", lazy(link))()]).to.deep.equal(["xv", "v", 5]);
+  });
+
   describe("with async factories", () => {
     it("builds a shared node once for 50 concurrent calls, and does not cache a failure", async () => {
       const db = config()(async () => {

@@ -157,16 +157,21 @@ describe("snapshots", () => {
     const data = {
       db: { password: "hunter2", url: "pg://u:hunter2@${HOST}/${API_TOKEN}", dsn: "${DSN}", via: "${VIA}" },
       db_password: "hunter2",
-      token: "${HOST}",
+      token: "${T}",
     };
-    const injector = make(data, { HOST: "h", API_TOKEN: "hunter2", DSN: "pg://u:hunter2@h" }).loadEnvFile(
+    const injector = make(data, { HOST: "h", T: "t", API_TOKEN: "hunter2", DSN: "pg://u:hunter2@h" }).loadEnvFile(
       file(".env", "VIA=x$API_TOKEN"),
     );
     expect(JSON.parse(snapshot(injector, { expand: true }))).to.deep.equal({
       db: { password: "${DB_PASSWORD}", url: "pg://u:${DB_URL}@h/${API_TOKEN}", dsn: "${DSN}", via: "${VIA}" },
       db_password: "${DB_PASSWORD_2}",
-      token: "${HOST}",
+      token: "${T}",
     });
+  });
+
+  it("fill nowhere a variable that is secret anywhere", () => {
+    const data = { x: "${P}", y: "${OPENAI_KEY}", u: "pg://me:${P}@h" };
+    expect(JSON.parse(snapshot(make(data, { P: "p", OPENAI_KEY: "k" }), { expand: true }))).to.deep.equal(data);
   });
 
   it("refuse what cannot be written", () => {

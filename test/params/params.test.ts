@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { inspect } from "node:util";
 import { expect } from "chai";
-import { computed, config, float, given, int, list, path, secret, str } from "config-injector";
+import { computed, config, float, given, int, list, oneOf, path, secret, str } from "config-injector";
 import { loadArgs } from "config-injector/args";
 import { flatten } from "config-injector/inspect";
 import {
@@ -165,6 +165,32 @@ describe("parameters", () => {
     expect(output(node(["main.js", "--help"], { cwd }))).to.match(
       /--model\.a <int> +The first\.[^]*--model\.d .*variable: D/,
     );
+  });
+
+  it("sets a choice together with one of its arguments", () => {
+    const optimiser = (name: string) => config({ lr: int })(({ lr }) => `${name} ${lr}`);
+    const q = params("q", { opt: oneOf({ sgd: optimiser("sgd"), adam: optimiser("adam") }) });
+    activate(make({ q: { opt: { type: "sgd", lr: 3 } } }));
+    expect(
+      [{ "q.opt.lr": 1, "q.opt": "adam" }, { "q.opt": "sgd" }].map((point) => withParams(point, () => q.opt)),
+    ).to.deep.equal(["adam 1", "sgd 3"]);
+  });
+
+  it("audits a scope that has ended, and checks any part of a parameter that is set", () => {
+    const m = params("m", { lr: int.default(1), sizes: list(int).default([]) });
+    withParams({ m: { lrr: 5, lr: 2 } }, () => m.lr);
+    expect(auditParams().unused).to.deep.equal(["m.lrr"]);
+    for (const [at, value] of [
+      ["m", { lr: "x" }],
+      ["m.sizes[0]", "x"],
+    ] as const)
+      expect(issueOf(() => setParam(at, value)).code).to.equal("invalid");
+  });
+
+  it("lets global win over a default after an export", () => {
+    const fn = configurable("exported", { depth: int.default(1) })(({ depth }) => depth);
+    activate(exportParams());
+    expect(withParams({ "global.depth": 9 }, fn)).to.equal(9);
   });
 
   it("converts getParam by its fallback", () => {

@@ -5,6 +5,7 @@ import {
   computed,
   config,
   date,
+  dict,
   int,
   json,
   list,
@@ -82,9 +83,48 @@ describe("secrets", () => {
     expect((error.cause as Error).message).to.include("HUNTER2");
   });
 
+  it("masks the password in each kind of connection string, and under each kind of name", () => {
+    const texts = [
+      'Server=x;Pwd="a;hunter2"',
+      "host=x password='a hunter2'",
+      "u:hunter2@tcp(h:3306)/db",
+      "jdbc:oracle:thin:u/hunter2@h:1521",
+      "AccountKey=hunter2",
+      "pg://u:a hunter2@h",
+      "https://hunter2@h/x",
+      '{"password": "hunter2"}',
+    ];
+    const names = ["private_key_pem", "apiKeyProd", "GITHUB_TOKEN_RO", "tokenValue", "dbpass", "jwtKey"];
+    expect(
+      JSON.stringify(make({ texts, ...Object.fromEntries(names.map((name) => [name, "hunter2"])) })),
+    ).not.to.include("hunter2");
+  });
+
+  it("keeps out what arrives as an explicit argument, converted, or as a key", () => {
+    const actions = [
+      () =>
+        make().instantiate(
+          config({ pin: secret })(({ pin }) => fail(pin)),
+          { pin: "4829130" },
+        ),
+      () => make({ pin: "04829130" }).instantiate(config({ pin: int.secret() })(({ pin }) => fail(pin))),
+      () => make({ "password:4829130": null }).instantiate(object({})),
+      () => make({ v: "${V}" }, { V: '{"4829130": "x"}' }).get("v", dict(int)),
+      () => make().loadFile(file("c.cjs", "exports.password = x4829130")),
+    ];
+    for (const action of actions) expect(thrown(action).message).not.to.include("4829130");
+  });
+
+  it("does not blot a short value out of an address", () => {
+    expect(
+      thrown(() => make({ n: "${N}" }, { N: "1" }).instantiate(config({ n: int })(() => fail("127.0.0.1")))).message,
+    ).to.include("127.0.0.1");
+  });
+
   it("masks no more than it must", () => {
     const plain = {
       maxTokens: 5,
+      padToken: 0,
       tokenizer: "bpe",
       key: "k",
       password: "${PW}",

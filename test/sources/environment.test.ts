@@ -91,6 +91,13 @@ describe("loadEnv", () => {
     expect(issueOf(() => injector.get("max_age", int)).message).to.equal("variable APP_MAX_AGE is not an integer");
   });
 
+  it("starts a list at index 0, and otherwise takes numbers for keys", () => {
+    expect(make({}, { APP_L__0: "a", APP_L__1: "b", APP_CODES__404: "c" }).loadEnv("APP").get("")).to.deep.equal({
+      l: ["a", "b"],
+      codes: { 404: "c" },
+    });
+  });
+
   it("refuses two variables for one value", () => {
     expect(issueOf(() => make({}, { APP_DB: "1", APP_DB__X: "2" }).loadEnv("APP_")).code).to.equal("duplicate-key");
   });

@@ -65,6 +65,24 @@ describe("runSweep", () => {
     );
   });
 
+  it("tells by its records whether a folder with no manifest is this sweep's", async () => {
+    const progress = folder();
+    await runSweep(sweep, () => new Set([1]), { progress });
+    rmSync(join(progress, "sweep.json"));
+    await rejected(runSweep(product({ m: range(4) }), () => 1, { progress }));
+    expect([(await runSweep(sweep, () => 1, { progress })).skipped, readProgress(progress)[0]!.result]).to.deep.equal([
+      4,
+      [1],
+    ]);
+  });
+
+  it("refuses what is not a sweep, and warns of a misspelt parameter", async () => {
+    expect((await rejected(runSweep({ n: [1] } as any, () => 1))).issues[0]!.code).to.equal("usage");
+    params("tuned", { rate: secret.optional() });
+    await runSweep(product({ "tuned.rat": [1, 2], "tuned.rate": [1], own: [1] }), () => 1);
+    expect(warnings.map(({ hint }) => hint)).to.deep.equal(['Did you mean "tuned.rate"?']);
+  });
+
   it("splits into shards", async () => {
     const seen: number[] = [];
     await runSweep(sweep, (_, index) => seen.push(index), { shard: "1/2" });
@@ -170,7 +188,7 @@ describe("sweeps in real processes", () => {
     });
     const loop = (env = {}) =>
       output(run("sh", ["-c", 'while "$0" train.js; do :; done', process.execPath], { cwd, env }));
-    expect([loop({ FAIL: "1" }), loop(), loop()]).to.deep.equal(["1x\n1y\n", "2x\n2y\n", ""]);
+    expect([loop({ FAIL: "1" }), loop(), loop()]).to.deep.equal(["1x\n1y\n", "2y\n2x\n", ""]);
   });
 
   it("runs the experiment sample, which saves each run and prints the best", () => {

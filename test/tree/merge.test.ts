@@ -2,8 +2,9 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Ajv } from "ajv";
 import { expect } from "chai";
-import { computed, config, int, object, str } from "config-injector";
+import { computed, config, int, object, oneOf, str } from "config-injector";
 import fc from "fast-check";
+import { z } from "zod";
 import { folder, injectorWith, issueOf, make, root } from "../support.js";
 
 const merged = (...layers: object[]) => layers.reduce((injector: any, layer) => injector.load(layer), make()).get("");
@@ -34,6 +35,52 @@ describe("merging", () => {
     expect(warnings.map(({ code, message }) => [code, message.includes('"size"')])).to.deep.equal([
       ["dropped-keys", true],
     ]);
+  });
+
+  it("keeps an object under its own type's short form, and warns where a placeholder hid that", () => {
+    const disk = config({ dir: str.default("") })((args) => args.dir);
+    const base = { s: { type: "disk", dir: "d" } };
+    expect(make(base, { APP_S: "disk" }).loadEnv("APP").get("s", oneOf({ disk }))).to.equal("d");
+    const { injector, warnings } = injectorWith(base);
+    injector.load({ s: { type: "${S:-disk}" } }).get("s", oneOf({ disk }));
+    expect(warnings[0]!.code).to.equal("dropped-keys");
+  });
+
+  it("says so when a change of type dropped a section, or part of a schema's input", () => {
+    for (const [path, builder] of [
+      ["db", object({})],
+      ["", z.any()],
+    ] as const) {
+      const { injector, warnings } = injectorWith({ type: "a", db: {} });
+      injector.load({ type: "b" }).get(path, builder);
+      expect([warnings.length, issueOf(() => injector.db).hint]).to.deep.equal([
+        1,
+        'A later layer changed "type" there, which dropped it.',
+      ]);
+    }
+  });
+
+  it("replaces a reference only by a choice or by $replace", () => {
+    const over = (a: object) => merged({ db: { h: 1 }, a: { $ref: "db" } }, { a }).a;
+    expect([over({ type: "x" }), over({ $replace: true, p: 2 }), over({})]).to.deep.equal([
+      { type: "x" },
+      { p: 2 },
+      { h: 1 },
+    ]);
+    expect(issueOf(() => over({ p: 2 }))).to.include({ code: "bad-ref", path: "a.p" });
+  });
+
+  it("lets a later spelling win under a Standard Schema", () => {
+    expect(
+      make({ poolSize: 1 })
+        .load({ pool_size: 2 })
+        .instantiate(z.object({ poolSize: z.number() })),
+    ).to.deep.equal({ poolSize: 2 });
+  });
+
+  it("does not take printing for the first read of a computed value", () => {
+    const injector = make({ a: 1, c: computed((top) => top.a, { once: true }) });
+    expect([injector.toJSON().c, injector.set("a", 2).c]).to.deep.equal([1, 2]);
   });
 
   it("follows directives", () => {
