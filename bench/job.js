@@ -24,8 +24,9 @@ export class Service {
 }
 
 export const variables = {};
-for (let n = 0; n < 10; n++)
+for (let n = 0; n < 10; n++) {
   Object.assign(variables, { [`BENCH_HOST_${n}`]: `db${n}.internal`, [`BENCH_PORT_${n}`]: `543${n}` });
+}
 
 /** Each service has 7 or 8 values, its store's included, and 2 of them are placeholders. */
 export function configFor(count) {

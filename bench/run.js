@@ -1,7 +1,7 @@
 // npm run bench [-- cold warm scale parsers params]
 import { strictEqual } from "node:assert";
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { configFor, describeGraph, variables } from "./job.js";
@@ -70,6 +70,15 @@ const parts = {
       0.33,
     );
     report("to zod alone", times["config-injector"] / times.zod);
+    const commented = join(scratch, "commented.json");
+    writeFileSync(commented, `// A comment sends a file the long way.\n${readFileSync(file, "utf8")}`);
+    const [[, build]] = builds;
+    const routes = interleave(
+      { quick: () => timeOf(() => build(file)), long: () => timeOf(() => build(commented)) },
+      51,
+      20,
+    );
+    report("the same file with a comment, to without", routes.long / routes.quick);
   },
 
   scale() {
@@ -82,8 +91,9 @@ const parts = {
       const figure = (at, key) => median(rounds.map((round) => round[at][key]));
       list(`Growth in ${kind}`, Object.fromEntries(sizes.map((size, at) => [`${size}:`, figure(at, "time")])), "ms");
       for (const at of [1, 2]) {
-        for (const key of ["time", "memory"])
+        for (const key of ["time", "memory"]) {
           report(`${key}, to ${sizes[at]}`, figure(at, key) / figure(at - 1, key), 13);
+        }
       }
     }
   },

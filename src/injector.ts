@@ -91,8 +91,9 @@ const OPTIONS: readonly string[] = ["env", "container", "resolvers", "limits", "
 
 function newState(options: InjectorOptions): State {
   for (const key of Object.keys(options)) {
-    if (!OPTIONS.includes(key))
+    if (!OPTIONS.includes(key)) {
       fail("usage", `no such option ${quote(key)}`, { hint: suggest(key, OPTIONS, "The options are") });
+    }
   }
   const { env, container, resolvers = {}, onWarning = emitWarning } = options;
   if (container !== undefined && typeof container.inspectCurrentPlan !== "function") {

@@ -20,8 +20,9 @@ describe("the docs", () => {
       exclude: ["**/samples"],
     },
   });
-  for (const name of ["tsx", "inversify", "@types", "fastify", "pino"])
+  for (const name of ["tsx", "inversify", "@types", "fastify", "pino"]) {
     symlinkSync(join(root, "node_modules", name), join(home, "node_modules", name));
+  }
   const shell = `npx() { if [ "$1" = tsx ]; then "$NODE" "$ROOT/node_modules/tsx/dist/cli.mjs" "\${@:2}"; else "$NODE" "$ROOT/dist/cli.js" "\${@:2}"; fi; }`;
   const env = { NODE: process.execPath, ROOT: root, NO_COLOR: "1" };
 
@@ -50,8 +51,9 @@ describe("the docs", () => {
   }
 
   it("has examples and samples that compile", () => {
-    for (const directory of [home, "samples", "samples/service"])
+    for (const directory of [home, "samples", "samples/service"]) {
       output(node(["node_modules/typescript/bin/tsc", "-p", directory]));
+    }
   });
 
   it("shows the graph that the service sample has", () => {

@@ -95,8 +95,9 @@ describe("any input gives a value or a ConfigError", () => {
         }
       });
       const details = fc.check(property, settings);
-      if (details.failed)
+      if (details.failed) {
         expect.fail(`${fc.defaultReportMessage(details)}\n${(details.errorInstance as Error)?.stack}`);
+      }
       if (seconds) console.log(`${name}: ${details.numRuns} inputs`);
     }).timeout((seconds + 120) * 1000);
   }

@@ -32,6 +32,7 @@ const [best] = readProgress(progress)
   .filter(({ status }): boolean => status === "done")
   .map(({ point, result }): Result & { point: object } => ({ point, ...(result as Result) }))
   .sort((a, b): number => a.loss - b.loss);
-if (best !== undefined)
+if (best !== undefined) {
   console.log(`best: ${JSON.stringify(best.point)}, log loss ${best.loss.toFixed(3)}, in ${best.snapshot}`);
+}
 process.exitCode = failed > 0 ? 1 : 0;

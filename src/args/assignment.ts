@@ -20,8 +20,9 @@ export function splitSetting(setting: string): { keys: Key[]; text: string } | u
 function hideSecrets(node: Node, declared: Declared, outline: Outline): Node {
   const hide = (child: Node, key: Key): Node => hideSecrets(child, outline.under(declared, key), outline);
   if (node.kind === "list") return { ...node, items: node.items.map(hide) };
-  if (node.kind !== "record")
+  if (node.kind !== "record") {
     return declared.secret ? { ...node, origin: { ...node.origin, hiddenAs: "the value" } } : node;
+  }
   const entries: Map<string, Node> = new Map();
   for (const [key, child] of node.entries) entries.set(key, key === "$ref" ? child : hide(child, key));
   return { ...node, entries };

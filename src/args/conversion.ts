@@ -76,8 +76,9 @@ export class Conversion {
     const kind: "list" | "record" | undefined = STRUCTURES[rules[0]?.spec.kind ?? old?.kind ?? ""];
     if (kind === undefined) return this.#untyped(place, declared);
     const structure: Node | undefined = structureIn(node, kind, this.outline.reader.limits);
-    if (structure === undefined)
+    if (structure === undefined) {
       failAt(place, "invalid", `the value is not a JSON ${kind === "list" ? "list" : "object"}`);
+    }
     if (structure.kind !== "list" || String(node.value).trimStart().startsWith("[")) return structure;
     const sample: Node | undefined = old?.kind === "list" ? old.items[0] : undefined;
     const items: Node[] = structure.items.map((item: Node, at: number): Node => {
@@ -97,8 +98,9 @@ export class Conversion {
     const text: string = place.node.value as string;
     try {
       const json: Literal = checkScalar(rule!, type, place, secret);
-      if (typeof json === "string" || (type.name === "duration" && toFloat(place.node) === undefined))
+      if (typeof json === "string" || (type.name === "duration" && toFloat(place.node) === undefined)) {
         return place.node;
+      }
       return scalarNode(typeof json === "number" ? exactNumber(text, json) : json, place.node.origin, 0, text);
     } catch (error: unknown) {
       if (others.length === 0) throw error;

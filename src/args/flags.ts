@@ -38,8 +38,9 @@ function ownFlag({ flag, attached }: Tokens, conversion: Conversion): string | u
 export function configFiles(argv: readonly string[], conversion: Conversion): string[] {
   const tokens: Tokens = new Tokens(argv);
   const files: string[] = [];
-  while (tokens.next())
+  while (tokens.next()) {
     if (ownFlag(tokens, conversion) === "--config") for (const file of tokens.files()) files.push(file);
+  }
   return files;
 }
 
@@ -97,8 +98,9 @@ export class Flags {
     const setting: ReturnType<typeof splitSetting> = splitSetting(value);
     if (setting === undefined) return tokens.complain("expected path=value");
     tokens.flag += ` ${formatPath(setting.keys)}`;
-    if (!this.rules.strict || this.rules.conversion.isKnown(setting.keys))
+    if (!this.rules.strict || this.rules.conversion.isKnown(setting.keys)) {
       return this.#assign(setting.keys, setting.text);
+    }
     tokens.complain("no such parameter", this.#suggest(`--${formatPath(setting.keys)}`)?.replace('"--', '"'));
   }
 

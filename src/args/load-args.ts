@@ -100,8 +100,9 @@ export function loadArgs(injector: AnyInjector, options: ArgsOptions = {}): Args
 
   try {
     failOnAny(flags.issues);
-    if (flags.assignments.length > 0)
+    if (flags.assignments.length > 0) {
       tree = tree.with([...defaultsAround(flags.assignments, conversion), layerOf(flags.assignments, state.limits)]);
+    }
   } catch (error: unknown) {
     if (!exit) throw error;
     exitWith(
@@ -113,8 +114,9 @@ export function loadArgs(injector: AnyInjector, options: ArgsOptions = {}): Args
   }
   state.change({ ...settings, tree });
   if (flags.verbosity > 0) {
-    for (const line of report(flags.verbosity, before.outline, conversionFor(tree).outline))
+    for (const line of report(flags.verbosity, before.outline, conversionFor(tree).outline)) {
       process.stdout.write(`${line}\n`);
+    }
   }
   return { rest: flags.rest };
 }

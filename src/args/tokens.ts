@@ -57,10 +57,10 @@ export class Tokens {
 
   required(): string | undefined {
     const value: string | undefined = this.optional();
-    if (value === undefined) this.#wantedValueAt = this.#at;
-    if (value === undefined)
-      this.complain("a value is required", `For one that starts with a dash, write ${this.flag}=value.`);
-    return value;
+    if (value !== undefined) return value;
+    this.#wantedValueAt = this.#at;
+    this.complain("a value is required", "For one that starts with a dash, write --name=value.");
+    return undefined;
   }
 
   /** The value of a switch: `true` unless a word such as `false` follows. */
@@ -74,14 +74,15 @@ export class Tokens {
   files(): string[] {
     const files: string[] = [];
     const isConfig = (token: string): boolean => formatOf(token) !== undefined;
-    for (let file: string | undefined = this.required(); file !== undefined; file = this.optional(isConfig))
+    for (let file: string | undefined = this.required(); file !== undefined; file = this.optional(isConfig)) {
       files.push(file);
+    }
     return files;
   }
 
   complain(message: string, hint?: string): void {
     // `--password x` as one argument, or `-D password:x=`, has its value where a name should be.
-    const flag: string = /^(?:-D |--set )?[^\s:]*/.exec(this.flag.replace('["', "."))![0].replace(/"\]?$/, "");
+    const flag: string = /^(?:-D |--set )?[^\s:]*/.exec(this.flag)![0];
     this.issues.push(makeIssue("usage", message, { hint, source: { flag } }));
   }
 }

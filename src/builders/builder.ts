@@ -144,8 +144,9 @@ export function ruleOf(value: unknown, path: string = ""): Rule {
         : "Use a builder such as str, int.default(5), list(str) or object({...}), or a registered factory.";
     return fail("definition", `${value === undefined ? "undefined" : "this"} is not a builder`, { path, hint });
   }
-  if (isClass(value))
+  if (isClass(value)) {
     fail("definition", `the class ${quote(value.name)} is not registered: missing config()?`, { path });
+  }
   if (UNCALLED.has(value)) fail("definition", `${value.name} must be called, as in ${value.name}(...)`, { path });
   return makeRule({ kind: "converter", convert: value as (value: unknown) => unknown });
 }

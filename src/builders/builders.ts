@@ -84,8 +84,9 @@ export function oneOf<const C extends Choices>(choices: C): Choice<Infer<Chosen<
   const entries: [string, Definition][] = Object.entries(choices).map(
     ([key, choice]: [string, unknown]): [string, Definition] => {
       const spec: Spec | undefined = ownRule(choice)?.spec;
-      if (spec?.kind !== "factory")
+      if (spec?.kind !== "factory") {
         fail("definition", "this choice is not registered: missing config()?", { path: key });
+      }
       return [Array.isArray(choices) ? spec.factory.name : key, spec.factory];
     },
   );
@@ -99,8 +100,9 @@ export function lazy<B extends Buildable>(factory: B): Builder<(explicit?: Expli
 
 /** A service from the injector's container. It takes nothing from the configuration. */
 export function service<T = unknown>(id: ServiceIdentifier<T>): Builder<T> {
-  if (!["string", "symbol", "function"].includes(typeof id))
+  if (!["string", "symbol", "function"].includes(typeof id)) {
     fail("definition", "service() takes text, a symbol or a class");
+  }
   return makeBuilder({ kind: "service", id });
 }
 
@@ -120,5 +122,6 @@ export function arg<B extends Buildable>(buildable: B): Builder<Infer<B>> {
   return builderOf(ruleOf(buildable));
 }
 
-for (const maker of [literal, list, dict, object, json, oneOf, lazy, service, given, recursive, arg])
+for (const maker of [literal, list, dict, object, json, oneOf, lazy, service, given, recursive, arg]) {
   UNCALLED.add(maker);
+}

@@ -55,8 +55,9 @@ export class Children {
       [child.stdout, output],
       [child.stderr, process.stderr],
     ] as const) {
-      if (input !== null)
+      if (input !== null) {
         createInterface({ input }).on("line", (line: string): void => meter.write(`${line}\n`, stream));
+      }
     }
     this.#running.add(pid);
     const closed: Promise<unknown> = once(child, "close");

@@ -59,10 +59,11 @@ async function check(files: string[], options: Options<{ readonly useEnv?: false
   if (issues.length > 0) process.exitCode = 1;
   if (options.json) return printJson({ ok: issues.length === 0, issues, warnings, variables });
   if (issues.length > 0) printIssues(issues);
-  else
+  else {
     print([
       `${paint("green", "No problems found")}${shape === undefined ? " (without --module, keys and types are not checked)" : ""}.`,
     ]);
+  }
   if (options.useEnv !== false || variables.length === 0) return;
   const rows: string[][] = variables.map(({ name, required, paths }: VariableUse): string[] => {
     return [`  ${name}`, required ? "required" : "optional", visible(paths.join(", "))];

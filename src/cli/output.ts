@@ -29,8 +29,9 @@ export function printIssues(issues: readonly Issue[]): void {
 /** Rows with their columns lined up. The cells must be printable already. */
 export function table(rows: readonly (readonly string[])[]): string[] {
   const widths: number[] = [];
-  for (const row of rows)
+  for (const row of rows) {
     row.forEach((cell: string, at: number): number => (widths[at] = Math.max(widths[at] ?? 0, cell.length)));
+  }
   return rows.map((row: readonly string[]): string =>
     row
       .map((cell: string, at: number): string => cell.padEnd(widths[at]!))

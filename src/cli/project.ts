@@ -75,8 +75,9 @@ export function loadProject(
   { shape, resolvers }: Declarations,
   onWarning: Warn,
 ): Injector {
-  if (files.length === 0 && options.dir === undefined)
+  if (files.length === 0 && options.dir === undefined) {
     fail("usage", "name the config files, or their folder with --dir");
+  }
   if (options.env !== undefined && options.dir === undefined) fail("usage", "--env goes with --dir");
   const injector: Injector = new Injector({}, { resolvers, onWarning });
   for (const file of options.envFile ?? []) injector.loadEnvFile(file);

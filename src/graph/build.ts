@@ -129,8 +129,9 @@ export class Build implements Claim {
   }
 
   #step(step: AnyStep, needs: Needs): unknown {
-    if (step instanceof Call)
+    if (step instanceof Call) {
       return this.#refuseToWait(step, step.identity ? this.#shared(step, needs) : this.#call(step, needs));
+    }
     if (step instanceof Assembly) return this.#fill(step.data, step.holes, needs);
     if (step instanceof Lazy) return this.#lazy(step, needs);
     if (step instanceof Service) return this.#service(step);
@@ -232,8 +233,9 @@ export class Build implements Claim {
 
   #shared(call: Call, needs: Needs): unknown {
     const slot: Slot = this.workshop.slots.of(call, this.context);
-    if (slot.building)
+    if (slot.building) {
       failAt(call.place, "cycle", "this node is needed while it is being built, through a service or a call");
+    }
     if (slot.resource !== undefined) {
       this.#claim(slot.resource, needs);
       if (call !== this.#root || this.canWait || slot.promise === undefined) return slot.outcome;

@@ -140,10 +140,11 @@ export class Lifecycle {
 
   /** Waits for the calls in progress, calls `forget`, and closes everything. */
   async dispose(forget: () => void): Promise<void> {
-    for (const waiters of this.#claims.values())
+    for (const waiters of this.#claims.values()) {
       await new Promise<void>(
         (resolve: (value: void | PromiseLike<void>) => void): undefined => void waiters.push(resolve),
       );
+    }
     forget();
     const failures: Failure[] = await this.#close(new Set(this.#open.keys()));
     // Closing one thing may have built another.
@@ -171,8 +172,9 @@ export class Lifecycle {
       (): boolean => true,
     );
     const closers: Closer[] = [];
-    for (const resource of ordered)
+    for (const resource of ordered) {
       if (resources.has(resource) && age(resource) >= 0) closers.push(this.#open.get(resource)!);
+    }
     for (const resource of resources) {
       this.#open.delete(resource);
       resource.release?.();

@@ -76,11 +76,12 @@ export class Planning {
       (visit: Visit): boolean => visit.place.node === place.node && visit.kind === kind,
     );
     if (again >= 0 && place.node === undefined) failAt(trail[again]!.place, "missing", "a value is required");
-    if (again >= 0)
+    if (again >= 0) {
       failCycle(
         place,
         trail.slice(again).map((visit: Visit): Place => visit.place),
       );
+    }
     const { limits } = this.context.reader;
     if (trail.length > limits.depth) exceed(limits, "depth", detailsOf(trail[0]!.place));
     trail.push({ place, kind });

@@ -13,8 +13,9 @@ export function isShown(place: Place<Node>, secret: boolean): boolean {
 export function subjectOf(place: Place<Node>, secret: boolean): string {
   const { node } = place;
   if (node.origin.hiddenAs !== undefined) return node.origin.hiddenAs;
-  if (node.kind !== "scalar")
+  if (node.kind !== "scalar") {
     return node.kind === "list" ? "a list" : node.kind === "record" ? "an object" : "the value";
+  }
   if (node.value === null) return "null";
   if (!isShown(place, secret)) return "the value";
   if (typeof node.value !== "string") return textOf(node).slice(0, 80);

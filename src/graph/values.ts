@@ -96,8 +96,9 @@ function schemaIssue(error: ErrorObject, place: Place): Issue {
   if (typeof additionalProperty === "string") {
     return issueAt(childOf(at, additionalProperty), "unknown-key", "the schema allows no such key");
   }
-  if (typeof missingProperty === "string")
+  if (typeof missingProperty === "string") {
     return issueAt(childOf(at, missingProperty), "missing", "a value is required");
+  }
   const allowed: string = allowedValues === undefined ? "" : `: ${JSON.stringify(allowedValues)}`;
   return issueAt(at, "invalid", `${error.message ?? "is not valid"}${allowed}`);
 }
@@ -113,8 +114,9 @@ export function jsonPlace({ schema }: SpecOf<"json">, place: Place<Node>, reader
 export function checkJson({ schema }: SpecOf<"json">, { data }: Input, place: Place): unknown {
   if (schema === false) failAt(place, "invalid", "the schema allows no value");
   const validate: ValidateFunction | undefined = schema === true ? undefined : userValidator(schema);
-  if (validate?.(data) === false)
+  if (validate?.(data) === false) {
     failOnAny(validate.errors!.map((error: ErrorObject): Issue => schemaIssue(error, place)));
+  }
   return data;
 }
 

@@ -45,15 +45,16 @@ function collect(plan: Plan): { roots: Edge[]; vertices: Vertex[] } {
       edges: [],
     };
     vertices.set(identity, vertex);
-    if (step instanceof Call)
+    if (step instanceof Call) {
       for (const hole of step.holes) link(hole.step, appendKey("", hole.key), false, vertex.edges);
+    }
     return vertex;
   }
 
   function link(step: AnyStep, label: string, lazy: boolean, edges: Edge[]): void {
-    if (step instanceof Assembly)
+    if (step instanceof Assembly) {
       for (const hole of step.holes) link(hole.step, appendKey(label, hole.key), lazy, edges);
-    else if (step instanceof Refined) link(step.inner, label, lazy, edges);
+    } else if (step instanceof Refined) link(step.inner, label, lazy, edges);
     else if (!(step instanceof Lazy)) edges.push({ label: visible(label), lazy, to: vertexOf(step) });
     else if (isStep(step.checked)) link(step.checked, label, true, edges);
   }

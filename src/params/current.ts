@@ -63,8 +63,9 @@ export function exportParams(): Record<string, unknown> {
 
   function exportNode(place: Place): unknown {
     const { node } = place;
-    if (node?.kind === "computed")
+    if (node?.kind === "computed") {
       return exportNode(holding(place, reader.evaluate(place as Place<ComputedNode>).node));
+    }
     if (node?.kind === "opaque") return node.value;
     if (node?.kind === "scalar") {
       const isWholeReference: boolean = !node.origin.literal && /^\$\{ref:[^$]*\}$/.test(textOf(node));
@@ -75,8 +76,9 @@ export function exportParams(): Record<string, unknown> {
     if (node === undefined) return undefined;
     const data: object = node.kind === "list" ? [] : {};
     const isDict: boolean = rules.get(foldPath(keysOf(place)))?.spec.kind === "dict";
-    for (const child of isDict ? writtenChildren(place) : joinedChildren(place))
+    for (const child of isDict ? writtenChildren(place) : joinedChildren(place)) {
       assign(data, child.key, exportNode(child));
+    }
     return data;
   }
 
@@ -101,8 +103,9 @@ export function auditParams(): Audit {
     const keys: Key[] = keysOf(place);
     if (touched.has(foldPath(keys)) || NOTE_KEYS.has(place.key as string)) return;
     if (place.node?.kind === "record" && !isReference(place.node)) joinedChildren(place).forEach(visit);
-    else if (!joinedChildren(place).some((item: Place): boolean => touched.has(foldPath(keysOf(item)))))
+    else if (!joinedChildren(place).some((item: Place): boolean => touched.has(foldPath(keysOf(item))))) {
       unused.push(formatPath(keys));
+    }
   };
   visit(currentFrame().context.reader.root);
   for (const path of usage.given) {

@@ -65,8 +65,9 @@ export class Filler {
   fill(explicit: Values | undefined): Values {
     const frame: Frame = this.frame();
     const prepared: Prepared = (frame.cells[this.#cell] as Prepared | undefined) ?? this.#prepare(frame);
-    if (explicit !== undefined && typeof explicit !== "object")
+    if (explicit !== undefined && typeof explicit !== "object") {
       fail("usage", "the first argument of a configurable is an object");
+    }
     const args: Values = this.#merge(prepared.constant, explicit);
     if (explicit !== undefined && prepared.unbypassed.size > 0) noteBypassed(explicit, prepared);
     if (prepared.open.length > 0) this.#addOpen(args, prepared, frame);
@@ -90,10 +91,11 @@ export class Filler {
         issues = [...(issues ?? []), ...error.issues];
       }
     }
-    if (settled)
+    if (settled) {
       prepared.open = prepared.open.filter(
         (each: Parameter): boolean => !Object.hasOwn(prepared.constant, nameOf(each)),
       );
+    }
     if (issues !== undefined) throw new ConfigError(issues);
   }
 

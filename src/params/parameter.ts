@@ -16,10 +16,11 @@ export function newCell(): number {
 }
 
 /** A copy of the plain data in a value. What a factory or a converter made is passed on as it is. */
-function copy(rule: Rule | undefined, value: unknown): unknown {
+export function copy(rule: Rule | undefined, value: unknown): unknown {
   const spec: Rule["spec"] | undefined = rule && settle(rule).spec;
-  if (spec?.kind === "scalar")
+  if (spec?.kind === "scalar") {
     return value instanceof Date ? new Date(value) : value instanceof URL ? new URL(value) : value;
+  }
   if (spec !== undefined && !["list", "dict", "object", "json"].includes(spec.kind)) return value;
   if (!Array.isArray(value) && !isPlainObject(value)) return value;
   const result: object = Array.isArray(value) ? [] : {};
@@ -95,8 +96,4 @@ export function resolve(
     usage.read.add(foldPath(found ? keys : rule.alternative!));
   }
   return { value, volatile: context.reader.volatileReads !== before };
-}
-
-export function copyOf(rule: Rule | undefined, { value }: Cell): unknown {
-  return typeof value === "object" ? copy(rule, value) : value;
 }

@@ -12,7 +12,7 @@ import { makeOrigin, type Node, type RecordNode } from "../tree/node.js";
 import { formatPath, type Key, parsePath, type Path } from "../tree/path.js";
 import type { Place } from "../tree/place.js";
 import { declare, declaredAt, declaredNear, declaredRule } from "./declarations.js";
-import { type Cell, copyOf, Parameter, resolve } from "./parameter.js";
+import { type Cell, copy, Parameter, resolve } from "./parameter.js";
 import { activeState, currentFrame, currentScope, type Frame, noteGiven, type Scope } from "./scope.js";
 
 const INSPECT: symbol = Symbol.for("nodejs.util.inspect.custom");
@@ -65,8 +65,9 @@ function ruleLike(sample: unknown): [string, Rule] {
   const type: ScalarType | undefined = sample instanceof Date ? DATE : TYPES[typeof sample];
   const [itemName, item] = Array.isArray(sample) ? ruleLike(sample[0]) : [];
   const name: string = item === undefined ? (type?.name ?? "") : `${itemName}[]`;
-  if (!rules.has(name))
+  if (!rules.has(name)) {
     rules.set(name, item ? makeRule({ kind: "list", item }) : type ? makeRule({ kind: "scalar", type }) : PLAIN);
+  }
   return [name, rules.get(name)!];
 }
 
@@ -100,7 +101,7 @@ export function getParam(path: Path, fallback?: unknown): unknown {
     if (!found.volatile) frame.named.set(name, found);
     cell = found;
   }
-  return cell.value === undefined ? fallback : copyOf(rule === PLAIN ? undefined : rule, cell);
+  return cell.value === undefined ? fallback : copy(rule === PLAIN ? undefined : rule, cell.value);
 }
 
 const writtenPaths: WeakMap<RecordNode, string> = new WeakMap();

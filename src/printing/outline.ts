@@ -32,8 +32,9 @@ function rulesUnder(rule: Rule, key: Key): Rule[] {
   if (spec.kind === "dict" || (spec.kind === "list" && indexIn(key) !== undefined)) return [spec.item];
   if (spec.kind === "json" || spec.kind === "standard" || spec.kind === "converter") return [ANYTHING];
   if (spec.kind === "choice" && fold(String(key)) === "type") {
-    if (!typeRules.has(spec))
+    if (!typeRules.has(spec)) {
       typeRules.set(spec, makeRule({ kind: "scalar", type: literalType([...spec.choices.keys()]) }));
+    }
     return [typeRules.get(spec)!];
   }
   return spec.kind === "lazy"

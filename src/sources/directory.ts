@@ -56,8 +56,9 @@ export function filesFor(directory: string, option: string | undefined, variable
   }
   return [...stems].map((stem: string | undefined): string => {
     const names: string[] = files.get(stem!)!;
-    if (names.length > 1)
+    if (names.length > 1) {
       fail("file", `${listNames(names)} are the same layer in different formats`, { source, hint: "Keep one." });
+    }
     return join(directory, names[0]!);
   });
 }

@@ -100,8 +100,9 @@ export class Document {
       !/^[\u201c\u201d\u201e\u2018\u2019]/.test(text) ||
       !/[\u201c\u201d\u2018\u2019]$/.test(text) ||
       /[\u201c\u201d]/.test(text.slice(1, -1))
-    )
+    ) {
       return;
+    }
     const hint: string = "Use straight quotes. To keep the curly ones, put straight quotes around them.";
     fail("syntax", "this text stands in curly quotes", { source: this.position(offset), hint });
   }

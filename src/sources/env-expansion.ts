@@ -50,8 +50,9 @@ export function expandDefinition(
         fail("syntax", `variable ${name} uses an operator that .env files lack: they have :-, -, :+ and +`, details);
       }
       if (other === undefined) return standIn((): string => (match === "\\$" ? "$" : match));
-      if (++references > MOST_REFERENCES)
+      if (++references > MOST_REFERENCES) {
         fail("limit", `variable ${name} has over ${MOST_REFERENCES} references`, details);
+      }
       standIns[`V${references}`] = valueFor(other, operator ?? "}");
       return `\${V${references}${operator ?? "}"}`;
     },
@@ -59,8 +60,9 @@ export function expandDefinition(
 
   const { parsed } = dependencies.dotenvExpand().expand({ parsed: { value: template }, processEnv: standIns });
   const expanded: string = parsed!["value"]!;
-  if (expanded.includes("$"))
+  if (expanded.includes("$")) {
     fail("syntax", `variable ${name} has a \${ that is not closed, or holds a brace`, details);
+  }
   let length: number = 0;
   return expanded.replace(STAND_IN, (_: string, index: string): string => {
     const original: string = originals[Number(index)]!();

@@ -159,10 +159,12 @@ export class LayerReader {
     const file: string = isAbsolute(name) ? name : join(dirname(this.#chain.at(-1) ?? "."), name);
     if (formatOf(file) === "module") failAt(place, "invalid", "$extends takes data files, and never runs a module");
     const again: number = this.#chain.findIndex((other: string): boolean => resolve(other) === resolve(file));
-    if (again >= 0)
+    if (again >= 0) {
       failAt(place, "cycle", `files extend each other: ${[...this.#chain.slice(again), file].join(" → ")}`);
-    if (this.#chain.length >= this.loading.limits.depth)
+    }
+    if (this.#chain.length >= this.loading.limits.depth) {
       exceed(this.loading.limits, "depth", { source: sourceOf(place) });
+    }
     if (++this.#files > MOST_FILES) failAt(place, "limit", `$extends leads to more than ${MOST_FILES} files`);
     try {
       return this.file(file);

@@ -117,8 +117,9 @@ export class LiteralReader {
     }
     this.at++;
     // `(555)` is no tuple, in Python or here.
-    if ((items.length > 0 && entries.size > 0) || (closer === ")" && items.length > 0 && commas === 0))
+    if ((items.length > 0 && entries.size > 0) || (closer === ")" && items.length > 0 && commas === 0)) {
       return undefined;
+    }
     if (closer === "}" && items.length === 0) return recordNode(entries, document.origin, mark);
     return listNode(closer === "}" ? distinct(items) : items, document.origin, mark);
   }

@@ -58,8 +58,9 @@ class IniParser {
     const { document } = this;
     const name: string = header.slice(1, -1).trim();
     const keys: Key[] | undefined = header.endsWith("]") ? (readPath(name) ?? readPath(header)) : undefined;
-    if (keys === undefined || typeof keys[0] !== "string")
+    if (keys === undefined || typeof keys[0] !== "string") {
       return document.syntax(offset, "expected a header like [a.b]");
+    }
     document.keys.length = 0;
     const first: Node | undefined = this.#headers.get(formatPath(keys));
     if (first !== undefined) document.duplicate(keys, first, offset);

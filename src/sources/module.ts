@@ -34,11 +34,12 @@ export function failToLoad(file: string, error: unknown, scrub: (message: string
     fail("syntax", "the module, or something that it reads, has a syntax error", { source, hint });
   }
   // `x is not defined` may be a password whose quotes were left out.
-  if (name === "ReferenceError")
+  if (name === "ReferenceError") {
     fail("syntax", "the module uses a name that is not defined", {
       source,
       hint: "Text needs quotes. Run it by itself to see where.",
     });
+  }
   const message: string = `the module threw: ${scrub(messageOf(error))}`;
   throw new ConfigError([makeIssue("file", message, { source })], { cause: error });
 }

@@ -49,8 +49,9 @@ export function parseQuickly({ text, limits, origin }: Document): Node | undefin
   const isLarge = (): boolean =>
     occurrences(text, ",") + occurrences(text, "[") + occurrences(text, "{") >= limits.values;
   // An escaped colon would be counted in the data and not in the text.
-  if (INEXACT_NUMBER.test(text) || text.includes("\\u003") || (text.length > limits.values && isLarge()))
+  if (INEXACT_NUMBER.test(text) || text.includes("\\u003") || (text.length > limits.values && isLarge())) {
     return undefined;
+  }
   let data: unknown;
   try {
     data = JSON.parse(text);

@@ -18,8 +18,9 @@ const MOST_BYTES: number = 500 * 2 ** 20;
 export function storable(value: unknown, path: string = ""): unknown {
   if (typeof value === "bigint") return new Digits(String(value));
   if (value instanceof Date || value instanceof URL) return value.toJSON();
-  if (Array.isArray(value))
+  if (Array.isArray(value)) {
     return value.map((item: unknown, at: number): unknown => storable(item, appendKey(path, at)));
+  }
   if (isPlainObject(value)) {
     const entries: [string, unknown][] = Object.entries(value).filter(
       ([, item]: [string, unknown]): boolean => item !== undefined,
@@ -46,15 +47,17 @@ export function dataOf(node: Node): unknown {
 
 export function saveLines(target: string | URL, points: Iterable<object>): void {
   const file: string = fileName(target);
-  if (formatOf(file) !== undefined)
+  if (formatOf(file) !== undefined) {
     fail("usage", "points are saved as JSON Lines", { source: { file }, hint: "Name the file .jsonl." });
+  }
   function* chunks(): Generator<string> {
     let [chunk, bytes] = ["", 0];
     for (const point of points) {
       const line: string = `${toJsonLine(storable(point))}\n`;
       bytes += Buffer.byteLength(line);
-      if (bytes > MOST_BYTES)
+      if (bytes > MOST_BYTES) {
         fail("limit", "the points take more than 500 MiB", { hint: "Save JSON.stringify(sweep) instead." });
+      }
       chunk += line;
       if (chunk.length < 65_536) continue;
       yield chunk;
@@ -69,8 +72,9 @@ export function readLines(file: string): Record<string, unknown>[] {
   const lines: string[] = readText(file, { ...DEFAULT_LIMITS, fileSize: MOST_BYTES })!.split("\n");
   return lines.flatMap((text: string, index: number): Record<string, unknown>[] => {
     try {
-      if (text.trimStart().startsWith("["))
+      if (text.trimStart().startsWith("[")) {
         fail("syntax", "this is a JSON array, where JSON Lines has one object to a line");
+      }
       const node: Node | undefined = text.trim() === "" ? undefined : parseJson(new Document(text, DEFAULT_LIMITS));
       if (node !== undefined && node.kind !== "record") fail("invalid", "a line must hold one point, as an object");
       return node === undefined ? [] : [dataOf(node) as Record<string, unknown>];

@@ -26,8 +26,9 @@ function describedAt(place: Place): Sweep {
     );
     return axes.length === 1 ? axes[0]! : onBehalfOf(place, (): Sweep => product(...axes));
   }
-  if (children.length > 1)
+  if (children.length > 1) {
     failAt(form, "invalid", `${form.key} stands alone in its object`, "To combine parts, list them under product.");
+  }
   if (form.key === "zip") return onBehalfOf(form, (): Sweep => zip(dataOf(form.node!) as Axes));
   if (form.key === "fixed") return onBehalfOf(form, (): Sweep => fixed(dataOf(form.node!) as Point));
   const parts: Sweep[] = (form.node?.kind === "list" ? writtenChildren(form) : [form]).map(describedAt);

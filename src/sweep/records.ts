@@ -44,8 +44,9 @@ function sorted(value: unknown): unknown {
 
 function fingerprintOf(sweep: Sweep): string {
   const hash: ReturnType<typeof createHash> = createHash("sha256");
-  for (const item of sweep.size <= MOST_HASHED ? sweep : [sweep.toJSON()])
+  for (const item of sweep.size <= MOST_HASHED ? sweep : [sweep.toJSON()]) {
     hash.update(`${toJsonLine(sorted(storable(item)))}\n`);
+  }
   return hash.digest("hex");
 }
 
@@ -121,8 +122,9 @@ export class Records {
     if (
       this.#manifest() === undefined &&
       this.#outcomes().every((outcome: Outcome): boolean => belongs(outcome, sweep))
-    )
+    ) {
       createFile(join(this.folder, "sweep.json"), `${toJsonLine(manifest)}\n`);
+    }
     if (this.#manifest()?.fingerprint === manifest.fingerprint) return;
     fail("progress", "the folder holds the progress of a different sweep", {
       source: { file: this.folder },
@@ -161,8 +163,9 @@ export class Records {
 
   /** The last outcome of each point that has one, in order. */
   outcomes(): Outcome[] {
-    if (this.#manifest() === undefined)
+    if (this.#manifest() === undefined) {
       fail("progress", "this is not a progress folder", { source: { file: this.folder } });
+    }
     return this.#outcomes();
   }
 

@@ -37,8 +37,9 @@ function warnIfMisspelt(path: string): void {
     path,
     declaredNear(keys.slice(0, -1)).map((parameter: Parameter): string => formatPath(parameter.keys)),
   );
-  if (hint !== undefined && keys.length > 1)
+  if (hint !== undefined && keys.length > 1) {
     warn(makeIssue("unknown-key", "the sweep sets this, and no parameter reads it", { path, hint }));
+  }
 }
 
 function reasonFor(error: unknown): string {

@@ -43,8 +43,9 @@ export interface Schedule {
 export function readShard(shard: string | Shard): Shard {
   const [index, count] =
     typeof shard === "string" ? (/^(\d+)\/(\d+)$/.exec(shard)?.slice(1).map(Number) ?? []) : [shard.index, shard.count];
-  if (Number.isSafeInteger(index) && Number.isSafeInteger(count) && index! >= 0 && index! < count!)
+  if (Number.isSafeInteger(index) && Number.isSafeInteger(count) && index! >= 0 && index! < count!) {
     return { index: index!, count: count! };
+  }
   return fail("usage", "a shard is I/N, where I counts from 0 and is less than N", {
     hint: "The shards of three are 0/3, 1/3 and 2/3.",
   });
@@ -71,8 +72,9 @@ export function pointPrinter(): (point: Point) => Point {
 /** Runs the points that are left, some at a time. After a fault of its own it lets the running ones end, then throws. */
 export async function runPoints(sweep: Sweep, schedule: Schedule): Promise<Counts> {
   const { concurrency, shard, signal } = schedule;
-  if (!(Number.isInteger(concurrency) && concurrency >= 1))
+  if (!(Number.isInteger(concurrency) && concurrency >= 1)) {
     fail("usage", "the number of points to run at once is a whole number from 1");
+  }
   const progress: Progress | undefined =
     schedule.progress === undefined
       ? undefined

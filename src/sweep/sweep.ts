@@ -88,8 +88,9 @@ export function zip<A extends Axes<A>>(axes: A): Sweep<PointOf<A>>;
 export function zip(axes: object): Sweep<object> {
   const lists: [string, unknown[]][] = entriesOf(axes, "zip").map(
     ([path, values]: [string, unknown]): [string, unknown[]] => {
-      if (!Array.isArray(values))
+      if (!Array.isArray(values)) {
         fail("invalid", "expected a list of values", { path, hint: "For one value, use fixed." });
+      }
       return [path, values];
     },
   );

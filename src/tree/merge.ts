@@ -121,8 +121,9 @@ function mergeNode(base: Node | undefined, place: Place<Node>, drafts: Drafts): 
     if (base?.kind === "list") return patchList(base.items, at, drafts);
     // `APP_HOSTS__0` starts a list, and `APP_CODES__404` does not.
     const startsList: boolean = at.node.step === "index" || (at.node.step === "loose" && at.node.entries.has("0"));
-    if (startsList && stringIn(base) !== undefined)
+    if (startsList && stringIn(base) !== undefined) {
       failAt(at, "invalid", "this is text, so one item of it cannot be set", "Set the whole list.");
+    }
     if (startsList && base?.kind !== "record") return patchList([], at, drafts);
   }
   return mergeRecord(base, at, drafts);

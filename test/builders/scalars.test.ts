@@ -146,16 +146,18 @@ describe("single values", () => {
       for (const [given, expected] of good) expect(convert(builder, given), String(given)).to.deep.equal(expected);
     });
     it(`${name} refuses the rest`, () => {
-      for (const given of bad)
+      for (const given of bad) {
         expect(issueOf(() => convert(builder, given))).to.include({ code: "invalid", path: "value" });
+      }
     });
   }
 
   it("takes absolute URLs only", () => {
     expect(convert(url, "https://a.example/x").href).to.equal("https://a.example/x");
     expect(convert(URL, new URL("redis://h:1")).port).to.equal("1");
-    for (const bad of ["/x", "localhost:5432", "C:\\dir", ""])
+    for (const bad of ["/x", "localhost:5432", "C:\\dir", ""]) {
       expect(issueOf(() => convert(url, bad)).code).to.equal("invalid");
+    }
   });
 
   it("keeps a number from a file as it was written", () => {
@@ -173,8 +175,9 @@ describe("single values", () => {
     fc.assert(
       fc.property(fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n), (n) => {
         const texts = { json: `{"n": ${n}}`, yaml: `n: ${n}`, toml: `n = ${n}`, ini: `n = ${n}` };
-        for (const [format, text] of Object.entries(texts))
+        for (const [format, text] of Object.entries(texts)) {
           expect(loaded(`c.${format}`, text).get("n", bigint)).to.equal(n);
+        }
       }),
       { numRuns: 40 },
     );

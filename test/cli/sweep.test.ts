@@ -63,13 +63,15 @@ describe("the sweep command", () => {
 
   it("takes its points from --index, --shard or the scheduler", () => {
     const cwd = setUp();
-    for (const name of ["SLURM_ARRAY_TASK_ID", "JOB_COMPLETION_INDEX", "AWS_BATCH_JOB_ARRAY_INDEX"])
+    for (const name of ["SLURM_ARRAY_TASK_ID", "JOB_COMPLETION_INDEX", "AWS_BATCH_JOB_ARRAY_INDEX"]) {
       output(node(args(), { cwd, env: { [name]: "2" } }));
+    }
     for (const options of [
       ["--index", "1"],
       ["--shard", "0/2"],
-    ])
+    ]) {
       output(node(args(...options), { cwd, env: { SLURM_ARRAY_TASK_ID: "2" } }));
+    }
     expect(ran(cwd)).to.equal("222102");
     const wrong = [args("--index", "3"), args("-j", "0"), [bin, "sweep", "s.yaml", "--", "./absent"]];
     expect(wrong.map((each) => node(each, { cwd }).status)).to.deep.equal([2, 2, 2]);

@@ -144,8 +144,9 @@ describe("the lifecycle", () => {
           };
           const dispose = (instance: any) => {
             instance.closing = true;
-            if (instances.some((other) => other.to.includes(instance) && !other.closed))
+            if (instances.some((other) => other.to.includes(instance) && !other.closed)) {
               faults.push("closed before a dependent");
+            }
             return instance.closeTicks ? ticks(instance.closeTicks).then(() => instance.closed++) : instance.closed++;
           };
           const factory: any = config(

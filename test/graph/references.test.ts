@@ -77,8 +77,9 @@ describe("references", () => {
     const [fake, db] = [{ fake: true }, config({ url: str })((args) => args)];
     const app = config({ db })((args) => args.db);
     const data = { db: { url: "${UNSET}", extra: 1 }, app: { db: { $ref: "db" } } };
-    for (const target of ["db", "app.db", db])
+    for (const target of ["db", "app.db", db]) {
       expect(make(data).override(target, fake)["app"].instantiate(app)).to.equal(fake);
+    }
     expect(make({ app: data.app }).override("db", fake).fork()["app"].instantiate(app)).to.equal(fake);
   });
 

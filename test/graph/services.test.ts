@@ -19,8 +19,9 @@ describe("services", () => {
     const injector = make({ db: { n: 1 }, app: {} }, {}, { container }).bind("db", "db", db);
     const report = await injector["app"].instantiateAsync(config({ report: service(Report) })((args) => args.report));
     expect(injector.container).to.equal(container);
-    for (const seen of [report.db, injector["app"].instantiate(user), injector["db"].instantiate(db)])
+    for (const seen of [report.db, injector["app"].instantiate(user), injector["db"].instantiate(db)]) {
       expect(seen).to.equal(container.get("db"));
+    }
     container.rebind("db").toConstantValue("mine");
     expect(injector["app"].instantiate(user)).to.equal("mine");
   });

@@ -55,8 +55,9 @@ describe("the package", function () {
     // A copy, since packing builds anew and other tests are using dist.
     clone = folder();
     for (const name of readdirSync(root)) {
-      if (!["node_modules", "dist", ".git", "coverage"].includes(name))
+      if (!["node_modules", "dist", ".git", "coverage"].includes(name)) {
         cpSync(join(root, name), join(clone, name), { recursive: true });
+      }
     }
     const git = (...args: string[]) =>
       output(run("git", ["-c", "user.name=test", "-c", "user.email=", ...args], { cwd: clone }));

@@ -183,8 +183,9 @@ describe("parameters", () => {
     for (const [at, value] of [
       ["m", { lr: "x" }],
       ["m.sizes[0]", "x"],
-    ] as const)
+    ] as const) {
       expect(issueOf(() => setParam(at, value)).code).to.equal("invalid");
+    }
   });
 
   it("lets global win over a default after an export", () => {

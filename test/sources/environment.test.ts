@@ -74,8 +74,9 @@ describe(".env files", () => {
   });
 
   it("refuses an open quote, curly quotes and operators that it lacks", () => {
-    for (const text of ['V="abc\nW="x"', "V=“abc”", "V=${A:?x}", "V=${A:-x"])
+    for (const text of ['V="abc\nW="x"', "V=“abc”", "V=${A:?x}", "V=${A:-x"]) {
       expect(issueOf(() => valueOf(text)).code, text).to.equal("syntax");
+    }
   });
 });
 

@@ -64,8 +64,9 @@ describe("formats", () => {
     }
 
     it(`reads an empty or comments-only ${format} file as nothing`, () => {
-      for (const content of ["", " \n", text.split("\n")[0]!])
+      for (const content of ["", " \n", text.split("\n")[0]!]) {
         expect(loaded(`c.${format}`, content).get("")).to.deep.equal({});
+      }
     });
 
     it(`gives the line of bytes that are not UTF-8 in ${format}`, () => {
@@ -137,8 +138,9 @@ describe("formats", () => {
       ["txt", "", "extension"],
       ["env", "A=1", "loadEnvFile"],
     ];
-    for (const [format, text, cause] of cases)
+    for (const [format, text, cause] of cases) {
       expect(thrown(() => loaded(`c.${format}`, text!)).message, text).to.include(cause);
+    }
     expect(issueOf(() => make().loadFile(join(folder({ "c.json/x": "" }), "c.json"))).message).to.include("folder");
     const { injector, warnings } = injectorWith();
     injector.loadFile(file("c.json", '{"a": "C:\\temp"}'));
@@ -214,8 +216,9 @@ describe("loadDir", () => {
       make({}, { APP_ENV: "production", NODE_ENV: "staging" }).loadDir(directory()),
       make({}, { NODE_ENV: "production" }).loadDir(directory()),
     ];
-    for (const injector of injectors)
+    for (const injector of injectors) {
       expect(injector.get("seen")).to.deep.equal(["default", "production", "local", "local-production"]);
+    }
     expect(make().loadDir(directory()).get("seen")).to.deep.equal(["default", "local"]);
   });
 

@@ -91,7 +91,8 @@ describe("keys that name a prototype", () => {
       "y",
     ]);
     expect(own(injector.get("j", dict(dict(str))))).to.deep.equal({ polluted: "x" });
-    for (const a of [{ $ref: "constructor.prototype" }, "${ref:__proto__}"])
+    for (const a of [{ $ref: "constructor.prototype" }, "${ref:__proto__}"]) {
       expect(issueOf(() => make({ a }).a).code).to.equal("bad-ref");
+    }
   });
 });

@@ -34,8 +34,9 @@ describe("placeholders", () => {
     $$A: "$A",
     "$${A:-${A}}": "${A:-${A}}",
   };
-  for (const [text, expected] of Object.entries(cases))
+  for (const [text, expected] of Object.entries(cases)) {
     it(`expands ${text}`, () => void expect(expand(text)).to.equal(expected));
+  }
 
   it("leaves every other dollar alone", () => {
     for (const text of [
@@ -59,8 +60,9 @@ describe("placeholders", () => {
     expect(issueOf(() => expand("$LATEST")).hint).to.include("$$LATEST");
     expect(issueOf(() => expand("${EMPTY:?ask the team}")).message).to.include("ask the team");
     expect(thrown(() => expand("${U}${V}")).issues).to.have.length(2);
-    for (const name of ["constructor", "__proto__"])
+    for (const name of ["constructor", "__proto__"]) {
       expect(issueOf(() => expand(`\${${name}}`)).code).to.equal("missing-env");
+    }
   });
 
   it("needs a variable only where its value is used", () => {
