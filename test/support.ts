@@ -85,8 +85,8 @@ export const everything = (value: unknown) =>
 type RunOptions = { cwd?: string; env?: Record<string, string | undefined>; input?: string };
 
 function environment(env: RunOptions["env"]) {
-  const { PATH, HOME, NODE_V8_COVERAGE } = process.env;
-  return { PATH, HOME, NODE_V8_COVERAGE, ...env };
+  const { PATH, HOME } = process.env;
+  return { PATH, HOME, ...env };
 }
 
 export function run(command: string, args: string[], { cwd = root, env, input }: RunOptions = {}) {

@@ -55,7 +55,7 @@ describe("the package", function () {
     // A copy, since packing builds anew and other tests are using dist.
     clone = folder();
     for (const name of readdirSync(root)) {
-      if (!["node_modules", "dist", ".git", "coverage"].includes(name)) {
+      if (!["node_modules", "dist", ".git"].includes(name)) {
         cpSync(join(root, name), join(clone, name), { recursive: true });
       }
     }
