@@ -4,7 +4,7 @@ import type { Issue } from "../issues/issue.js";
 import { renderSource } from "../issues/rendering.js";
 import { MASK } from "../issues/scrubbing.js";
 import { didYouMean, listNames, suggest } from "../issues/suggestion.js";
-import { mergeSpellings, typeKeyOf } from "../tree/merge.js";
+import { isTypeKey, mergeSpellings, typeKeyOf } from "../tree/merge.js";
 import { type Node, NOTE_KEYS, type RecordNode, scalarNode, type ScalarNode, stringIn, textOf } from "../tree/node.js";
 import { failAt, holding, issueAt, type Place, placeIn, sourceOf } from "../tree/place.js";
 import type { Reader } from "../tree/reader.js";
@@ -72,10 +72,6 @@ export function typeNodeOf(record: RecordNode, place: Place, report: (issue: Iss
     node = mergeSpellings(node, other);
   });
   return node;
-}
-
-export function isTypeKey(key: string): boolean {
-  return key === "type" || (/^[\s_-]*t[_-]*y/i.test(key) && fold(key) === "type");
 }
 
 /** The name of the choice that the `type` at a place makes. */

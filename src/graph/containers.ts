@@ -1,15 +1,16 @@
 import type { Definition, Field, Fields, Rule, SpecOf } from "../builders/rule.js";
-import { MASK } from "../issues/scrubbing.js";
+
 import { structureIn } from "../sources/text.js";
 import { assign } from "../tree/data.js";
+import { isTypeKey } from "../tree/merge.js";
 import { childrenOf, type Node, NOTE_KEYS, recordNode, type RecordNode, type ScalarNode } from "../tree/node.js";
 import type { Key } from "../tree/path.js";
 import { failAt, holding, type Place, placeIn } from "../tree/place.js";
-import { chooseType, droppedSameChoice, isTypeKey, matchKeys, namesFactory, typeNodeOf } from "./arguments.js";
+import { chooseType, droppedSameChoice, matchKeys, namesFactory, typeNodeOf } from "./arguments.js";
 import { Mode } from "./mode.js";
 import { Assembly, Call, type ExplicitArguments, type Hole, type Identity, isStep, type Plan } from "./plan.js";
 import type { Planner } from "./planner.js";
-import { subjectOf } from "./subject.js";
+import { shownKey, subjectOf } from "./subject.js";
 import { checkSize } from "./values.js";
 
 /** Sets a key to a finished value, or keeps its place in the order for one that is to be built. */
@@ -64,10 +65,9 @@ export function planItems(
     for (const [key, node] of childrenOf(place.node)) {
       if (typeof key === "string" && NOTE_KEYS.has(key)) continue;
       planner.input(key);
-      // The keys of JSON from a variable are part of its value.
-      const hidden: boolean =
-        typeof key === "string" && place.node.origin.hiddenAs !== undefined && !(mode & Mode.shared);
-      put(data, holes, key, planner.plan(spec.item, placeIn(place, hidden ? MASK : key, node), inner));
+      // A shared node is known by its path.
+      const name: Key = mode & Mode.shared ? key : shownKey(place, key);
+      put(data, holes, key, planner.plan(spec.item, placeIn(place, name, node), inner));
     }
   });
   planner.input(spec);

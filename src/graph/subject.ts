@@ -1,12 +1,18 @@
 import { quote } from "../issues/rendering.js";
 import { MASK } from "../issues/scrubbing.js";
 import { type Node, textOf } from "../tree/node.js";
+import type { Key } from "../tree/path.js";
 import type { Place } from "../tree/place.js";
 import { hasSecretName, replacePasswords } from "../tree/secret-text.js";
 
 /** Whether a message may quote the value at a place. `secret` is what its builders say. */
 export function isShown(place: Place<Node>, secret: boolean): boolean {
   return !secret && place.node.origin.hiddenAs === undefined && !hasSecretName(place);
+}
+
+/** How a path names a key that no builder declares. The keys of JSON from a variable are part of its value. */
+export function shownKey(parent: Place, key: Key): Key {
+  return typeof key === "string" && parent.node?.origin.hiddenAs !== undefined ? MASK : key;
 }
 
 /** The words that stand for a value in a message: the value itself only if it cannot be a secret. */

@@ -13,7 +13,7 @@ import { failAt, holding, issueAt, type Place } from "../tree/place.js";
 import { plainData } from "../tree/plain.js";
 import type { Reader } from "../tree/reader.js";
 import { passwordsIn } from "../tree/secret-text.js";
-import { isShown, subjectOf } from "./subject.js";
+import { isShown, shownKey, subjectOf } from "./subject.js";
 
 /** The JSON form of a single value, once its builder's schema allows it. `place` has its placeholders filled. */
 export function checkScalar(rule: Rule, type: ScalarType, place: Place<Node>, secret: boolean): Literal {
@@ -87,14 +87,17 @@ export function inputAt(
 }
 
 function placeAt(place: Place, keys: readonly Key[]): Place {
-  return keys.reduce(childOf, place);
+  return keys.reduce((parent: Place, key: Key): Place => {
+    const child: Place = childOf(parent, key);
+    return child.node === undefined ? child : { ...child, key: shownKey(parent, child.key) };
+  }, place);
 }
 
 function schemaIssue(error: ErrorObject, place: Place): Issue {
   const at: Place = placeAt(place, readReference(`#${error.instancePath}`)!);
   const { additionalProperty, missingProperty, allowedValues } = error.params as Record<string, unknown>;
   if (typeof additionalProperty === "string") {
-    return issueAt(childOf(at, additionalProperty), "unknown-key", "the schema allows no such key");
+    return issueAt(placeAt(at, [additionalProperty]), "unknown-key", "the schema allows no such key");
   }
   if (typeof missingProperty === "string") {
     return issueAt(childOf(at, missingProperty), "missing", "a value is required");

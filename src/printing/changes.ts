@@ -17,6 +17,7 @@ export interface Change {
 /** For comparing only: two secrets differ though they print alike. */
 const UNMASKED: Style = {
   ...DISPLAY,
+  keepsSecrets: true,
   text: (_: unknown, { node }: Place<ScalarNode>): unknown => node.value,
   instance: ({ node }: Place<OpaqueNode>): unknown => node.value,
 };

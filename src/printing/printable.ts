@@ -15,6 +15,8 @@ import { mapTemplate, writeTemplate } from "./template.js";
 
 /** How single values are written. The default is for people to read; a snapshot has its own. */
 export interface Style {
+  /** Set for a result that is only compared, and never shown. */
+  readonly keepsSecrets?: boolean;
   /** What stands for a secret. */
   mask(place: Place): Part;
   /** Text, whose secrets are masked already. `changed` is whether it had any. */
@@ -110,7 +112,7 @@ export class Printer {
     }
     const tainted: boolean = evaluation.inputs.some((input: Place<ScalarNode>): boolean => this.#isSecret(input));
     const node: Node | undefined = evaluation.node;
-    if (tainted && node !== undefined) {
+    if (tainted && node !== undefined && !this.style.keepsSecrets) {
       return this.style.text([this.style.mask(place)], holding(place, scalarNode("", node.origin)), true, declared);
     }
     return this.print(holding(place, node), declared);

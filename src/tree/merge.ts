@@ -13,9 +13,13 @@ function isDirective(node: Node, name: string): boolean {
   return node.kind === "record" && mayHoldDirectives(node) && node.entries.has(name);
 }
 
+export function isTypeKey(key: string): boolean {
+  return key === "type" || (/^[\s_-]*t[_-]*y/i.test(key) && fold(key) === "type");
+}
+
 export function typeKeyOf(record: RecordNode): string | undefined {
   if (record.entries.has("type")) return "type";
-  for (const key of record.entries.keys()) if (key.length < 8 && fold(key) === "type") return key;
+  for (const key of record.entries.keys()) if (isTypeKey(key)) return key;
   return undefined;
 }
 

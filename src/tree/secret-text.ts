@@ -15,14 +15,15 @@ const SECRET_ENDING: RegExp = new RegExp(
 );
 
 /** What stands before the `@` of an address. A password runs to the last `@`, as people leave `@` and `/` unescaped. */
-const BEFORE_HOST: readonly RegExp[] = [
+const ADDRESS_FORMS: readonly RegExp[] = [
   // scheme://user:password@
-  /(?<=:\/\/[^\s/:]{0,256}:)(?!\d{1,5}[/\s]).{1,4096}(?=@)/g,
+  /(?<=:\/\/[^\s/:]{0,256}:)(?!\d{1,5}[/\s]).{1,4096}(?=@)/,
   // https://token@
-  /(?<=https?:\/\/)[^\s/:@]{1,4096}(?=@)/g,
+  /(?<=https?:\/\/)[^\s/:@]{1,4096}(?=@)/,
   // MySQL's user:password@tcp(host), and Oracle's jdbc:oracle:thin:user/password@
-  /(?<=^[^\s/:]{1,256}:)(?!\/\/).{1,4096}(?=@(?:tcp|unix)\()|(?<=^jdbc:oracle:\w{1,9}:[^/@]{1,256}\/).{1,4096}(?=@)/g,
+  /(?<=^[^\s/:]{1,256}:)(?!\/\/).{1,4096}(?=@(?:tcp|unix)\()|(?<=^jdbc:oracle:\w{1,9}:[^/@]{1,256}\/).{1,4096}(?=@)/,
 ];
+const BEFORE_HOST: RegExp = new RegExp(ADDRESS_FORMS.map((form: RegExp): string => form.source).join("|"), "g");
 /** The start of `?token=...` in a URL, `Password=...;` in a connection string, or `"password": ...` in JSON text. */
 const SETTING_NAME: RegExp = /(?<![\w-])([\w-]{2,64})(?: ?= ?|": ?)/g;
 const SETTING_VALUE: RegExp = /(?<=")(?:\\.|[^"\\])+|(?<=')(?:\\.|[^'\\])+|(?<!["'])[^\s&;]+/y;
@@ -38,10 +39,7 @@ export function hasSecretName(place: Place): boolean {
 
 /** Replaces the passwords inside a URL or a connection string. */
 export function replacePasswords(text: string, replace: (password: string) => string): string {
-  const pattern: RegExp | undefined = text.includes("@")
-    ? BEFORE_HOST.find((each: RegExp): boolean => text.search(each) >= 0)
-    : undefined;
-  const masked: string = pattern === undefined ? text : text.replace(pattern, replace);
+  const masked: string = text.includes("@") ? text.replace(BEFORE_HOST, replace) : text;
   let [result, from] = ["", 0];
   for (const { 0: start, 1: name, index } of masked.matchAll(SETTING_NAME)) {
     if (index < from || !isSecretName(name!)) continue;

@@ -45,6 +45,11 @@ describe("explain, flatten and diff", () => {
     ]);
   });
 
+  it("lists a changed value that was computed from a secret, masked", () => {
+    const a = make({ token: "t", n: 1, c: computed((top) => top.token + top.n) });
+    expect(diff(a, a.fork({ n: 2 }))[1]).to.deep.equal({ path: "c", before: "[secret]", after: "[secret]" });
+  });
+
   it("masks what a shape calls secret, through references and in overridden values", () => {
     const shape = { app: object({ db: object({ pin: secret }), code: secret }) };
     const data = { db: { pin: "hunter1" }, raw: "hunter2", app: { db: { $ref: "db" }, code: "x${ref:raw}" } };

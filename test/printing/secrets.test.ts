@@ -92,6 +92,8 @@ describe("secrets", () => {
       "AccountKey=hunter2",
       "pg://u:a hunter2@h",
       "https://hunter2@h/x",
+      "https://hunter2@h/x pg://u:hunter2@h",
+      "pg://u:hunter2@h\nhttps://hunter2@h/x",
       '{"password": "hunter2"}',
     ];
     const names = ["private_key_pem", "apiKeyProd", "GITHUB_TOKEN_RO", "tokenValue", "dbpass", "jwtKey"];
@@ -110,6 +112,13 @@ describe("secrets", () => {
       () => make({ pin: "04829130" }).instantiate(config({ pin: int.secret() })(({ pin }) => fail(pin))),
       () => make({ "password:4829130": null }).instantiate(object({})),
       () => make({ v: "${V}" }, { V: '{"4829130": "x"}' }).get("v", dict(int)),
+      () =>
+        make({ v: "${V}" }, { V: '{"4829130": 1}' }).get("v", json({ type: "object", additionalProperties: false })),
+      () =>
+        make({ v: "${V}" }, { V: '{"4829130": 1}' }).get(
+          "v",
+          json({ type: "object", additionalProperties: { type: "string" } }),
+        ),
       () => make().loadFile(file("c.cjs", "exports.password = x4829130")),
     ];
     for (const action of actions) expect(thrown(action).message).not.to.include("4829130");

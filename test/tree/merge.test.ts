@@ -23,6 +23,7 @@ describe("merging", () => {
   it("replaces an object whose type changes, and no other", () => {
     const base = { s: { type: "disk", dir: "d" } };
     expect(merged(base, { s: { type: "s3", bucket: "b" } })).to.deep.equal({ s: { type: "s3", bucket: "b" } });
+    expect(merged(base, { s: { __type__: "s3" } }).s).to.deep.equal({ __type__: "s3" });
     expect(merged(base, { s: { type: "Disk" } }).s.dir).to.equal("d");
     expect(merged({ s: { dir: "d" } }, { s: { type: "disk" } }).s.dir).to.equal("d");
   });
