@@ -158,8 +158,9 @@ export class SectionObject {
 
   at(path: Path): SectionObject {
     const { state, keys } = this[HANDLE];
-    existing(this[HANDLE], parsePath(path));
-    return new SectionObject(state, [...keys, ...parsePath(path)]);
+    const more: readonly Key[] = parsePath(path);
+    existing(this[HANDLE], more);
+    return new SectionObject(state, [...keys, ...more]);
   }
 
   has(path: Path): boolean {

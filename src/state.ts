@@ -67,8 +67,9 @@ export class State implements Workshop, Loading {
 
   /** Each warning is given once, though planning may meet it at every call. */
   readonly warn: Warn = (issue: Issue): void => {
-    if (this.#warned.has(renderIssue(issue))) return;
-    this.#warned.add(renderIssue(issue));
+    const text: string = renderIssue(issue);
+    if (this.#warned.has(text)) return;
+    this.#warned.add(text);
     this.settings.onWarning(issue);
   };
 

@@ -4,9 +4,10 @@ import { BOOL, FLOAT, type Literal } from "../builders/scalars.js";
 import type { Context } from "../graph/context.js";
 import { planAt } from "../graph/planner.js";
 import { checkScalar } from "../graph/values.js";
-import { issuesOf } from "../issues/config-error.js";
-import type { Declared, Outline } from "../printing/outline.js";
+import { unlessFaulty } from "../issues/config-error.js";
+import { type Declared, Outline } from "../printing/outline.js";
 import { structureIn } from "../sources/text.js";
+import type { Settings, State } from "../state.js";
 import { childOf } from "../tree/lookup.js";
 import { exactNumber, listNode, type Node, scalarNode, type ScalarNode } from "../tree/node.js";
 import type { Key } from "../tree/path.js";
@@ -34,20 +35,19 @@ function typedRules({ rules }: Declared): Rule[] {
 
 /** Gives the text of flags a type: the declared one, or else that of the value which the flag replaces. */
 export class Conversion {
-  constructor(
-    private readonly context: Context,
-    readonly outline: Outline,
-  ) {}
+  readonly outline: Outline;
+  private readonly context: Context;
+
+  constructor(state: State, settings: Settings, more: readonly Rule[] = []) {
+    this.context = state.preview(settings);
+    this.outline = new Outline(this.context.reader, [...settings.shapes, ...more]);
+  }
 
   /** What is at a path now. Nothing, if a reference on the way is broken. */
   current(keys: readonly Key[]): Place {
     const { reader } = this.outline;
-    try {
-      return reader.follow(reader.find(keys));
-    } catch (error: unknown) {
-      issuesOf(error);
-      return holding(keys.reduce<Place>(childOf, reader.root), undefined);
-    }
+    const found: Place | undefined = unlessFaulty((): Place => reader.follow(reader.find(keys)));
+    return found ?? holding(keys.reduce<Place>(childOf, reader.root), undefined);
   }
 
   isKnown(keys: readonly Key[]): boolean {

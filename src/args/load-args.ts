@@ -3,13 +3,13 @@ import { basename } from "node:path";
 import { ruleOfShape } from "../builders/builder.js";
 import type { Rule } from "../builders/rule.js";
 import type { Shape } from "../builders/types.js";
-import type { Context } from "../graph/context.js";
+
 import type { AnyInjector } from "../injector.js";
 import { codeOf, failOnAny, issuesOf } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { renderIssue, visible } from "../issues/rendering.js";
 import { changesBetween, flatValues, renderChange, renderValue } from "../printing/changes.js";
-import { Outline } from "../printing/outline.js";
+import type { Outline } from "../printing/outline.js";
 import { LayerReader } from "../sources/file.js";
 import { type Settings, type State, stateOf } from "../state.js";
 import { layerOf } from "../tree/layer.js";
@@ -73,10 +73,7 @@ export function loadArgs(injector: AnyInjector, options: ArgsOptions = {}): Args
   const shape: Rule | undefined = options.shape === undefined ? undefined : ruleOfShape(options.shape);
   const shapes: readonly Rule[] = shape === undefined ? state.settings.shapes : [...state.settings.shapes, shape];
   const settings: Settings = { ...state.settings, shapes, variables: state.readVariables() };
-  const conversionFor = (tree: Tree): Conversion => {
-    const context: Context = state.preview({ ...settings, tree });
-    return new Conversion(context, new Outline(context.reader, shapes));
-  };
+  const conversionFor = (tree: Tree): Conversion => new Conversion(state, { ...settings, tree });
 
   const before: Conversion = conversionFor(settings.tree);
   const files: string[] = configFiles(argv, before);

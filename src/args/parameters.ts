@@ -1,7 +1,7 @@
 import { typeName } from "../builders/builder.js";
 import { type Fields, type Rule, settle } from "../builders/rule.js";
 import type { Literal } from "../builders/scalars.js";
-import { issuesOf } from "../issues/config-error.js";
+import { unlessFaulty } from "../issues/config-error.js";
 import { printDefault } from "../printing/defaults.js";
 import type { Outline } from "../printing/outline.js";
 import { Printer } from "../printing/printable.js";
@@ -80,11 +80,7 @@ export function parametersOf(outline: Outline, shape: Rule | undefined): Paramet
   }
 
   function target(place: Place): Place {
-    try {
-      return isReference(place.node) ? reader.follow(place) : place;
-    } catch (error: unknown) {
-      return issuesOf(error) && place;
-    }
+    return isReference(place.node) ? (unlessFaulty((): Place => reader.follow(place)) ?? place) : place;
   }
 
   function addRule(given: Rule, written: Place, condition: string | undefined): void {

@@ -40,7 +40,7 @@ export class Fields {
 
   /** The field that a key stands for, in any spelling. */
   find(key: string): Field | undefined {
-    return this.#byName.get(key) ?? this.#byFolded.get(key === "type" ? key : fold(key));
+    return this.#byName.get(key) ?? this.#byFolded.get(fold(key));
   }
 }
 
@@ -105,6 +105,9 @@ export function makeRule(spec: Spec): Rule {
     refinements: [],
   };
 }
+
+/** Takes any value as plain data, with its references followed and its placeholders filled. */
+export const ANY_VALUE: Rule = makeRule({ kind: "converter", convert: (value: unknown): unknown => value });
 
 const settled: WeakMap<Rule, Rule> = new WeakMap();
 

@@ -4,7 +4,7 @@ const UNITS: readonly (readonly [RegExp, number])[] = [
   [/^(?:ms|msecs?|millis(?:econds?)?|millisecond)$/i, 1],
   [/^(?:s|secs?|seconds?)$/i, 1000],
   // A capital M alone could mean months.
-  [/^(?!M$)(?:[m]|[mM][iI][nN](?:[uU][tT][eE])?[sS]?)$/, 60_000],
+  [/^(?:m|[mM][iI][nN](?:[uU][tT][eE])?[sS]?)$/, 60_000],
   [/^(?:h|hrs?|hours?)$/i, 3_600_000],
   [/^(?:d|days?)$/i, 86_400_000],
   [/^(?:w|weeks?)$/i, 604_800_000],

@@ -1,5 +1,5 @@
 import { ruleOfShape } from "../builders/builder.js";
-import { makeRule, type Rule } from "../builders/rule.js";
+import { ANY_VALUE, type Rule } from "../builders/rule.js";
 import type { Shape } from "../builders/types.js";
 import type { Context } from "../graph/context.js";
 import type { Injector } from "../injector.js";
@@ -16,9 +16,6 @@ import type { Scheme } from "../tree/expansion.js";
 import { joinedChildren } from "../tree/lookup.js";
 import { NOTE_KEYS } from "../tree/node.js";
 import { issueAt } from "../tree/place.js";
-
-/** With no shape, a check follows every reference and fills every placeholder. */
-const ANY_VALUE: Rule = makeRule({ kind: "converter", convert: (value: unknown): unknown => value });
 
 /** Takes away all that lies outside the files: variables, `${file:}` and resolvers. */
 export function withoutEnvironment(injector: Injector): Injector {

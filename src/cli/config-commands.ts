@@ -55,7 +55,7 @@ async function check(files: string[], options: Options<{ readonly useEnv?: false
     options.json ? (issue: Issue): void => void warnings.push(issue) : printWarning,
   );
   const issues: Issue[] = checkProject(injector, shape, options.useEnv !== false);
-  const variables: VariableUse[] = variablesNeeded(injector, shape);
+  const variables: VariableUse[] = options.json || options.useEnv === false ? variablesNeeded(injector, shape) : [];
   if (issues.length > 0) process.exitCode = 1;
   if (options.json) return printJson({ ok: issues.length === 0, issues, warnings, variables });
   if (issues.length > 0) printIssues(issues);
@@ -64,7 +64,7 @@ async function check(files: string[], options: Options<{ readonly useEnv?: false
       `${paint("green", "No problems found")}${shape === undefined ? " (without --module, keys and types are not checked)" : ""}.`,
     ]);
   }
-  if (options.useEnv !== false || variables.length === 0) return;
+  if (variables.length === 0) return;
   const rows: string[][] = variables.map(({ name, required, paths }: VariableUse): string[] => {
     return [`  ${name}`, required ? "required" : "optional", visible(paths.join(", "))];
   });

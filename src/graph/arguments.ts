@@ -1,5 +1,5 @@
 import type { Definition, Field, Fields } from "../builders/rule.js";
-import { issuesOf } from "../issues/config-error.js";
+import { unlessFaulty } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { renderSource } from "../issues/rendering.js";
 import { MASK } from "../issues/scrubbing.js";
@@ -117,20 +117,10 @@ export function droppedKeys(place: Place): Issue | undefined {
 /** Whether the object that a change of `type` dropped made the same choice, through a placeholder. */
 export function droppedSameChoice(place: Place<RecordNode>, name: string, reader: Reader): boolean {
   const { dropped } = place.node;
-  try {
-    const old: Node | undefined =
-      dropped &&
-      typeText(
-        placeIn(
-          place,
-          "type",
-          typeNodeOf(dropped, place, (): void => {}),
-        ),
-        reader,
-      )?.node;
-    return old?.kind === "scalar" && fold(textOf(old)) === fold(name);
-  } catch (error: unknown) {
-    issuesOf(error);
-    return false;
-  }
+  if (dropped === undefined) return false;
+  const type: Node | undefined = typeNodeOf(dropped, place, (): void => {});
+  const old: Node | undefined = unlessFaulty(
+    (): Node | undefined => typeText(placeIn(place, "type", type), reader)?.node,
+  );
+  return old?.kind === "scalar" && fold(textOf(old)) === fold(name);
 }

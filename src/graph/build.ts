@@ -183,6 +183,7 @@ export class Build implements Claim {
       : this.#create(call, own, needs, slot);
   }
 
+  /** Apart from `#call`, so that a synchronous build makes no closure for each object. */
   #createLater(args: Pending, call: Call, own: Needs, needs: Needs, slot: Slot | undefined): unknown {
     return then(args, (): unknown => this.#create(call, own, needs, slot));
   }

@@ -1,4 +1,4 @@
-import { issuesOf } from "../issues/config-error.js";
+import { unlessFaulty } from "../issues/config-error.js";
 import type { Node } from "../tree/node.js";
 import { mayHoldDirectives } from "../tree/parsed.js";
 import type { Key } from "../tree/path.js";
@@ -24,12 +24,10 @@ export class Sharing {
     const { reader } = this;
     const targets: Map<Node | undefined, Set<string>> = new Map();
     const add = (find: () => Place): void => {
-      try {
-        const target: Place = reader.follow(find());
+      // A broken reference is an issue only where it is used, and one inside json() data is no reference at all.
+      const target: Place | undefined = unlessFaulty((): Place => reader.follow(find()));
+      if (target !== undefined) {
         targets.set(target.node, (targets.get(target.node) ?? new Set<string>()).add(pathOf(target)));
-      } catch (error: unknown) {
-        // A broken reference is an issue only where it is used, and one inside json() data is no reference at all.
-        issuesOf(error);
       }
     };
     const search = (place: Place<Node>): void => {

@@ -7,7 +7,7 @@ import type { Style } from "../printing/printable.js";
 import { joinLiterals, mapTemplate, writeTemplate } from "../printing/template.js";
 import { exactNumber, type OpaqueNode, type ScalarNode, textOf } from "../tree/node.js";
 import { failAt, keysOf, pathOf, type Place, sourceOf } from "../tree/place.js";
-import { type Part, type Placeholder, variablePart } from "../tree/placeholders.js";
+import { countsAsSet, type Part, type Placeholder, variablePart } from "../tree/placeholders.js";
 import type { Reader } from "../tree/reader.js";
 import { isSecretName, passwordsIn } from "../tree/secret-text.js";
 import { wordsOf } from "../tree/spelling.js";
@@ -99,7 +99,7 @@ export class SnapshotStyle implements Style {
       return void issuesOf(error);
     }
     if (this.reader.settings.variables.drawsOn(part.name, this.#isSecretVariable)) return undefined;
-    const isSet: boolean = value !== undefined && (value !== "" || part.operator[0] !== ":");
+    const isSet: boolean = countsAsSet(value, part.operator);
     if (isSet && !part.operator.endsWith("+")) return passwordsIn(value!).length > 0 ? undefined : value;
     if (!isSet && !part.operator.endsWith("-")) return part.operator.endsWith("+") ? "" : undefined;
     return part.parts.every((each: Part): boolean => typeof each === "string")

@@ -46,6 +46,16 @@ export function issuesOf(error: unknown): Issue[] {
   throw error;
 }
 
+/** The result of an action, or undefined if it meets a fault that is for someone else to report. */
+export function unlessFaulty<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch (error: unknown) {
+    if (error instanceof ConfigError) return undefined;
+    throw error;
+  }
+}
+
 /** The message of anything that users' code may throw. */
 export function messageOf(error: unknown): string {
   if (typeof error !== "object" || error === null) return String(error);

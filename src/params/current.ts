@@ -1,6 +1,6 @@
 import type { Rule } from "../builders/rule.js";
 import { type AnyInjector, Injector, injectorOf } from "../injector.js";
-import { issuesOf } from "../issues/config-error.js";
+import { unlessFaulty } from "../issues/config-error.js";
 import { STATE, type State, stateOf } from "../state.js";
 import { assign } from "../tree/data.js";
 import { joinedChildren, writtenChildren } from "../tree/lookup.js";
@@ -31,13 +31,9 @@ export function currentParams(): Injector {
 }
 
 function exportScalar(place: Place<ScalarNode>, reader: Reader, rule: Rule | undefined): unknown {
-  let node: ScalarNode;
-  try {
-    node = reader.scalar(place);
-  } catch (error: unknown) {
-    // A placeholder that cannot be filled is a fault only where it is used, so it travels as it is.
-    return issuesOf(error) && place.node.value;
-  }
+  const node: ScalarNode | undefined = unlessFaulty((): ScalarNode => reader.scalar(place));
+  // A placeholder that cannot be filled is a fault only where it is used, so it travels as it is.
+  if (node === undefined) return place.node.value;
   const type: Rule["spec"] | undefined = rule?.spec;
   const converted: unknown =
     type?.kind === "scalar" && type.type.name !== "regexp" ? type.type.convert(node) : undefined;

@@ -8,14 +8,10 @@ import { type Assignment, assignmentsOf, layerOf } from "../tree/layer.js";
 import type { Node, RecordNode } from "../tree/node.js";
 import type { Key } from "../tree/path.js";
 import { declaredAt, declaredRule } from "./declarations.js";
-import { currentFrame, currentScope, type Frame, noteGiven, runIn, Scope } from "./scope.js";
+import { currentFrame, currentScope, noteGiven, runIn, Scope } from "./scope.js";
 
 /** An object with nested or dotted keys, one or more `"a.b=1"` strings, or an injector. */
 export type Overrides = object | string | readonly string[] | AnyInjector;
-
-function conversionFor({ state, settings }: Frame): Conversion {
-  return new Conversion(state.preview(settings), state.outline([declaredRule()], settings));
-}
 
 function assignmentsIn(texts: readonly unknown[], conversion: Conversion): Assignment[] {
   return texts.map((text: unknown): Assignment => {
@@ -41,15 +37,16 @@ function scopeFor(overrides: unknown): Scope {
   }
   const isText: boolean = typeof overrides === "string" || Array.isArray(overrides);
   if (!isText && !isPlainObject(overrides)) fail("usage", 'overrides are an object, "path=value" text or an injector');
-  const frame: Frame = currentFrame();
-  const { limits } = frame.settings;
+  const { state, settings } = currentFrame();
+  const { limits } = settings;
+  // It walks the whole tree, and most scopes need none.
+  let made: Conversion | undefined;
+  const conversion = (): Conversion => (made ??= new Conversion(state, settings, [declaredRule()]));
   const assignments: Assignment[] = isText
-    ? assignmentsIn([overrides].flat(), conversionFor(frame))
+    ? assignmentsIn([overrides].flat(), conversion())
     : assignmentsOf(overrides as object, limits);
   for (const { keys, node } of assignments) noteLeaves(keys, node);
-  const defaults: RecordNode[] = assignments.some(isInsideParameter)
-    ? defaultsAround(assignments, conversionFor(frame))
-    : [];
+  const defaults: RecordNode[] = assignments.some(isInsideParameter) ? defaultsAround(assignments, conversion()) : [];
   return new Scope(currentScope(), [...defaults, layerOf(assignments, limits)]);
 }
 

@@ -1,5 +1,5 @@
 import { fieldsOf } from "../builders/builder.js";
-import { makeRule, type Rule } from "../builders/rule.js";
+import { ANY_VALUE, makeRule, type Rule } from "../builders/rule.js";
 import { BIGINT, BOOL, DATE, FLOAT, type ScalarType, STR } from "../builders/scalars.js";
 import type { Args, Declaration } from "../builders/types.js";
 import { fail } from "../issues/config-error.js";
@@ -57,7 +57,6 @@ export function params<D extends Declaration>(path: Path, args: D): Readonly<Arg
 }
 
 const TYPES: Readonly<Record<string, ScalarType>> = { number: FLOAT, boolean: BOOL, string: STR, bigint: BIGINT };
-const PLAIN: Rule = makeRule({ kind: "converter", convert: (value: unknown): unknown => value });
 const rules: Map<string, Rule> = new Map();
 
 /** The builder for values like a sample, and a name for it. */
@@ -66,7 +65,7 @@ function ruleLike(sample: unknown): [string, Rule] {
   const [itemName, item] = Array.isArray(sample) ? ruleLike(sample[0]) : [];
   const name: string = item === undefined ? (type?.name ?? "") : `${itemName}[]`;
   if (!rules.has(name)) {
-    rules.set(name, item ? makeRule({ kind: "list", item }) : type ? makeRule({ kind: "scalar", type }) : PLAIN);
+    rules.set(name, item ? makeRule({ kind: "list", item }) : type ? makeRule({ kind: "scalar", type }) : ANY_VALUE);
   }
   return [name, rules.get(name)!];
 }
@@ -101,7 +100,7 @@ export function getParam(path: Path, fallback?: unknown): unknown {
     if (!found.volatile) frame.named.set(name, found);
     cell = found;
   }
-  return cell.value === undefined ? fallback : copy(rule === PLAIN ? undefined : rule, cell.value);
+  return cell.value === undefined ? fallback : copy(rule === ANY_VALUE ? undefined : rule, cell.value);
 }
 
 const writtenPaths: WeakMap<RecordNode, string> = new WeakMap();

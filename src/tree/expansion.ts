@@ -5,7 +5,7 @@ import { scrub } from "../issues/scrubbing.js";
 import { didYouMean, listNames } from "../issues/suggestion.js";
 import { exceed, isLimit, type Limits } from "./limits.js";
 import { type Node, type Origin, scalarNode, type ScalarNode, stringIn, textOf } from "./node.js";
-import { type Part, type Placeholder, scan, type SchemePart, type VariablePart } from "./placeholders.js";
+import { countsAsSet, type Part, type Placeholder, scan, type SchemePart, type VariablePart } from "./placeholders.js";
 import { detailsOf, failAt, pathOf, type Place } from "./place.js";
 
 export interface Variables {
@@ -99,7 +99,7 @@ class Expansion {
 
   private variable({ name, operator, parts, source }: VariablePart): string {
     const value: string | undefined = this.around.variable(name, this.place);
-    const isSet: boolean = value !== undefined && (value !== "" || operator[0] !== ":");
+    const isSet: boolean = countsAsSet(value, operator);
     if (operator.endsWith("+")) return isSet ? this.join(parts) : "";
     if (isSet) return this.insert(value!, `variable ${name}`);
     if (operator.endsWith("-")) return this.join(parts);

@@ -60,6 +60,11 @@ export function variablePart(name: string, source: string = `\${${name}}`): Vari
   return { kind: "variable", name, operator: "", parts: [], source };
 }
 
+/** With a colon in its operator, a placeholder takes an empty variable for an unset one. */
+export function countsAsSet(value: string | undefined, operator: Placeholder["operator"]): boolean {
+  return value !== undefined && (value !== "" || operator[0] !== ":");
+}
+
 /** The name, if the text is `${NAME}` and nothing else. */
 export function soleVariable(text: string): string | undefined {
   return ONE_VARIABLE.test(text) ? text.slice(2, -1) : undefined;

@@ -76,8 +76,8 @@ export class Reader implements Surroundings {
   }
 
   /** The place at a path. References on the way are followed; one at its end is not. */
-  find(keys: readonly Key[], from: Place = this.root): Place {
-    return keys.reduce((place: Place, key: Key): Place => childOf(this.#follow(place, true, false), key), from);
+  find(keys: readonly Key[]): Place {
+    return keys.reduce((place: Place, key: Key): Place => childOf(this.#follow(place, true, false), key), this.root);
   }
 
   /** The value that `override` put at a place, in a box. */
