@@ -4,10 +4,11 @@ import Fastify, { type FastifyInstance } from "fastify";
 import { type Logger, pino } from "pino";
 import { Health, Notes, Statistics } from "./notes.js";
 
+// pino's own writer is asynchronous, and would put its lines out of order with those of console.log.
 const logger = config(
   { level: literal("debug", "info", "warn", "error", "silent").default("info") },
   { name: "logger" },
-)(({ level }): Logger => pino({ level }));
+)(({ level }): Logger => pino({ level }, process.stdout));
 
 function digest(text: string): Buffer {
   return createHash("sha256").update(text).digest();
