@@ -1,7 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import type { Container, ServiceIdentifier } from "inversify";
 import { ownRule, ruleOf } from "./builders/builder.js";
-import type { Spec } from "./builders/rule.js";
 import type { Buildable, Constructible, Infer } from "./builders/types.js";
 import { emitWarning, fail } from "./issues/config-error.js";
 import type { Issue } from "./issues/issue.js";
@@ -19,9 +18,9 @@ import { nodeFromData } from "./tree/data.js";
 import { layerOf, unsetNode } from "./tree/layer.js";
 import { type Limits, readLimits, withinStack } from "./tree/limits.js";
 import { spellingsOf } from "./tree/lookup.js";
-import { makeOrigin, type Node, type RecordNode } from "./tree/node.js";
-import { foldPath, type Key, parsePath, type Path } from "./tree/path.js";
-import { keysOf, type Place } from "./tree/place.js";
+import { makeOrigin, type Node } from "./tree/node.js";
+import { foldPath, parsePath, type Path } from "./tree/path.js";
+import { keysOf } from "./tree/place.js";
 import { Tree } from "./tree/tree.js";
 
 export interface InjectorOptions {
@@ -99,7 +98,7 @@ function newState(options: InjectorOptions): State {
   if (container !== undefined && typeof container.inspectCurrentPlan !== "function") {
     fail("usage", "the container option takes a Container of inversify 8.3 or later");
   }
-  const limits: Limits = readLimits(options.limits);
+  const limits = readLimits(options.limits);
   return new State(
     {
       tree: new Tree(),
@@ -118,7 +117,7 @@ function newState(options: InjectorOptions): State {
 }
 
 function nodeOf(data: unknown, { limits }: State): Node {
-  return withinStack((): Node => nodeFromData(data, makeOrigin(), limits));
+  return withinStack(() => nodeFromData(data, makeOrigin(), limits));
 }
 
 class InjectorObject extends SectionObject {
@@ -136,27 +135,27 @@ class InjectorObject extends SectionObject {
   }
 
   load(data: object): this {
-    const state: State = this[STATE];
+    const state = this[STATE];
     if (typeof data === "string") fail("usage", "expected an object", { hint: "To read a file, use loadFile." });
     state.addLayers(new LayerReader(state).content(nodeOf(exportOf(data), state)));
     return this;
   }
 
   set(path: Path, value: unknown): this {
-    const state: State = this[STATE];
+    const state = this[STATE];
     if (value === undefined) fail("usage", "set() takes a value", { hint: "To remove a key, use delete()." });
     state.addLayers([layerOf([{ keys: parsePath(path), node: nodeOf(value, state) }], state.limits)]);
     return this;
   }
 
   delete(path: Path): this {
-    const state: State = this[STATE];
-    const keys: readonly Key[] = parsePath(path);
-    const place: Place = state.reader.find(keys);
+    const state = this[STATE];
+    const keys = parsePath(path);
+    const place = state.reader.find(keys);
     if (keys.length === 0) fail("usage", "delete() takes the path of a key");
-    const node: Node = unsetNode(makeOrigin());
-    const paths: Key[][] = spellingsOf(state.reader.root.node, keysOf(place));
-    state.addLayers(paths.map((each: Key[]): RecordNode => layerOf([{ keys: each, node }], state.limits)));
+    const node = unsetNode(makeOrigin());
+    const paths = spellingsOf(state.reader.root.node, keysOf(place));
+    state.addLayers(paths.map((each) => layerOf([{ keys: each, node }], state.limits)));
     return this;
   }
 
@@ -166,25 +165,25 @@ class InjectorObject extends SectionObject {
   }
 
   loadDir(directory: string | URL, options: { readonly environment?: string | undefined } = {}): this {
-    const state: State = this[STATE];
-    const variables: Environment = state.readVariables();
-    const files: string[] = filesFor(fileName(directory), options.environment, variables, state.warn);
+    const state = this[STATE];
+    const variables = state.readVariables();
+    const files = filesFor(fileName(directory), options.environment, variables, state.warn);
     state.addLayers(
-      files.flatMap((file: string): RecordNode[] => new LayerReader(state).file(file)),
+      files.flatMap((file) => new LayerReader(state).file(file)),
       variables,
     );
     return this;
   }
 
   loadEnvFile(file: string | URL = ".env", { optional = false }: { readonly optional?: boolean } = {}): this {
-    const state: State = this[STATE];
+    const state = this[STATE];
     state.addLayers([], state.readVariables(readEnvFile(fileName(file), optional, state.limits, state.warn)));
     return this;
   }
 
   loadEnv(prefix: string): this {
-    const state: State = this[STATE];
-    const variables: Environment = state.readVariables();
+    const state = this[STATE];
+    const variables = state.readVariables();
     state.addLayers([layerFromVariables(prefix, variables, state.limits)], variables);
     return this;
   }
@@ -206,15 +205,15 @@ class InjectorObject extends SectionObject {
   }
 
   override(target: Path | Constructible, value: unknown): this {
-    const state: State = this[STATE];
+    const state = this[STATE];
     const { overrides, replacedFactories } = state.settings;
     if (typeof target !== "function") {
       // A path through a reference names a value of its target.
-      const keys: Key[] = keysOf(state.reader.find(parsePath(target)));
+      const keys = keysOf(state.reader.find(parsePath(target)));
       state.change({ overrides: new Map(overrides).set(foldPath(keys), value) });
       return this;
     }
-    const spec: Spec | undefined = ownRule(target)?.spec;
+    const spec = ownRule(target)?.spec;
     if (spec?.kind !== "factory") fail("usage", "override() takes a path or a registered factory");
     state.change({ replacedFactories: new Map(replacedFactories).set(spec.factory, value) });
     return this;
@@ -222,7 +221,7 @@ class InjectorObject extends SectionObject {
 
   dispose(): Promise<void> {
     const { lifecycle, slots } = stateOf(this);
-    return lifecycle.dispose((): void => slots.clear());
+    return lifecycle.dispose(() => slots.clear());
   }
 
   [Symbol.asyncDispose](): Promise<void> {

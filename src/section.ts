@@ -5,7 +5,6 @@ import type { ExplicitArguments } from "./graph/plan.js";
 import { planAt } from "./graph/planner.js";
 import { issuesOf } from "./issues/config-error.js";
 import type { Issue } from "./issues/issue.js";
-import type { Outline } from "./printing/outline.js";
 import { Printer } from "./printing/printable.js";
 import type { State } from "./state.js";
 import type { Computed } from "./tree/data.js";
@@ -74,21 +73,19 @@ function exists(handle: Handle, place: Place): boolean {
 }
 
 function existing(handle: Handle, more: readonly Key[]): Place {
-  const place: Place = placeOf(handle, more);
+  const place = placeOf(handle, more);
   return exists(handle, place) ? place : failAt(place, "missing", "no such key", hintForMissing(place));
 }
 
 function ownKeys(handle: Handle): string[] {
   const { node } = handle.state.reader.follow(placeOf(handle));
-  return Array.from(childrenOf(node), ([key]: readonly [Key, unknown]): string => String(key)).filter(
-    (key: string): boolean => !NOTE_KEYS.has(key),
-  );
+  return Array.from(childrenOf(node), ([key]) => String(key)).filter((key) => !NOTE_KEYS.has(key));
 }
 
 function child(handle: Handle, key: string): unknown {
   const { state, keys } = handle;
-  const place: Place = state.reader.follow(existing(handle, [key]));
-  const isSection: boolean = place.node?.kind === "record" || place.node?.kind === "list";
+  const place = state.reader.follow(existing(handle, [key]));
+  const isSection = place.node?.kind === "record" || place.node?.kind === "list";
   return isSection ? new SectionObject(state, [...keys, key]) : plainData(state.reader, place);
 }
 
@@ -110,17 +107,17 @@ function refuseChange(target: SectionObject, key: string | symbol): never {
 const INDEXING: ProxyHandler<SectionObject> = {
   get(target: SectionObject, key: string | symbol, receiver: unknown): unknown {
     if (typeof key === "symbol" || isMember(target, key)) return Reflect.get(target, key, receiver);
-    const handle: Handle = target[HANDLE];
+    const handle = target[HANDLE];
     if (PROBED.test(key) && !exists(handle, placeOf(handle, [key]))) return undefined;
     const { node } = key === "length" ? handle.state.reader.follow(placeOf(handle)) : { node: undefined };
     return node?.kind === "list" ? node.items.length : child(handle, key);
   },
-  has: (target: SectionObject, key: string | symbol): boolean =>
+  has: (target, key) =>
     typeof key === "symbol" ? key in target : exists(target[HANDLE], placeOf(target[HANDLE], [key])),
-  ownKeys: (target: SectionObject): string[] => ownKeys(target[HANDLE]),
+  ownKeys: (target) => ownKeys(target[HANDLE]),
   getOwnPropertyDescriptor(target: SectionObject, key: string | symbol): PropertyDescriptor | undefined {
     if (typeof key === "symbol" || placeOf(target[HANDLE], [key]).node === undefined) return undefined;
-    return { enumerable: true, configurable: true, get: (): unknown => child(target[HANDLE], key) };
+    return { enumerable: true, configurable: true, get: () => child(target[HANDLE], key) };
   },
   set: refuseChange,
   defineProperty: refuseChange,
@@ -143,22 +140,22 @@ export class SectionObject {
 
   async instantiateAsync(factory: unknown, explicit?: ExplicitArguments): Promise<unknown> {
     const { state, keys } = this[HANDLE];
-    const outcome: unknown = state.build(ruleOf(factory), keys, "always", { explicit });
+    const outcome = state.build(ruleOf(factory), keys, "always", { explicit });
     return outcome instanceof Pending ? (await outcome.box)[0] : outcome;
   }
 
   check(factory: unknown): Issue[] {
-    const rule: ReturnType<typeof ruleOfShape> = ruleOfShape(factory);
+    const rule = ruleOfShape(factory);
     try {
       return planAt(this[HANDLE].state.context, rule, placeOf(this[HANDLE]), { deferred: true }).issues;
-    } catch (error: unknown) {
+    } catch (error) {
       return issuesOf(error);
     }
   }
 
   at(path: Path): SectionObject {
     const { state, keys } = this[HANDLE];
-    const more: readonly Key[] = parsePath(path);
+    const more = parsePath(path);
     existing(this[HANDLE], more);
     return new SectionObject(state, [...keys, ...more]);
   }
@@ -174,7 +171,7 @@ export class SectionObject {
   }
 
   toJSON(): unknown {
-    const outline: Outline = this[HANDLE].state.outline();
+    const outline = this[HANDLE].state.outline();
     return new Printer(outline).print(outline.reader.find(this[HANDLE].keys));
   }
 
@@ -188,7 +185,7 @@ export class SectionObject {
 
   /** Present on a list only. */
   get [Symbol.iterator](): (() => Iterator<unknown>) | undefined {
-    const handle: Handle = this[HANDLE];
+    const handle = this[HANDLE];
     if (handle.state.reader.follow(placeOf(handle)).node?.kind !== "list") return undefined;
     return function* items(): Generator<unknown> {
       for (const key of ownKeys(handle)) yield child(handle, key);

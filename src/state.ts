@@ -4,8 +4,7 @@ import { Build, type Patience, Pending, type Workshop } from "./graph/build.js";
 import type { Context } from "./graph/context.js";
 import { Lifecycle } from "./graph/lifecycle.js";
 import { Mode } from "./graph/mode.js";
-import type { Plan } from "./graph/plan.js";
-import { planOrThrow, type PlanOptions } from "./graph/planner.js";
+import { type PlanOptions, planOrThrow } from "./graph/planner.js";
 import { type NodeProvider, Services } from "./graph/services.js";
 import { Sharing } from "./graph/sharing.js";
 import { Slots } from "./graph/slots.js";
@@ -38,7 +37,7 @@ export interface Settings extends ReaderSettings {
 /** What an injector holds. A change replaces `settings` whole, so one that throws changes nothing. */
 export class State implements Workshop, Loading {
   readonly lifecycle: Lifecycle;
-  readonly slots: Slots = new Slots((context: Context): boolean => context === this.#context);
+  readonly slots: Slots = new Slots((context) => context === this.#context);
   readonly services: Services;
   #context: Context | undefined;
   readonly #warned: Set<string> = new Set();
@@ -67,7 +66,7 @@ export class State implements Workshop, Loading {
 
   /** Each warning is given once, though planning may meet it at every call. */
   readonly warn: Warn = (issue: Issue): void => {
-    const text: string = renderIssue(issue);
+    const text = renderIssue(issue);
     if (this.#warned.has(text)) return;
     this.#warned.add(text);
     this.settings.onWarning(issue);
@@ -76,7 +75,7 @@ export class State implements Workshop, Loading {
   readonly scrub = (message: string): string => this.reader.scrub(message);
 
   contextFor(settings: Settings): Context {
-    const reader: Reader = new Reader(settings);
+    const reader = new Reader(settings);
     return {
       reader,
       sharing: new Sharing(reader, this.services.boundPaths),
@@ -123,17 +122,17 @@ export class State implements Workshop, Loading {
     options?: PlanOptions,
     context: Context = this.context,
   ): unknown {
-    const plan: Plan = planOrThrow(context, rule, context.reader.find(keys), options);
+    const plan = planOrThrow(context, rule, context.reader.find(keys), options);
     return new Build(this, context, patience).run(plan);
   }
 
   bind(id: unknown, provider: NodeProvider): void {
-    this.services.bind(id as symbol, provider, (): unknown => {
-      const outcome: unknown = this.build(provider.rule, provider.keys, "if-needed", { mode: Mode.bound });
+    this.services.bind(id as symbol, provider, () => {
+      const outcome = this.build(provider.rule, provider.keys, "if-needed", { mode: Mode.bound });
       if (!(outcome instanceof Pending)) return outcome;
-      const promise: Promise<unknown> = outcome.box.then(([value]: readonly [unknown]): unknown => value);
+      const promise = outcome.box.then(([value]) => value);
       // `container.get` refuses a promise and drops it.
-      promise.catch((): void => {});
+      promise.catch(() => {});
       return promise;
     });
     this.change({});
@@ -141,6 +140,6 @@ export class State implements Workshop, Loading {
 }
 
 export function stateOf(injector: unknown): State {
-  const state: State | undefined = (injector as { [STATE]?: State } | null | undefined)?.[STATE];
+  const state = (injector as { [STATE]?: State } | null | undefined)?.[STATE];
   return state ?? fail("usage", "expected an Injector");
 }

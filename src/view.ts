@@ -8,7 +8,7 @@ import type { Issue } from "./issues/issue.js";
 import type { Outline } from "./printing/outline.js";
 import type { State } from "./state.js";
 import { type Assignment, layerOf } from "./tree/layer.js";
-import { type Node, recordNode, type RecordNode } from "./tree/node.js";
+import { type Node, recordNode } from "./tree/node.js";
 import { formatPath } from "./tree/path.js";
 import { keysOf, pathOf, type Place } from "./tree/place.js";
 import type { Tree } from "./tree/tree.js";
@@ -20,12 +20,12 @@ export interface ShapeOption {
 
 /** A context for looking without building: services count as bound, and warnings are for the real run to give. */
 export function dryContext(state: State, tree: Tree = state.settings.tree): Context {
-  const context: Context = state.preview({ ...state.settings, tree });
+  const context = state.preview({ ...state.settings, tree });
   const findService = (id: unknown): Provider => {
-    const provider: Provider = context.findService(id);
+    const provider = context.findService(id);
     return provider.kind === "node" ? provider : { kind: "container" };
   };
-  return { ...context, findService, warn: (): void => {} };
+  return { ...context, findService, warn: () => {} };
 }
 
 export function dryPlan(context: Context, rule: Rule, observer: Observer = {}): Planned {
@@ -34,31 +34,29 @@ export function dryPlan(context: Context, rule: Rule, observer: Observer = {}): 
 
 /** The tree with all that planning would fill in: defaults, `.env()` values and the long form of each choice. */
 export function withDefaults(state: State, rule: Rule, skip?: (rule: Rule, place: Place) => boolean): Tree {
-  const fills: Map<string, Assignment & { readonly rule?: Rule }> = new Map();
-  const disputed: Set<string> = new Set();
+  const fills = new Map<string, Assignment & { readonly rule?: Rule }>();
+  const disputed = new Set<string>();
   dryPlan(dryContext(state), rule, {
     value(each: Rule, place: Place, filled: boolean): void {
       if (!filled || place.node === undefined || place.parent === undefined || skip?.(each, place)) return;
-      const other: Rule | undefined = fills.get(pathOf(place))?.rule;
+      const other = fills.get(pathOf(place))?.rule;
       if (other !== undefined && other.fallback?.value !== each.fallback?.value) disputed.add(pathOf(place));
       fills.set(pathOf(place), { keys: keysOf(place), node: place.node, rule: each });
     },
     shortChoice(place: Place, type: Node): void {
-      const node: Node = recordNode(new Map([["type", type]]), type.origin, type.mark);
+      const node = recordNode(new Map([["type", type]]), type.origin, type.mark);
       fills.set(`${pathOf(place)}\n`, { keys: keysOf(place), node });
     },
   });
   const apply = (): Tree =>
     state.settings.tree.with(
       [...fills.values()]
-        .filter(({ keys }: Assignment): boolean => !disputed.has(formatPath(keys)))
-        .map((fill: Assignment): RecordNode => layerOf([fill], state.limits)),
+        .filter(({ keys }) => !disputed.has(formatPath(keys)))
+        .map((fill) => layerOf([fill], state.limits)),
     );
   // Two factories can read one node. A default of one is left out if the other has its own, or lacks the key.
-  const tree: Tree = apply();
-  const unknown: Issue[] = dryPlan(dryContext(state, tree), rule).issues.filter(
-    ({ code }: Issue): boolean => code === "unknown-key",
-  );
+  const tree = apply();
+  const unknown = dryPlan(dryContext(state, tree), rule).issues.filter(({ code }) => code === "unknown-key");
   for (const { path } of unknown) disputed.add(path);
   return unknown.length === 0 ? tree : apply();
 }
@@ -66,7 +64,7 @@ export function withDefaults(state: State, rule: Rule, skip?: (rule: Rule, place
 /** An injector's tree, ready to print. With a shape, its secrets are known and its defaults filled in. */
 export function outlineOf(state: State, shape: Shape | undefined, more: readonly Rule[] = []): Outline {
   if (shape === undefined) return state.outline(more);
-  const rule: Rule = ruleOfShape(shape);
+  const rule = ruleOfShape(shape);
   return state.outline([...more, rule], { ...state.settings, tree: withDefaults(state, rule) });
 }
 

@@ -1,18 +1,16 @@
-import type { Rule } from "../builders/rule.js";
-import type { Source } from "../issues/issue.js";
 import type { Declared, Outline } from "../printing/outline.js";
 import { nodeFromData } from "../tree/data.js";
 import { type Assignment, layerOf } from "../tree/layer.js";
 import { childOf } from "../tree/lookup.js";
-import { makeOrigin, type Node, type Origin, type RecordNode, scalarNode } from "../tree/node.js";
+import { makeOrigin, type Node, type RecordNode, scalarNode } from "../tree/node.js";
 import { foldPath, type Key, readPath } from "../tree/path.js";
 import { holding, type Place, placeIn } from "../tree/place.js";
 import type { Conversion } from "./conversion.js";
 
 /** The keys and the text of `a.b=v`. */
 export function splitSetting(setting: string): { keys: Key[]; text: string } | undefined {
-  const at: number = setting.indexOf("=");
-  const keys: Key[] | undefined = at > 0 ? readPath(setting.slice(0, at)) : undefined;
+  const at = setting.indexOf("=");
+  const keys = at > 0 ? readPath(setting.slice(0, at)) : undefined;
   return keys && { keys, text: setting.slice(at + 1) };
 }
 
@@ -23,7 +21,7 @@ function hideSecrets(node: Node, declared: Declared, outline: Outline): Node {
   if (node.kind !== "record") {
     return declared.secret ? { ...node, origin: { ...node.origin, hiddenAs: "the value" } } : node;
   }
-  const entries: Map<string, Node> = new Map();
+  const entries = new Map<string, Node>();
   for (const [key, child] of node.entries) entries.set(key, key === "$ref" ? child : hide(child, key));
   return { ...node, entries };
 }
@@ -32,14 +30,10 @@ function hideSecrets(node: Node, declared: Declared, outline: Outline): Node {
 function respell(given: readonly Key[], conversion: Conversion): Key[] {
   const keys: Key[] = [];
   let place: Place = conversion.outline.reader.root;
-  let declared: Declared = conversion.outline.root;
+  let declared = conversion.outline.root;
   for (const key of given) {
     place = childOf(place, key);
-    keys.push(
-      place.node === undefined || declared.rules.some(({ spec }: Rule): boolean => spec.kind === "dict")
-        ? key
-        : place.key,
-    );
+    keys.push(place.node === undefined || declared.rules.some(({ spec }) => spec.kind === "dict") ? key : place.key);
     declared = conversion.outline.under(declared, key);
   }
   return keys;
@@ -48,16 +42,16 @@ function respell(given: readonly Key[], conversion: Conversion): Key[] {
 /** Layers with the defaults that the assignments reach into, so that setting one part of a default keeps the rest. */
 export function defaultsAround(assignments: readonly Assignment[], conversion: Conversion): RecordNode[] {
   const { limits } = conversion.outline.reader;
-  const layers: Map<string, RecordNode> = new Map();
+  const layers = new Map<string, RecordNode>();
   for (const { keys: whole } of assignments) {
-    let declared: Declared = conversion.outline.root;
+    let declared = conversion.outline.root;
     for (const [depth, key] of whole.slice(0, Math.min(whole.length - 1, limits.depth)).entries()) {
       declared = conversion.outline.under(declared, key);
       const [only, other] = declared.rules;
-      const keys: Key[] = whole.slice(0, depth + 1);
+      const keys = whole.slice(0, depth + 1);
       if (only?.fallback === undefined || other !== undefined || conversion.current(keys).node !== undefined) continue;
       // Older than the assignments, which therefore win in any spelling.
-      const node: Node = nodeFromData(only.fallback.value, { ...makeOrigin(), order: 0 }, limits);
+      const node = nodeFromData(only.fallback.value, { ...makeOrigin(), order: 0 }, limits);
       layers.set(foldPath(keys), layerOf([{ keys, node }], limits));
       break;
     }
@@ -73,22 +67,15 @@ export function assignmentFor(
   conversion: Conversion,
 ): Assignment {
   const { outline } = conversion;
-  const isChoice: boolean = outline.at(given).rules.some(({ spec }: Rule): boolean => spec.kind === "choice");
+  const isChoice = outline.at(given).rules.some(({ spec }) => spec.kind === "choice");
   // `--store s3` is `--store.type s3`, so that it can stand beside `--store.bucket b`.
-  const keys: Key[] = respell(isChoice && !/^(?:null$|\s*\{)/.test(text) ? [...given, "type"] : given, conversion);
-  const origin: Origin = makeOrigin({
+  const keys = respell(isChoice && !/^(?:null$|\s*\{)/.test(text) ? [...given, "type"] : given, conversion);
+  const origin = makeOrigin({
     literal: true,
-    locate: (): Source | undefined => (flag === undefined ? undefined : { flag }),
+    locate: () => (flag === undefined ? undefined : { flag }),
   });
-  const end: Place = keys.reduce(
-    (parent: Place, key: Key): Place => placeIn(parent, key, undefined),
-    outline.reader.root,
-  );
-  const declared: Declared = outline.at(keys);
-  const node: Node = conversion.convert(
-    holding(end, scalarNode(text, origin)),
-    declared,
-    conversion.current(keys).node,
-  );
+  const end = keys.reduce<Place>((parent, key) => placeIn(parent, key, undefined), outline.reader.root);
+  const declared = outline.at(keys);
+  const node = conversion.convert(holding(end, scalarNode(text, origin)), declared, conversion.current(keys).node);
   return { keys, node: hideSecrets(node, declared, outline) };
 }

@@ -25,12 +25,12 @@ function isTypable(text: string): boolean {
 }
 
 function entriesOf(parameters: readonly Parameter[]): Entry[] {
-  const entries: Map<string, Entry> = new Map();
+  const entries = new Map<string, Entry>();
   for (const [flag, , description] of OWN_FLAGS) {
     entries.set(flag, { flag, description, choices: flag === "--completion" ? SHELLS : [] });
   }
   for (const { flag, type, choices, description = "" } of parameters) {
-    const all: Set<string> = new Set([...(entries.get(flag)?.choices ?? []), ...choices.filter(isTypable)]);
+    const all = new Set([...(entries.get(flag)?.choices ?? []), ...choices.filter(isTypable)]);
     for (const each of type === "bool" ? [flag, `--no-${flag.slice(2)}`] : [flag]) {
       if (isTypable(each)) entries.set(each, { flag: each, description: visible(description), choices: [...all] });
     }
@@ -40,10 +40,10 @@ function entriesOf(parameters: readonly Parameter[]): Entry[] {
 
 /** The part that bash and zsh share: it fills `offers`, given the word before the cursor and the one under it. */
 function chooseOffers(entries: readonly Entry[], previous: string, current: string): string[] {
-  const cases: string[] = entries
-    .filter(({ choices }: Entry): boolean => choices.length > 0)
-    .map(({ flag, choices }: Entry): string => `    ${posix(flag)}) offers=(${choices.map(posix).join(" ")}) ;;`);
-  const flags: string = entries.map(({ flag }: Entry): string => posix(flag)).join(" ");
+  const cases = entries
+    .filter(({ choices }) => choices.length > 0)
+    .map(({ flag, choices }) => `    ${posix(flag)}) offers=(${choices.map(posix).join(" ")}) ;;`);
+  const flags = entries.map(({ flag }) => posix(flag)).join(" ");
   return [`  case "${previous}" in`, ...cases, `    *) [[ "${current}" == -* ]] && offers=(${flags}) ;;`, "  esac"];
 }
 
@@ -78,18 +78,17 @@ function zsh(name: string, handler: string, entries: readonly Entry[]): string[]
 }
 
 function fish(name: string, entries: readonly Entry[]): string[] {
-  return entries.map(({ flag, description, choices }: Entry): string => {
+  return entries.map(({ flag, description, choices }) => {
     // fish expands the text of -a once more when it completes.
-    const offers: string = choices.length === 0 ? "" : ` -x -a ${fishQuote(choices.map(fishQuote).join(" "))}`;
+    const offers = choices.length === 0 ? "" : ` -x -a ${fishQuote(choices.map(fishQuote).join(" "))}`;
     return `complete -c ${fishQuote(name)} -l ${fishQuote(flag.slice(2))}${offers} -d ${fishQuote(description)}`;
   });
 }
 
 export function completionScript(shell: string, program: string, parameters: readonly Parameter[]): string {
-  const name: string = visible(program);
-  const handler: string = `_${name.replace(/\W/g, "_")}_complete`;
-  const entries: Entry[] = entriesOf(parameters);
-  const lines: string[] =
-    shell === "fish" ? fish(name, entries) : (shell === "zsh" ? zsh : bash)(name, handler, entries);
+  const name = visible(program);
+  const handler = `_${name.replace(/\W/g, "_")}_complete`;
+  const entries = entriesOf(parameters);
+  const lines = shell === "fish" ? fish(name, entries) : (shell === "zsh" ? zsh : bash)(name, handler, entries);
   return `${lines.join("\n")}\n`;
 }

@@ -1,6 +1,6 @@
 import { toFloat } from "../builders/numbers.js";
 import { makeRule, type Rule, type SpecOf } from "../builders/rule.js";
-import { BOOL, FLOAT, type Literal } from "../builders/scalars.js";
+import { BOOL, FLOAT } from "../builders/scalars.js";
 import type { Context } from "../graph/context.js";
 import { planAt } from "../graph/planner.js";
 import { checkScalar } from "../graph/values.js";
@@ -30,7 +30,7 @@ const STRUCTURES: Readonly<Record<string, "list" | "record">> = {
 
 /** The builders that say what a value is. A schema or a converter does not. */
 function typedRules({ rules }: Declared): Rule[] {
-  return rules.filter(({ spec }: Rule): boolean => spec.kind === "scalar" || STRUCTURES[spec.kind] !== undefined);
+  return rules.filter(({ spec }) => spec.kind === "scalar" || STRUCTURES[spec.kind] !== undefined);
 }
 
 /** Gives the text of flags a type: the declared one, or else that of the value which the flag replaces. */
@@ -46,7 +46,7 @@ export class Conversion {
   /** What is at a path now. Nothing, if a reference on the way is broken. */
   current(keys: readonly Key[]): Place {
     const { reader } = this.outline;
-    const found: Place | undefined = unlessFaulty((): Place => reader.follow(reader.find(keys)));
+    const found = unlessFaulty(() => reader.follow(reader.find(keys)));
     return found ?? holding(keys.reduce<Place>(childOf, reader.root), undefined);
   }
 
@@ -55,36 +55,33 @@ export class Conversion {
   }
 
   isSwitch(keys: readonly Key[]): boolean {
-    const rules: Rule[] = this.#rulesFor(this.outline.at(keys), this.current(keys).node);
-    return (
-      rules.length > 0 && rules.every(({ spec }: Rule): boolean => spec.kind === "scalar" && spec.type.name === "bool")
-    );
+    const rules = this.#rulesFor(this.outline.at(keys), this.current(keys).node);
+    return rules.length > 0 && rules.every(({ spec }) => spec.kind === "scalar" && spec.type.name === "bool");
   }
 
   #rulesFor(declared: Declared, old: Node | undefined): Rule[] {
-    const rules: Rule[] = typedRules(declared);
-    const inferred: Rule | undefined = old?.kind === "scalar" ? BY_TYPE[typeof old.value] : undefined;
+    const rules = typedRules(declared);
+    const inferred = old?.kind === "scalar" ? BY_TYPE[typeof old.value] : undefined;
     return rules.length > 0 || inferred === undefined ? rules : [inferred];
   }
 
   convert(place: Place<ScalarNode>, declared: Declared, old: Node | undefined): Node {
     const { node } = place;
     if (node.value === "null") return scalarNode(null, node.origin);
-    const rules: Rule[] = this.#rulesFor(declared, old);
-    const scalars: Rule[] = rules.filter(({ spec }: Rule): boolean => spec.kind === "scalar");
+    const rules = this.#rulesFor(declared, old);
+    const scalars = rules.filter(({ spec }) => spec.kind === "scalar");
     if (scalars.length > 0) return this.#scalar(scalars, place, declared.secret);
-    const kind: "list" | "record" | undefined = STRUCTURES[rules[0]?.spec.kind ?? old?.kind ?? ""];
+    const kind = STRUCTURES[rules[0]?.spec.kind ?? old?.kind ?? ""];
     if (kind === undefined) return this.#untyped(place, declared);
-    const structure: Node | undefined = structureIn(node, kind, this.outline.reader.limits);
+    const structure = structureIn(node, kind, this.outline.reader.limits);
     if (structure === undefined) {
       failAt(place, "invalid", `the value is not a JSON ${kind === "list" ? "list" : "object"}`);
     }
     if (structure.kind !== "list" || String(node.value).trimStart().startsWith("[")) return structure;
-    const sample: Node | undefined = old?.kind === "list" ? old.items[0] : undefined;
-    const items: Node[] = structure.items.map((item: Node, at: number): Node => {
+    const sample = old?.kind === "list" ? old.items[0] : undefined;
+    const items = structure.items.map((item, at) => {
       const inner: Place<ScalarNode> = { node: item as ScalarNode, parent: place, key: at };
-      return rules.length > 0 &&
-        typedRules(this.outline.under(declared, at)).some(({ spec }: Rule): boolean => spec.kind !== "scalar")
+      return rules.length > 0 && typedRules(this.outline.under(declared, at)).some(({ spec }) => spec.kind !== "scalar")
         ? item
         : this.convert(inner, this.outline.under(declared, at), sample);
     });
@@ -95,14 +92,14 @@ export class Conversion {
   #scalar(rules: readonly Rule[], place: Place<ScalarNode>, secret: boolean): Node {
     const [rule, ...others] = rules;
     const { type } = rule!.spec as SpecOf<"scalar">;
-    const text: string = place.node.value as string;
+    const text = place.node.value as string;
     try {
-      const json: Literal = checkScalar(rule!, type, place, secret);
+      const json = checkScalar(rule!, type, place, secret);
       if (typeof json === "string" || (type.name === "duration" && toFloat(place.node) === undefined)) {
         return place.node;
       }
       return scalarNode(typeof json === "number" ? exactNumber(text, json) : json, place.node.origin, 0, text);
-    } catch (error: unknown) {
+    } catch (error) {
       if (others.length === 0) throw error;
       return this.#scalar(others, place, secret);
     }
@@ -111,17 +108,12 @@ export class Conversion {
   /** Text, unless a schema refuses it and takes the JSON that it spells. */
   #untyped(place: Place<ScalarNode>, { rules }: Declared): Node {
     const { node } = place;
-    const schemas: Rule[] = rules.filter(({ spec }: Rule): boolean => spec.kind === "json" || spec.kind === "standard");
+    const schemas = rules.filter(({ spec }) => spec.kind === "json" || spec.kind === "standard");
     const fits = (candidate: Node): boolean =>
-      schemas.some((rule: Rule): boolean => planAt(this.context, rule, holding(place, candidate)).issues.length === 0);
+      schemas.some((rule) => planAt(this.context, rule, holding(place, candidate)).issues.length === 0);
     if (schemas.length === 0 || (fits(node) && !/^\s*[[{]/.test(node.value as string))) return node;
-    const wrapped: Node | undefined = structureIn(
-      { ...node, value: `[${node.value as string}]` },
-      "list",
-      this.outline.reader.limits,
-    );
-    const parsed: Node | undefined =
-      wrapped?.kind === "list" && wrapped.items.length === 1 ? wrapped.items[0] : undefined;
+    const wrapped = structureIn({ ...node, value: `[${node.value as string}]` }, "list", this.outline.reader.limits);
+    const parsed = wrapped?.kind === "list" && wrapped.items.length === 1 ? wrapped.items[0] : undefined;
     return parsed !== undefined && fits(parsed) ? parsed : node;
   }
 }

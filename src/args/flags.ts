@@ -1,4 +1,3 @@
-import type { Rule } from "../builders/rule.js";
 import { issuesOf } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { didYouMean } from "../issues/suggestion.js";
@@ -28,15 +27,15 @@ export interface FlagRules {
 function ownFlag({ flag, attached }: Tokens, conversion: Conversion): string | undefined {
   if (flag === "-h" && attached !== undefined) return undefined;
   if (Object.hasOwn(SHORT_FLAGS, flag)) return SHORT_FLAGS[flag];
-  if (!OWN_FLAGS.some(([name]: readonly string[]): boolean => name === flag)) return undefined;
+  if (!OWN_FLAGS.some(([name]) => name === flag)) return undefined;
   const keys: Key[] = [flag.slice(2)];
-  const declared: boolean = conversion.outline.at(keys).rules.some(({ spec }: Rule): boolean => spec.kind === "scalar");
+  const declared = conversion.outline.at(keys).rules.some(({ spec }) => spec.kind === "scalar");
   return declared || conversion.current(keys).node?.kind === "scalar" ? undefined : flag;
 }
 
 /** The files of every `--config`. They are loaded first, since they decide which other flags exist. */
 export function configFiles(argv: readonly string[], conversion: Conversion): string[] {
-  const tokens: Tokens = new Tokens(argv);
+  const tokens = new Tokens(argv);
   const files: string[] = [];
   while (tokens.next()) {
     if (ownFlag(tokens, conversion) === "--config") for (const file of tokens.files()) files.push(file);
@@ -69,7 +68,7 @@ export class Flags {
   }
 
   #read(): void {
-    const tokens: Tokens = this.#tokens;
+    const tokens = this.#tokens;
     switch (ownFlag(tokens, this.rules.conversion)) {
       case "--config":
         return void tokens.files();
@@ -80,9 +79,7 @@ export class Flags {
         this.shell = tokens.optional() ?? "";
         return SHELLS.includes(this.shell) ? undefined : tokens.complain("the shell is bash, zsh or fish");
       case "--verbose":
-        this.verbosity = ["0", "1", "2"].indexOf(
-          tokens.optional((token: string): boolean => /^\d+$/.test(token)) ?? "1",
-        );
+        this.verbosity = ["0", "1", "2"].indexOf(tokens.optional((token) => /^\d+$/.test(token)) ?? "1");
         return this.verbosity < 0 ? tokens.complain("the level is 0, 1 or 2") : undefined;
       case "--set":
         return this.#setting();
@@ -92,10 +89,10 @@ export class Flags {
   }
 
   #setting(): void {
-    const tokens: Tokens = this.#tokens;
-    const value: string | undefined = tokens.required();
+    const tokens = this.#tokens;
+    const value = tokens.required();
     if (value === undefined) return;
-    const setting: ReturnType<typeof splitSetting> = splitSetting(value);
+    const setting = splitSetting(value);
     if (setting === undefined) return tokens.complain("expected path=value");
     tokens.flag += ` ${formatPath(setting.keys)}`;
     if (!this.rules.strict || this.rules.conversion.isKnown(setting.keys)) {
@@ -105,18 +102,16 @@ export class Flags {
   }
 
   #parameter(): void {
-    const tokens: Tokens = this.#tokens;
+    const tokens = this.#tokens;
     const { conversion, passThrough } = this.rules;
     const known = (prefix: string): Key[] | undefined => {
-      const keys: Key[] | undefined = tokens.flag.startsWith(prefix)
-        ? readPath(tokens.flag.slice(prefix.length))
-        : undefined;
+      const keys = tokens.flag.startsWith(prefix) ? readPath(tokens.flag.slice(prefix.length)) : undefined;
       return keys !== undefined && keys.length > 0 && conversion.isKnown(keys) ? keys : undefined;
     };
-    const keys: Key[] | undefined = known("--");
-    const negated: Key[] | undefined = keys === undefined ? known("--no-") : undefined;
+    const keys = known("--");
+    const negated = keys === undefined ? known("--no-") : undefined;
     if (keys !== undefined) {
-      const text: string | undefined = conversion.isSwitch(keys) ? tokens.boolean() : tokens.required();
+      const text = conversion.isSwitch(keys) ? tokens.boolean() : tokens.required();
       if (text !== undefined) this.#assign(keys, text);
     } else if (negated !== undefined && conversion.isSwitch(negated)) {
       if (tokens.attached === undefined) this.#assign(negated, "false");
@@ -130,14 +125,14 @@ export class Flags {
 
   #suggest(flag: string): string | undefined {
     if (this.issues.length >= MOST_SUGGESTIONS) return undefined;
-    const own: string[] = OWN_FLAGS.map(([name]: readonly [string, string, string]): string => name);
-    return didYouMean(flag, [...this.rules.parameters().map((parameter: Parameter): string => parameter.flag), ...own]);
+    const own = OWN_FLAGS.map(([name]) => name);
+    return didYouMean(flag, [...this.rules.parameters().map((parameter) => parameter.flag), ...own]);
   }
 
   #assign(keys: readonly Key[], text: string): void {
     try {
       this.assignments.push(assignmentFor(keys, text, this.#tokens.flag, this.rules.conversion));
-    } catch (error: unknown) {
+    } catch (error) {
       this.issues.push(...issuesOf(error));
     }
   }

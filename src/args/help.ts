@@ -14,31 +14,29 @@ export const OWN_FLAGS: readonly (readonly [string, string, string])[] = [
 const WIDEST_COLUMN: number = 36;
 
 function row({ flag, type, value, required, variable, choices, description, condition }: Parameter): [string, string] {
-  const shown: string = renderValue(value);
-  const notes: (string | false | undefined)[] = [
+  const shown = renderValue(value);
+  const notes = [
     condition && `for ${condition}`,
     choices.length > 0 && `one of: ${choices.join(", ")}`,
     required ? "required" : value !== undefined && `default: ${shown.length > 60 ? `${shown.slice(0, 57)}...` : shown}`,
     variable && `variable: ${variable}`,
   ];
-  const details: string = notes.filter(Boolean).join("; ");
-  const usage: string = type === "bool" ? `${flag}, --no-${flag.slice(2)}` : `${flag} <${type}>`;
+  const details = notes.filter(Boolean).join("; ");
+  const usage = type === "bool" ? `${flag}, --no-${flag.slice(2)}` : `${flag} <${type}>`;
   return [visible(usage), visible([description, details && `(${details})`].filter(Boolean).join(" "))];
 }
 
 export function helpText(name: string, description: string | undefined, parameters: readonly Parameter[]): string {
-  const own: [string, string][] = OWN_FLAGS.map(
-    ([, usage, text]: readonly [string, string, string]): [string, string] => [usage, text],
-  );
-  const rows: [string, string][] = parameters.map(row);
-  const lengths: number[] = [...own, ...rows].map(([usage]: [string, string]): number => usage.length);
-  const width: number = Math.max(...lengths.filter((length: number): boolean => length <= WIDEST_COLUMN));
+  const own = OWN_FLAGS.map(([, usage, text]): [string, string] => [usage, text]);
+  const rows = parameters.map(row);
+  const lengths = [...own, ...rows].map(([usage]) => usage.length);
+  const width = Math.max(...lengths.filter((length) => length <= WIDEST_COLUMN));
   const line = ([usage, text]: [string, string]): string =>
     (usage.length > width
       ? `  ${usage}\n${" ".repeat(width + 4)}${text}`
       : `  ${usage.padEnd(width)}  ${text}`
     ).trimEnd();
-  const blocks: string[] = [
+  const blocks = [
     `Usage: ${visible(name)} [options]`,
     visible(description ?? ""),
     rows.length === 0 ? "" : ["Parameters:", ...rows.map(line)].join("\n"),

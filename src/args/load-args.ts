@@ -1,19 +1,15 @@
 import { writeSync } from "node:fs";
 import { basename } from "node:path";
 import { ruleOfShape } from "../builders/builder.js";
-import type { Rule } from "../builders/rule.js";
 import type { Shape } from "../builders/types.js";
-
 import type { AnyInjector } from "../injector.js";
 import { codeOf, failOnAny, issuesOf } from "../issues/config-error.js";
-import type { Issue } from "../issues/issue.js";
 import { renderIssue, visible } from "../issues/rendering.js";
 import { changesBetween, flatValues, renderChange, renderValue } from "../printing/changes.js";
 import type { Outline } from "../printing/outline.js";
 import { LayerReader } from "../sources/file.js";
-import { type Settings, type State, stateOf } from "../state.js";
+import { type Settings, stateOf } from "../state.js";
 import { layerOf } from "../tree/layer.js";
-import type { RecordNode } from "../tree/node.js";
 import type { Tree } from "../tree/tree.js";
 import { defaultsAround } from "./assignment.js";
 import { completionScript } from "./completion.js";
@@ -44,11 +40,11 @@ export interface ArgsResult {
 
 /** Writes it all before exiting. Through `process.stdout`, what does not fit a pipe at once would be lost. */
 function exitWith(code: number, text: string): never {
-  let bytes: Buffer = Buffer.from(text);
+  let bytes = Buffer.from(text);
   while (bytes.length > 0) {
     try {
       bytes = bytes.subarray(writeSync(code === 0 ? 1 : 2, bytes));
-    } catch (error: unknown) {
+    } catch (error) {
       if (codeOf(error) !== "EAGAIN") break;
     }
   }
@@ -57,10 +53,7 @@ function exitWith(code: number, text: string): never {
 
 function report(verbosity: number, before: Outline, after: Outline): string[] {
   if (verbosity === 1) return changesBetween(before, after).map(renderChange);
-  return Array.from(
-    flatValues(after),
-    ([path, value]: [string, unknown]): string => `${visible(path)}: ${renderValue(value)}`,
-  );
+  return Array.from(flatValues(after), ([path, value]) => `${visible(path)}: ${renderValue(value)}`);
 }
 
 /**
@@ -69,25 +62,24 @@ function report(verbosity: number, before: Outline, after: Outline): string[] {
  */
 export function loadArgs(injector: AnyInjector, options: ArgsOptions = {}): ArgsResult {
   const { argv = process.argv.slice(2), passThrough = false, exit = true } = options;
-  const state: State = stateOf(injector);
-  const shape: Rule | undefined = options.shape === undefined ? undefined : ruleOfShape(options.shape);
-  const shapes: readonly Rule[] = shape === undefined ? state.settings.shapes : [...state.settings.shapes, shape];
+  const state = stateOf(injector);
+  const shape = options.shape === undefined ? undefined : ruleOfShape(options.shape);
+  const shapes = shape === undefined ? state.settings.shapes : [...state.settings.shapes, shape];
   const settings: Settings = { ...state.settings, shapes, variables: state.readVariables() };
   const conversionFor = (tree: Tree): Conversion => new Conversion(state, { ...settings, tree });
 
-  const before: Conversion = conversionFor(settings.tree);
-  const files: string[] = configFiles(argv, before);
-  let tree: Tree = settings.tree.with(files.flatMap((file: string): RecordNode[] => new LayerReader(state).file(file)));
-  const conversion: Conversion = files.length === 0 ? before : conversionFor(tree);
+  const before = conversionFor(settings.tree);
+  const files = configFiles(argv, before);
+  let tree = settings.tree.with(files.flatMap((file) => new LayerReader(state).file(file)));
+  const conversion = files.length === 0 ? before : conversionFor(tree);
   let listed: Parameter[] | undefined;
   const parameters = (): Parameter[] => (listed ??= parametersOf(conversion.outline, shape));
-  const flags: Flags = new Flags(argv, { conversion, parameters, passThrough, strict: shape !== undefined });
+  const flags = new Flags(argv, { conversion, parameters, passThrough, strict: shape !== undefined });
 
   if (flags.help || (flags.shell !== undefined && flags.issues.length === 0)) {
-    const name: string = options.name ?? basename(process.argv[1] ?? "node");
-    const description: string | undefined =
-      shape?.spec.kind === "factory" ? shape.spec.factory.description : shape?.description;
-    const text: string = flags.help
+    const name = options.name ?? basename(process.argv[1] ?? "node");
+    const description = shape?.spec.kind === "factory" ? shape.spec.factory.description : shape?.description;
+    const text = flags.help
       ? helpText(name, description, parameters())
       : completionScript(flags.shell!, name, parameters());
     if (exit) exitWith(0, text);
@@ -100,12 +92,12 @@ export function loadArgs(injector: AnyInjector, options: ArgsOptions = {}): Args
     if (flags.assignments.length > 0) {
       tree = tree.with([...defaultsAround(flags.assignments, conversion), layerOf(flags.assignments, state.limits)]);
     }
-  } catch (error: unknown) {
+  } catch (error) {
     if (!exit) throw error;
     exitWith(
       2,
       issuesOf(error)
-        .map((issue: Issue): string => `${renderIssue(issue)}\n`)
+        .map((issue) => `${renderIssue(issue)}\n`)
         .join(""),
     );
   }

@@ -7,7 +7,7 @@ import type { Outline } from "../printing/outline.js";
 import { Printer } from "../printing/printable.js";
 import { childOf, joinedChildren } from "../tree/lookup.js";
 import { type Node, NOTE_KEYS } from "../tree/node.js";
-import { formatPath, type Key } from "../tree/path.js";
+import { formatPath } from "../tree/path.js";
 import { keysOf, type Place } from "../tree/place.js";
 import { isReference } from "../tree/reader.js";
 
@@ -42,9 +42,9 @@ function typeOfRule(rule: Rule): string {
 /** What the shape declares, or without one the values that the configuration has. */
 export function parametersOf(outline: Outline, shape: Rule | undefined): Parameter[] {
   const { reader } = outline;
-  const parameters: Map<string, Parameter> = new Map();
-  const open: Set<Fields> = new Set();
-  let visits: number = 0;
+  const parameters = new Map<string, Parameter>();
+  const open = new Set<Fields>();
+  let visits = 0;
 
   function add(
     place: Place,
@@ -53,12 +53,12 @@ export function parametersOf(outline: Outline, shape: Rule | undefined): Paramet
     choices: readonly string[],
     condition?: string,
   ): void {
-    const keys: Key[] = keysOf(place);
-    const value: unknown = place.node
+    const keys = keysOf(place);
+    const value = place.node
       ? new Printer(outline).print(place)
       : rule && printDefault(rule, outline.at(keys).secret, outline);
-    const required: boolean = value === undefined && rule?.optional === false;
-    const flag: string = `--${formatPath(keys)}`;
+    const required = value === undefined && rule?.optional === false;
+    const flag = `--${formatPath(keys)}`;
     const parameter: Parameter = {
       flag,
       type,
@@ -80,20 +80,19 @@ export function parametersOf(outline: Outline, shape: Rule | undefined): Paramet
   }
 
   function target(place: Place): Place {
-    return isReference(place.node) ? (unlessFaulty((): Place => reader.follow(place)) ?? place) : place;
+    return isReference(place.node) ? (unlessFaulty(() => reader.follow(place)) ?? place) : place;
   }
 
   function addRule(given: Rule, written: Place, condition: string | undefined): void {
-    const rule: Rule = settle(given);
+    const rule = settle(given);
     const { spec } = rule;
-    const place: Place = spec.kind === "json" ? written : target(written);
+    const place = spec.kind === "json" ? written : target(written);
     if (spec.kind === "service" || spec.kind === "given" || ++visits > MOST_PARAMETERS) return;
     if (spec.kind === "lazy") return addRule(spec.inner, place, condition);
     if (spec.kind === "object") return addFields(spec.fields, place, condition);
     if (spec.kind === "factory") return addFields(spec.factory.fields, place, condition);
     if (spec.kind !== "choice") {
-      const values: Literal[] =
-        spec.kind === "scalar" ? ((spec.type.schema["enum"] as Literal[] | undefined) ?? []) : [];
+      const values = spec.kind === "scalar" ? ((spec.type.schema["enum"] as Literal[] | undefined) ?? []) : [];
       return add(place, rule, values.length > 0 ? "choice" : typeOfRule(rule), values.map(String), condition);
     }
     const type: Place = { ...childOf(place, "type"), ...(place.node?.kind === "scalar" && { node: place.node }) };

@@ -20,7 +20,7 @@ export class Tokens {
   /** Moves to the next flag. What is not a flag, and all that follows `--`, goes to `rest`. */
   next(): boolean {
     for (; this.#at < this.argv.length; this.#at++) {
-      const token: string = this.argv[this.#at]!;
+      const token = this.argv[this.#at]!;
       if (token === "--") {
         for (const each of this.argv.slice(this.#at + 1)) this.rest.push(each);
         break;
@@ -29,7 +29,7 @@ export class Tokens {
         this.rest.push(token);
         continue;
       }
-      const end: number = token[1] !== "-" ? 2 : token.includes("=") ? token.indexOf("=") : token.length;
+      const end = token[1] !== "-" ? 2 : token.includes("=") ? token.indexOf("=") : token.length;
       this.mayBeValue = this.#wantedValueAt === this.#at;
       this.flag = token.slice(0, end);
       this.attached = end < token.length ? token.slice(token[end] === "=" ? end + 1 : end) : undefined;
@@ -46,17 +46,17 @@ export class Tokens {
   }
 
   /** The attached value, or else the next argument if `accept` takes it. */
-  optional(accept: (token: string) => boolean = (): boolean => true): string | undefined {
+  optional(accept: (token: string) => boolean = () => true): string | undefined {
     const { attached } = this;
     this.attached = undefined;
-    const token: string | undefined = this.argv[this.#at];
+    const token = this.argv[this.#at];
     if (attached !== undefined || token === undefined || !isValue(token) || !accept(token)) return attached;
     this.#at++;
     return token;
   }
 
   required(): string | undefined {
-    const value: string | undefined = this.optional();
+    const value = this.optional();
     if (value !== undefined) return value;
     this.#wantedValueAt = this.#at;
     this.complain("a value is required", "For one that starts with a dash, write --name=value.");
@@ -65,16 +65,14 @@ export class Tokens {
 
   /** The value of a switch: `true` unless a word such as `false` follows. */
   boolean(): string {
-    return (
-      this.optional((token: string): boolean => token === "null" || BOOLEAN_WORDS.has(token.toLowerCase())) ?? "true"
-    );
+    return this.optional((token) => token === "null" || BOOLEAN_WORDS.has(token.toLowerCase())) ?? "true";
   }
 
   /** One file, and each after it that is named like a config file. */
   files(): string[] {
     const files: string[] = [];
     const isConfig = (token: string): boolean => formatOf(token) !== undefined;
-    for (let file: string | undefined = this.required(); file !== undefined; file = this.optional(isConfig)) {
+    for (let file = this.required(); file !== undefined; file = this.optional(isConfig)) {
       files.push(file);
     }
     return files;
@@ -82,7 +80,7 @@ export class Tokens {
 
   complain(message: string, hint?: string): void {
     // `--password x` as one argument, or `-D password:x=`, has its value where a name should be.
-    const flag: string = /^(?:-D |--set )?[^\s:]*/.exec(this.flag)![0];
+    const flag = /^(?:-D |--set )?[^\s:]*/.exec(this.flag)![0];
     this.issues.push(makeIssue("usage", message, { hint, source: { flag } }));
   }
 }

@@ -75,15 +75,15 @@ class RuleBuilder {
 
   pattern(given: RegExp | string): RuleBuilder {
     const { constraints } = this[RULE];
-    const type: string = typeName(this[RULE]);
+    const type = typeName(this[RULE]);
     if (!["str", "url", "path"].includes(type)) fail("definition", `.pattern() does not apply to ${type}`);
     // With g or y, a test would depend on the one before it.
-    const pattern: RegExp = new RegExp(given, typeof given === "string" ? "" : given.flags.replace(/[gy]/g, ""));
+    const pattern = new RegExp(given, typeof given === "string" ? "" : given.flags.replace(/[gy]/g, ""));
     if (pattern.flags === "" && constraints?.["pattern"] === undefined) {
       return this.#with({ constraints: { ...constraints, pattern: pattern.source } });
     }
     // A JSON Schema holds one pattern, with no flags.
-    return this.refine((value: string | URL): boolean => pattern.test(String(value)), `must match ${String(pattern)}`);
+    return this.refine((value: string | URL) => pattern.test(String(value)), `must match ${String(pattern)}`);
   }
 
   refine(test: Refinement["test"], message: string = "does not pass its check"): RuleBuilder {
@@ -92,17 +92,17 @@ class RuleBuilder {
   }
 
   #bound(side: "min" | "max", given: number | bigint | Date | string): RuleBuilder {
-    const isDuration: boolean = typeof given === "string" && typeName(this[RULE]) === "duration";
-    const bound: typeof given = (isDuration ? readDuration(given as string) : undefined) ?? given;
+    const isDuration = typeof given === "string" && typeName(this[RULE]) === "duration";
+    const bound = (isDuration ? readDuration(given as string) : undefined) ?? given;
     const { spec, constraints } = this[RULE];
-    const measure: string | undefined = spec.kind === "scalar" ? spec.type.bounds : spec.kind;
+    const measure = spec.kind === "scalar" ? spec.type.bounds : spec.kind;
     if (typeof bound === "string" || !Number.isFinite(Number(bound))) fail("definition", `.${side}() takes a number`);
     if (measure === "value") {
-      const shown: string = bound instanceof Date ? bound.toISOString() : String(bound);
+      const shown = bound instanceof Date ? bound.toISOString() : String(bound);
       const within = (value: bigint | Date): boolean => (side === "min" ? value >= bound : value <= bound);
       return this.refine(within, `must be at ${side === "min" ? "least" : "most"} ${shown}`);
     }
-    const keyword: string | undefined = BOUND_KEYWORDS[measure ?? ""]?.[side === "min" ? 0 : 1];
+    const keyword = BOUND_KEYWORDS[measure ?? ""]?.[side === "min" ? 0 : 1];
     if (keyword === undefined) fail("definition", `.${side}() does not apply to ${typeName(this[RULE])}`);
     return this.#with({ constraints: { ...constraints, [keyword]: Number(bound) } });
   }
@@ -132,13 +132,13 @@ export function ownRule(value: unknown): Rule | undefined {
 
 /** The rule for anything that may stand as a builder. `path` names the argument in an issue. */
 export function ruleOf(value: unknown, path: string = ""): Rule {
-  const own: Rule | undefined = ownRule(value);
+  const own = ownRule(value);
   if (own !== undefined) return own;
-  const type: ScalarType | undefined = CONSTRUCTORS.get(value);
+  const type = CONSTRUCTORS.get(value);
   if (type !== undefined) return makeRule({ kind: "scalar", type });
   if ("~standard" in Object(value)) return makeRule({ kind: "standard", schema: value as StandardSchema });
   if (typeof value !== "function") {
-    const hint: string =
+    const hint =
       value === undefined
         ? "If it is defined later, or comes from a circular import, use recursive(() => factory)."
         : "Use a builder such as str, int.default(5), list(str) or object({...}), or a registered factory.";
@@ -156,11 +156,11 @@ export const UNCALLED: WeakSet<object> = new WeakSet();
 
 export function fieldsOf(declaration: unknown): Fields {
   if (!isPlainObject(declaration)) {
-    const hint: string = "Write config({ name: builder })(fn), config()(fn) or @config().";
+    const hint = "Write config({ name: builder })(fn), config()(fn) or @config().";
     fail("definition", "expected an object of builders", { hint });
   }
   return new Fields(
-    Object.entries(declaration).map(([name, value]: [string, unknown]): [string, Rule] => {
+    Object.entries(declaration).map(([name, value]): [string, Rule] => {
       return [name, ruleOf(value, appendKey("", name))];
     }),
   );

@@ -2,7 +2,7 @@ import type { ServiceIdentifier } from "inversify";
 import { fail } from "../issues/config-error.js";
 import { isPlainObject } from "../tree/data.js";
 import { builderOf, fieldsOf, makeBuilder, ownRule, ruleOf, UNCALLED } from "./builder.js";
-import { choicesFrom, type Definition, type JsonSchema, type Rule, type Spec } from "./rule.js";
+import { choicesFrom, type Definition, type JsonSchema } from "./rule.js";
 import * as scalars from "./scalars.js";
 import type { Args, Buildable, Builder, Choice, Constructible, Declaration, Explicit, Infer, Result } from "./types.js";
 
@@ -81,15 +81,13 @@ type Chosen<C> = C extends readonly unknown[] ? C[number] : C[keyof C];
  */
 export function oneOf<const C extends Choices>(choices: C): Choice<Infer<Chosen<C>>, Result<Chosen<C>>> {
   if (!Array.isArray(choices) && !isPlainObject(choices)) fail("definition", "write oneOf({ a, b }) or oneOf([a, b])");
-  const entries: [string, Definition][] = Object.entries(choices).map(
-    ([key, choice]: [string, unknown]): [string, Definition] => {
-      const spec: Spec | undefined = ownRule(choice)?.spec;
-      if (spec?.kind !== "factory") {
-        fail("definition", "this choice is not registered: missing config()?", { path: key });
-      }
-      return [Array.isArray(choices) ? spec.factory.name : key, spec.factory];
-    },
-  );
+  const entries = Object.entries(choices).map(([key, choice]): [string, Definition] => {
+    const spec = ownRule(choice)?.spec;
+    if (spec?.kind !== "factory") {
+      fail("definition", "this choice is not registered: missing config()?", { path: key });
+    }
+    return [Array.isArray(choices) ? spec.factory.name : key, spec.factory];
+  });
   return makeBuilder({ kind: "choice", choices: choicesFrom(entries) }) as never;
 }
 
@@ -114,7 +112,7 @@ export function given<T = unknown>(): Builder<T> {
 /** A builder that is looked up at first use, so that a factory can contain itself. */
 export function recursive<B extends Buildable>(resolve: () => B): Builder<Infer<B>> {
   if (typeof resolve !== "function" || ownRule(resolve)) fail("definition", "write recursive(() => factory)");
-  return makeBuilder({ kind: "recursive", resolve: (): Rule => ruleOf(resolve()) });
+  return makeBuilder({ kind: "recursive", resolve: () => ruleOf(resolve()) });
 }
 
 /** Gives modifiers to a factory, a constructor such as `Number`, a Standard Schema or a converter. */

@@ -44,8 +44,8 @@ export interface Decorated {
 /** Reads the arguments of a plain call, a standard decorator or a legacy one, and returns what that form expects. */
 export function decorate(label: string, call: readonly unknown[], replace: (use: Decorated) => unknown): unknown {
   const [first, second, third] = call;
-  const legacy: boolean = typeof second === "string" || typeof second === "symbol";
-  const context: DecoratorContext | undefined = "kind" in Object(second) ? (second as DecoratorContext) : undefined;
+  const legacy = typeof second === "string" || typeof second === "symbol";
+  const context = "kind" in Object(second) ? (second as DecoratorContext) : undefined;
   const target: unknown = legacy ? (third as PropertyDescriptor | undefined)?.value : first;
   if (
     typeof target !== "function" ||
@@ -53,7 +53,7 @@ export function decorate(label: string, call: readonly unknown[], replace: (use:
   ) {
     fail("definition", `${label}() applies to a function, a class or a method`);
   }
-  let owner: unknown = legacy ? first : undefined;
+  let owner = legacy ? first : undefined;
   let kind: Decorated["kind"] = context?.kind === "class" || isClass(target) ? "class" : "function";
   if (legacy) kind = typeof first === "function" ? "static" : "method";
   if (context?.kind === "method") {
@@ -65,8 +65,8 @@ export function decorate(label: string, call: readonly unknown[], replace: (use:
       });
     }
   }
-  const name: string = String(legacy ? (second as string) : (context?.name ?? target.name));
-  const result: unknown = replace({ target: target as Callable, name, kind, owner: (): unknown => owner });
+  const name = String(legacy ? (second as string) : (context?.name ?? target.name));
+  const result = replace({ target: target as Callable, name, kind, owner: () => owner });
   return legacy ? { ...(third as PropertyDescriptor), value: result } : result;
 }
 
@@ -80,14 +80,13 @@ function register({ target, name, kind, owner }: Decorated, fields: Fields, opti
     fields,
     create:
       kind === "class"
-        ? (args: object): unknown => new (target as unknown as new (args: object) => unknown)(args)
-        : (args: object): unknown => target.call(owner(), args),
+        ? (args) => new (target as unknown as new (args: object) => unknown)(args)
+        : (args) => target.call(owner(), args),
   };
   const callable: Callable = function (this: unknown, args: unknown = {}): unknown {
     return target.call(this ?? owner(), args);
   };
-  const registered: Callable =
-    kind === "class" ? target : Object.defineProperty(callable, "name", { value: factory.name });
+  const registered = kind === "class" ? target : Object.defineProperty(callable, "name", { value: factory.name });
   return Object.defineProperty(registered, RULE, { value: makeRule({ kind: "factory", factory }) });
 }
 
@@ -100,11 +99,10 @@ export function config<D extends Declaration = Record<never, never>, I = any>(
   args?: D,
   options: FactoryOptions<I> = {},
 ): Registrar<Args<D>, I> {
-  const fields: Fields = fieldsOf(args ?? {});
+  const fields = fieldsOf(args ?? {});
   if (options.dispose !== undefined && typeof options.dispose !== "function") {
     fail("definition", "the dispose option takes a function");
   }
-  const registrar = (...call: unknown[]): unknown =>
-    decorate("config", call, (use: Decorated): unknown => register(use, fields, options));
+  const registrar = (...call: unknown[]): unknown => decorate("config", call, (use) => register(use, fields, options));
   return registrar as Registrar<Args<D>, I>;
 }

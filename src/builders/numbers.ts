@@ -5,12 +5,12 @@ const LARGEST_EXPONENT: number = 1000;
 
 /** The parts of text that is wholly a decimal number. An underscore may stand between two digits. */
 function decimalIn(text: string): RegExpExecArray | undefined {
-  const match: RegExpExecArray | null = DECIMAL.exec(text.trim().replace(/(?<=\d)_(?=\d)/g, ""));
+  const match = DECIMAL.exec(text.trim().replace(/(?<=\d)_(?=\d)/g, ""));
   return match !== null && (match[2] !== "" || Boolean(match[3])) ? match : undefined;
 }
 
 export function readFloat(text: string): number | undefined {
-  const value: number = Number(decimalIn(text)?.[0]);
+  const value = Number(decimalIn(text)?.[0]);
   return Number.isFinite(value) ? value : undefined;
 }
 
@@ -18,15 +18,15 @@ export function readFloat(text: string): number | undefined {
 function readDigits(text: string): string | undefined {
   const [, sign, whole, fraction = "", exponent = "0"] = decimalIn(text) ?? [];
   if (whole === undefined || Math.abs(Number(exponent)) > LARGEST_EXPONENT) return undefined;
-  const digits: string = whole + fraction;
-  const shift: number = Number(exponent) - fraction.length;
+  const digits = whole + fraction;
+  const shift = Number(exponent) - fraction.length;
   if (shift >= 0) return `${sign}${digits}${"0".repeat(shift)}`;
   return /[1-9]/.test(digits.slice(shift)) ? undefined : `${sign}0${digits.slice(0, shift)}`;
 }
 
 export function toFloat({ value }: ScalarNode): number | undefined {
   if (typeof value === "string") return readFloat(value);
-  const number: number = typeof value === "number" || typeof value === "bigint" ? Number(value) : Number.NaN;
+  const number = typeof value === "number" || typeof value === "bigint" ? Number(value) : Number.NaN;
   return Number.isFinite(number) ? number : undefined;
 }
 
@@ -40,9 +40,8 @@ export function toDigits({ value, text }: ScalarNode): string | undefined {
 
 export function toInteger(node: ScalarNode): number | undefined {
   const { value, text } = node;
-  const plain: boolean =
-    typeof value === "number" ? text === undefined : typeof value === "string" && /^\d+$/.test(value);
-  const number: number = Number(plain ? value : toDigits(node));
+  const plain = typeof value === "number" ? text === undefined : typeof value === "string" && /^\d+$/.test(value);
+  const number = Number(plain ? value : toDigits(node));
   return Number.isSafeInteger(number) ? number + 0 : undefined;
 }
 

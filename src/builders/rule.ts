@@ -24,11 +24,11 @@ export class Fields {
   readonly #byFolded: Map<string, Field | undefined> = new Map();
 
   constructor(rules: Iterable<readonly [string, Rule]>) {
-    this.list = Array.from(rules, ([name, rule]: readonly [string, Rule], index: number): Field => {
+    this.list = Array.from(rules, ([name, rule], index) => {
       return { name, rule, index, secretName: isSecretName(name) };
     });
-    this.names = this.list.map((field: Field): string => field.name);
-    this.#byName = new Map(this.list.map((field: Field): [string, Field] => [field.name, field]));
+    this.names = this.list.map((field) => field.name);
+    this.#byName = new Map(this.list.map((field): [string, Field] => [field.name, field]));
     for (const field of this.list) {
       this.#byFolded.set(fold(field.name), this.#byFolded.has(fold(field.name)) ? undefined : field);
     }
@@ -107,16 +107,16 @@ export function makeRule(spec: Spec): Rule {
 }
 
 /** Takes any value as plain data, with its references followed and its placeholders filled. */
-export const ANY_VALUE: Rule = makeRule({ kind: "converter", convert: (value: unknown): unknown => value });
+export const ANY_VALUE: Rule = makeRule({ kind: "converter", convert: (value) => value });
 
 const settled: WeakMap<Rule, Rule> = new WeakMap();
 
 /** The rule behind `recursive()`, with the modifiers of both. Any other rule is itself. */
 export function settle(rule: Rule): Rule {
   if (rule.spec.kind !== "recursive") return rule;
-  let result: Rule | undefined = settled.get(rule);
+  let result = settled.get(rule);
   if (result === undefined) {
-    const inner: Rule = settle(rule.spec.resolve());
+    const inner = settle(rule.spec.resolve());
     result = {
       ...inner,
       optional: rule.optional || inner.optional,
@@ -135,9 +135,9 @@ export function settle(rule: Rule): Rule {
 
 export function choicesFrom(entries: readonly (readonly [string, Definition])[]): Map<string, Definition> {
   if (entries.length === 0) fail("definition", "oneOf() needs at least one choice");
-  const seen: Set<string> = new Set();
+  const seen = new Set<string>();
   for (const [name] of entries) {
-    const hint: string = "Name the choices with oneOf({ a, b }), or with the name option of config().";
+    const hint = "Name the choices with oneOf({ a, b }), or with the name option of config().";
     if (name === "") fail("definition", "a choice in oneOf([...]) has no name", { hint });
     if (seen.has(fold(name))) fail("definition", `two choices are named ${quote(name)}`, { hint });
     seen.add(fold(name));
@@ -149,6 +149,6 @@ export function choicesFrom(entries: readonly (readonly [string, Definition])[])
 export function fieldSetsOf(rule: Rule): Fields[] {
   const { spec } = settle(rule);
   if (spec.kind === "lazy") return fieldSetsOf(spec.inner);
-  if (spec.kind === "choice") return [...spec.choices.values()].map((each: Definition): Fields => each.fields);
+  if (spec.kind === "choice") return [...spec.choices.values()].map((each) => each.fields);
   return spec.kind === "factory" ? [spec.factory.fields] : spec.kind === "object" ? [spec.fields] : [];
 }

@@ -31,8 +31,8 @@ export interface ScalarType {
 const TEXT: JsonSchema = { type: "string" };
 
 export const BOOLEAN_WORDS: ReadonlyMap<string, boolean> = new Map([
-  ...["true", "yes", "on", "1"].map((word: string): [string, boolean] => [word, true]),
-  ...["false", "no", "off", "0"].map((word: string): [string, boolean] => [word, false]),
+  ...["true", "yes", "on", "1"].map((word): [string, boolean] => [word, true]),
+  ...["false", "no", "off", "0"].map((word): [string, boolean] => [word, false]),
 ]);
 
 function toText(node: ScalarNode): string | undefined {
@@ -44,7 +44,7 @@ function toBoolean(node: ScalarNode): boolean | undefined {
 }
 
 function fromString(read: (text: string) => string | undefined): ScalarType["convert"] {
-  return ({ value }: ScalarNode): string | undefined => (typeof value === "string" ? read(value) : undefined);
+  return ({ value }) => (typeof value === "string" ? read(value) : undefined);
 }
 
 export const STR: ScalarType = { name: "str", expected: "text", schema: TEXT, bounds: "length", convert: toText };
@@ -55,7 +55,7 @@ export const INT: ScalarType = {
   schema: { type: "integer" },
   bounds: "number",
   convert: toInteger,
-  hint: (text: string): string | undefined =>
+  hint: (text) =>
     /^\s*[-+]?\d{16,}\s*$/.test(text) ? "It is too large to be exact: declare it bigint or str." : numberHint(text),
 };
 
@@ -83,7 +83,7 @@ export const BOOL: ScalarType = {
   expected: "a boolean",
   schema: { type: "boolean" },
   convert: toBoolean,
-  hint: (): string => "Write true or false, yes or no, on or off, 1 or 0.",
+  hint: () => "Write true or false, yes or no, on or off, 1 or 0.",
 };
 
 export const DURATION: ScalarType = {
@@ -91,9 +91,8 @@ export const DURATION: ScalarType = {
   expected: "a duration",
   schema: { type: "number", minimum: 0 },
   bounds: "number",
-  convert: (node: ScalarNode): number | undefined =>
-    typeof node.value === "string" ? readDuration(node.value) : toFloat(node),
-  hint: (text: string): string => numberHint(text) ?? "Write 250ms, 30s, 1h30m or 2d.",
+  convert: (node) => (typeof node.value === "string" ? readDuration(node.value) : toFloat(node)),
+  hint: (text) => numberHint(text) ?? "Write 250ms, 30s, 1h30m or 2d.",
 };
 
 export const DATE: ScalarType = {
@@ -102,8 +101,8 @@ export const DATE: ScalarType = {
   schema: TEXT,
   bounds: "value",
   convert: fromString(readDate),
-  adopt: (date: unknown): string | undefined => (date instanceof Date ? (date.toJSON() ?? undefined) : undefined),
-  finish: (json: string): Date => new Date(json),
+  adopt: (date) => (date instanceof Date ? (date.toJSON() ?? undefined) : undefined),
+  finish: (json) => new Date(json),
   hint: dateHint,
 };
 
@@ -112,12 +111,12 @@ export const URL_TYPE: ScalarType = {
   expected: "an absolute URL",
   schema: TEXT,
   // The URL parser would take `localhost:5432` and `C:\dir` for URLs with odd schemes.
-  convert: fromString((text: string): string | undefined =>
+  convert: fromString((text) =>
     URL.canParse(text) && !/^\s*(?:[a-z]:|[\w.-]+:\d{1,5}(?:\/|\s*$))/i.test(text) ? text.trim() : undefined,
   ),
-  adopt: (url: unknown): string | undefined => (url instanceof URL ? url.href : undefined),
-  finish: (json: string): URL => new URL(json),
-  hint: (): string => "Start it with a scheme such as https://, and percent-encode a password.",
+  adopt: (url) => (url instanceof URL ? url.href : undefined),
+  finish: (json) => new URL(json),
+  hint: () => "Start it with a scheme such as https://, and percent-encode a password.",
 };
 
 export const REGEXP: ScalarType = {
@@ -132,9 +131,8 @@ export const REGEXP: ScalarType = {
       return undefined;
     }
   },
-  adopt: (pattern: unknown): string | undefined =>
-    pattern instanceof RegExp ? `${pattern.flags}/${pattern.source}` : undefined,
-  finish: (json: string): RegExp => new RegExp(json.slice(json.indexOf("/") + 1), json.slice(0, json.indexOf("/"))),
+  adopt: (pattern) => (pattern instanceof RegExp ? `${pattern.flags}/${pattern.source}` : undefined),
+  finish: (json) => new RegExp(json.slice(json.indexOf("/") + 1), json.slice(0, json.indexOf("/"))),
 };
 
 export const HOME_PREFIX: RegExp = /^~(?=$|[\\/])/;
@@ -144,18 +142,18 @@ export const PATH: ScalarType = {
   expected: "a path",
   schema: TEXT,
   convert(node: ScalarNode): string | undefined {
-    const text: string | undefined = toText(node);
+    const text = toText(node);
     if (text === undefined || text === "" || visible(text) !== text) return undefined;
-    const full: string = text.replace(HOME_PREFIX, (): string => process.getBuiltinModule("node:os").homedir());
+    const full = text.replace(HOME_PREFIX, () => process.getBuiltinModule("node:os").homedir());
     return resolve(node.origin.directory ?? "", full);
   },
-  hint: (text: string): string | undefined =>
+  hint: (text) =>
     visible(text) !== text ? `It holds a control character, as from a lone backslash. ${BACKSLASH_HINT}` : undefined,
 };
 
 export function literalType(values: readonly Literal[]): ScalarType {
-  const texts: string[] = values.filter((value: Literal): value is string => typeof value === "string");
-  const names: string = texts.length === values.length ? listNames(texts) : JSON.stringify(values).slice(1, -1);
+  const texts = values.filter((value): value is string => typeof value === "string");
+  const names = texts.length === values.length ? listNames(texts) : JSON.stringify(values).slice(1, -1);
   return {
     name: "literal",
     expected: `one of ${names}`,
@@ -163,8 +161,8 @@ export function literalType(values: readonly Literal[]): ScalarType {
     convert(node: ScalarNode): Literal | undefined {
       if (node.value === null) return null;
       const readings: unknown[] = [node.value, matchName(textOf(node), texts), toFloat(node), toBoolean(node)];
-      return readings.find((reading: unknown): boolean => values.includes(reading as Literal)) as Literal | undefined;
+      return readings.find((reading) => values.includes(reading as Literal)) as Literal | undefined;
     },
-    hint: (text: string, shown: boolean): string | undefined => (shown ? didYouMean(text, texts) : undefined),
+    hint: (text, shown) => (shown ? didYouMean(text, texts) : undefined),
   };
 }

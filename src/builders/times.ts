@@ -17,15 +17,13 @@ const ISO_DATE: RegExp =
 
 /** Milliseconds for `250ms`, `1h30m` or a bare number. */
 export function readDuration(written: string): number | undefined {
-  const text: string = written.trim();
-  const bare: number | undefined = readFloat(text);
+  const text = written.trim();
+  const bare = readFloat(text);
   if (bare !== undefined || text === "") return bare;
-  let total: number = 0;
+  let total = 0;
   for (AMOUNT.lastIndex = 0; AMOUNT.lastIndex < text.length;) {
     const [, amount = "", unit = ""] = AMOUNT.exec(text) ?? [];
-    const factor: number | undefined = UNITS.find(([names]: readonly [RegExp, number]): boolean =>
-      names.test(unit),
-    )?.[1];
+    const factor = UNITS.find(([names]) => names.test(unit))?.[1];
     total += (readFloat(amount) ?? Number.NaN) * (factor ?? Number.NaN);
     if (!Number.isFinite(total)) return undefined;
   }
@@ -37,14 +35,14 @@ export function readDuration(written: string): number | undefined {
 export function readDate(text: string): string | undefined {
   const [, day, time = "00:00", seconds = ":00", fraction = "", hours = "+00", minutes = "00"] =
     ISO_DATE.exec(text.trim()) ?? [];
-  const midnight: Date = new Date(`${day}T00:00:00Z`);
+  const midnight = new Date(`${day}T00:00:00Z`);
   // Date would roll the 30th of February over into March.
   if (Number.isNaN(midnight.getTime()) || !midnight.toISOString().startsWith(day!)) return undefined;
-  const date: Date = new Date(`${day}T${time}${seconds}.${fraction.padEnd(3, "0").slice(0, 3)}${hours}:${minutes}`);
+  const date = new Date(`${day}T${time}${seconds}.${fraction.padEnd(3, "0").slice(0, 3)}${hours}:${minutes}`);
   return Number.isNaN(date.getTime()) ? undefined : date.toISOString();
 }
 
 export function dateHint(text: string): string {
-  const dayFirst: boolean = /^\s*\d\d?[./-]\d\d?[./-]\d{2,4}\b/.test(text);
+  const dayFirst = /^\s*\d\d?[./-]\d\d?[./-]\d{2,4}\b/.test(text);
   return `${dayFirst ? "A day-first or month-first date is ambiguous. " : ""}Write YYYY-MM-DD or YYYY-MM-DDThh:mm:ssZ.`;
 }

@@ -21,17 +21,16 @@ const byUserSchema: WeakMap<JsonSchema, ValidateFunction> = new WeakMap();
 
 /** The JSON Schema of a scalar, list or dict once it is converted. Editors get the same keywords. */
 export function valueSchema({ spec, constraints }: Rule): JsonSchema {
-  const base: JsonSchema =
-    spec.kind === "scalar" ? spec.type.schema : { type: spec.kind === "list" ? "array" : "object" };
+  const base = spec.kind === "scalar" ? spec.type.schema : { type: spec.kind === "list" ? "array" : "object" };
   return { ...base, ...constraints };
 }
 
 /** Compiled at first use, and once for all builders with the same schema. */
 export function validatorOf(rule: Rule): ValidateFunction {
-  let validate: ValidateFunction | undefined = byRule.get(rule);
+  let validate = byRule.get(rule);
   if (validate !== undefined) return validate;
-  const schema: JsonSchema = valueSchema(rule);
-  const key: string = JSON.stringify(schema);
+  const schema = valueSchema(rule);
+  const key = JSON.stringify(schema);
   ownAjv ??= new (dependencies.ajvCore())(OWN_OPTIONS).addVocabulary(dependencies.ajvValidation());
   validate = bySchema.get(key) ?? ownAjv.compile(schema);
   bySchema.set(key, validate);
@@ -41,12 +40,12 @@ export function validatorOf(rule: Rule): ValidateFunction {
 
 /** The validator for a schema given to `json()`. Each has its own ajv, so that two may use the same `$id`. */
 export function userValidator(schema: JsonSchema): ValidateFunction {
-  let validate: ValidateFunction | undefined = byUserSchema.get(schema);
+  let validate = byUserSchema.get(schema);
   if (validate !== undefined) return validate;
   const options: Options = { allErrors: true, strict: false, validateFormats: false, ownProperties: true };
   try {
     validate = new (dependencies.ajv().Ajv)(options).compile(schema);
-  } catch (error: unknown) {
+  } catch (error) {
     fail("definition", `the schema given to json() is not valid draft-07: ${messageOf(error)}`);
   }
   byUserSchema.set(schema, validate);
@@ -58,8 +57,8 @@ export function constraintMessage({ keyword, params }: ErrorObject): string | un
   if (keyword === "pattern") return `must match /${String(params["pattern"])}/`;
   const [, side, measure] = /^(min|max)(imum|Length|Items|Properties)$/.exec(keyword) ?? [];
   if (side === undefined) return undefined;
-  const bound: string = side === "min" ? "at least" : "at most";
-  const limit: number = params["limit"] as number;
+  const bound = side === "min" ? "at least" : "at most";
+  const limit = params["limit"] as number;
   if (measure === "imum") return `must be ${bound} ${limit}`;
   return `must have ${bound} ${count(limit, measure === "Length" ? "character" : measure === "Items" ? "item" : "key")}`;
 }

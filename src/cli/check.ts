@@ -3,9 +3,7 @@ import { ANY_VALUE, type Rule } from "../builders/rule.js";
 import type { Shape } from "../builders/types.js";
 import type { Context } from "../graph/context.js";
 import type { Injector } from "../injector.js";
-
 import { variablesOf, type VariableUse } from "../inspect/variables.js";
-import { dryContext, dryPlan, lacksVariable } from "../view.js";
 import { fail } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { visible } from "../issues/rendering.js";
@@ -16,14 +14,13 @@ import type { Scheme } from "../tree/expansion.js";
 import { joinedChildren } from "../tree/lookup.js";
 import { NOTE_KEYS } from "../tree/node.js";
 import { issueAt } from "../tree/place.js";
+import { dryContext, dryPlan, lacksVariable } from "../view.js";
 
 /** Takes away all that lies outside the files: variables, `${file:}` and resolvers. */
 export function withoutEnvironment(injector: Injector): Injector {
-  const state: State = stateOf(injector);
+  const state = stateOf(injector);
   const absent: Scheme = (): never => fail("missing-env", "it is not read without the environment");
-  const schemes: Map<string, Scheme> = new Map(
-    [...state.settings.schemes.keys()].map((name: string): [string, Scheme] => [name, absent]),
-  );
+  const schemes = new Map([...state.settings.schemes.keys()].map((name): [string, Scheme] => [name, absent]));
   state.change({ env: {}, variables: new Environment({}, state.limits), schemes });
   return injector;
 }
@@ -36,23 +33,22 @@ export function variablesNeeded(injector: Injector, shape: Shape | undefined): V
 function warnOfStraySections(state: State, { spec }: Rule): void {
   if (spec.kind !== "object" || spec.open !== true) return;
   for (const place of joinedChildren(state.reader.root)) {
-    const key: string = String(place.key);
-    const hint: string | undefined =
-      spec.fields.find(key) || NOTE_KEYS.has(key) ? undefined : didYouMean(key, spec.fields.names);
+    const key = String(place.key);
+    const hint = spec.fields.find(key) || NOTE_KEYS.has(key) ? undefined : didYouMean(key, spec.fields.names);
     if (hint !== undefined) state.warn(issueAt(place, "unknown-key", "no factory reads this section", hint));
   }
 }
 
 export function checkProject(injector: Injector, shape: Shape | undefined, useEnvironment: boolean): Issue[] {
-  const state: State = stateOf(useEnvironment ? injector : withoutEnvironment(injector));
-  const rule: Rule = shape === undefined ? ANY_VALUE : ruleOfShape(shape);
+  const state = stateOf(useEnvironment ? injector : withoutEnvironment(injector));
+  const rule = shape === undefined ? ANY_VALUE : ruleOfShape(shape);
   const context: Context = { ...dryContext(state), warn: state.warn };
   warnOfStraySections(state, rule);
-  return dryPlan(context, rule).issues.filter((issue: Issue): boolean => useEnvironment || !lacksVariable(issue));
+  return dryPlan(context, rule).issues.filter((issue) => useEnvironment || !lacksVariable(issue));
 }
 
 export function envExample(variables: readonly VariableUse[]): string[] {
-  return variables.flatMap(({ name, required, paths }: VariableUse, at: number): string[] => [
+  return variables.flatMap(({ name, required, paths }, at) => [
     ...(at === 0 ? [] : [""]),
     `# ${visible(paths.join(", "))}${required ? "" : " (optional)"}`,
     `${required ? "" : "# "}${name}=`,

@@ -1,4 +1,4 @@
-import { type ChildProcess, spawn } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createInterface } from "node:readline";
 import { fail } from "../issues/config-error.js";
@@ -23,8 +23,8 @@ export class Children {
     /** Where the commands' standard output goes. */
     private readonly output: NodeJS.WriteStream,
   ) {
-    for (const name of INTERRUPTS) process.on(name, (): void => this.#interrupt(name));
-    process.on("exit", (): void => this.#signalAll("SIGKILL"));
+    for (const name of INTERRUPTS) process.on(name, () => this.#interrupt(name));
+    process.on("exit", () => this.#signalAll("SIGKILL"));
   }
 
   #signalAll(signal: NodeJS.Signals): void {
@@ -36,12 +36,12 @@ export class Children {
     if (signal === "SIGHUP" && !process.stdout.isTTY && !process.stderr.isTTY) return;
     this.#signalAll(this.signal.aborted ? "SIGKILL" : signal);
     this.#abort.abort(signal);
-    setTimeout((): void => this.#signalAll("SIGKILL"), GRACE_MILLISECONDS).unref();
+    setTimeout(() => this.#signalAll("SIGKILL"), GRACE_MILLISECONDS).unref();
   }
 
   async run([program, ...args]: readonly string[], index: number, onStart: (pid: number) => void): Promise<Ending> {
     const { meter, output } = this;
-    const child: ChildProcess = spawn(program!, args, {
+    const child = spawn(program!, args, {
       detached: process.platform !== "win32",
       stdio: meter.live ? ["ignore", "pipe", "pipe"] : ["ignore", output, process.stderr],
       env: { ...process.env, SWEEP_INDEX: String(index) },
@@ -56,7 +56,7 @@ export class Children {
       [child.stderr, process.stderr],
     ] as const) {
       if (input !== null) {
-        createInterface({ input }).on("line", (line: string): void => meter.write(`${line}\n`, stream));
+        createInterface({ input }).on("line", (line) => meter.write(`${line}\n`, stream));
       }
     }
     this.#running.add(pid);
@@ -64,7 +64,7 @@ export class Children {
     onStart(pid);
     const [code, signal] = (await once(child, "exit")) as [number | null, string | null];
     // Whatever it said with its exit code, a command that was interrupted has not finished its point.
-    const cutOff: boolean = this.signal.aborted;
+    const cutOff = this.signal.aborted;
     if (cutOff) signalGroup(pid, "SIGKILL");
     this.#running.delete(pid);
     // Something that it started in the background may hold its output open.

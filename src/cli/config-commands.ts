@@ -2,17 +2,15 @@ import { type Command, Option } from "commander";
 import type { Injector } from "../injector.js";
 import { type GraphFormat, toGraph } from "../inspect/graph.js";
 import { toSchema } from "../inspect/schema.js";
-import { type OutputFormat, serialize } from "../sources/serialize.js";
-import { diff, explain, type Explanation } from "../inspect/values.js";
-import type { VariableUse } from "../inspect/variables.js";
-import { outlineOf } from "../view.js";
+import { diff, explain } from "../inspect/values.js";
 import { fail } from "../issues/config-error.js";
 import type { Issue, Warn } from "../issues/issue.js";
 import { renderSource, visible } from "../issues/rendering.js";
-import { type Change, renderChange, renderValue } from "../printing/changes.js";
-import type { Outline } from "../printing/outline.js";
+import { renderChange, renderValue } from "../printing/changes.js";
 import { Printer } from "../printing/printable.js";
+import { type OutputFormat, serialize } from "../sources/serialize.js";
 import { stateOf } from "../state.js";
+import { outlineOf } from "../view.js";
 import { checkProject, envExample, variablesNeeded, withoutEnvironment } from "./check.js";
 import { paint, print, printIssues, printJson, printWarning, table } from "./output.js";
 import { type Declarations, loadDeclarations, loadProject, type ProjectOptions } from "./project.js";
@@ -43,7 +41,7 @@ async function open(
   options: Options,
   warn: Warn = printWarning,
 ): Promise<Declarations & { injector: Injector }> {
-  const declarations: Declarations = await loadDeclarations(options.module);
+  const declarations = await loadDeclarations(options.module);
   return { ...declarations, injector: loadProject(files, options, declarations, warn) };
 }
 
@@ -52,10 +50,10 @@ async function check(files: string[], options: Options<{ readonly useEnv?: false
   const { injector, shape } = await open(
     files,
     options.useEnv === false ? { ...options, envPrefix: undefined } : options,
-    options.json ? (issue: Issue): void => void warnings.push(issue) : printWarning,
+    options.json ? (issue) => void warnings.push(issue) : printWarning,
   );
-  const issues: Issue[] = checkProject(injector, shape, options.useEnv !== false);
-  const variables: VariableUse[] = options.json || options.useEnv === false ? variablesNeeded(injector, shape) : [];
+  const issues = checkProject(injector, shape, options.useEnv !== false);
+  const variables = options.json || options.useEnv === false ? variablesNeeded(injector, shape) : [];
   if (issues.length > 0) process.exitCode = 1;
   if (options.json) return printJson({ ok: issues.length === 0, issues, warnings, variables });
   if (issues.length > 0) printIssues(issues);
@@ -65,7 +63,7 @@ async function check(files: string[], options: Options<{ readonly useEnv?: false
     ]);
   }
   if (variables.length === 0) return;
-  const rows: string[][] = variables.map(({ name, required, paths }: VariableUse): string[] => {
+  const rows = variables.map(({ name, required, paths }) => {
     return [`  ${name}`, required ? "required" : "optional", visible(paths.join(", "))];
   });
   print(["Variables, whose values were not checked:", ...table(rows)]);
@@ -77,10 +75,10 @@ async function printConfig(
 ): Promise<void> {
   const { injector, shape } = await open(files, options);
   if (options.envExample) {
-    const variables: VariableUse[] = variablesNeeded(withoutEnvironment(injector), shape);
+    const variables = variablesNeeded(withoutEnvironment(injector), shape);
     return options.json ? printJson(variables) : print(envExample(variables));
   }
-  const outline: Outline = outlineOf(stateOf(injector), shape);
+  const outline = outlineOf(stateOf(injector), shape);
   process.stdout.write(
     serialize(new Printer(outline).print(outline.reader.root), options.json ? "json" : options.format),
   );
@@ -88,15 +86,12 @@ async function printConfig(
 
 async function explainValue(path: string, files: string[], options: Options): Promise<void> {
   const { injector, shape } = await open(files, options);
-  const history: Explanation[] = explain(injector, path, { shape });
+  const history = explain(injector, path, { shape });
   if (options.json) return printJson(history);
-  const rows: string[] = table(
-    history.map(({ value, source }: Explanation): string[] => [
-      renderValue(value),
-      visible(renderSource(source)) || "default",
-    ]),
+  const rows = table(
+    history.map(({ value, source }) => [renderValue(value), visible(renderSource(source)) || "default"]),
   );
-  print(rows.map((row: string, at: number): string => (at === 0 ? row : paint("dim", `${row}  (overridden)`))));
+  print(rows.map((row, at) => (at === 0 ? row : paint("dim", `${row}  (overridden)`))));
 }
 
 async function compare(a: string, b: string, options: Options): Promise<void> {
@@ -104,14 +99,14 @@ async function compare(a: string, b: string, options: Options): Promise<void> {
   const side = (name: string): ReturnType<typeof open> =>
     options.dir === undefined ? open([name], options) : open([], { ...options, env: name });
   const [before, after] = [await side(a), await side(b)];
-  const changes: Change[] = diff(before.injector, after.injector, { shape: before.shape });
+  const changes = diff(before.injector, after.injector, { shape: before.shape });
   if (options.json) printJson(changes);
   else print(changes.length === 0 ? ["No differences."] : changes.map(renderChange));
 }
 
 async function drawGraph(files: string[], options: Options<{ readonly format: GraphFormat }>): Promise<void> {
   const { injector, shape } = await open(files, options);
-  const graph: string = toGraph(injector, shape!, options.format);
+  const graph = toGraph(injector, shape!, options.format);
   if (options.json) printJson({ format: options.format, graph });
   else process.stdout.write(graph);
 }
@@ -125,12 +120,9 @@ export function addConfigCommands(program: Command): void {
   const format = (...names: string[]): Option =>
     new Option("-f, --format <format>", "the output format").choices(names).default(names[0]);
   // commander would store this under the same name as --env.
-  const noEnv: Option = Object.assign(
-    new Option("--no-env", "check all but the variables' values, and list the variables"),
-    {
-      attributeName: (): string => "useEnv",
-    },
-  );
+  const noEnv = Object.assign(new Option("--no-env", "check all but the variables' values, and list the variables"), {
+    attributeName: () => "useEnv",
+  });
   const command = (name: string, description: string): Command => program.command(name).description(description);
 
   withProject(command("check", "find every fault, and build nothing").argument(...files))

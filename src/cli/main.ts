@@ -3,7 +3,6 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import "../index.js";
 import { codeOf, issuesOf } from "../issues/config-error.js";
-import type { Issue } from "../issues/issue.js";
 import { visible } from "../issues/rendering.js";
 import { addConfigCommands } from "./config-commands.js";
 import { printIssues, printJson } from "./output.js";
@@ -31,7 +30,7 @@ const program: Command = new Command("config-injector")
       );
     },
   })
-  .hook("preAction", (_: Command, command: Command): void => {
+  .hook("preAction", (_, command) => {
     json = command.opts()["json"] === true;
   });
 addConfigCommands(program);
@@ -39,23 +38,23 @@ addSweepCommand(program);
 
 // A reader such as `head` may stop listening.
 for (const stream of [process.stdout, process.stderr]) {
-  stream.on("error", (error: Error): void => {
+  stream.on("error", (error: Error) => {
     if (codeOf(error) !== "EPIPE") throw error;
   });
 }
 
 try {
   await program.parseAsync();
-} catch (error: unknown) {
+} catch (error) {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : 2;
   } else {
-    const issues: Issue[] = issuesOf(error);
+    const issues = issuesOf(error);
     if (json) printJson({ ok: false, issues });
     else printIssues(issues);
-    process.exitCode = issues.some((issue: Issue): boolean => issue.code === "usage") ? 2 : 1;
+    process.exitCode = issues.some((issue) => issue.code === "usage") ? 2 : 1;
   }
 }
 
 // A module may have left a timer or a connection open.
-process.stderr.write("", (): void => void process.stdout.write("", (): void => process.exit()));
+process.stderr.write("", () => void process.stdout.write("", () => process.exit()));

@@ -5,12 +5,12 @@ import { paint } from "./output.js";
 
 function renderPoint({ point }: Outcome): string {
   return Object.entries(point)
-    .map(([path, value]: [string, unknown]): string => `${visible(path)}=${renderValue(value)}`)
+    .map(([path, value]) => `${visible(path)}=${renderValue(value)}`)
     .join(" ");
 }
 
 function renderTime(milliseconds: number): string {
-  const seconds: number = Math.ceil(milliseconds / 1000);
+  const seconds = Math.ceil(milliseconds / 1000);
   if (seconds < 60) return `${seconds}s`;
   return seconds < 3600
     ? `${Math.floor(seconds / 60)}m ${seconds % 60}s`
@@ -33,9 +33,9 @@ export class Meter {
 
   add(outcome: Outcome): void {
     this.#ran++;
-    const failed: boolean = outcome.status === "failed";
+    const failed = outcome.status === "failed";
     if (failed) this.#failed++;
-    const words: string = failed ? paint("red", `failed (${visible(outcome.error!)})`, process.stderr) : "done";
+    const words = failed ? paint("red", `failed (${visible(outcome.error!)})`, process.stderr) : "done";
     if (this.live && !failed) return this.draw();
     this.write(
       `[${this.#ran + this.#skipped}/${this.total}] point ${outcome.index} ${words}: ${renderPoint(outcome)}\n`,
@@ -56,11 +56,11 @@ export class Meter {
 
   draw(): void {
     if (!this.live) return;
-    const seen: number = this.#ran + this.#skipped;
-    const filled: number = Math.round((24 * seen) / Math.max(1, this.total));
-    const left: string =
+    const seen = this.#ran + this.#skipped;
+    const filled = Math.round((24 * seen) / Math.max(1, this.total));
+    const left =
       this.#ran === 0 ? "" : `, ${renderTime(((Date.now() - this.#started) / this.#ran) * (this.total - seen))} left`;
-    const line: string = `${"█".repeat(filled)}${"░".repeat(24 - filled)} ${seen}/${this.total}${this.#failed > 0 ? `, ${this.#failed} failed` : ""}${left}`;
+    const line = `${"█".repeat(filled)}${"░".repeat(24 - filled)} ${seen}/${this.total}${this.#failed > 0 ? `, ${this.#failed} failed` : ""}${left}`;
     process.stderr.write(`\r\u001b[K${line.slice(0, (process.stderr.columns || 80) - 1)}`);
   }
 }

@@ -1,16 +1,16 @@
-import { serialize } from "../sources/serialize.js";
 import type { Issue } from "../issues/issue.js";
 import { count, renderIssue } from "../issues/rendering.js";
+import { serialize } from "../sources/serialize.js";
 
 const CODES: Readonly<Record<"red" | "green" | "yellow" | "dim", number>> = { red: 31, green: 32, yellow: 33, dim: 2 };
 
 export function paint(colour: keyof typeof CODES, text: string, stream: NodeJS.WriteStream = process.stdout): string {
-  const coloured: boolean = stream.isTTY && !process.env["NO_COLOR"] && process.env["TERM"] !== "dumb";
+  const coloured = stream.isTTY && !process.env["NO_COLOR"] && process.env["TERM"] !== "dumb";
   return coloured ? `\u001b[${CODES[colour]}m${text}\u001b[0m` : text;
 }
 
 export function print(lines: readonly string[]): void {
-  process.stdout.write(lines.map((line: string): string => `${line}\n`).join(""));
+  process.stdout.write(lines.map((line) => `${line}\n`).join(""));
 }
 
 export function printJson(data: unknown): void {
@@ -22,7 +22,7 @@ export function printWarning(issue: Issue): void {
 }
 
 export function printIssues(issues: readonly Issue[]): void {
-  const title: string = paint("red", count(issues.length, "problem"), process.stderr);
+  const title = paint("red", count(issues.length, "problem"), process.stderr);
   process.stderr.write(`${[title, ...issues.map(renderIssue)].join("\n  ")}\n`);
 }
 
@@ -30,11 +30,11 @@ export function printIssues(issues: readonly Issue[]): void {
 export function table(rows: readonly (readonly string[])[]): string[] {
   const widths: number[] = [];
   for (const row of rows) {
-    row.forEach((cell: string, at: number): number => (widths[at] = Math.max(widths[at] ?? 0, cell.length)));
+    row.forEach((cell, at) => (widths[at] = Math.max(widths[at] ?? 0, cell.length)));
   }
-  return rows.map((row: readonly string[]): string =>
+  return rows.map((row) =>
     row
-      .map((cell: string, at: number): string => cell.padEnd(widths[at]!))
+      .map((cell, at) => cell.padEnd(widths[at]!))
       .join("  ")
       .trimEnd(),
   );

@@ -28,7 +28,7 @@ export interface Declarations {
 }
 
 function nearestTsconfig(directory: string): string | undefined {
-  const file: string = join(directory, "tsconfig.json");
+  const file = join(directory, "tsconfig.json");
   if (existsSync(file)) return file;
   return dirname(directory) === directory ? undefined : nearestTsconfig(dirname(directory));
 }
@@ -41,7 +41,7 @@ async function useTsx(file: string): Promise<void> {
   } catch {
     return;
   }
-  const tsconfig: string | undefined = nearestTsconfig(dirname(file));
+  const tsconfig = nearestTsconfig(dirname(file));
   if (tsconfig !== undefined) process.env["TSX_TSCONFIG_PATH"] ??= tsconfig;
   await import(pathToFileURL(loader).href);
 }
@@ -54,11 +54,11 @@ export async function loadDeclarations(file: string | undefined): Promise<Declar
   try {
     if (isTypeScript(file)) await useTsx(resolve(file));
     exports = (await import(pathToFileURL(resolve(file)).href)) as Record<string, unknown>;
-  } catch (error: unknown) {
+  } catch (error) {
     return failToLoad(file, error, messageOf);
   }
   // A module compiled to CommonJS has all its exports under `default`.
-  const inner: Record<string, unknown> = Object(exports["default"]) as Record<string, unknown>;
+  const inner = Object(exports["default"]) as Record<string, unknown>;
   const { default: shape, resolvers } = "default" in inner && !ownRule(inner) ? inner : exports;
   if (!isPlainObject(shape) && !ownRule(shape) && !("~standard" in Object(shape))) {
     fail("usage", "the module's default export is not a shape", {
@@ -86,7 +86,7 @@ export function loadProject(
   if (options.envPrefix !== undefined) injector.loadEnv(options.envPrefix);
   loadArgs(injector, {
     shape,
-    argv: (options.set ?? []).map((setting: string): string => `-D=${setting}`),
+    argv: (options.set ?? []).map((setting) => `-D=${setting}`),
     exit: false,
   });
   return injector;

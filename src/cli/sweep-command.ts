@@ -15,7 +15,7 @@ import { type Counts, type Ending, readShard, runPoints, type Shard, sizeOf } fr
 import type { Point, Sweep } from "../sweep/sweep.js";
 import { assignmentsOf, layerOf } from "../tree/layer.js";
 import { DEFAULT_LIMITS } from "../tree/limits.js";
-import { type Key, parsePath } from "../tree/path.js";
+import { parsePath } from "../tree/path.js";
 import { Children } from "./children.js";
 import { Meter } from "./meter.js";
 import { print, printJson, printWarning, table } from "./output.js";
@@ -36,8 +36,8 @@ const SCHEDULER_VARIABLES: readonly string[] = [
 
 function shardFor({ shard, index }: Options, { size }: Sweep): Shard | undefined {
   if (shard !== undefined) return readShard(shard);
-  const variable: string | undefined = SCHEDULER_VARIABLES.find((name: string): boolean => Boolean(process.env[name]));
-  const text: string | undefined = index ?? (variable && process.env[variable]);
+  const variable = SCHEDULER_VARIABLES.find((name) => Boolean(process.env[name]));
+  const text = index ?? (variable && process.env[variable]);
   if (text === undefined) return undefined;
   if (/^\d+$/.test(text) && Number(text) < size) return { index: Number(text), count: size };
   return fail("usage", `${index === undefined ? variable : "--index"} must be a whole number from 0 to ${size - 1}`);
@@ -46,28 +46,28 @@ function shardFor({ shard, index }: Options, { size }: Sweep): Shard | undefined
 /** A point as a config file: its paths become nested keys. */
 function fileTextOf(point: Point): string {
   for (const path of Object.keys(point)) {
-    if (!parsePath(path).some((key: Key): boolean => typeof key === "number")) continue;
+    if (!parsePath(path).some((key) => typeof key === "number")) continue;
     fail("invalid", "a config file cannot set one item of a list", { path, hint: "Sweep over whole lists instead." });
   }
   return serialize(storable(dataOf(layerOf(assignmentsOf(point, DEFAULT_LIMITS), DEFAULT_LIMITS))), "json");
 }
 
 function summary(outcomes: readonly Outcome[], { done, failed, skipped }: Counts): string[] {
-  const paths: string[] = [...new Set(outcomes.flatMap(({ point }: Outcome): string[] => Object.keys(point)))];
-  const rows: string[][] = outcomes.map(({ index, point, status, error }: Outcome): string[] => [
+  const paths = [...new Set(outcomes.flatMap(({ point }) => Object.keys(point)))];
+  const rows = outcomes.map(({ index, point, status, error }) => [
     String(index),
-    ...paths.map((path: string): string => (Object.hasOwn(point, path) ? renderValue(point[path]) : "")),
+    ...paths.map((path) => (Object.hasOwn(point, path) ? renderValue(point[path]) : "")),
     error === undefined ? status : `${status} (${visible(error)})`,
   ]);
-  const lines: string[] = rows.length === 0 ? [] : table([["point", ...paths.map(visible), "outcome"], ...rows]);
+  const lines = rows.length === 0 ? [] : table([["point", ...paths.map(visible), "outcome"], ...rows]);
   return [...lines, `${done} done, ${failed} failed, ${skipped} skipped`];
 }
 
 /** Commands that would not hand the added `--config` to the program, which would then run its defaults. */
 function warnOfLostConfig(command: readonly string[]): void {
-  const isNpm: boolean = /^npm(?:\.cmd)?$/.test(basename(command[0]!));
+  const isNpm = /^npm(?:\.cmd)?$/.test(basename(command[0]!));
   if (isNpm === command.includes("--")) return;
-  const message: string = isNpm ? "npm keeps --config for itself" : "--config is added after the command's own --";
+  const message = isNpm ? "npm keeps --config for itself" : "--config is added after the command's own --";
   printWarning(
     makeIssue("usage", `${message}, so the program may not get its point`, {
       hint: isNpm ? "End the command with --." : undefined,
@@ -76,21 +76,21 @@ function warnOfLostConfig(command: readonly string[]): void {
 }
 
 async function sweepCommand(file: string, command: string[], options: Options): Promise<void> {
-  const sweep: Sweep = loadSweep(file);
-  const shard: Shard | undefined = shardFor(options, sweep);
+  const sweep = loadSweep(file);
+  const shard = shardFor(options, sweep);
   warnOfLostConfig(command);
-  const meter: Meter = new Meter(sizeOf(sweep, shard));
-  const children: Children = new Children(meter, options.json ? process.stderr : process.stdout);
+  const meter = new Meter(sizeOf(sweep, shard));
+  const children = new Children(meter, options.json ? process.stderr : process.stdout);
   // Only its owner can read this folder, and a point may hold a secret.
-  const scratch: string = mkdtempSync(join(tmpdir(), "config-injector-"));
+  const scratch = mkdtempSync(join(tmpdir(), "config-injector-"));
   let outcomes: Outcome[] = [];
   let counts: Counts;
 
   async function run(point: Point, index: number, noteChild: (pid: number) => void): Promise<Ending> {
-    const config: string = join(scratch, `${index}.point.json`);
+    const config = join(scratch, `${index}.point.json`);
     replaceFile(config, [fileTextOf(point)]);
     meter.draw();
-    const ending: Ending = await children.run([...command, "--config", config], index, noteChild);
+    const ending = await children.run([...command, "--config", config], index, noteChild);
     rmSync(config, { force: true });
     return ending;
   }
@@ -103,7 +103,7 @@ async function sweepCommand(file: string, command: string[], options: Options): 
       signal: children.signal,
       warn: printWarning,
       run,
-      onSkip: (): void => meter.skip(),
+      onSkip: () => meter.skip(),
       onOutcome(outcome: Outcome): void {
         outcomes.push(outcome);
         meter.add(outcome);
@@ -117,11 +117,11 @@ async function sweepCommand(file: string, command: string[], options: Options): 
   }
   const mine = ({ index }: Outcome): boolean => shard === undefined || index % shard.count === shard.index;
   if (options.progress !== undefined && counts.skipped > 0) outcomes = readProgress(options.progress).filter(mine);
-  outcomes.sort((a: Outcome, b: Outcome): number => a.index - b.index);
+  outcomes.sort((a, b) => a.index - b.index);
   if (options.json) printJson({ ...counts, outcomes });
   else print(summary(outcomes, counts));
   if (children.signal.aborted) process.exitCode = 128 + constants.signals[children.signal.reason as NodeJS.Signals];
-  else if (outcomes.some(({ status }: Outcome): boolean => status === "failed")) process.exitCode = 1;
+  else if (outcomes.some(({ status }) => status === "failed")) process.exitCode = 1;
 }
 
 export function addSweepCommand(program: Command): void {

@@ -1,4 +1,4 @@
-import type { Definition, Field, Fields } from "../builders/rule.js";
+import type { Definition, Fields } from "../builders/rule.js";
 import { unlessFaulty } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { renderSource } from "../issues/rendering.js";
@@ -14,7 +14,7 @@ import { isShown, subjectOf } from "./subject.js";
 
 /** In YAML, `{password:x}` with no space is one key. */
 function withoutSecret(key: string): string {
-  const name: string = key.split(/[:=]/, 1)[0]!;
+  const name = key.split(/[:=]/, 1)[0]!;
   return name !== key && isSecretName(name) ? `${name}:${MASK}` : key;
 }
 
@@ -26,23 +26,23 @@ export function matchKeys(
   report: (issue: Issue) => void,
 ): (Node | undefined)[] {
   const nodes: (Node | undefined)[] = [];
-  place.node.entries.forEach((node: Node, key: string): void => {
-    const field: Field | undefined = fields.find(key);
+  place.node.entries.forEach((node, key) => {
+    const field = fields.find(key);
     if (field === undefined) {
       if (NOTE_KEYS.has(key) || skip(key, node)) return;
       // The keys of JSON from a variable are part of its value.
-      const hidden: string | undefined = place.node.origin.hiddenAs;
-      const message: string = hidden === undefined ? "no such key" : `${hidden} has an unknown key`;
-      const hint: string = suggest(key, fields.names, "The keys are");
+      const hidden = place.node.origin.hiddenAs;
+      const message = hidden === undefined ? "no such key" : `${hidden} has an unknown key`;
+      const hint = suggest(key, fields.names, "The keys are");
       report(
         issueAt(hidden === undefined ? placeIn(place, withoutSecret(key), node) : place, "unknown-key", message, hint),
       );
       return;
     }
-    const other: Node | undefined = nodes[field.index];
+    const other = nodes[field.index];
     if (other !== undefined && other.origin.order === node.origin.order) {
-      const first: string = renderSource(sourceOf(holding(place, other), "key"));
-      const message: string = `this key is also given in another spelling${first === "" ? "" : `, at ${first}`}`;
+      const first = renderSource(sourceOf(holding(place, other), "key"));
+      const message = `this key is also given in another spelling${first === "" ? "" : `, at ${first}`}`;
       report(issueAt(placeIn(place, field.name, node), "duplicate-key", message));
     }
     nodes[field.index] = other === undefined ? node : mergeSpellings(other, node);
@@ -52,19 +52,19 @@ export function matchKeys(
 
 /** The text at a place that names a type. */
 function typeText(place: Place, reader: Reader): Place<Node> | undefined {
-  const target: Place = reader.follow(place);
+  const target = reader.follow(place);
   if (target.node?.kind !== "scalar") return target.node && holding(place, target.node);
-  const node: ScalarNode = reader.scalar(target as Place<ScalarNode>);
-  const borrowed: boolean = target !== place && node.origin.hiddenAs === undefined;
+  const node = reader.scalar(target as Place<ScalarNode>);
+  const borrowed = target !== place && node.origin.hiddenAs === undefined;
   return holding(place, borrowed ? { ...node, origin: { ...node.origin, hiddenAs: "the value referred to" } } : node);
 }
 
 /** The node that names a record's type, which may have been given in several spellings or as the short form. */
 export function typeNodeOf(record: RecordNode, place: Place, report: (issue: Issue) => void): Node | undefined {
-  const key: string | undefined = typeKeyOf(record);
+  const key = typeKeyOf(record);
   if (key === undefined) return record.impliedType;
-  let node: Node = record.entries.get(key)!;
-  record.entries.forEach((other: Node, spelling: string): void => {
+  let node = record.entries.get(key)!;
+  record.entries.forEach((other, spelling) => {
     if (spelling === key || !isTypeKey(spelling)) return;
     if (other.origin.order === node.origin.order) {
       report(issueAt(placeIn(place, "type", other), "duplicate-key", "this key is also given in another spelling"));
@@ -81,24 +81,24 @@ export function chooseType(
   reader: Reader,
   secret: boolean,
 ): string {
-  const plain: string | undefined = stringIn(at.node);
+  const plain = stringIn(at.node);
   if (plain !== undefined && choices.has(plain) && !plain.includes("$") && reader.onRead === undefined) return plain;
-  const names: string[] = [...choices.keys()];
-  const place: Place<Node> | undefined = typeText(at, reader);
+  const names = [...choices.keys()];
+  const place = typeText(at, reader);
   if (place === undefined) failAt(at, "missing", `a type is required; the choices are ${listNames(names)}`);
-  const text: string = place.node.kind === "scalar" ? textOf(place.node) : "";
-  const name: string | undefined = matchName(text, names);
+  const text = place.node.kind === "scalar" ? textOf(place.node) : "";
+  const name = matchName(text, names);
   if (name !== undefined) return name;
-  const shown: boolean = place.node.kind === "scalar" && isShown(place, secret);
-  const subject: string = subjectOf(place, secret);
-  const message: string = shown ? `no such type ${subject}` : `${subject} names no type`;
-  const hint: string | undefined = shown ? didYouMean(text, names) : undefined;
+  const shown = place.node.kind === "scalar" && isShown(place, secret);
+  const subject = subjectOf(place, secret);
+  const message = shown ? `no such type ${subject}` : `${subject} names no type`;
+  const hint = shown ? didYouMean(text, names) : undefined;
   return failAt(place, "unknown-type", `${message}; the choices are ${listNames(names)}`, hint);
 }
 
 /** Whether a `type` that is no argument only says which factory this is. */
 export function namesFactory(node: Node, place: Place, factory: Definition, reader: Reader): boolean {
-  const type: Node = typeText(placeIn(place, "type", node), reader)?.node ?? scalarNode(null, node.origin);
+  const type = typeText(placeIn(place, "type", node), reader)?.node ?? scalarNode(null, node.origin);
   return type.kind === "scalar" && fold(textOf(type)) === fold(factory.name);
 }
 
@@ -106,11 +106,9 @@ export function namesFactory(node: Node, place: Place, factory: Definition, read
 export function droppedKeys(place: Place): Issue | undefined {
   if (place.node?.kind !== "record" || place.node.dropped === undefined) return undefined;
   const { dropped, entries } = place.node;
-  const lost: string[] = [...dropped.entries.keys()].filter(
-    (key: string): boolean => matchName(key, entries.keys()) === undefined,
-  );
+  const lost = [...dropped.entries.keys()].filter((key) => matchName(key, entries.keys()) === undefined);
   if (lost.length === 0) return undefined;
-  const message: string = `"type" is written differently here, so the object was replaced and lost ${listNames(lost)}`;
+  const message = `"type" is written differently here, so the object was replaced and lost ${listNames(lost)}`;
   return issueAt(place, "dropped-keys", message, 'Repeat those keys in this layer, or add "$replace": true.');
 }
 
@@ -118,9 +116,7 @@ export function droppedKeys(place: Place): Issue | undefined {
 export function droppedSameChoice(place: Place<RecordNode>, name: string, reader: Reader): boolean {
   const { dropped } = place.node;
   if (dropped === undefined) return false;
-  const type: Node | undefined = typeNodeOf(dropped, place, (): void => {});
-  const old: Node | undefined = unlessFaulty(
-    (): Node | undefined => typeText(placeIn(place, "type", type), reader)?.node,
-  );
+  const type = typeNodeOf(dropped, place, () => {});
+  const old = unlessFaulty(() => typeText(placeIn(place, "type", type), reader)?.node);
   return old?.kind === "scalar" && fold(textOf(old)) === fold(name);
 }

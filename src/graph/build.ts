@@ -1,5 +1,4 @@
 import { ConfigError, messageOf } from "../issues/config-error.js";
-import type { Issue } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
 import { assign } from "../tree/data.js";
 import { failAt, issueAt, type Place } from "../tree/place.js";
@@ -40,20 +39,17 @@ export class Pending {
 function then(outcome: unknown, next: (value: unknown) => unknown): unknown {
   if (!(outcome instanceof Pending)) return next(outcome);
   return new Pending(
-    outcome.box.then(([value]: readonly [unknown]): readonly [unknown] | Promise<readonly [unknown]> => {
-      const result: unknown = next(value);
+    outcome.box.then(([value]): readonly [unknown] | Promise<readonly [unknown]> => {
+      const result = next(value);
       return result instanceof Pending ? result.box : ([result] as const);
     }),
   );
 }
 
 function joinErrors(errors: readonly unknown[], failures: readonly Failure[] = []): unknown {
-  const own: ConfigError[] = errors.filter((error: unknown): error is ConfigError => error instanceof ConfigError);
+  const own = errors.filter((error): error is ConfigError => error instanceof ConfigError);
   if (own.length < errors.length || new Set(own).size + failures.length === 1) return errors[0];
-  const issues: Issue[] = [
-    ...own.flatMap((error: ConfigError): Issue[] => error.issues),
-    ...failures.map((failure: Failure): Issue => failure.issue),
-  ];
+  const issues = [...own.flatMap((error) => error.issues), ...failures.map((failure) => failure.issue)];
   return new ConfigError([...new Set(issues)], { cause: own[0]!.cause });
 }
 
@@ -91,7 +87,7 @@ export class Build implements Claim {
     let outcome: unknown;
     try {
       outcome = this.#step(plan, needs);
-    } catch (error: unknown) {
+    } catch (error) {
       if (this.patience !== "always") throw this.#failNow(error);
       outcome = new Pending(Promise.reject(error as Error));
     }
@@ -99,19 +95,19 @@ export class Build implements Claim {
       lifecycle.commit(this, this.outer);
       return outcome;
     }
-    const box: Pending["box"] = outcome.box.then(
-      (value: readonly [unknown]): readonly [unknown] => {
+    const box = outcome.box.then(
+      (value): readonly [unknown] => {
         lifecycle.commit(this, this.outer);
         return value;
       },
-      async (error: unknown): Promise<never> => {
-        const failures: Failure[] = await lifecycle.rollBack(this);
+      async (error: unknown) => {
+        const failures = await lifecycle.rollBack(this);
         if (!this.canWait) lifecycle.warnOf(failures);
         throw joinErrors([error], failures);
       },
     );
     if (this.canWait) return new Pending(box);
-    box.catch((): void => {});
+    box.catch(() => {});
     return outcome.promise;
   }
 
@@ -122,7 +118,7 @@ export class Build implements Claim {
       void this.#abandoned.box.then(rollBack, rollBack);
       return error;
     }
-    const failures: Failure[] | Promise<Failure[]> = lifecycle.rollBack(this);
+    const failures = lifecycle.rollBack(this);
     if (Array.isArray(failures)) return joinErrors([error], failures);
     lifecycle.warnOf(failures);
     return error;
@@ -135,7 +131,7 @@ export class Build implements Claim {
     if (step instanceof Assembly) return this.#fill(step.data, step.holes, needs);
     if (step instanceof Lazy) return this.#lazy(step, needs);
     if (step instanceof Service) return this.#service(step);
-    return then(this.#step(step.inner, needs), (value: unknown): unknown => {
+    return then(this.#step(step.inner, needs), (value) => {
       refine(step.rule, value, step.place);
       return value;
     });
@@ -144,8 +140,7 @@ export class Build implements Claim {
   #refuseToWait(call: Call, outcome: unknown): unknown {
     if (this.canWait || !(outcome instanceof Pending) || (call === this.#root && outcome.promise)) return outcome;
     this.#abandoned = outcome;
-    const hint: string | undefined =
-      this.outer && "A lazy call cannot wait. Share this node with $ref, and build it first.";
+    const hint = this.outer && "A lazy call cannot wait. Share this node with $ref, and build it first.";
     return failAt(call.place, "async", `${nameOf(call)} is asynchronous: use instantiateAsync`, hint);
   }
 
@@ -154,10 +149,10 @@ export class Build implements Claim {
     let waits: Promise<unknown>[] | undefined;
     for (const { key, step } of holes) {
       try {
-        const outcome: unknown = this.#step(step, needs);
+        const outcome = this.#step(step, needs);
         if (!(outcome instanceof Pending)) assign(data, key, outcome);
-        else (waits ??= []).push(outcome.box.then(([value]: readonly [unknown]): void => assign(data, key, value)));
-      } catch (error: unknown) {
+        else (waits ??= []).push(outcome.box.then(([value]) => assign(data, key, value)));
+      } catch (error) {
         if (waits === undefined) throw error;
         waits.push(Promise.reject(error as Error));
         break;
@@ -165,10 +160,8 @@ export class Build implements Claim {
     }
     if (waits === undefined) return data;
     return new Pending(
-      Promise.allSettled(waits).then((results: PromiseSettledResult<unknown>[]): readonly [unknown] => {
-        const errors: unknown[] = results.flatMap((result: PromiseSettledResult<unknown>): unknown[] =>
-          result.status === "rejected" ? [result.reason as unknown] : [],
-        );
+      Promise.allSettled(waits).then((results): readonly [unknown] => {
+        const errors = results.flatMap((result) => (result.status === "rejected" ? [result.reason as unknown] : []));
         if (errors.length > 0) throw joinErrors(errors);
         return [data];
       }),
@@ -176,8 +169,8 @@ export class Build implements Claim {
   }
 
   #call(call: Call, needs: Needs, slot?: Slot): unknown {
-    const own: Needs = slot?.resource!.needs ?? new Needs();
-    const args: unknown = this.#fill(call.args, call.holes, own);
+    const own = slot?.resource!.needs ?? new Needs();
+    const args = this.#fill(call.args, call.holes, own);
     return args instanceof Pending
       ? this.#createLater(args, call, own, needs, slot)
       : this.#create(call, own, needs, slot);
@@ -185,27 +178,25 @@ export class Build implements Claim {
 
   /** Apart from `#call`, so that a synchronous build makes no closure for each object. */
   #createLater(args: Pending, call: Call, own: Needs, needs: Needs, slot: Slot | undefined): unknown {
-    return then(args, (): unknown => this.#create(call, own, needs, slot));
+    return then(args, () => this.#create(call, own, needs, slot));
   }
 
   #create(call: Call, own: Needs, needs: Needs, slot: Slot | undefined): unknown {
     let made: unknown;
     try {
       made = call.factory.create(call.args);
-    } catch (error: unknown) {
+    } catch (error) {
       throw this.#failure(call.place, nameOf(call), error);
     }
     if (!(made instanceof Promise)) return this.#keep(call, made, own, needs, slot);
     if (slot !== undefined) slot.promise = made;
-    return this.#await(made, call.place, nameOf(call), (value: unknown): unknown =>
-      this.#keep(call, value, own, needs, slot),
-    );
+    return this.#await(made, call.place, nameOf(call), (value) => this.#keep(call, value, own, needs, slot));
   }
 
   #await(promise: Promise<unknown>, place: Place, name: string, keep: (value: unknown) => unknown): Pending {
-    const box: Pending["box"] = promise.then(
-      (value: unknown): readonly [unknown] => [keep(value)],
-      (error: unknown): never => {
+    const box = promise.then(
+      (value): readonly [unknown] => [keep(value)],
+      (error: unknown) => {
         throw this.#failure(place, name, error);
       },
     );
@@ -214,13 +205,13 @@ export class Build implements Claim {
 
   #keep(call: Call, instance: unknown, own: Needs, needs: Needs, slot: Slot | undefined): unknown {
     const { lifecycle } = this.workshop;
-    const close: (() => unknown) | undefined = lifecycle.closerOf(call.factory, instance);
+    const close = lifecycle.closerOf(call.factory, instance);
     if (slot !== undefined) slot.outcome = instance;
     if (close === undefined) {
       if (slot === undefined) needs.addAll(own);
       return instance;
     }
-    const resource: Resource = slot?.resource ?? this.#claim(new Resource(), needs);
+    const resource = slot?.resource ?? this.#claim(new Resource(), needs);
     if (slot === undefined) resource.needs.addAll(own);
     lifecycle.opened(resource, call.place, close, this.context.reader.scrub);
     return instance;
@@ -233,7 +224,7 @@ export class Build implements Claim {
   }
 
   #shared(call: Call, needs: Needs): unknown {
-    const slot: Slot = this.workshop.slots.of(call, this.context);
+    const slot = this.workshop.slots.of(call, this.context);
     if (slot.building) {
       failAt(call.place, "cycle", "this node is needed while it is being built, through a service or a call");
     }
@@ -242,14 +233,14 @@ export class Build implements Claim {
       if (call !== this.#root || this.canWait || slot.promise === undefined) return slot.outcome;
       return slot.outcome instanceof Pending ? new Pending(slot.outcome.box, slot.promise) : slot.promise;
     }
-    const resource: Resource = (slot.resource = this.#claim(new Resource(), needs));
-    resource.release = (): void => {
+    const resource = (slot.resource = this.#claim(new Resource(), needs));
+    resource.release = () => {
       if (slot.resource === resource) slot.resource = slot.outcome = slot.promise = undefined;
     };
     slot.building = true;
     try {
       slot.outcome = this.#call(call, needs, slot);
-    } catch (error: unknown) {
+    } catch (error) {
       resource.release();
       throw error;
     } finally {
@@ -262,7 +253,7 @@ export class Build implements Claim {
   #lazy({ replan }: Lazy, needs: Needs): unknown {
     const { workshop, context } = this;
     // What the function builds later counts as a dependency of whoever holds the function.
-    const made: Needs = this.#claim(new Resource(), needs).needs;
+    const made = this.#claim(new Resource(), needs).needs;
     return (explicit?: ExplicitArguments): unknown =>
       new Build(workshop, context, "never", this).run(replan(explicit), made);
   }
@@ -276,24 +267,24 @@ export class Build implements Claim {
     if (this.patience !== "always") {
       try {
         return keep(services.container.get(id as symbol));
-      } catch (error: unknown) {
+      } catch (error) {
         if (!isAsyncRefusal(error)) throw this.#failure(place, serviceName(id), error);
       }
     }
-    const pending: Pending = this.#await(services.container.getAsync(id as symbol), place, serviceName(id), keep);
+    const pending = this.#await(services.container.getAsync(id as symbol), place, serviceName(id), keep);
     if (this.canWait) return pending;
     this.#abandoned = pending;
     return failAt(place, "async", `${serviceName(id)} is asynchronous: use instantiateAsync`);
   }
 
   #failure(place: Place, name: string, cause: unknown): ConfigError {
-    const inner: Issue[] = cause instanceof ConfigError ? cause.issues : [];
-    const why: string = inner.length > 0 ? "" : `: ${this.context.reader.scrub(messageOf(cause))}`;
+    const inner = cause instanceof ConfigError ? cause.issues : [];
+    const why = inner.length > 0 ? "" : `: ${this.context.reader.scrub(messageOf(cause))}`;
     return new ConfigError([...inner, issueAt(place, "factory-failed", `${name} failed${why}`)], { cause });
   }
 }
 
 function nameOf({ factory, choice }: Call): string {
-  const name: string = choice ?? factory.name;
+  const name = choice ?? factory.name;
   return name === "" ? "the factory" : `the factory ${quote(name)}`;
 }

@@ -15,7 +15,7 @@ import { checkSize } from "./values.js";
 
 /** Sets a key to a finished value, or keeps its place in the order for one that is to be built. */
 export function put(data: object, holes: Hole[], key: Key, plan: Plan): void {
-  const pending: boolean = isStep(plan);
+  const pending = isStep(plan);
   if (pending) holes.push({ key, step: plan as Hole["step"] });
   assign(data, key, pending ? undefined : plan);
 }
@@ -24,14 +24,13 @@ export function put(data: object, holes: Hole[], key: Key, plan: Plan): void {
 function structureAt(planner: Planner, place: Place<Node>, kind: "list" | "record", mode: number): Place<Node> {
   if (place.node.kind === kind) return place;
   const { reader } = planner.context;
-  const text: ScalarNode | undefined =
-    place.node.kind === "scalar" ? reader.scalar(place as Place<ScalarNode>) : undefined;
-  const node: Node | undefined = text && structureIn(text, kind, reader.limits);
+  const text = place.node.kind === "scalar" ? reader.scalar(place as Place<ScalarNode>) : undefined;
+  const node = text && structureIn(text, kind, reader.limits);
   if (node !== undefined) return holding(place, node);
   // Text in the wrong place could be anything, a connection string included.
-  const secret: boolean = (mode & (Mode.secret | Mode.referred)) !== 0 || typeof text?.value === "string";
-  const subject: string = subjectOf(holding(place, text ?? place.node), secret);
-  const hint: string | undefined =
+  const secret = (mode & (Mode.secret | Mode.referred)) !== 0 || typeof text?.value === "string";
+  const subject = subjectOf(holding(place, text ?? place.node), secret);
+  const hint =
     typeof text?.value === "string" && /^\s*[[{]/.test(text.value)
       ? "Text that starts with a bracket must be JSON, with double quotes."
       : text?.value === null
@@ -56,17 +55,17 @@ export function planItems(
   given: Place<Node>,
   mode: number,
 ): Plan {
-  const place: Place<Node> = structureAt(planner, given, spec.kind === "list" ? "list" : "record", mode);
-  const inner: number = modeInside(mode, given, place) & Mode.inherited;
-  const data: object = spec.kind === "list" ? [] : {};
+  const place = structureAt(planner, given, spec.kind === "list" ? "list" : "record", mode);
+  const inner = modeInside(mode, given, place) & Mode.inherited;
+  const data = spec.kind === "list" ? [] : {};
   const holes: Hole[] = [];
   planner.warnOfDropped(place);
-  guarded(planner, place, spec, mode, (): void => {
+  guarded(planner, place, spec, mode, () => {
     for (const [key, node] of childrenOf(place.node)) {
       if (typeof key === "string" && NOTE_KEYS.has(key)) continue;
       planner.input(key);
       // A shared node is known by its path.
-      const name: Key = mode & Mode.shared ? key : shownKey(place, key);
+      const name = mode & Mode.shared ? key : shownKey(place, key);
       put(data, holes, key, planner.plan(spec.item, placeIn(place, name, node), inner));
     }
   });
@@ -84,18 +83,17 @@ function planFields(
   skip: (key: string, node: Node) => boolean,
   holes: Hole[],
 ): object {
-  const record: Place<RecordNode> | undefined =
-    place.node?.kind === "record" ? (place as Place<RecordNode>) : undefined;
-  const nodes: (Node | undefined)[] = record === undefined ? [] : matchKeys(fields, record, skip, planner.report);
+  const record = place.node?.kind === "record" ? (place as Place<RecordNode>) : undefined;
+  const nodes = record === undefined ? [] : matchKeys(fields, record, skip, planner.report);
   const data: object = {};
   for (const { name, rule, index, secretName } of fields.list) {
     if (explicit !== undefined && Object.hasOwn(explicit, name) && explicit[name] !== undefined) {
       if (rule.secret || secretName) planner.context.reader.reveal(explicit[name]);
       assign(data, name, planner.passThrough(explicit[name]));
     } else if (!(mode & Mode.deferred && rule.spec.kind === "given" && nodes[index] === undefined)) {
-      const inner: number = (mode & Mode.inherited) | (secretName ? Mode.secret : 0);
+      const inner = (mode & Mode.inherited) | (secretName ? Mode.secret : 0);
       planner.input(name);
-      const plan: Plan = planner.plan(rule, placeIn(place, name, nodes[index]), inner);
+      const plan = planner.plan(rule, placeIn(place, name, nodes[index]), inner);
       if (plan !== undefined) put(data, holes, name, plan);
     }
   }
@@ -110,11 +108,11 @@ export function planObject(
   explicit: ExplicitArguments | undefined,
 ): Plan {
   if (given.node?.kind === "opaque") return planner.passThrough(given.node.value);
-  const place: Place = given.node === undefined ? given : structureAt(planner, given as Place<Node>, "record", mode);
+  const place = given.node === undefined ? given : structureAt(planner, given as Place<Node>, "record", mode);
   const holes: Hole[] = [];
   planner.warnOfDropped(place);
-  const data: object = guarded(planner, place, fields, mode, (): object =>
-    planFields(planner, fields, place, modeInside(mode, given, place), explicit, (): boolean => open, holes),
+  const data = guarded(planner, place, fields, mode, () =>
+    planFields(planner, fields, place, modeInside(mode, given, place), explicit, () => open, holes),
   );
   return holes.length === 0 ? data : new Assembly(place, data, holes);
 }
@@ -135,25 +133,25 @@ export function planFactory(
   const { reader, replacedFactories } = planner.context;
   if (replacedFactories.has(factory)) return planner.passThrough(replacedFactories.get(factory));
   if (given.node?.kind === "opaque") return planner.passThrough(given.node.value);
-  const whole: boolean = given.node === undefined || choice !== undefined;
-  const place: Place = whole ? given : structureAt(planner, given as Place<Node>, "record", mode);
+  const whole = given.node === undefined || choice !== undefined;
+  const place = whole ? given : structureAt(planner, given as Place<Node>, "record", mode);
   if (choice === undefined && factory.fields.find("type") !== undefined) planner.warnOfDropped(place);
   const skip = (key: string, node: Node): boolean =>
     isTypeKey(key) && (choice !== undefined || namesFactory(node, place, factory, reader));
 
   const plan = (identity?: Identity): Call => {
     const holes: Hole[] = [];
-    const inner: number = modeInside(mode, given, place) & ~Mode.shared;
+    const inner = modeInside(mode, given, place) & ~Mode.shared;
     planner.input(factory);
-    const args: object = guarded(planner, place, factory, mode, (): object =>
+    const args = guarded(planner, place, factory, mode, () =>
       planFields(planner, factory.fields, place, inner, explicit, skip, holes),
     );
     return new Call(place, factory, choice, args, holes, identity);
   };
   // With explicit arguments it is another object than the one that the configuration describes.
-  const shared: boolean =
+  const shared =
     (mode & Mode.shared) !== 0 &&
-    Object.values(explicit ?? {}).every((value: unknown): boolean => value === undefined) &&
+    Object.values(explicit ?? {}).every((value) => value === undefined) &&
     !(mode & Mode.deferred && factory.fields.list.some(isGiven));
   return shared ? planner.once(factory, place, plan) : plan();
 }
@@ -168,19 +166,19 @@ export function planChoice(
   const { reader } = planner.context;
   const { node } = given;
   if (node?.kind === "opaque") return planner.passThrough(node.value);
-  const text: unknown = node?.kind === "scalar" ? reader.scalar(given as Place<ScalarNode>).value : undefined;
-  const short: boolean = text !== undefined && text !== null && !(typeof text === "string" && /^\s*\{/.test(text));
-  const place: Place = short || node === undefined ? given : structureAt(planner, given as Place<Node>, "record", mode);
-  const record: RecordNode | undefined = place.node?.kind === "record" ? place.node : undefined;
-  const type: Node | undefined = record === undefined ? node : typeNodeOf(record, place, planner.report);
-  const secret: boolean = (mode & Mode.secret) !== 0;
-  const name: string = chooseType(choices, short ? place : placeIn(place, "type", type), reader, secret);
-  const factory: Definition = choices.get(name)!;
+  const text = node?.kind === "scalar" ? reader.scalar(given as Place<ScalarNode>).value : undefined;
+  const short = text !== undefined && text !== null && !(typeof text === "string" && /^\s*\{/.test(text));
+  const place = short || node === undefined ? given : structureAt(planner, given as Place<Node>, "record", mode);
+  const record = place.node?.kind === "record" ? place.node : undefined;
+  const type = record === undefined ? node : typeNodeOf(record, place, planner.report);
+  const secret = (mode & Mode.secret) !== 0;
+  const name = chooseType(choices, short ? place : placeIn(place, "type", type), reader, secret);
+  const factory = choices.get(name)!;
   if (record !== undefined && droppedSameChoice(place as Place<RecordNode>, name, reader)) planner.warnOfDropped(place);
-  const inText: boolean = (mode & Mode.inText) !== 0 || place !== given || (short && (mode & Mode.referred) !== 0);
+  const inText = (mode & Mode.inText) !== 0 || place !== given || (short && (mode & Mode.referred) !== 0);
   if (!inText && (short || type === record?.impliedType)) planner.observer?.shortChoice?.(place, type!);
   // A factory that declares `type` as an argument is given it, in the short form too.
-  const typed: Place =
+  const typed =
     (short || type === record?.impliedType) && factory.fields.find("type") !== undefined
       ? holding(place, recordNode(new Map([...(record?.entries ?? []), ["type", type!]]), type!.origin, type!.mark))
       : place;

@@ -1,6 +1,6 @@
 import type { Definition } from "../builders/rule.js";
 import { ConfigError, messageOf } from "../issues/config-error.js";
-import { type Issue, type IssueDetails, makeIssue, type Warn } from "../issues/issue.js";
+import { type Issue, makeIssue, type Warn } from "../issues/issue.js";
 import { detailsOf, type Place } from "../tree/place.js";
 
 /** A set of resources. One is made for each object built and most stay empty, so it starts with no storage. */
@@ -53,12 +53,12 @@ function isObject(value: unknown): value is object {
 
 /** The resources that `starts` lead to, each after those it needs. */
 function reach(starts: Iterable<Resource>, include: (resource: Resource) => boolean): Set<Resource> {
-  const seen: Set<Resource> = new Set();
-  const ordered: Set<Resource> = new Set();
+  const seen = new Set<Resource>();
+  const ordered = new Set<Resource>();
   const stack: [Resource | undefined, Iterator<Resource>][] = [[undefined, starts[Symbol.iterator]()]];
   while (stack.length > 0) {
     const [owner, needs] = stack.at(-1)!;
-    const next: Resource | undefined = needs.next().value as Resource | undefined;
+    const next = needs.next().value as Resource | undefined;
     if (next === undefined) {
       stack.pop();
       if (owner !== undefined) ordered.add(owner);
@@ -92,14 +92,14 @@ export class Lifecycle {
 
   /** The function that closes an instance, if it is for this node to close. */
   closerOf({ dispose }: Definition, instance: unknown): (() => unknown) | undefined {
-    if (!isObject(instance)) return dispose && ((): unknown => dispose(instance as never));
+    if (!isObject(instance)) return dispose && (() => dispose(instance as never));
     const disposable: Partial<AsyncDisposable & Disposable> = instance;
     const method: unknown = dispose ?? disposable[Symbol.asyncDispose] ?? disposable[Symbol.dispose];
     if (typeof method !== "function") return undefined;
-    const taken: boolean = this.#spokenFor.has(instance);
+    const taken = this.#spokenFor.has(instance);
     if (taken && (dispose === undefined || this.#spokenFor.get(instance) === dispose)) return undefined;
     if (!taken) this.#spokenFor.set(instance, method);
-    return (): unknown => {
+    return () => {
       if (!taken) this.#spokenFor.delete(instance);
       return dispose === undefined ? method.call(instance) : dispose(instance as never);
     };
@@ -126,35 +126,31 @@ export class Lifecycle {
   /** Ends a call that failed, and closes what only it was using. This is synchronous for as long as the closers are. */
   rollBack(claim: Claim): Failure[] | Promise<Failure[]> {
     this.#end(claim);
-    const others: Resource[] = [...this.#claims.keys()].flatMap((other: Claim): Resource[] => [...other.resources]);
-    const inUse: Set<Resource> = reach(others, isProvisional);
-    return this.#close(reach(claim.resources, (resource: Resource): boolean => !resource.kept && !inUse.has(resource)));
+    const others = [...this.#claims.keys()].flatMap((other) => [...other.resources]);
+    const inUse = reach(others, isProvisional);
+    return this.#close(reach(claim.resources, (resource) => !resource.kept && !inUse.has(resource)));
   }
 
   /** For a closing that nobody waits for. */
   warnOf(failures: Failure[] | Promise<Failure[]>): void {
-    void Promise.resolve(failures).then((all: Failure[]): void =>
-      all.forEach(({ issue }: Failure): void => this.warn(issue)),
-    );
+    void Promise.resolve(failures).then((all) => all.forEach(({ issue }) => this.warn(issue)));
   }
 
   /** Waits for the calls in progress, calls `forget`, and closes everything. */
   async dispose(forget: () => void): Promise<void> {
     for (const waiters of this.#claims.values()) {
-      await new Promise<void>(
-        (resolve: (value: void | PromiseLike<void>) => void): undefined => void waiters.push(resolve),
-      );
+      await new Promise<void>((resolve) => void waiters.push(resolve));
     }
     forget();
-    const failures: Failure[] = await this.#close(new Set(this.#open.keys()));
+    const failures = await this.#close(new Set(this.#open.keys()));
     // Closing one thing may have built another.
-    for (let round: number = 0; this.#open.size > 0 && this.#claims.size === 0 && round < 10; round++) {
+    for (let round = 0; this.#open.size > 0 && this.#claims.size === 0 && round < 10; round++) {
       forget();
       failures.push(...(await this.#close(new Set(this.#open.keys()))));
     }
     if (failures.length === 0) return;
-    const causes: unknown[] = failures.map((failure: Failure): unknown => failure.cause);
-    const issues: Issue[] = failures.map((failure: Failure): Issue => failure.issue);
+    const causes = failures.map((failure) => failure.cause);
+    const issues = failures.map((failure) => failure.issue);
     throw new ConfigError(issues, { cause: causes.length === 1 ? causes[0] : new AggregateError(causes) });
   }
 
@@ -165,11 +161,11 @@ export class Lifecycle {
 
   #close(resources: Set<Resource>): Failure[] | Promise<Failure[]> {
     const age = (resource: Resource): number => this.#open.get(resource)?.order ?? -1;
-    const open: Resource[] = [...resources].filter((resource: Resource): boolean => age(resource) >= 0);
+    const open = [...resources].filter((resource) => age(resource) >= 0);
     // Newest first would do, but for a `lazy` call, which builds a dependency after its dependent.
-    const ordered: Set<Resource> = reach(
-      open.sort((a: Resource, b: Resource): number => age(a) - age(b)),
-      (): boolean => true,
+    const ordered = reach(
+      open.sort((a, b) => age(a) - age(b)),
+      () => true,
     );
     const closers: Closer[] = [];
     for (const resource of ordered) {
@@ -179,12 +175,11 @@ export class Lifecycle {
       this.#open.delete(resource);
       resource.release?.();
     }
-    const earlier: Promise<unknown> | undefined = this.#closing;
-    const result: Failure[] | Promise<Failure[]> =
-      earlier?.then((): Failure[] | Promise<Failure[]> => closeEach(closers, [])) ?? closeEach(closers, []);
+    const earlier = this.#closing;
+    const result = earlier?.then(() => closeEach(closers, [])) ?? closeEach(closers, []);
     if (result instanceof Promise) {
       this.#closing = result;
-      void result.then((): void => {
+      void result.then(() => {
         if (this.#closing === result) this.#closing = undefined;
       });
     }
@@ -194,23 +189,23 @@ export class Lifecycle {
 
 /** Closes from the end of the list, going on past failures. */
 function closeEach(closers: Closer[], failures: Failure[]): Failure[] | Promise<Failure[]> {
-  for (let closer: Closer | undefined = closers.pop(); closer !== undefined; closer = closers.pop()) {
+  for (let closer = closers.pop(); closer !== undefined; closer = closers.pop()) {
     const { close, place, scrub } = closer;
     const note = (cause: unknown): void => {
-      const details: IssueDetails = detailsOf(place);
+      const details = detailsOf(place);
       failures.push({
         issue: makeIssue("dispose-failed", `closing failed: ${scrub(messageOf(cause))}`, details),
         cause,
       });
     };
     try {
-      const result: unknown = close();
+      const result = close();
       if (isObject(result) && "then" in result) {
         return Promise.resolve(result)
           .catch(note)
-          .then((): Failure[] | Promise<Failure[]> => closeEach(closers, failures));
+          .then(() => closeEach(closers, failures));
       }
-    } catch (error: unknown) {
+    } catch (error) {
       note(error);
     }
   }

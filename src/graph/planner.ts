@@ -1,5 +1,4 @@
-import { type Fields, fieldSetsOf, type Rule, settle, type SpecOf } from "../builders/rule.js";
-import type { Literal } from "../builders/scalars.js";
+import { fieldSetsOf, type Rule, settle, type SpecOf } from "../builders/rule.js";
 import { ConfigError, fail, issuesOf } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { suggest } from "../issues/suggestion.js";
@@ -12,21 +11,12 @@ import { failAt, holding, issueAt, type Place, placeIn } from "../tree/place.js"
 import { isReference } from "../tree/reader.js";
 import { hasSecretName } from "../tree/secret-text.js";
 import { planChoice, planFactory, planItems, planObject } from "./containers.js";
-import type { Context, Provider } from "./context.js";
+import type { Context } from "./context.js";
 import { Mode } from "./mode.js";
 import { type Call, type ExplicitArguments, isStep, Lazy, type Plan, Refined, Service } from "./plan.js";
 import { type Observer, Planning } from "./planning.js";
 import { planParsed } from "./shortcut.js";
-import {
-  checkJson,
-  checkScalar,
-  checkStandard,
-  type Input,
-  inputAt,
-  jsonPlace,
-  refine,
-  runConverter,
-} from "./values.js";
+import { checkJson, checkScalar, checkStandard, inputAt, jsonPlace, refine, runConverter } from "./values.js";
 
 export interface PlanOptions {
   readonly explicit?: ExplicitArguments | undefined;
@@ -50,31 +40,30 @@ const defaults: WeakMap<object, Node> = new WeakMap();
 export class Planner extends Planning {
   plan(rule: Rule, place: Place, mode: number, explicit?: ExplicitArguments): Plan {
     try {
-      const call: Call | undefined = mode === 0 && explicit === undefined ? this.#shortcut(rule, place) : undefined;
+      const call = mode === 0 && explicit === undefined ? this.#shortcut(rule, place) : undefined;
       if (call !== undefined) return call;
-      const other: Place | undefined =
-        rule.alternative && !place.node ? this.context.reader.find(rule.alternative) : undefined;
+      const other = rule.alternative && !place.node ? this.context.reader.find(rule.alternative) : undefined;
       return this.#plan(settle(rule), other?.node ? other : place, mode, explicit);
-    } catch (error: unknown) {
+    } catch (error) {
       return this.recover(error);
     }
   }
 
   #shortcut(rule: Rule, place: Place): Call | undefined {
-    const open: boolean = place.node instanceof ParsedRecord && this.isUnwatched && !this.context.sharing.has(place);
+    const open = place.node instanceof ParsedRecord && this.isUnwatched && !this.context.sharing.has(place);
     return open ? planParsed(this, settle(rule), place as Place<ParsedRecord>) : undefined;
   }
 
   #plan(rule: Rule, given: Place, inherited: number, explicit: ExplicitArguments | undefined): Plan {
     const { reader, sharing } = this.context;
     const { kind } = rule.spec;
-    let mode: number = rule.secret ? inherited | Mode.secret : inherited;
+    let mode = rule.secret ? inherited | Mode.secret : inherited;
     this.count(given);
-    let place: Place = reader.follow(given, kind !== "json");
-    const filled: boolean = place.node === undefined && (rule.env !== undefined || rule.fallback !== undefined);
-    const override: { readonly value: unknown } | undefined = reader.overrideAt(place);
+    let place = reader.follow(given, kind !== "json");
+    const filled = place.node === undefined && (rule.env !== undefined || rule.fallback !== undefined);
+    const override = reader.overrideAt(place);
     if (override !== undefined && kind !== "lazy") return this.passThrough(override.value);
-    const written: Place = filled ? this.#fill(rule, place) : given;
+    const written = filled ? this.#fill(rule, place) : given;
     if (filled) place = reader.follow(written, kind !== "json");
     if ((mode & Mode.inText) === 0) this.observer?.value?.(rule, filled ? written : place, filled);
 
@@ -85,15 +74,15 @@ export class Planner extends Planning {
     if (kind === "lazy") return this.#lazy(rule, rule.spec, written, place, mode);
     if (place.node === undefined && rule.optional && kind !== "service") return undefined;
     if (place.node?.kind === "scalar") {
-      const node: ScalarNode = reader.scalar(place as Place<ScalarNode>);
+      const node = reader.scalar(place as Place<ScalarNode>);
       if (mode & Mode.secret && node.value !== null) reader.revealed.add(textOf(node));
       if (node.value === null && rule.nullable) return this.passThrough(null);
       if (kind === "scalar") return this.#scalar(rule, rule.spec, mode & Mode.referred ? given : place, node, mode);
       if (kind !== "factory" && kind !== "choice") place = holding(place, node);
     }
     if (sharing.has(place)) mode |= Mode.shared | Mode.referred;
-    const faults: number = this.faults;
-    const plan: Plan = this.#dispatch(rule, place, mode, explicit);
+    const faults = this.faults;
+    const plan = this.#dispatch(rule, place, mode, explicit);
     return this.faults === faults ? this.#refined(rule, plan, place) : plan;
   }
 
@@ -108,9 +97,9 @@ export class Planner extends Planning {
     if (spec.kind === "list" || spec.kind === "dict") return planItems(this, rule, spec, place as Place<Node>, mode);
     if (spec.kind === "scalar") return this.#convert(rule, spec, place as Place<Node>, mode);
     const { reader } = this.context;
-    const at: Place = spec.kind === "json" ? jsonPlace(spec, place as Place<Node>, reader) : place;
+    const at = spec.kind === "json" ? jsonPlace(spec, place as Place<Node>, reader) : place;
     this.warnOfDropped(at);
-    const input: Input = inputAt(reader, at, spec.kind, (mode & Mode.secret) !== 0, this);
+    const input = inputAt(reader, at, spec.kind, (mode & Mode.secret) !== 0, this);
     for (const secret of input.secrets) reader.revealed.add(secret);
     this.inputData(input.data);
     if (spec.kind === "json") return checkJson(spec, input, at);
@@ -127,32 +116,32 @@ export class Planner extends Planning {
 
   missing(rule: Rule, place: Place): never {
     if (rule.env === undefined) return failAt(place, "missing", "a value is required");
-    const issue: Issue = issueAt(place, "missing", `a value is required, here or in variable ${rule.env}`);
+    const issue = issueAt(place, "missing", `a value is required, here or in variable ${rule.env}`);
     throw new ConfigError([{ ...issue, source: { ...issue.source, variable: rule.env } }]);
   }
 
   /** The place with the value of its `.env()` or its `.default()`. */
   #fill({ env, fallback }: Rule, place: Place): Place {
     const { reader } = this.context;
-    const text: string | undefined = env === undefined ? undefined : reader.variable(env, place);
+    const text = env === undefined ? undefined : reader.variable(env, place);
     if (text !== undefined) return holding(place, scalarNode(text, variableOrigin(env!)));
     if (fallback === undefined) return place;
     if (!defaults.has(fallback)) {
       defaults.set(
         fallback,
-        onBehalfOf(place, (): Node => nodeFromData(fallback.value, makeOrigin(), reader.limits)),
+        onBehalfOf(place, () => nodeFromData(fallback.value, makeOrigin(), reader.limits)),
       );
     }
     return holding(place, defaults.get(fallback));
   }
 
   #scalar(rule: Rule, spec: SpecOf<"scalar">, at: Place, node: ScalarNode, mode: number): Plan {
-    const place: Place<Node> = at.node === node ? (at as Place<Node>) : holding(at, node);
+    const place = at.node === node ? (at as Place<Node>) : holding(at, node);
     return this.#refined(rule, this.#convert(rule, spec, place, mode), place);
   }
 
   #convert(rule: Rule, { type }: SpecOf<"scalar">, place: Place<Node>, mode: number): Plan {
-    const json: Literal = checkScalar(rule, type, place, (mode & (Mode.secret | Mode.referred)) !== 0);
+    const json = checkScalar(rule, type, place, (mode & (Mode.secret | Mode.referred)) !== 0);
     this.input(json);
     // A factory may repeat it as it got it, which need not be as it was written.
     if (mode & Mode.secret) this.context.reader.reveal(json);
@@ -170,7 +159,7 @@ export class Planner extends Planning {
     if (place.node === undefined && rule.optional) return undefined;
     if (place.node?.kind === "scalar" && place.node.value === null && rule.nullable) return this.passThrough(null);
     const { context } = this;
-    const inherited: number = mode & (Mode.secret | Mode.inText);
+    const inherited = mode & (Mode.secret | Mode.inText);
     const replan = (explicit: ExplicitArguments | undefined): Plan =>
       planOrThrow(context, inner, written, { explicit, mode: inherited });
     return new Lazy(place, this.plan(inner, written, inherited | Mode.deferred), replan);
@@ -178,7 +167,7 @@ export class Planner extends Planning {
 
   #service(rule: Rule, { id }: SpecOf<"service">, place: Place): Plan {
     if (place.node !== undefined) failAt(place, "invalid", "this argument is a service, and takes no value");
-    const provider: Provider = this.context.findService(id);
+    const provider = this.context.findService(id);
     if (provider.kind === "value") return this.passThrough(provider.value);
     if (provider.kind === "container") return new Service(place, id);
     if (provider.kind === "node") return this.plan(provider.rule, this.context.reader.find(provider.keys), Mode.bound);
@@ -194,10 +183,10 @@ export class Planner extends Planning {
 
 function checkExplicit(rule: Rule, place: Place, explicit: ExplicitArguments, report: (issue: Issue) => void): void {
   if (typeof explicit !== "object" || explicit === null) fail("usage", "explicit arguments are an object");
-  const names: string[] = [...new Set(fieldSetsOf(rule).flatMap((fields: Fields): readonly string[] => fields.names))];
+  const names = [...new Set(fieldSetsOf(rule).flatMap((fields) => fields.names))];
   for (const key of Object.keys(explicit)) {
     if (names.includes(key)) continue;
-    const hint: string = suggest(key, names, "The arguments are");
+    const hint = suggest(key, names, "The arguments are");
     report(issueAt(placeIn(place, key, undefined), "unknown-key", "no such explicit argument", hint));
   }
 }
@@ -210,13 +199,13 @@ function warnIfDropped(planner: Planner, { parent, key }: Place): void {
 
 export function planAt(context: Context, rule: Rule, place: Place, options: PlanOptions = {}): Planned {
   const { explicit, deferred = false, observer, mode = 0 } = options;
-  const planner: Planner = new Planner(context, observer);
+  const planner = new Planner(context, observer);
   if (place.node === undefined) warnIfDropped(planner, place);
   if (explicit !== undefined) checkExplicit(rule, place, explicit, planner.report);
   let plan: Plan;
   try {
-    plan = withinStack((): Plan => planner.plan(rule, place, deferred ? mode | Mode.deferred : mode, explicit));
-  } catch (error: unknown) {
+    plan = withinStack(() => planner.plan(rule, place, deferred ? mode | Mode.deferred : mode, explicit));
+  } catch (error) {
     issuesOf(error).forEach(planner.report);
   }
   return { plan, issues: planner.issues, cause: planner.cause };

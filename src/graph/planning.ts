@@ -44,7 +44,7 @@ export class Planning {
 
   /** Adds an issue, once: a value that several references lead to is checked by each. */
   readonly report = (issue: Issue): void => {
-    const key: string = `${issue.code}\n${issue.path}\n${issue.message}`;
+    const key = `${issue.code}\n${issue.path}\n${issue.message}`;
     if (!this.#reported.has(key)) this.issues.push(issue);
     this.#reported.add(key);
     this.faults++;
@@ -59,7 +59,7 @@ export class Planning {
   }
 
   warnOfDropped(place: Place): void {
-    const warning: Issue | undefined = droppedKeys(place);
+    const warning = droppedKeys(place);
     if (warning !== undefined) this.context.warn(warning);
   }
 
@@ -71,15 +71,13 @@ export class Planning {
 
   /** Plans inside a node that a reference may lead back to. Coming back as the same `kind` would never end. */
   within<T>(place: Place, kind: unknown, plan: () => T): T {
-    const trail: Visit[] = this.#trail;
-    const again: number = trail.findIndex(
-      (visit: Visit): boolean => visit.place.node === place.node && visit.kind === kind,
-    );
+    const trail = this.#trail;
+    const again = trail.findIndex((visit) => visit.place.node === place.node && visit.kind === kind);
     if (again >= 0 && place.node === undefined) failAt(trail[again]!.place, "missing", "a value is required");
     if (again >= 0) {
       failCycle(
         place,
-        trail.slice(again).map((visit: Visit): Place => visit.place),
+        trail.slice(again).map((visit) => visit.place),
       );
     }
     const { limits } = this.context.reader;
@@ -94,10 +92,10 @@ export class Planning {
 
   /** Plans a shared node once, however many references lead to it. */
   once(factory: Definition, place: Place, plan: (identity: Identity) => Call): Call {
-    const path: string = pathOf(place);
+    const path = pathOf(place);
     const calls: Map<string, Call> = this.#shared.get(factory) ?? new Map();
     this.#shared.set(factory, calls);
-    const outer: unknown[] | undefined = this.#inputs;
+    const outer = this.#inputs;
     if (!calls.has(path)) {
       try {
         calls.set(path, plan({ path, inputs: (this.#inputs = []) }));

@@ -37,21 +37,17 @@ export class Services {
   }
 
   get container(): Container {
-    const options: { parent: Container } | undefined = this.#container
-      ? undefined
-      : this.parent && { parent: this.parent.container };
+    const options = this.#container ? undefined : this.parent && { parent: this.parent.container };
     return (this.#container ??= new (dependencies.inversify().Container)(options));
   }
 
   /** The config-built objects that are bound here, by id. */
   get nodes(): [unknown, NodeProvider][] {
-    return [...this.#bindings].flatMap(([id, { provider }]: [unknown, Binding]): [unknown, NodeProvider][] =>
-      provider.kind === "node" ? [[id, provider]] : [],
-    );
+    return [...this.#bindings].flatMap(([id, { provider }]) => (provider.kind === "node" ? [[id, provider]] : []));
   }
 
   get boundPaths(): (readonly Key[])[] {
-    return this.nodes.map(([, provider]: [unknown, NodeProvider]): readonly Key[] => provider.keys);
+    return this.nodes.map(([, provider]) => provider.keys);
   }
 
   provide(id: ServiceIdentifier, value: unknown): void {
@@ -75,7 +71,7 @@ export class Services {
     try {
       const { root } = this.container.inspectCurrentPlan(id as symbol);
       return this.#provider(id, "binding" in root ? root.binding?.id : undefined);
-    } catch (error: unknown) {
+    } catch (error) {
       return { kind: "missing", why: `${serviceName(id)} cannot be resolved: ${messageOf(error).split("\n", 1)[0]}` };
     }
   };
@@ -85,9 +81,9 @@ export class Services {
   }
 
   #provider(id: unknown, number: number | undefined): Provider {
-    const binding: Binding | undefined = this.#bindings.get(id);
+    const binding = this.#bindings.get(id);
     if (binding !== undefined && binding.number === number) return binding.provider;
-    const inherited: Provider | undefined = this.parent && this.parent.#provider(id, number);
+    const inherited = this.parent && this.parent.#provider(id, number);
     return inherited?.kind === "value" ? inherited : { kind: "container" };
   }
 

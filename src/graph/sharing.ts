@@ -16,16 +16,16 @@ export class Sharing {
   ) {}
 
   has(place: Place): boolean {
-    const targets: Map<Node | undefined, Set<string>> = (this.#targets ??= this.#findTargets());
+    const targets = (this.#targets ??= this.#findTargets());
     return targets.size > 0 && targets.get(place.node)?.has(pathOf(place)) === true;
   }
 
   #findTargets(): Map<Node | undefined, Set<string>> {
     const { reader } = this;
-    const targets: Map<Node | undefined, Set<string>> = new Map();
+    const targets = new Map<Node | undefined, Set<string>>();
     const add = (find: () => Place): void => {
       // A broken reference is an issue only where it is used, and one inside json() data is no reference at all.
-      const target: Place | undefined = unlessFaulty((): Place => reader.follow(find()));
+      const target = unlessFaulty(() => reader.follow(find()));
       if (target !== undefined) {
         targets.set(target.node, (targets.get(target.node) ?? new Set<string>()).add(pathOf(target)));
       }
@@ -37,10 +37,10 @@ export class Sharing {
       };
       if (node.kind === "list") node.items.forEach(enter);
       else if (node.kind === "record" && !node.entries.has("$ref")) node.entries.forEach(enter);
-      else if (isReference(node)) add((): Place => place);
+      else if (isReference(node)) add(() => place);
     };
     if (mayHoldDirectives(reader.root.node)) search(reader.root);
-    for (const keys of this.bound) add((): Place => reader.find(keys));
+    for (const keys of this.bound) add(() => reader.find(keys));
     return targets;
   }
 }

@@ -1,15 +1,15 @@
 import type { ValidateFunction } from "ajv";
-import type { Definition, Field, Fields, Rule, SpecOf } from "../builders/rule.js";
-import type { Literal, ScalarType } from "../builders/scalars.js";
+import type { Field, Fields, Rule, SpecOf } from "../builders/rule.js";
+import type { ScalarType } from "../builders/scalars.js";
 import { validatorOf } from "../builders/validation.js";
 import { assign } from "../tree/data.js";
-import { makeOrigin, type Node, type Origin, scalarNode, type ScalarNode } from "../tree/node.js";
-import { type Parsed, parsedNode, type ParsedRecord } from "../tree/parsed.js";
+import { makeOrigin, type Origin, scalarNode, type ScalarNode } from "../tree/node.js";
+import { parsedNode, type ParsedRecord } from "../tree/parsed.js";
 import { type Place, placeIn } from "../tree/place.js";
 import type { Reader } from "../tree/reader.js";
 import { put } from "./containers.js";
 import { Mode } from "./mode.js";
-import { Call, type Hole, type Plan } from "./plan.js";
+import { Call, type Hole } from "./plan.js";
 import type { Planner } from "./planner.js";
 
 /** What a variable's text is relative to: the working directory. */
@@ -25,11 +25,11 @@ interface Argument {
 const argumentLists: WeakMap<Fields, Argument[]> = new WeakMap();
 
 function argumentsOf(fields: Fields): Argument[] {
-  let list: Argument[] | undefined = argumentLists.get(fields);
+  let list = argumentLists.get(fields);
   if (list !== undefined) return list;
-  list = fields.list.map((field: Field): Argument => {
+  list = fields.list.map((field) => {
     const { spec, secret, refinements } = field.rule;
-    const isPlain: boolean = spec.kind === "scalar" && !secret && refinements.length === 0;
+    const isPlain = spec.kind === "scalar" && !secret && refinements.length === 0;
     return { field, type: isPlain ? (spec as SpecOf<"scalar">).type : undefined, validate: undefined };
   });
   argumentLists.set(fields, list);
@@ -41,16 +41,16 @@ function finalNode(value: unknown, origin: Origin, reader: Reader): ScalarNode |
   if (typeof value === "number" || typeof value === "boolean") return scalarNode(value, origin);
   if (typeof value !== "string") return undefined;
   if (!value.includes("$")) return scalarNode(value, origin);
-  const text: string | undefined = reader.realVariableIn(value);
+  const text = reader.realVariableIn(value);
   return text === undefined ? undefined : scalarNode(text, VARIABLE);
 }
 
 /** The value of a single argument, if it is plainly valid. */
 function plainValue(argument: Argument, value: unknown, origin: Origin, reader: Reader): unknown {
   const { type } = argument;
-  const node: ScalarNode | undefined = type && finalNode(value, origin, reader);
+  const node = type && finalNode(value, origin, reader);
   if (type === undefined || node === undefined) return undefined;
-  const json: Literal | undefined = type.convert(node);
+  const json = type.convert(node);
   if (!(argument.validate ??= validatorOf(argument.field.rule))(json)) return undefined;
   return type.finish === undefined ? json : type.finish(json as string);
 }
@@ -65,10 +65,10 @@ export function planParsed(
   { spec, secret, refinements }: Rule,
   place: Place<ParsedRecord>,
 ): Call | undefined {
-  const { data, origin, mark }: { data: Parsed | undefined } & Pick<Node, "origin" | "mark"> = place.node;
+  const { data, origin, mark } = place.node;
   if (data === undefined || secret || refinements.length > 0) return undefined;
-  const choice: string | undefined = spec.kind === "choice" ? (data["type"] as string) : undefined;
-  const factory: Definition | undefined =
+  const choice = spec.kind === "choice" ? (data["type"] as string) : undefined;
+  const factory =
     spec.kind === "choice" ? spec.choices.get(choice!) : spec.kind === "factory" ? spec.factory : undefined;
   if (factory === undefined || planner.context.replacedFactories.has(factory)) return undefined;
   const { fields } = factory;
@@ -79,16 +79,14 @@ export function planParsed(
   planner.count(place, fields.list.length);
   for (const argument of argumentsOf(fields)) {
     const { name, rule, secretName } = argument.field;
-    const given: unknown = data[name];
-    const value: unknown = plainValue(argument, given, origin, planner.context.reader);
+    const given = data[name];
+    const value = plainValue(argument, given, origin, planner.context.reader);
     if (value !== undefined) {
       assign(args, name, value);
       continue;
     }
-    const node: Node | undefined = Object.hasOwn(data, name)
-      ? parsedNode(given, origin, { parent: mark, key: name })
-      : undefined;
-    const plan: Plan = planner.plan(rule, placeIn(place, name, node), secretName ? Mode.secret : 0);
+    const node = Object.hasOwn(data, name) ? parsedNode(given, origin, { parent: mark, key: name }) : undefined;
+    const plan = planner.plan(rule, placeIn(place, name, node), secretName ? Mode.secret : 0);
     if (plan !== undefined) put(args, holes, name, plan);
   }
   return new Call(place, factory, choice, args, holes, undefined);

@@ -34,18 +34,16 @@ export class Slots {
 
   of(call: Call, context: Context): Slot {
     if (!this.#byContext.has(context)) this.#byContext.set(context, new Map());
-    const row: Map<string, Slot> = rowOf(this.#byContext.get(context)!, call.factory);
+    const row = rowOf(this.#byContext.get(context)!, call.factory);
     const { path } = call.identity!;
     if (row.has(path)) return row.get(path)!;
-    const inputs: unknown[] = call.identity!.inputs.map((input: unknown): unknown => {
+    const inputs = call.identity!.inputs.map((input) => {
       return input instanceof Call ? this.of(input, context) : input;
     });
-    const latest: Map<string, Slot> = rowOf(this.#latest, call.factory);
-    const before: readonly unknown[] | undefined = latest.get(path)?.inputs;
-    const same: boolean =
-      before?.length === inputs.length &&
-      before.every((old: unknown, at: number): boolean => Object.is(old, inputs[at]));
-    const slot: Slot = same ? latest.get(path)! : new Slot(inputs);
+    const latest = rowOf(this.#latest, call.factory);
+    const before = latest.get(path)?.inputs;
+    const same = before?.length === inputs.length && before.every((old, at) => Object.is(old, inputs[at]));
+    const slot = same ? latest.get(path)! : new Slot(inputs);
     if (!latest.has(path) || this.isCurrent(context)) latest.set(path, slot);
     row.set(path, slot);
     return slot;

@@ -25,5 +25,5 @@ export function subjectOf(place: Place<Node>, secret: boolean): string {
   if (node.value === null) return "null";
   if (!isShown(place, secret)) return "the value";
   if (typeof node.value !== "string") return textOf(node).slice(0, 80);
-  return quote(replacePasswords(node.value, (): string => MASK));
+  return quote(replacePasswords(node.value, () => MASK));
 }

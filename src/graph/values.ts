@@ -1,9 +1,9 @@
-import type { ErrorObject, ValidateFunction } from "ajv";
+import type { ErrorObject } from "ajv";
 import type { Rule, SpecOf } from "../builders/rule.js";
 import type { Literal, ScalarType } from "../builders/scalars.js";
 import { constraintMessage, userValidator, validatorOf } from "../builders/validation.js";
 import { failOnAny, messageOf } from "../issues/config-error.js";
-import type { Issue, IssueCode } from "../issues/issue.js";
+import type { Issue } from "../issues/issue.js";
 import { scrub } from "../issues/scrubbing.js";
 import { structureIn } from "../sources/text.js";
 import { childOf } from "../tree/lookup.js";
@@ -18,21 +18,21 @@ import { isShown, shownKey, subjectOf } from "./subject.js";
 /** The JSON form of a single value, once its builder's schema allows it. `place` has its placeholders filled. */
 export function checkScalar(rule: Rule, type: ScalarType, place: Place<Node>, secret: boolean): Literal {
   const { node } = place;
-  const json: Literal | undefined =
+  const json =
     node.kind === "scalar" ? type.convert(node) : node.kind === "opaque" ? type.adopt?.(node.value) : undefined;
-  const validate: ValidateFunction = validatorOf(rule);
+  const validate = validatorOf(rule);
   if (validate(json)) return json as Literal;
-  const subject: string = subjectOf(place, secret);
-  const constraint: string | undefined = constraintMessage(validate.errors![0]!);
+  const subject = subjectOf(place, secret);
+  const constraint = constraintMessage(validate.errors![0]!);
   if (constraint !== undefined) failAt(place, "invalid", `${subject} ${constraint}`);
   if (node.kind !== "scalar" || node.value === null) failAt(place, "invalid", `${subject} is not ${type.expected}`);
-  const message: string = `${subject} is ${node.value === "" && subject !== '""' ? "empty, " : ""}not ${type.expected}`;
+  const message = `${subject} is ${node.value === "" && subject !== '""' ? "empty, " : ""}not ${type.expected}`;
   return failAt(place, "invalid", message, type.hint?.(textOf(node), isShown(place, secret)));
 }
 
 /** Checks the size of a list or dict. */
 export function checkSize(rule: Rule, data: object, place: Place): void {
-  const validate: ValidateFunction = validatorOf(rule);
+  const validate = validatorOf(rule);
   if (!validate(data)) failAt(place, "invalid", constraintMessage(validate.errors![0]!)!);
 }
 
@@ -47,7 +47,7 @@ export function refine({ refinements }: Rule, value: unknown, place: Place): voi
     let passed: unknown;
     try {
       passed = test(value as never);
-    } catch (error: unknown) {
+    } catch (error) {
       failAt(place, "invalid", `${message} (the check threw ${error instanceof Error ? error.name : "a value"})`);
     }
     refusePromise(passed, place, "the check");
@@ -57,7 +57,7 @@ export function refine({ refinements }: Rule, value: unknown, place: Place): voi
 
 function refusePromise(value: unknown, place: Place, subject: string): void {
   if (!(value instanceof Promise)) return;
-  value.catch((): void => {});
+  value.catch(() => {});
   failAt(place, "async", `${subject} returned a promise`, "Planning is synchronous. For a factory, use config().");
 }
 
@@ -87,14 +87,14 @@ export function inputAt(
 }
 
 function placeAt(place: Place, keys: readonly Key[]): Place {
-  return keys.reduce((parent: Place, key: Key): Place => {
-    const child: Place = childOf(parent, key);
+  return keys.reduce((parent, key) => {
+    const child = childOf(parent, key);
     return child.node === undefined ? child : { ...child, key: shownKey(parent, child.key) };
   }, place);
 }
 
 function schemaIssue(error: ErrorObject, place: Place): Issue {
-  const at: Place = placeAt(place, readReference(`#${error.instancePath}`)!);
+  const at = placeAt(place, readReference(`#${error.instancePath}`)!);
   const { additionalProperty, missingProperty, allowedValues } = error.params as Record<string, unknown>;
   if (typeof additionalProperty === "string") {
     return issueAt(placeAt(at, [additionalProperty]), "unknown-key", "the schema allows no such key");
@@ -102,23 +102,23 @@ function schemaIssue(error: ErrorObject, place: Place): Issue {
   if (typeof missingProperty === "string") {
     return issueAt(childOf(at, missingProperty), "missing", "a value is required");
   }
-  const allowed: string = allowedValues === undefined ? "" : `: ${JSON.stringify(allowedValues)}`;
+  const allowed = allowedValues === undefined ? "" : `: ${JSON.stringify(allowedValues)}`;
   return issueAt(at, "invalid", `${error.message ?? "is not valid"}${allowed}`);
 }
 
 /** Text stands for the JSON object or list that it holds, where the schema asks for one. */
 export function jsonPlace({ schema }: SpecOf<"json">, place: Place<Node>, reader: Reader): Place {
-  const type: unknown = typeof schema === "object" ? schema["type"] : undefined;
+  const type = typeof schema === "object" ? schema["type"] : undefined;
   if (stringIn(place.node) === undefined || (type !== "object" && type !== "array")) return place;
-  const text: ScalarNode = reader.scalar(place as Place<ScalarNode>);
+  const text = reader.scalar(place as Place<ScalarNode>);
   return holding(place, structureIn(text, type === "array" ? "list" : "record", reader.limits) ?? text);
 }
 
 export function checkJson({ schema }: SpecOf<"json">, { data }: Input, place: Place): unknown {
   if (schema === false) failAt(place, "invalid", "the schema allows no value");
-  const validate: ValidateFunction | undefined = schema === true ? undefined : userValidator(schema);
+  const validate = schema === true ? undefined : userValidator(schema);
   if (validate?.(data) === false) {
-    failOnAny(validate.errors!.map((error: ErrorObject): Issue => schemaIssue(error, place)));
+    failOnAny(validate.errors!.map((error) => schemaIssue(error, place)));
   }
   return data;
 }
@@ -132,9 +132,9 @@ export function runConverter(convert: (value: unknown) => unknown, { data, secre
   let result: unknown;
   try {
     result = convert(data);
-  } catch (error: unknown) {
+  } catch (error) {
     // A converter may quote its input in any form, so nothing that it says of a secret is kept.
-    const words: string =
+    const words =
       secrets.length > 0
         ? "the converter threw; its message is withheld, since the value may be secret"
         : messageOf(error);
@@ -145,17 +145,15 @@ export function runConverter(convert: (value: unknown) => unknown, { data, secre
 }
 
 export function checkStandard({ schema }: SpecOf<"standard">, input: Input, place: Place): unknown {
-  const result: unknown = runConverter((data: unknown): unknown => schema["~standard"].validate(data), input, place);
+  const result = runConverter((data) => schema["~standard"].validate(data), input, place);
   const { value, issues } = result as { value?: unknown; issues?: readonly StandardIssue[] };
   failOnAny(
-    (issues ?? []).map(({ message, path = [] }: StandardIssue): Issue => {
-      const keys: Key[] = path
-        .map((step: PropertyKey | { readonly key: PropertyKey }): PropertyKey =>
-          typeof step === "object" ? step.key : step,
-        )
-        .map((key: PropertyKey): string | number => (typeof key === "number" ? key : String(key)));
-      const at: Place = placeAt(place, keys);
-      const code: IssueCode = at.node === undefined && at.parent?.node?.kind !== "scalar" ? "missing" : "invalid";
+    (issues ?? []).map(({ message, path = [] }) => {
+      const keys = path
+        .map((step) => (typeof step === "object" ? step.key : step))
+        .map((key) => (typeof key === "number" ? key : String(key)));
+      const at = placeAt(place, keys);
+      const code = at.node === undefined && at.parent?.node?.kind !== "scalar" ? "missing" : "invalid";
       return issueAt(at, code, scrubbed(message, input.secrets));
     }),
   );

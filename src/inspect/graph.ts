@@ -4,7 +4,6 @@ import type { Shape } from "../builders/types.js";
 import { type AnyStep, Assembly, Call, isStep, Lazy, type Plan, Refined, type Service } from "../graph/plan.js";
 import type { AnyInjector } from "../injector.js";
 import { fail, failOnAny } from "../issues/config-error.js";
-import type { Issue } from "../issues/issue.js";
 import { visible } from "../issues/rendering.js";
 import { stateOf } from "../state.js";
 import { appendKey } from "../tree/path.js";
@@ -29,12 +28,12 @@ interface Edge {
 
 /** The objects of a plan and who takes which. Lists and objects between them become part of an edge's label. */
 function collect(plan: Plan): { roots: Edge[]; vertices: Vertex[] } {
-  const vertices: Map<unknown, Vertex> = new Map();
+  const vertices = new Map<unknown, Vertex>();
 
   function vertexOf(step: Call | Service): Vertex {
-    const identity: unknown = step instanceof Call ? step : step.id;
+    const identity = step instanceof Call ? step : step.id;
     if (vertices.has(identity)) return vertices.get(identity)!;
-    const lines: string[] =
+    const lines =
       step instanceof Call
         ? [pathOf(step.place) || "(root)", step.choice ?? step.factory.name]
         : [typeof step.id === "function" ? step.id.name : String(step.id), "service"];
@@ -65,38 +64,36 @@ function collect(plan: Plan): { roots: Edge[]; vertices: Vertex[] } {
 }
 
 function asText(roots: readonly Edge[]): string[] {
-  const seen: Set<Vertex> = new Set();
+  const seen = new Set<Vertex>();
   const draw = ({ label, lazy, to }: Edge, first: string, rest: string): string[] => {
     const [name, builder] = to.lines;
-    const elsewhere: boolean = to.isService || !name!.endsWith(label);
-    const words: string = [builder, elsewhere && `→ ${name}`, lazy && "(lazy)", seen.has(to) && "(shared)"]
+    const elsewhere = to.isService || !name!.endsWith(label);
+    const words = [builder, elsewhere && `→ ${name}`, lazy && "(lazy)", seen.has(to) && "(shared)"]
       .filter(Boolean)
       .join(" ");
-    const edges: Edge[] = seen.has(to) ? [] : to.edges;
+    const edges = seen.has(to) ? [] : to.edges;
     seen.add(to);
     return [
       `${first}${label || name}${words === "" ? "" : `: ${words}`}`,
-      ...edges.flatMap((edge: Edge, at: number): string[] =>
+      ...edges.flatMap((edge, at) =>
         at === edges.length - 1 ? draw(edge, `${rest}└─ `, `${rest}   `) : draw(edge, `${rest}├─ `, `${rest}│  `),
       ),
     ];
   };
-  return roots.flatMap((root: Edge): string[] => draw(root, "", ""));
+  return roots.flatMap((root) => draw(root, "", ""));
 }
 
 function mermaidText(text: string): string {
-  return text.replace(/[^\p{L}\p{N} .]/gu, (character: string): string => `#${character.codePointAt(0)};`);
+  return text.replace(/[^\p{L}\p{N} .]/gu, (character) => `#${character.codePointAt(0)};`);
 }
 
 function asMermaid(vertices: readonly Vertex[]): string[] {
-  const boxes: string[] = vertices.map(({ id, lines, isService }: Vertex): string => {
-    const box: string = `["${lines.map(mermaidText).join("<br>")}"]`;
+  const boxes = vertices.map(({ id, lines, isService }) => {
+    const box = `["${lines.map(mermaidText).join("<br>")}"]`;
     return `  ${id}${isService ? `(${box})` : box}`;
   });
-  const arrows: string[] = vertices.flatMap(({ id, edges }: Vertex): string[] =>
-    edges.map(
-      ({ label, lazy, to }: Edge): string => `  ${id} ${lazy ? "-.->" : "-->"}|"${mermaidText(label)}"| ${to.id}`,
-    ),
+  const arrows = vertices.flatMap(({ id, edges }) =>
+    edges.map(({ label, lazy, to }) => `  ${id} ${lazy ? "-.->" : "-->"}|"${mermaidText(label)}"| ${to.id}`),
   );
   return ["flowchart LR", ...boxes, ...arrows];
 }
@@ -107,13 +104,12 @@ function dotText(text: string): string {
 }
 
 function asDot(vertices: readonly Vertex[]): string[] {
-  const boxes: string[] = vertices.map(({ id, lines, isService }: Vertex): string => {
+  const boxes = vertices.map(({ id, lines, isService }) => {
     return `  ${id} [label="${lines.map(dotText).join("\\n")}"${isService ? ", style=rounded" : ""}];`;
   });
-  const arrows: string[] = vertices.flatMap(({ id, edges }: Vertex): string[] =>
+  const arrows = vertices.flatMap(({ id, edges }) =>
     edges.map(
-      ({ label, lazy, to }: Edge): string =>
-        `  ${id} -> ${to.id} [label="${dotText(label)}"${lazy ? ", style=dashed" : ""}];`,
+      ({ label, lazy, to }) => `  ${id} -> ${to.id} [label="${dotText(label)}"${lazy ? ", style=dashed" : ""}];`,
     ),
   );
   return ["digraph config {", "  rankdir=LR;", "  node [shape=box];", ...boxes, ...arrows, "}"];
@@ -122,18 +118,17 @@ function asDot(vertices: readonly Vertex[]): string[] {
 /** Draws the objects that a shape would build. It shows no values, and needs a variable only if it picks a `type`. */
 export function toGraph(injector: AnyInjector, shape: Shape, format: GraphFormat = "text"): string {
   if (!["text", "mermaid", "dot"].includes(format)) fail("usage", 'the format is "text", "mermaid" or "dot"');
-  const leaves: Set<string> = new Set();
+  const leaves = new Set<string>();
   const { plan, issues } = dryPlan(dryContext(stateOf(injector)), ruleOfShape(shape), {
     value({ spec }: Rule, place: Place): void {
-      const leaf: Rule["spec"] = spec.kind === "list" || spec.kind === "dict" ? spec.item.spec : spec;
+      const leaf = spec.kind === "list" || spec.kind === "dict" ? spec.item.spec : spec;
       if (["scalar", "json", "standard", "converter"].includes(leaf.kind)) leaves.add(pathOf(place));
     },
   });
   const isLeaf = (path: string): boolean =>
-    leaves.has(path) ||
-    [...path.matchAll(/[.[]/g)].some(({ index }: RegExpExecArray): boolean => leaves.has(path.slice(0, index)));
-  failOnAny(issues.filter((issue: Issue): boolean => !(lacksVariable(issue) && isLeaf(issue.path))));
+    leaves.has(path) || [...path.matchAll(/[.[]/g)].some(({ index }) => leaves.has(path.slice(0, index)));
+  failOnAny(issues.filter((issue) => !(lacksVariable(issue) && isLeaf(issue.path))));
   const { roots, vertices } = collect(plan);
-  const lines: string[] = format === "text" ? asText(roots) : format === "dot" ? asDot(vertices) : asMermaid(vertices);
+  const lines = format === "text" ? asText(roots) : format === "dot" ? asDot(vertices) : asMermaid(vertices);
   return `${lines.join("\n")}\n`;
 }

@@ -10,7 +10,7 @@ const NOT_TEXT: JsonSchema = { type: ["number", "boolean"] };
 /** A pattern for the names in any case, and with `-` or `_` anywhere. JSON Schema has no flag for either. */
 export function anySpelling(names: readonly string[]): JsonSchema {
   const letters = (name: string): string =>
-    Array.from(fold(name), (letter: string): string => {
+    Array.from(fold(name), (letter) => {
       if (letter !== letter.toUpperCase()) return `[${letter}${letter.toUpperCase()}][-_]*`;
       return `${letter.replace(/[\\^$.*+?()[\]{}|/]/, "\\$&")}[-_]*`;
     }).join("");
@@ -24,11 +24,9 @@ const BOOLEAN_FORMS: readonly JsonSchema[] = [
 
 /** The values themselves, which editors offer, and then the other ways to write them. */
 export function literalForms(values: readonly Literal[]): JsonSchema[] {
-  const texts: string[] = values.filter((value: Literal): value is string => typeof value === "string");
-  const has = (type: string): boolean => values.some((value: Literal): boolean => typeof value === type);
-  const bare: boolean = texts.some(
-    (text: string): boolean => readFloat(text) !== undefined || /^(?:true|false)$/i.test(text),
-  );
+  const texts = values.filter((value): value is string => typeof value === "string");
+  const has = (type: string): boolean => values.some((value) => typeof value === type);
+  const bare = texts.some((text) => readFloat(text) !== undefined || /^(?:true|false)$/i.test(text));
   return [
     { enum: values },
     ...(texts.length > 0 ? [anySpelling(texts)] : []),
@@ -49,7 +47,7 @@ function withPortablePattern({ pattern, ...rest }: JsonSchema): JsonSchema {
 
 /** Every way to write a single value, but for placeholders and references. */
 export function scalarForms(rule: Rule, { type }: SpecOf<"scalar">): JsonSchema[] {
-  const own: JsonSchema = withPortablePattern(valueSchema(rule));
+  const own = withPortablePattern(valueSchema(rule));
   switch (type.name) {
     case "int":
     case "float":

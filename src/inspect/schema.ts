@@ -1,13 +1,5 @@
 import { ruleOfShape } from "../builders/builder.js";
-import {
-  type Definition,
-  type Field,
-  type Fields,
-  type JsonSchema,
-  type Rule,
-  settle,
-  type SpecOf,
-} from "../builders/rule.js";
+import { type Definition, type Fields, type JsonSchema, type Rule, settle, type SpecOf } from "../builders/rule.js";
 import type { Shape } from "../builders/types.js";
 import { valueSchema } from "../builders/validation.js";
 import { Injector } from "../injector.js";
@@ -24,7 +16,7 @@ export interface SchemaOptions {
 
 const link = (name: string): JsonSchema => ({ $ref: `#/definitions/${name}` });
 const hasAny = (...keys: string[]): JsonSchema => ({
-  anyOf: keys.map((key: string): JsonSchema => ({ required: [key] })),
+  anyOf: keys.map((key) => ({ required: [key] })),
 });
 /** `doNotSuggest` is VS Code's, and keeps these from crowding out the real keys. */
 const quiet = (schema: JsonSchema): JsonSchema => ({ ...schema, doNotSuggest: true });
@@ -76,11 +68,11 @@ function isOmittable(given: Rule, seen: Set<Fields> = new Set()): boolean {
   if (optional || fallback !== undefined || env !== undefined) return true;
   if (spec.kind === "lazy") return isOmittable(spec.inner, seen);
   if (spec.kind !== "factory" && spec.kind !== "object") return ["standard", "service", "given"].includes(spec.kind);
-  const fields: Fields = spec.kind === "factory" ? spec.factory.fields : spec.fields;
+  const fields = spec.kind === "factory" ? spec.factory.fields : spec.fields;
   if (!omittable.has(fields) && !seen.has(fields)) {
     omittable.set(
       fields,
-      fields.list.every((field: Field): boolean => isOmittable(field.rule, seen.add(fields))),
+      fields.list.every((field) => isOmittable(field.rule, seen.add(fields))),
     );
   }
   return omittable.get(fields) ?? false;
@@ -90,10 +82,10 @@ const omittable: WeakMap<Fields, boolean> = new WeakMap();
 
 /** A user's schema, with its own references pointing to where it now stands. */
 function relocate(schema: unknown, base: string): unknown {
-  if (Array.isArray(schema)) return schema.map((item: unknown): unknown => relocate(item, base));
+  if (Array.isArray(schema)) return schema.map((item: unknown) => relocate(item, base));
   if (!isPlainObject(schema)) return schema;
   return Object.fromEntries(
-    Object.entries(schema).flatMap(([key, value]: [string, unknown]): [string, unknown][] => {
+    Object.entries(schema).flatMap(([key, value]) => {
       if (typeof value !== "string") return [[key, key === "const" || key === "enum" ? value : relocate(value, base)]];
       if (key === "$id" || key === "$schema") return [];
       return [[key, key === "$ref" && value.startsWith("#") ? base + value.slice(1) : value]];
@@ -110,12 +102,11 @@ class SchemaWriter {
 
   /** `secret` keeps a default out of the schema. */
   value(given: Rule, secret: boolean): JsonSchema {
-    const rule: Rule = settle(given);
-    const hidden: boolean = secret || rule.secret;
-    const fallback: unknown = hidden ? undefined : printDefault(rule, false, this.#outline);
-    const description: string | undefined =
-      rule.description ?? (rule.spec.kind === "factory" ? rule.spec.factory.description : undefined);
-    const forms: JsonSchema[] = [...this.#forms(rule, hidden), ...(rule.nullable ? [{ type: "null" }] : [])];
+    const rule = settle(given);
+    const hidden = secret || rule.secret;
+    const fallback = hidden ? undefined : printDefault(rule, false, this.#outline);
+    const description = rule.description ?? (rule.spec.kind === "factory" ? rule.spec.factory.description : undefined);
+    const forms = [...this.#forms(rule, hidden), ...(rule.nullable ? [{ type: "null" }] : [])];
     return {
       ...(description === undefined ? {} : { description }),
       ...(fallback === undefined ? {} : { default: fallback }),
@@ -129,7 +120,7 @@ class SchemaWriter {
       case "scalar":
         return [...scalarForms(rule, spec), link("indirect")];
       case "list": {
-        const items: JsonSchema = this.value(spec.item, secret);
+        const items = this.value(spec.item, secret);
         const append: JsonSchema = {
           type: "object",
           required: ["$append"],
@@ -143,10 +134,7 @@ class SchemaWriter {
           JSON_TEXT,
         ];
       case "object":
-        return [
-          this.#define(spec.fields, secret, "object", (): JsonSchema => this.record(spec.fields, secret, {})),
-          JSON_TEXT,
-        ];
+        return [this.#define(spec.fields, secret, "object", () => this.record(spec.fields, secret, {})), JSON_TEXT];
       case "factory":
         return [this.#factory(spec.factory, secret), JSON_TEXT];
       case "choice":
@@ -161,11 +149,11 @@ class SchemaWriter {
   }
 
   #define(identity: object, secret: boolean, wanted: string, make: (name: string) => unknown): JsonSchema {
-    const key: unknown = secret ? (secretTwins.get(identity) ?? secretTwins.set(identity, {}).get(identity)) : identity;
+    const key = secret ? (secretTwins.get(identity) ?? secretTwins.set(identity, {}).get(identity)) : identity;
     if (!this.#names.has(key)) {
-      const base: string = wanted.replace(/[^A-Za-z\d]/g, "") || "factory";
-      let name: string = base;
-      for (let count: number = 2; name in this.definitions; count++) name = `${base}${count}`;
+      const base = wanted.replace(/[^A-Za-z\d]/g, "") || "factory";
+      let name = base;
+      for (let count = 2; name in this.definitions; count++) name = `${base}${count}`;
       this.#names.set(key, name);
       this.definitions[name] = {};
       this.definitions[name] = make(name);
@@ -174,16 +162,12 @@ class SchemaWriter {
   }
 
   record(fields: Fields, secret: boolean, extra: JsonSchema): JsonSchema {
-    const settable: Field[] = fields.list.filter(
-      ({ rule }: Field): boolean => !/^(?:service|given)$/.test(rule.spec.kind),
-    );
-    const own: [string, JsonSchema][] = settable.map((field: Field): [string, Readonly<Record<string, unknown>>] => [
+    const settable = fields.list.filter(({ rule }) => !/^(?:service|given)$/.test(rule.spec.kind));
+    const own = settable.map((field): [string, Readonly<Record<string, unknown>>] => [
       field.name,
       this.value(field.rule, secret || field.secretName),
     ]);
-    const required: string[] = settable
-      .filter((field: Field): boolean => !isOmittable(field.rule))
-      .map((field: Field): string => field.name);
+    const required = settable.filter((field) => !isOmittable(field.rule)).map((field) => field.name);
     return {
       type: "object",
       properties: { ...extra, ...Object.fromEntries(own), ...DIRECTIVES },
@@ -195,25 +179,16 @@ class SchemaWriter {
   }
 
   #factory(factory: Definition, secret: boolean, name: string = factory.name): JsonSchema {
-    return this.#define(factory, secret, name, (): JsonSchema =>
-      this.record(factory.fields, secret, { type: quiet({}) }),
-    );
+    return this.#define(factory, secret, name, () => this.record(factory.fields, secret, { type: quiet({}) }));
   }
 
   #choice({ choices }: SpecOf<"choice">, secret: boolean): JsonSchema[] {
-    const names: string[] = [...choices.keys()];
+    const names = [...choices.keys()];
     const [values, ...spellings] = literalForms(names);
-    const enumDescriptions: string[] = [...choices.values()].map(
-      (factory: Definition): string => factory.description ?? "",
-    );
-    const typeForms: JsonSchema[] = [
-      { ...values, ...(enumDescriptions.some(Boolean) && { enumDescriptions }) },
-      ...spellings,
-    ];
-    const cases: JsonSchema[] = names.map((name: string): JsonSchema =>
-      this.#factory(choices.get(name)!, secret, name),
-    );
-    const branches: JsonSchema[] = names.map((name: string, at: number): JsonSchema => {
+    const enumDescriptions = [...choices.values()].map((factory) => factory.description ?? "");
+    const typeForms = [{ ...values, ...(enumDescriptions.some(Boolean) && { enumDescriptions }) }, ...spellings];
+    const cases = names.map((name) => this.#factory(choices.get(name)!, secret, name));
+    const branches = names.map((name, at) => {
       // oxlint-disable-next-line unicorn/no-thenable -- a JSON Schema keyword
       return { if: { required: ["type"], properties: { type: anySpelling([name]) } }, then: cases[at] };
     });
@@ -231,10 +206,8 @@ class SchemaWriter {
 
   #json({ schema }: SpecOf<"json">): JsonSchema[] {
     if (typeof schema === "boolean" || this.partial) return [{}];
-    const own: JsonSchema = this.#define(schema, false, "json", (name: string): unknown =>
-      relocate(schema, `#/definitions/${name}`),
-    );
-    const fromText: boolean = schema["type"] === "object" || schema["type"] === "array";
+    const own = this.#define(schema, false, "json", (name) => relocate(schema, `#/definitions/${name}`));
+    const fromText = schema["type"] === "object" || schema["type"] === "array";
     return [own, link("unfinished"), ...(fromText ? [{ type: "string" }] : [])];
   }
 }
@@ -248,12 +221,11 @@ const FILE_KEYS: JsonSchema = {
 
 /** A JSON Schema (draft-07) for the config files of a shape. It allows placeholders, references and directives. */
 export function toSchema(shape: Shape, { partial = false }: SchemaOptions = {}): Record<string, unknown> {
-  const rule: Rule = settle(ruleOfShape(shape));
+  const rule = settle(ruleOfShape(shape));
   const { spec } = rule;
-  const writer: SchemaWriter = new SchemaWriter(partial);
-  const fields: Fields | undefined =
-    spec.kind === "factory" ? spec.factory.fields : spec.kind === "object" ? spec.fields : undefined;
-  const content: JsonSchema =
+  const writer = new SchemaWriter(partial);
+  const fields = spec.kind === "factory" ? spec.factory.fields : spec.kind === "object" ? spec.fields : undefined;
+  const content =
     fields === undefined
       ? writer.value(rule, false)
       : writer.record(fields, rule.secret, { ...FILE_KEYS, type: quiet({}) });

@@ -5,13 +5,13 @@ import { issuesOf } from "../issues/config-error.js";
 import type { Declared } from "../printing/outline.js";
 import type { Style } from "../printing/printable.js";
 import { joinLiterals, mapTemplate, writeTemplate } from "../printing/template.js";
+import { Digits } from "../sources/serialize.js";
 import { exactNumber, type OpaqueNode, type ScalarNode, textOf } from "../tree/node.js";
 import { failAt, keysOf, pathOf, type Place, sourceOf } from "../tree/place.js";
 import { countsAsSet, type Part, type Placeholder, variablePart } from "../tree/placeholders.js";
 import type { Reader } from "../tree/reader.js";
 import { isSecretName, passwordsIn } from "../tree/secret-text.js";
 import { wordsOf } from "../tree/spelling.js";
-import { Digits } from "../sources/serialize.js";
 
 const JSON_NUMBER: RegExp = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?$/;
 
@@ -27,9 +27,9 @@ function anchor(parts: readonly Part[], directory: string | undefined): Part[] {
 }
 
 function anchorFiles(parts: readonly Part[], directory: string | undefined): Part[] {
-  return parts.map((part: Part): Part => {
+  return parts.map((part) => {
     if (typeof part === "string") return part;
-    const inner: Part[] = anchorFiles(part.parts, directory);
+    const inner = anchorFiles(part.parts, directory);
     return { ...part, parts: part.kind === "scheme" && part.name === "file" ? anchor(inner, directory) : inner };
   });
 }
@@ -54,12 +54,12 @@ export class SnapshotStyle implements Style {
   readonly hidden: Set<string> = new Set();
 
   mask(place: Place): Part {
-    const base: string = wordsOf(keysOf(place).join(" "))
+    const base = wordsOf(keysOf(place).join(" "))
       .join("_")
       .toUpperCase()
       .replace(/^(?=\d|$)/, "SECRET_");
-    let name: string = base;
-    for (let count: number = 2; this.taken.has(name); count++) name = `${base}_${count}`;
+    let name = base;
+    for (let count = 2; this.taken.has(name); count++) name = `${base}_${count}`;
     this.taken.add(name);
     this.hidden.add(name);
     return variablePart(name);
@@ -67,22 +67,20 @@ export class SnapshotStyle implements Style {
 
   text(given: readonly Part[], place: Place<ScalarNode>, _changed: boolean, declared: Declared): unknown {
     const { directory } = place.node.origin;
-    const parts: Part[] = anchorFiles(this.filePaths.has(pathOf(place)) ? anchor(given, directory) : given, directory);
-    mapTemplate(parts, declared.secret, (part: Part, secret: boolean): Part => {
+    const parts = anchorFiles(this.filePaths.has(pathOf(place)) ? anchor(given, directory) : given, directory);
+    mapTemplate(parts, declared.secret, (part, secret) => {
       if (secret && typeof part !== "string") this.hidden.add(part.name);
       return part;
     });
     if (!this.expand || declared.secret) return writeTemplate(parts);
-    const filled: Part[] = joinLiterals(
-      mapTemplate(parts, false, (part: Part, secret: boolean): Part => {
+    const filled = joinLiterals(
+      mapTemplate(parts, false, (part, secret) => {
         return secret || typeof part === "string" ? part : (this.#fill(part, place) ?? part);
       }),
     );
     // A `$` straight before a placeholder that stays would escape it.
-    const unsafe: boolean = filled.some(
-      (part: Part, at: number): boolean => typeof part === "string" && /[${]$/.test(part) && at < filled.length - 1,
-    );
-    const spelt: Part[] = this.filePaths.has(pathOf(place)) ? anchor(filled, undefined) : filled;
+    const unsafe = filled.some((part, at) => typeof part === "string" && /[${]$/.test(part) && at < filled.length - 1);
+    const spelt = this.filePaths.has(pathOf(place)) ? anchor(filled, undefined) : filled;
     return writeTemplate(unsafe || filled.some(isUnbalanced) ? parts : spelt);
   }
 
@@ -95,24 +93,22 @@ export class SnapshotStyle implements Style {
     let value: string | undefined;
     try {
       value = sourceOf(place)?.variable === part.name ? textOf(place.node) : this.reader.variable(part.name, place);
-    } catch (error: unknown) {
+    } catch (error) {
       return void issuesOf(error);
     }
     if (this.reader.settings.variables.drawsOn(part.name, this.#isSecretVariable)) return undefined;
-    const isSet: boolean = countsAsSet(value, part.operator);
+    const isSet = countsAsSet(value, part.operator);
     if (isSet && !part.operator.endsWith("+")) return passwordsIn(value!).length > 0 ? undefined : value;
     if (!isSet && !part.operator.endsWith("-")) return part.operator.endsWith("+") ? "" : undefined;
-    return part.parts.every((each: Part): boolean => typeof each === "string")
-      ? (part.parts as string[]).join("")
-      : undefined;
+    return part.parts.every((each) => typeof each === "string") ? (part.parts as string[]).join("") : undefined;
   }
 
   value(node: ScalarNode, declared: Declared, place: Place): unknown {
-    const text: string = textOf(node);
+    const text = textOf(node);
     if (node.value === null) return null;
     if (this.filePaths.has(pathOf(place))) return resolve(node.origin.directory ?? "", text);
     // Written out in digits, a large number from code would load back as a bigint.
-    const rounded: boolean = typeof node.value === "number" && typeof exactNumber(text) === "bigint";
+    const rounded = typeof node.value === "number" && typeof exactNumber(text) === "bigint";
     if (rounded) return new Digits((node.value as number).toExponential());
     if (typeof node.value !== "boolean" && JSON_NUMBER.test(text)) return new Digits(text);
     if (text === String(node.value) && typeof node.value === "boolean") return node.value;
@@ -124,7 +120,7 @@ export class SnapshotStyle implements Style {
   }
 
   instance(place: Place<OpaqueNode>): never {
-    const hint: string = "Pass it as an explicit argument or a service, or snapshot a fork with this key deleted.";
+    const hint = "Pass it as an explicit argument or a service, or snapshot a fork with this key deleted.";
     return failAt(place, "invalid", "a function or an instance cannot be written to a snapshot", hint);
   }
 
@@ -137,6 +133,6 @@ export class SnapshotStyle implements Style {
 function isUnbalanced(part: Part): boolean {
   return (
     typeof part !== "string" &&
-    part.parts.some((each: Part): boolean => (typeof each === "string" ? /[{}$]/.test(each) : isUnbalanced(each)))
+    part.parts.some((each) => (typeof each === "string" ? /[{}$]/.test(each) : isUnbalanced(each)))
   );
 }

@@ -2,20 +2,18 @@ import { mkdirSync, rmSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { ruleOfShape } from "../builders/builder.js";
 import type { Rule } from "../builders/rule.js";
-import type { Context } from "../graph/context.js";
 import type { AnyInjector } from "../injector.js";
 import { codeOf } from "../issues/config-error.js";
-import type { Outline } from "../printing/outline.js";
 import { Printer } from "../printing/printable.js";
 import { fileName } from "../sources/file.js";
+import { type OutputFormat, serialize } from "../sources/serialize.js";
 import { failToWrite, replaceFile } from "../sources/writing.js";
 import { type State, stateOf } from "../state.js";
 import { pathOf, type Place } from "../tree/place.js";
-import { type OutputFormat, serialize } from "../sources/serialize.js";
+import { dryContext, dryPlan, outlineOf, type ShapeOption } from "../view.js";
 import { SnapshotStyle } from "./snapshot-style.js";
 import { diff } from "./values.js";
-import { variablesOf, type VariableUse } from "./variables.js";
-import { dryContext, dryPlan, outlineOf, type ShapeOption } from "../view.js";
+import { variablesOf } from "./variables.js";
 
 export interface SnapshotOptions extends ShapeOption {
   /** `"json"` by default. */
@@ -34,9 +32,9 @@ function write(
   { shape, format = "json", expand = false }: SnapshotOptions,
   more: readonly Rule[],
 ): string {
-  const outline: Outline = outlineOf(state, shape, more);
-  const context: Context = dryContext(state, outline.reader.settings.tree);
-  const filePaths: Set<string> = new Set();
+  const outline = outlineOf(state, shape, more);
+  const context = dryContext(state, outline.reader.settings.tree);
+  const filePaths = new Set<string>();
   for (const rule of shape === undefined ? state.settings.shapes : [ruleOfShape(shape)]) {
     dryPlan(context, rule, {
       value({ spec }: Rule, place: Place): void {
@@ -44,11 +42,11 @@ function write(
       },
     });
   }
-  const taken: string[] = variablesOf(context).map((use: VariableUse): string => use.name);
+  const taken = variablesOf(context).map((use) => use.name);
   const print = (style: SnapshotStyle): Record<string, unknown> =>
     new Printer(outline, style).print(outline.reader.root) as Record<string, unknown>;
-  const plain: SnapshotStyle = new SnapshotStyle(outline.reader, new Set(taken), filePaths, undefined);
-  let data: Record<string, unknown> = print(plain);
+  const plain = new SnapshotStyle(outline.reader, new Set(taken), filePaths, undefined);
+  let data = print(plain);
   if (expand) data = print(new SnapshotStyle(outline.reader, new Set(taken), filePaths, plain.hidden));
   // It is relative to a file that the snapshot is no longer beside.
   delete data["$schema"];
@@ -64,12 +62,12 @@ export function snapshot(injector: AnyInjector, options: SnapshotOptions = {}): 
 }
 
 function newFolder(directory: string): string {
-  for (let count: number = 0; ; count++) {
-    const candidate: string = count === 0 ? directory : `${directory}_${count}`;
+  for (let count = 0; ; count++) {
+    const candidate = count === 0 ? directory : `${directory}_${count}`;
     try {
       mkdirSync(candidate);
       return candidate;
-    } catch (error: unknown) {
+    } catch (error) {
       if (codeOf(error) !== "EEXIST") throw error;
     }
   }
@@ -78,20 +76,20 @@ function newFolder(directory: string): string {
 /** Saves a snapshot as `config.*` in a new folder: `directory`, or else `directory_1` and so on. Returns its path. */
 export function saveSnapshot(injector: AnyInjector, directory: string | URL, options: SaveOptions = {}): string {
   const { defaults, format = "json" } = options;
-  const files: Map<string, string> = new Map();
+  const files = new Map<string, string>();
   if (defaults !== undefined) {
     files.set("default", write(stateOf(defaults), options, stateOf(injector).settings.shapes));
     files.set("diff", serialize(diff(defaults, injector, options), format));
   }
   files.set("config", snapshot(injector, options));
-  const wanted: string = resolve(fileName(directory));
+  const wanted = resolve(fileName(directory));
   let folder: string | undefined;
   try {
     mkdirSync(dirname(wanted), { recursive: true });
     folder = newFolder(wanted);
     for (const [name, text] of files) replaceFile(join(folder, `${name}.${format}`), [text]);
     return folder;
-  } catch (error: unknown) {
+  } catch (error) {
     if (folder !== undefined) rmSync(folder, { recursive: true, force: true });
     return failToWrite(wanted, error);
   }

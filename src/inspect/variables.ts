@@ -16,9 +16,9 @@ export interface VariableUse {
 /** The variables that a configuration reads, by name: in placeholders, and with a shape in `.env()` and defaults. */
 export function variablesOf(context: Context, shape?: Rule): VariableUse[] {
   const { reader } = context;
-  const uses: Map<string, { required: boolean; paths: Set<string> }> = new Map();
+  const uses = new Map<string, { required: boolean; paths: Set<string> }>();
   const note = (name: string, required: boolean, place: Place): void => {
-    const known: { required: boolean; paths: Set<string> } = uses.get(name) ?? { required, paths: new Set() };
+    const known = uses.get(name) ?? { required, paths: new Set() };
     uses.set(name, { required: required || known.required, paths: known.paths.add(pathOf(place)) });
   };
   const noteParts = (parts: readonly Part[], always: boolean, place: Place): void => {
@@ -29,8 +29,8 @@ export function variablesOf(context: Context, shape?: Rule): VariableUse[] {
     }
   };
   const noteTree = (start: Place<Node>): void =>
-    walk(start, (place: Place<Node>): void => {
-      const variable: string | undefined = place.node.origin.hiddenAs && sourceOf(place)?.variable;
+    walk(start, (place) => {
+      const variable = place.node.origin.hiddenAs && sourceOf(place)?.variable;
       if (variable) note(variable, false, place);
       else if (place.key !== "$comment") noteParts(partsOf(place, reader.limits) ?? [], true, place);
     });
@@ -43,7 +43,7 @@ export function variablesOf(context: Context, shape?: Rule): VariableUse[] {
       },
     });
   }
-  return [...uses.keys()].sort().map((name: string): VariableUse => {
+  return [...uses.keys()].sort().map((name) => {
     return { name, required: uses.get(name)!.required, paths: [...uses.get(name)!.paths] };
   });
 }

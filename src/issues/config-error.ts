@@ -50,7 +50,7 @@ export function issuesOf(error: unknown): Issue[] {
 export function unlessFaulty<T>(action: () => T): T | undefined {
   try {
     return action();
-  } catch (error: unknown) {
+  } catch (error) {
     if (error instanceof ConfigError) return undefined;
     throw error;
   }
@@ -65,7 +65,7 @@ export function messageOf(error: unknown): string {
 
 /** The `code` of a system error, such as ENOENT. */
 export function codeOf(error: unknown): string | undefined {
-  const code: unknown = (error as { code?: unknown } | null | undefined)?.code;
+  const code = (error as { code?: unknown } | null | undefined)?.code;
   return typeof code === "string" ? code : undefined;
 }
 

@@ -7,7 +7,7 @@ const UNPRINTABLE: RegExp = /[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-
 
 /** Spells out control characters, so that users' text cannot move the cursor, start a line or reorder one. */
 export function visible(text: string): string {
-  return text.replace(UNPRINTABLE, (character: string): string =>
+  return text.replace(UNPRINTABLE, (character) =>
     character === "\n" ? "\\n" : `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
   );
 }
@@ -27,14 +27,14 @@ export function renderSource({ file, line, column, flag, variable }: Source = {}
 }
 
 export function renderIssue({ path, message, hint, source }: Issue): string {
-  const where: string = source?.file === undefined && source?.flag === undefined ? "" : `${renderSource(source)}  `;
-  const line: string = visible(`${where}${path === "" ? "" : `${path}: `}${message}`);
+  const where = source?.file === undefined && source?.flag === undefined ? "" : `${renderSource(source)}  `;
+  const line = visible(`${where}${path === "" ? "" : `${path}: `}${message}`);
   if (hint === undefined) return line;
   return `${line}${line.length + hint.length < LINE_WIDTH ? ". " : ".\n    "}${visible(hint)}`;
 }
 
 export function renderIssues(issues: readonly Issue[]): string {
-  const lines: string[] = issues.slice(0, MOST_LISTED).map(renderIssue);
+  const lines = issues.slice(0, MOST_LISTED).map(renderIssue);
   if (issues.length > MOST_LISTED) lines.push(`and ${issues.length - MOST_LISTED} more`);
   return [`${count(issues.length, "problem")} in the configuration`, ...lines].join("\n  ");
 }

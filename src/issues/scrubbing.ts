@@ -5,34 +5,34 @@ const FRAGMENT: number = 8;
 
 /** Lower case that keeps every index in place. */
 function lower(text: string): string {
-  return text.replace(/[A-Z]+/g, (run: string): string => run.toLowerCase());
+  return text.replace(/[A-Z]+/g, (run) => run.toLowerCase());
 }
 
 function spellings(secret: string): Set<string> {
-  const encoded: string = new URLSearchParams({ "": secret }).toString().slice(1);
+  const encoded = new URLSearchParams({ "": secret }).toString().slice(1);
   return new Set([secret, secret.trim(), JSON.stringify(secret).slice(1, -1), encoded].map(lower));
 }
 
 /** Masks the secrets in a message that someone else wrote: whole, cut short, escaped or in another case. */
 export function scrub(message: string, secrets: Iterable<string>): string {
-  const shown: string = message.length > 2000 ? `${message.slice(0, 2000)}...` : message;
-  const text: string = lower(shown);
-  const hidden: Uint8Array = new Uint8Array(text.length);
+  const shown = message.length > 2000 ? `${message.slice(0, 2000)}...` : message;
+  const text = lower(shown);
+  const hidden = new Uint8Array(text.length);
   for (const secret of secrets) {
     for (const spelling of spellings(secret)) {
-      const width: number = Math.min(spelling.length, FRAGMENT);
-      for (let at: number = 0; width > 0 && at + width <= text.length; at++) {
+      const width = Math.min(spelling.length, FRAGMENT);
+      for (let at = 0; width > 0 && at + width <= text.length; at++) {
         if (!spelling.includes(text.slice(at, at + width))) continue;
         // A variable that holds "1" or "on" must not blot out the inside of every word and address.
-        const inWord: boolean =
+        const inWord =
           /(?:[a-z\d]|\d\.)$/.test(text.slice(Math.max(0, at - 2), at)) ||
           /^(?:[a-z\d]|\.\d)/.test(text.slice(at + width, at + width + 2));
         if (width > 3 || !inWord) hidden.fill(1, at, at + width);
       }
     }
   }
-  let result: string = "";
-  for (let at: number = 0; at < shown.length; at++) {
+  let result = "";
+  for (let at = 0; at < shown.length; at++) {
     if (hidden[at] === 0) result += shown[at];
     else if (hidden[at - 1] !== 1) result += MASK;
   }

@@ -5,11 +5,11 @@ const MOST_NAMED: number = 20;
 /** Edits between two words, where swapping two neighbours counts as one. */
 function distance(a: string, b: string): number {
   let twoBack: number[] = [];
-  let previous: number[] = Array.from({ length: b.length + 1 }, (_: unknown, index: number): number => index);
-  for (let i: number = 1; i <= a.length; i++) {
-    const row: number[] = [i];
-    for (let j: number = 1; j <= b.length; j++) {
-      const swap: number = a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1] ? twoBack[j - 2]! + 1 : Infinity;
+  let previous = Array.from({ length: b.length + 1 }, (_, index) => index);
+  for (let i = 1; i <= a.length; i++) {
+    const row = [i];
+    for (let j = 1; j <= b.length; j++) {
+      const swap = a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1] ? twoBack[j - 2]! + 1 : Infinity;
       row[j] = Math.min(previous[j]! + 1, row[j - 1]! + 1, previous[j - 1]! + Number(a[i - 1] !== b[j - 1]), swap);
     }
     [twoBack, previous] = [previous, row];
@@ -21,10 +21,10 @@ function distance(a: string, b: string): number {
 export function didYouMean(word: string, names: Iterable<string>): string | undefined {
   if (word.length > 100) return undefined;
   let best: string | undefined;
-  let least: number = Math.min(3, Math.max(1, Math.floor(word.length / 3))) + 1;
+  let least = Math.min(3, Math.max(1, Math.floor(word.length / 3))) + 1;
   for (const name of names) {
     if (Math.abs(name.length - word.length) >= least) continue;
-    const edits: number = distance(word.toLowerCase(), name.toLowerCase());
+    const edits = distance(word.toLowerCase(), name.toLowerCase());
     if (edits < least) [best, least] = [name, edits];
   }
   return best === undefined ? undefined : `Did you mean ${quote(best)}?`;
@@ -32,7 +32,7 @@ export function didYouMean(word: string, names: Iterable<string>): string | unde
 
 export function listNames(names: readonly string[]): string {
   if (names.length === 0) return "none";
-  const more: string = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : "";
+  const more = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : "";
   return names.slice(0, MOST_NAMED).map(quote).join(", ") + more;
 }
 

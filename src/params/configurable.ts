@@ -1,7 +1,6 @@
 import { resolve } from "node:path";
 import { fieldsOf } from "../builders/builder.js";
 import { decorate, type Decorated } from "../builders/config.js";
-import type { Field } from "../builders/rule.js";
 import type { Args, Declaration } from "../builders/types.js";
 import { fail } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
@@ -10,7 +9,7 @@ import { fileName } from "../sources/file.js";
 import { nodeFromData } from "../tree/data.js";
 import { layerOf } from "../tree/layer.js";
 import { makeOrigin, type RecordNode } from "../tree/node.js";
-import { foldPath, formatPath, type Key, parsePath, type Path } from "../tree/path.js";
+import { foldPath, formatPath, parsePath, type Path } from "../tree/path.js";
 import { declare } from "./declarations.js";
 import { Filler, nameOf, type Values } from "./filler.js";
 import { Parameter } from "./parameter.js";
@@ -65,15 +64,14 @@ export function configurable<D extends Declaration>(
   args: D,
   { file }: ConfigurableOptions = {},
 ): Configurer<Args<D>> {
-  const keys: readonly Key[] = parsePath(path);
-  const parameters: Parameter[] = fieldsOf(args).list.map(({ name, rule }: Field): Parameter => {
-    const takesValue: boolean = rule.spec.kind !== "given" && rule.spec.kind !== "service";
+  const keys = parsePath(path);
+  const parameters = fieldsOf(args).list.map(({ name, rule }) => {
+    const takesValue = rule.spec.kind !== "given" && rule.spec.kind !== "service";
     return new Parameter([...keys, name], takesValue ? { ...rule, alternative: ["global", name] } : rule);
   });
   if (file === undefined) parameters.forEach(declare);
-  const filler: Filler = new Filler(parameters, file === undefined ? undefined : resolve(fileName(file)));
-  const configurer = (...call: unknown[]): unknown =>
-    decorate("configurable", call, (use: Decorated): object => wrap(use, filler));
+  const filler = new Filler(parameters, file === undefined ? undefined : resolve(fileName(file)));
+  const configurer = (...call: unknown[]): unknown => decorate("configurable", call, (use) => wrap(use, filler));
   return configurer as Configurer<Args<D>>;
 }
 
@@ -90,16 +88,14 @@ const settings: Map<string, RecordNode> = new Map();
  * The values are checked at once, and nothing is set if one is wrong. `undefined` takes a setting back.
  */
 export function configure<F extends object>(fn: F, values: NoInfer<ArgumentsOf<F>>): void {
-  const filler: Filler = fillers.get(fn) ?? fail("usage", "configure() takes what configurable() returned");
-  const next: Map<string, RecordNode> = new Map(settings);
+  const filler = fillers.get(fn) ?? fail("usage", "configure() takes what configurable() returned");
+  const next = new Map(settings);
   const changed: Parameter[] = [];
   const { limits } = activeState();
   for (const [name, value] of Object.entries(values as Values)) {
-    const parameter: Parameter | undefined = filler.parameters.find(
-      (each: Parameter): boolean => nameOf(each) === name,
-    );
+    const parameter = filler.parameters.find((each) => nameOf(each) === name);
     if (parameter === undefined) {
-      const path: string = formatPath(filler.parameters[0]?.keys.slice(0, -1) ?? []);
+      const path = formatPath(filler.parameters[0]?.keys.slice(0, -1) ?? []);
       fail("unknown-key", `no such argument ${quote(name)}`, {
         path,
         hint: suggest(name, filler.parameters.map(nameOf), "The arguments are"),
@@ -111,7 +107,7 @@ export function configure<F extends object>(fn: F, values: NoInfer<ArgumentsOf<F
     next.set(foldPath(keys), layerOf([{ keys, node: nodeFromData(value, makeOrigin(), limits) }], limits));
     changed.push(parameter);
   }
-  configured.change([...next.values()], (): void => {
+  configured.change([...next.values()], () => {
     for (const parameter of changed) parameter.check(configured.frameOver(filler.frame().state));
   });
   settings.clear();

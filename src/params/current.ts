@@ -5,7 +5,7 @@ import { STATE, type State, stateOf } from "../state.js";
 import { assign } from "../tree/data.js";
 import { joinedChildren, writtenChildren } from "../tree/lookup.js";
 import { type ComputedNode, NOTE_KEYS, type ScalarNode, textOf } from "../tree/node.js";
-import { foldPath, formatPath, type Key, parsePath } from "../tree/path.js";
+import { foldPath, formatPath, parsePath } from "../tree/path.js";
 import { holding, keysOf, type Place } from "../tree/place.js";
 import { escapeText } from "../tree/placeholders.js";
 import { isReference, type Reader } from "../tree/reader.js";
@@ -20,7 +20,7 @@ export function activate(source: AnyInjector | Readonly<Record<string, unknown>>
 
 function currentState(): State {
   const { state, settings } = currentFrame();
-  const fork: State = state.fork({ ...settings, shapes: [...settings.shapes, declaredRule()] });
+  const fork = state.fork({ ...settings, shapes: [...settings.shapes, declaredRule()] });
   fork.change({ kept: new Map(settings.kept) });
   return fork;
 }
@@ -31,13 +31,12 @@ export function currentParams(): Injector {
 }
 
 function exportScalar(place: Place<ScalarNode>, reader: Reader, rule: Rule | undefined): unknown {
-  const node: ScalarNode | undefined = unlessFaulty((): ScalarNode => reader.scalar(place));
+  const node = unlessFaulty(() => reader.scalar(place));
   // A placeholder that cannot be filled is a fault only where it is used, so it travels as it is.
   if (node === undefined) return place.node.value;
-  const type: Rule["spec"] | undefined = rule?.spec;
-  const converted: unknown =
-    type?.kind === "scalar" && type.type.name !== "regexp" ? type.type.convert(node) : undefined;
-  const value: unknown = converted ?? (typeof node.value === "bigint" ? textOf(node) : node.value);
+  const type = rule?.spec;
+  const converted = type?.kind === "scalar" && type.type.name !== "regexp" ? type.type.convert(node) : undefined;
+  const value = converted ?? (typeof node.value === "bigint" ? textOf(node) : node.value);
   return typeof value === "string" ? escapeText(value) : value;
 }
 
@@ -46,15 +45,15 @@ function exportScalar(place: Place<ScalarNode>, reader: Reader, rule: Rule | und
  * Unlike a snapshot, it holds the secrets.
  */
 export function exportParams(): Record<string, unknown> {
-  const state: State = currentState();
+  const state = currentState();
   // Set as a value, a configurable's default would win over `global`.
   const isDefault = ({ alternative }: Rule, { node }: Place): boolean =>
     alternative !== undefined && node!.origin.hiddenAs === undefined;
-  const context: ReturnType<typeof dryContext> = dryContext(state, withDefaults(state, declaredRule(), isDefault));
+  const context = dryContext(state, withDefaults(state, declaredRule(), isDefault));
   const { reader } = context;
-  const rules: Map<string, Rule> = new Map();
+  const rules = new Map<string, Rule>();
   dryPlan(context, declaredRule(), {
-    value: (rule: Rule, place: Place): void => void rules.set(foldPath(keysOf(place)), rule),
+    value: (rule, place) => void rules.set(foldPath(keysOf(place)), rule),
   });
 
   function exportNode(place: Place): unknown {
@@ -64,14 +63,14 @@ export function exportParams(): Record<string, unknown> {
     }
     if (node?.kind === "opaque") return node.value;
     if (node?.kind === "scalar") {
-      const isWholeReference: boolean = !node.origin.literal && /^\$\{ref:[^$]*\}$/.test(textOf(node));
+      const isWholeReference = !node.origin.literal && /^\$\{ref:[^$]*\}$/.test(textOf(node));
       return isWholeReference
         ? node.value
         : exportScalar(place as Place<ScalarNode>, reader, rules.get(foldPath(keysOf(place))));
     }
     if (node === undefined) return undefined;
-    const data: object = node.kind === "list" ? [] : {};
-    const isDict: boolean = rules.get(foldPath(keysOf(place)))?.spec.kind === "dict";
+    const data = node.kind === "list" ? [] : {};
+    const isDict = rules.get(foldPath(keysOf(place)))?.spec.kind === "dict";
     for (const child of isDict ? writtenChildren(place) : joinedChildren(place)) {
       assign(data, child.key, exportNode(child));
     }
@@ -90,23 +89,20 @@ export interface Audit {
 
 /** What became of the current settings since the last `activate`. Call it at the end of a run. */
 export function auditParams(): Audit {
-  const touched: Set<string> = new Set([
-    ...usage.read,
-    ...[...usage.overridden].map((path: string): string => foldPath(parsePath(path))),
-  ]);
+  const touched = new Set([...usage.read, ...[...usage.overridden].map((path) => foldPath(parsePath(path)))]);
   const unused: string[] = [];
   const visit = (place: Place): void => {
-    const keys: Key[] = keysOf(place);
+    const keys = keysOf(place);
     if (touched.has(foldPath(keys)) || NOTE_KEYS.has(place.key as string)) return;
     if (place.node?.kind === "record" && !isReference(place.node)) joinedChildren(place).forEach(visit);
-    else if (!joinedChildren(place).some((item: Place): boolean => touched.has(foldPath(keysOf(item))))) {
+    else if (!joinedChildren(place).some((item) => touched.has(foldPath(keysOf(item))))) {
       unused.push(formatPath(keys));
     }
   };
   visit(currentFrame().context.reader.root);
   for (const path of usage.given) {
-    const keys: readonly Key[] = parsePath(path);
-    const isRead: boolean = keys.some((_: Key, at: number): boolean => touched.has(foldPath(keys.slice(0, at + 1))));
+    const keys = parsePath(path);
+    const isRead = keys.some((_, at) => touched.has(foldPath(keys.slice(0, at + 1))));
     if (!isRead) unused.push(path);
   }
   return { unused: [...new Set(unused)], overridden: [...usage.overridden] };

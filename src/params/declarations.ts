@@ -23,12 +23,8 @@ export function declaredAt(keys: readonly Key[]): Parameter | undefined {
 /** The parameters that a value set at `keys` is, is part of, or holds. */
 export function declaredNear(keys: readonly Key[]): Parameter[] {
   const overlaps = (other: readonly Key[] | undefined): boolean =>
-    other?.every(
-      (key: Key, at: number): boolean => at >= keys.length || fold(String(key)) === fold(String(keys[at])),
-    ) === true;
-  return [...declared.values()].filter(
-    (parameter: Parameter): boolean => overlaps(parameter.keys) || overlaps(parameter.rule.alternative),
-  );
+    other?.every((key, at) => at >= keys.length || fold(String(key)) === fold(String(keys[at]))) === true;
+  return [...declared.values()].filter((parameter) => overlaps(parameter.keys) || overlaps(parameter.rule.alternative));
 }
 
 type Branch = Map<string, Branch | Rule>;
@@ -44,7 +40,7 @@ function insert(root: Branch, keys: readonly Key[], rule: Rule): void {
 }
 
 function ruleOfBranch(branch: Branch, open: boolean): Rule {
-  const rules: [string, Rule][] = Array.from(branch, ([name, child]: [string, Branch | Rule]): [string, Rule] => {
+  const rules = Array.from(branch, ([name, child]): [string, Rule] => {
     return [name, child instanceof Map ? ruleOfBranch(child, false) : child];
   });
   return makeRule({ kind: "object", fields: new Fields(rules), open });
@@ -53,9 +49,7 @@ function ruleOfBranch(branch: Branch, open: boolean): Rule {
 export function declaredRule(): Rule {
   if (shape !== undefined) return shape;
   const root: Branch = new Map();
-  const parameters: Parameter[] = [...declared.values()].filter(
-    ({ rule }: Parameter): boolean => rule.spec.kind !== "given",
-  );
+  const parameters = [...declared.values()].filter(({ rule }) => rule.spec.kind !== "given");
   // A caller may pass any argument of a configurable, so none is required of the configuration.
   for (const { keys, rule } of parameters) insert(root, keys, rule.alternative ? { ...rule, optional: true } : rule);
   for (const { rule } of parameters) {

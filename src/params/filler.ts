@@ -29,7 +29,7 @@ type Merge = (constant: Values, explicit: Values | undefined) => Values;
  * too many: calls would be markedly slower. So each compiles its own copy. No text of the user's goes into it.
  */
 function compileMerge(number: number): Merge {
-  const body: string = `// ${number}
+  const body = `// ${number}
     const args = { ...constant };
     for (const name in explicit) if (explicit[name] !== undefined && name !== "__proto__") args[name] = explicit[name];
     return args;`;
@@ -39,7 +39,7 @@ function compileMerge(number: number): Merge {
 
 function noteBypassed(explicit: Values, { unbypassed }: Prepared): void {
   for (const name in explicit) {
-    const path: string | undefined = unbypassed.get(name);
+    const path = unbypassed.get(name);
     if (path === undefined || explicit[name] === undefined) continue;
     usage.overridden.add(path);
     unbypassed.delete(name);
@@ -63,46 +63,44 @@ export class Filler {
   }
 
   fill(explicit: Values | undefined): Values {
-    const frame: Frame = this.frame();
-    const prepared: Prepared = (frame.cells[this.#cell] as Prepared | undefined) ?? this.#prepare(frame);
+    const frame = this.frame();
+    const prepared = (frame.cells[this.#cell] as Prepared | undefined) ?? this.#prepare(frame);
     if (explicit !== undefined && typeof explicit !== "object") {
       fail("usage", "the first argument of a configurable is an object");
     }
-    const args: Values = this.#merge(prepared.constant, explicit);
+    const args = this.#merge(prepared.constant, explicit);
     if (explicit !== undefined && prepared.unbypassed.size > 0) noteBypassed(explicit, prepared);
     if (prepared.open.length > 0) this.#addOpen(args, prepared, frame);
     return args;
   }
 
   #addOpen(args: Values, prepared: Prepared, frame: Frame): void {
-    let settled: boolean = false;
+    let settled = false;
     let issues: Issue[] | undefined;
     for (const parameter of prepared.open) {
-      const name: string = nameOf(parameter);
+      const name = nameOf(parameter);
       if (Object.hasOwn(args, name)) continue;
       try {
-        const value: unknown = parameter.read(frame);
+        const value = parameter.read(frame);
         if (value !== undefined) assign(args, name, value);
         if (typeof value === "object" || value === undefined || !parameter.isCached(frame)) continue;
         assign(prepared.constant, name, value);
         settled = true;
-      } catch (error: unknown) {
+      } catch (error) {
         if (!(error instanceof ConfigError) || error.cause !== undefined) throw error;
         issues = [...(issues ?? []), ...error.issues];
       }
     }
     if (settled) {
-      prepared.open = prepared.open.filter(
-        (each: Parameter): boolean => !Object.hasOwn(prepared.constant, nameOf(each)),
-      );
+      prepared.open = prepared.open.filter((each) => !Object.hasOwn(prepared.constant, nameOf(each)));
     }
     if (issues !== undefined) throw new ConfigError(issues);
   }
 
   #prepare(frame: Frame): Prepared {
-    const unbypassed: Map<string, string> = new Map();
+    const unbypassed = new Map<string, string>();
     for (const parameter of this.file === undefined ? this.parameters : []) {
-      const path: string | undefined = parameter.configuredPath(frame);
+      const path = parameter.configuredPath(frame);
       if (path !== undefined) unbypassed.set(nameOf(parameter), path);
     }
     return (frame.cells[this.#cell] = { constant: {}, open: this.parameters, unbypassed });

@@ -2,10 +2,10 @@ import { assignmentFor, defaultsAround, splitSetting } from "../args/assignment.
 import { Conversion } from "../args/conversion.js";
 import type { AnyInjector } from "../injector.js";
 import { fail } from "../issues/config-error.js";
-import { STATE, type State, stateOf } from "../state.js";
+import { STATE, stateOf } from "../state.js";
 import { isPlainObject } from "../tree/data.js";
 import { type Assignment, assignmentsOf, layerOf } from "../tree/layer.js";
-import type { Node, RecordNode } from "../tree/node.js";
+import type { Node } from "../tree/node.js";
 import type { Key } from "../tree/path.js";
 import { declaredAt, declaredRule } from "./declarations.js";
 import { currentFrame, currentScope, noteGiven, runIn, Scope } from "./scope.js";
@@ -14,8 +14,8 @@ import { currentFrame, currentScope, noteGiven, runIn, Scope } from "./scope.js"
 export type Overrides = object | string | readonly string[] | AnyInjector;
 
 function assignmentsIn(texts: readonly unknown[], conversion: Conversion): Assignment[] {
-  return texts.map((text: unknown): Assignment => {
-    const setting: ReturnType<typeof splitSetting> = typeof text === "string" ? splitSetting(text) : undefined;
+  return texts.map((text) => {
+    const setting = typeof text === "string" ? splitSetting(text) : undefined;
     if (setting === undefined) fail("usage", 'an override in text is "path=value"');
     return assignmentFor(setting.keys, setting.text, undefined, conversion);
   });
@@ -27,26 +27,26 @@ function noteLeaves(keys: readonly Key[], node: Node): void {
 }
 
 function isInsideParameter({ keys }: Assignment): boolean {
-  return keys.some((_: Key, length: number): boolean => declaredAt(keys.slice(0, length)) !== undefined);
+  return keys.some((_, length) => declaredAt(keys.slice(0, length)) !== undefined);
 }
 
 function scopeFor(overrides: unknown): Scope {
   if (STATE in Object(overrides)) {
-    const { settings }: State = stateOf(overrides);
+    const { settings } = stateOf(overrides);
     return new Scope(currentScope(), [settings.tree.root], settings);
   }
-  const isText: boolean = typeof overrides === "string" || Array.isArray(overrides);
+  const isText = typeof overrides === "string" || Array.isArray(overrides);
   if (!isText && !isPlainObject(overrides)) fail("usage", 'overrides are an object, "path=value" text or an injector');
   const { state, settings } = currentFrame();
   const { limits } = settings;
   // It walks the whole tree, and most scopes need none.
   let made: Conversion | undefined;
   const conversion = (): Conversion => (made ??= new Conversion(state, settings, [declaredRule()]));
-  const assignments: Assignment[] = isText
+  const assignments = isText
     ? assignmentsIn([overrides].flat(), conversion())
     : assignmentsOf(overrides as object, limits);
   for (const { keys, node } of assignments) noteLeaves(keys, node);
-  const defaults: RecordNode[] = assignments.some(isInsideParameter) ? defaultsAround(assignments, conversion()) : [];
+  const defaults = assignments.some(isInsideParameter) ? defaultsAround(assignments, conversion()) : [];
   return new Scope(currentScope(), [...defaults, layerOf(assignments, limits)]);
 }
 

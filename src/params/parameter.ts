@@ -2,7 +2,6 @@ import { type Rule, settle } from "../builders/rule.js";
 import { Mode } from "../graph/mode.js";
 import { planAt } from "../graph/planner.js";
 import { failOnAny } from "../issues/config-error.js";
-import type { Issue } from "../issues/issue.js";
 import { assign, isPlainObject } from "../tree/data.js";
 import { foldPath, formatPath, type Key } from "../tree/path.js";
 import { isSecretName } from "../tree/secret-text.js";
@@ -17,15 +16,15 @@ export function newCell(): number {
 
 /** A copy of the plain data in a value. What a factory or a converter made is passed on as it is. */
 export function copy(rule: Rule | undefined, value: unknown): unknown {
-  const spec: Rule["spec"] | undefined = rule && settle(rule).spec;
+  const spec = rule && settle(rule).spec;
   if (spec?.kind === "scalar") {
     return value instanceof Date ? new Date(value) : value instanceof URL ? new URL(value) : value;
   }
   if (spec !== undefined && !["list", "dict", "object", "json"].includes(spec.kind)) return value;
   if (!Array.isArray(value) && !isPlainObject(value)) return value;
-  const result: object = Array.isArray(value) ? [] : {};
+  const result = Array.isArray(value) ? [] : {};
   for (const [key, item] of Object.entries(value)) {
-    const inner: Rule | undefined =
+    const inner =
       spec?.kind === "object" ? spec.fields.find(key)?.rule : spec && "item" in spec ? spec.item : undefined;
     assign(result, key, copy(inner, item));
   }
@@ -60,22 +59,22 @@ export class Parameter {
 
   /** Throws the faults in the frame's value. It builds nothing, and does not count as a read. */
   check(frame: Frame): void {
-    const context: Frame["context"] = frame.state.preview(frame.settings);
+    const context = frame.state.preview(frame.settings);
     const { issues } = planAt(context, this.rule, context.reader.find(this.keys), { mode: this.#mode });
     // What is missing may yet be set, or passed.
-    failOnAny(issues.filter(({ code }: Issue): boolean => code !== "missing"));
+    failOnAny(issues.filter(({ code }) => code !== "missing"));
   }
 
   /** The path that gives this its value, or undefined if a default does. */
   configuredPath(frame: Frame): string | undefined {
     const given = (keys: readonly Key[] | undefined): boolean =>
       keys !== undefined && frame.context.reader.find(keys).node !== undefined;
-    const keys: readonly Key[] | undefined = [this.keys, this.rule.alternative].find(given);
+    const keys = [this.keys, this.rule.alternative].find(given);
     return keys && formatPath(keys);
   }
 
   #resolve(frame: Frame): Cell {
-    const cell: Cell & { volatile: boolean } = resolve(frame, this.keys, this.rule, this.#mode);
+    const cell = resolve(frame, this.keys, this.rule, this.#mode);
     if (!cell.volatile) frame.cells[this.#cell] = cell;
     return cell;
   }
@@ -89,10 +88,10 @@ export function resolve(
   mode: number = 0,
 ): Cell & { volatile: boolean } {
   const { context, state } = frame;
-  const before: number = context.reader.volatileReads;
-  const value: unknown = state.build(rule, keys, "never", { mode }, context);
+  const before = context.reader.volatileReads;
+  const value = state.build(rule, keys, "never", { mode }, context);
   if (context.reader.onRead !== undefined) {
-    const found: boolean = rule.alternative === undefined || context.reader.find(keys).node !== undefined;
+    const found = rule.alternative === undefined || context.reader.find(keys).node !== undefined;
     usage.read.add(foldPath(found ? keys : rule.alternative!));
   }
   return { value, volatile: context.reader.volatileReads !== before };

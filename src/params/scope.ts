@@ -2,10 +2,9 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import type { Context } from "../graph/context.js";
 import { Injector } from "../injector.js";
 import { type Settings, type State, stateOf } from "../state.js";
-import type { RecordNode, ScalarNode } from "../tree/node.js";
+import type { RecordNode } from "../tree/node.js";
 import { foldPath, formatPath, type Key } from "../tree/path.js";
-import { keysOf, type Place } from "../tree/place.js";
-import type { Tree } from "../tree/tree.js";
+import { keysOf } from "../tree/place.js";
 
 /** The configuration as one scope sees it. It never changes, so what was read from it stays valid. */
 export class Frame {
@@ -24,7 +23,7 @@ export class Frame {
     if (this.#context !== undefined) return this.#context;
     this.#context = this.state.contextFor(this.settings);
     if (this.state === active) {
-      this.#context.reader.onRead = (place: Place<ScalarNode>): void => void usage.read.add(foldPath(keysOf(place)));
+      this.#context.reader.onRead = (place) => void usage.read.add(foldPath(keysOf(place)));
     }
     return this.#context;
   }
@@ -61,31 +60,29 @@ export class Scope {
 
   /** Replaces the layers, unless `check`, which sees the new ones, throws. */
   change(layers: readonly RecordNode[], check?: () => void): void {
-    const before: readonly RecordNode[] = this.#layers;
+    const before = this.#layers;
     this.#layers = layers;
     stamp++;
     try {
       check?.();
-    } catch (error: unknown) {
+    } catch (error) {
       this.change(before);
       throw error;
     }
   }
 
   frameOver(state: State): Frame {
-    const below: Settings = this.parent?.frameOver(state).settings ?? state.settings;
-    const view: View | undefined = this.#views.get(state);
+    const below = this.parent?.frameOver(state).settings ?? state.settings;
+    const view = this.#views.get(state);
     if (view?.below === below && view.layers === this.#layers) return view.frame;
     // A scope that only gained layers merges just those.
-    const known: number =
-      view?.below === below && view.layers.every((layer: RecordNode, at: number): boolean => layer === this.#layers[at])
-        ? view.layers.length
-        : 0;
-    const tree: Tree = (known > 0 ? view!.frame.settings : below).tree.merged().with(this.#layers.slice(known));
+    const known =
+      view?.below === below && view.layers.every((layer, at) => layer === this.#layers[at]) ? view.layers.length : 0;
+    const tree = (known > 0 ? view!.frame.settings : below).tree.merged().with(this.#layers.slice(known));
     // A value computed once inside `withParams` stays there, so that concurrent tasks do not see each other's.
-    const isProcessWide: boolean = this === configured || this === outermost;
-    const kept: Settings["kept"] = isProcessWide ? below.kept : (view?.frame.settings.kept ?? new Map(below.kept));
-    const frame: Frame = new Frame(state, { ...below, ...this.#borrow(below), tree, kept });
+    const isProcessWide = this === configured || this === outermost;
+    const kept = isProcessWide ? below.kept : (view?.frame.settings.kept ?? new Map(below.kept));
+    const frame = new Frame(state, { ...below, ...this.#borrow(below), tree, kept });
     this.#views.set(state, { below, layers: this.#layers, frame });
     return frame;
   }
@@ -147,7 +144,7 @@ export function runIn<T>(scope: Scope, action: () => T): T {
 }
 
 function refresh(scope: Scope): Frame {
-  const state: State = activeState();
+  const state = activeState();
   scope.frame = scope.frameOver(state);
   scope.stamp = stamp;
   scope.source = state.settings;
@@ -156,6 +153,6 @@ function refresh(scope: Scope): Frame {
 
 /** The hot path of every read: two comparisons, however deep the scope is. */
 export function currentFrame(): Frame {
-  const scope: Scope = storage.getStore() ?? outermost;
+  const scope = storage.getStore() ?? outermost;
   return scope.stamp === stamp && scope.source === active!.settings ? scope.frame! : refresh(scope);
 }

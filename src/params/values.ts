@@ -3,26 +3,24 @@ import { ANY_VALUE, makeRule, type Rule } from "../builders/rule.js";
 import { BIGINT, BOOL, DATE, FLOAT, type ScalarType, STR } from "../builders/scalars.js";
 import type { Args, Declaration } from "../builders/types.js";
 import { fail } from "../issues/config-error.js";
-import type { Outline } from "../printing/outline.js";
 import { printDefault } from "../printing/defaults.js";
 import { Printer } from "../printing/printable.js";
 import { nodeFromData } from "../tree/data.js";
 import { layerOf } from "../tree/layer.js";
-import { makeOrigin, type Node, type RecordNode } from "../tree/node.js";
+import { makeOrigin, type RecordNode } from "../tree/node.js";
 import { formatPath, type Key, parsePath, type Path } from "../tree/path.js";
-import type { Place } from "../tree/place.js";
 import { declare, declaredAt, declaredNear, declaredRule } from "./declarations.js";
 import { type Cell, copy, Parameter, resolve } from "./parameter.js";
-import { activeState, currentFrame, currentScope, type Frame, noteGiven, type Scope } from "./scope.js";
+import { activeState, currentFrame, currentScope, noteGiven } from "./scope.js";
 
 const INSPECT: symbol = Symbol.for("nodejs.util.inspect.custom");
 
 function printable(parameters: readonly Parameter[]): object {
   const { state, settings } = currentFrame();
-  const outline: Outline = state.outline([declaredRule()], settings);
+  const outline = state.outline([declaredRule()], settings);
   return Object.fromEntries(
-    parameters.map(({ keys, rule }: Parameter): [Key, unknown] => {
-      const place: Place = outline.reader.find(keys);
+    parameters.map(({ keys, rule }): [Key, unknown] => {
+      const place = outline.reader.find(keys);
       return [
         keys.at(-1)!,
         place.node ? new Printer(outline).print(place) : printDefault(rule, outline.at(keys).secret, outline),
@@ -33,15 +31,15 @@ function printable(parameters: readonly Parameter[]): object {
 
 /** A typed namespace whose properties read the current values. It prints without its secrets. */
 export function params<D extends Declaration>(path: Path, args: D): Readonly<Args<D>> {
-  const keys: readonly Key[] = parsePath(path);
+  const keys = parsePath(path);
   const namespace: object = {};
   const parameters: Parameter[] = [];
   for (const { name, rule } of fieldsOf(args).list) {
-    const parameter: Parameter = declare(new Parameter([...keys, name], rule));
+    const parameter = declare(new Parameter([...keys, name], rule));
     parameters.push(parameter);
     Object.defineProperty(namespace, name, {
       enumerable: true,
-      get: (): unknown => parameter.read(currentFrame()),
+      get: () => parameter.read(currentFrame()),
       set(): void {
         fail("usage", "a namespace is read-only", {
           path: formatPath(parameter.keys),
@@ -61,9 +59,9 @@ const rules: Map<string, Rule> = new Map();
 
 /** The builder for values like a sample, and a name for it. */
 function ruleLike(sample: unknown): [string, Rule] {
-  const type: ScalarType | undefined = sample instanceof Date ? DATE : TYPES[typeof sample];
+  const type = sample instanceof Date ? DATE : TYPES[typeof sample];
   const [itemName, item] = Array.isArray(sample) ? ruleLike(sample[0]) : [];
-  const name: string = item === undefined ? (type?.name ?? "") : `${itemName}[]`;
+  const name = item === undefined ? (type?.name ?? "") : `${itemName}[]`;
   if (!rules.has(name)) {
     rules.set(name, item ? makeRule({ kind: "list", item }) : type ? makeRule({ kind: "scalar", type }) : ANY_VALUE);
   }
@@ -85,14 +83,14 @@ export function getParam<T>(path: Path, fallback: T): Widened<T>;
 /** The current value at a path, through its builder if it is declared. Undefined if it has neither value nor default. */
 export function getParam(path: Path): unknown;
 export function getParam(path: Path, fallback?: unknown): unknown {
-  const frame: Frame = currentFrame();
+  const frame = currentFrame();
   const [type, rule] = ruleLike(fallback);
-  const name: string = `${type} ${typeof path === "string" ? path : formatPath(path)}`;
-  let cell: Cell | undefined = frame.named.get(name) as Cell | undefined;
+  const name = `${type} ${typeof path === "string" ? path : formatPath(path)}`;
+  let cell = frame.named.get(name) as Cell | undefined;
   if (cell === undefined) {
-    const keys: readonly Key[] = parsePath(path);
-    const declared: Rule | undefined = fallback === undefined ? declaredAt(keys)?.rule : undefined;
-    const found: ReturnType<typeof resolve> = resolve(frame, keys, {
+    const keys = parsePath(path);
+    const declared = fallback === undefined ? declaredAt(keys)?.rule : undefined;
+    const found = resolve(frame, keys, {
       ...(declared ?? rule),
       optional: true,
       secret: declaredAt(keys)?.rule.secret === true,
@@ -108,20 +106,18 @@ const writtenPaths: WeakMap<RecordNode, string> = new WeakMap();
 /** Sets a value until the current scope ends, or outside any scope until the next `activate`. */
 export function setParam(path: Path, value: unknown): void {
   if (value === undefined) fail("usage", "setParam() takes a value");
-  const keys: readonly Key[] = parsePath(path);
-  const scope: Scope = currentScope();
+  const keys = parsePath(path);
+  const scope = currentScope();
   noteGiven(keys);
   const { limits } = activeState();
-  const node: Node = nodeFromData(value, makeOrigin(), limits);
-  const layer: RecordNode = layerOf([{ keys, node }], limits);
-  const written: string = formatPath(keys);
+  const node = nodeFromData(value, makeOrigin(), limits);
+  const layer = layerOf([{ keys, node }], limits);
+  const written = formatPath(keys);
   writtenPaths.set(layer, written);
   // A loop that sets one value over and over must not pile up layers.
-  const kept: RecordNode[] = scope.layers.filter(
-    (each: RecordNode): boolean => node.kind === "record" || writtenPaths.get(each) !== written,
-  );
-  scope.change([...kept, layer], (): void => {
-    const frame: Frame = currentFrame();
+  const kept = scope.layers.filter((each) => node.kind === "record" || writtenPaths.get(each) !== written);
+  scope.change([...kept, layer], () => {
+    const frame = currentFrame();
     for (const parameter of declaredNear(keys)) parameter.check(frame);
   });
 }

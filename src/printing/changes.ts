@@ -1,9 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { visible } from "../issues/rendering.js";
 import { isPlainObject } from "../tree/data.js";
-import type { OpaqueNode, ScalarNode } from "../tree/node.js";
 import { appendKey } from "../tree/path.js";
-import type { Place } from "../tree/place.js";
 import type { Outline } from "./outline.js";
 import { DISPLAY, Printer, type Style } from "./printable.js";
 
@@ -18,13 +16,13 @@ export interface Change {
 const UNMASKED: Style = {
   ...DISPLAY,
   keepsSecrets: true,
-  text: (_: unknown, { node }: Place<ScalarNode>): unknown => node.value,
-  instance: ({ node }: Place<OpaqueNode>): unknown => node.value,
+  text: (_, { node }) => node.value,
+  instance: ({ node }) => node.value,
 };
 
 /** The printable form by path. A list is one value. */
 export function flatValues(outline: Outline, style?: Style): Map<string, unknown> {
-  const values: Map<string, unknown> = new Map();
+  const values = new Map<string, unknown>();
   const add = (path: string, value: unknown): void => {
     if (!isPlainObject(value) || (path !== "" && Object.keys(value).length === 0)) return void values.set(path, value);
     for (const [key, child] of Object.entries(value)) {
@@ -40,8 +38,8 @@ export function changesBetween(a: Outline, b: Outline): Change[] {
   // What one side's references make a secret is masked on the other side too.
   const [before, after] = [flatValues(a.guardedBy(b)), flatValues(b.guardedBy(a))];
   return [...new Set([...before.keys(), ...after.keys()])]
-    .filter((path: string): boolean => !isDeepStrictEqual(rawA.get(path), rawB.get(path)))
-    .map((path: string): Change => ({ path, before: before.get(path), after: after.get(path) }));
+    .filter((path) => !isDeepStrictEqual(rawA.get(path), rawB.get(path)))
+    .map((path) => ({ path, before: before.get(path), after: after.get(path) }));
 }
 
 export function renderValue(value: unknown): string {

@@ -8,8 +8,6 @@ import { Printer } from "./printable.js";
 /** A builder's default in printable form, or undefined if it has none. */
 export function printDefault(rule: Rule, secret: boolean, outline: Outline): unknown {
   if (rule.fallback === undefined) return undefined;
-  const place: ReturnType<typeof rootPlace> = rootPlace(
-    nodeFromData(rule.fallback.value, makeOrigin(), outline.reader.limits),
-  );
+  const place = rootPlace(nodeFromData(rule.fallback.value, makeOrigin(), outline.reader.limits));
   return new Printer(outline).print(place, { rules: [rule], secret: secret || rule.secret, foldedPath: "$default" });
 }

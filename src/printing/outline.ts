@@ -1,8 +1,8 @@
-import { type Fields, fieldSetsOf, makeRule, type Rule, settle } from "../builders/rule.js";
+import { fieldSetsOf, makeRule, type Rule, settle } from "../builders/rule.js";
 import { literalType } from "../builders/scalars.js";
 import { issuesOf } from "../issues/config-error.js";
 import { partsOf } from "../tree/expansion.js";
-import { childrenOf, type Node, stringIn } from "../tree/node.js";
+import { childrenOf, stringIn } from "../tree/node.js";
 import { appendKey, indexIn, type Key, readReference } from "../tree/path.js";
 import { keysOf, type Place, placeIn } from "../tree/place.js";
 import type { Part } from "../tree/placeholders.js";
@@ -23,7 +23,7 @@ const typeRules: WeakMap<object, Rule> = new WeakMap();
 
 /** The rule, and for `lazy` the one inside it. */
 function unwrap(rule: Rule): Rule[] {
-  const settled: Rule = settle(rule);
+  const settled = settle(rule);
   return settled.spec.kind === "lazy" ? [settled, ...unwrap(settled.spec.inner)] : [settled];
 }
 
@@ -37,9 +37,7 @@ function rulesUnder(rule: Rule, key: Key): Rule[] {
     }
     return [typeRules.get(spec)!];
   }
-  return spec.kind === "lazy"
-    ? []
-    : fieldSetsOf(rule).flatMap((fields: Fields): Rule | never[] => fields.find(String(key))?.rule ?? []);
+  return spec.kind === "lazy" ? [] : fieldSetsOf(rule).flatMap((fields) => fields.find(String(key))?.rule ?? []);
 }
 
 /**
@@ -55,8 +53,8 @@ export class Outline {
     private readonly shapes: readonly Rule[],
     private readonly guard?: Outline,
   ) {
-    const rules: Rule[] = shapes.flatMap(unwrap);
-    this.root = { rules, secret: rules.some((rule: Rule): boolean => rule.secret), foldedPath: "" };
+    const rules = shapes.flatMap(unwrap);
+    this.root = { rules, secret: rules.some((rule) => rule.secret), foldedPath: "" };
     const queue: Place[] = [reader.root];
     for (const place of queue) this.#spread(place, this.at(keysOf(place)), queue);
   }
@@ -67,32 +65,30 @@ export class Outline {
   }
 
   at(keys: readonly Key[]): Declared {
-    return keys.reduce((declared: Declared, key: Key): Declared => this.under(declared, key), this.root);
+    return keys.reduce((declared, key) => this.under(declared, key), this.root);
   }
 
   under(parent: Declared, key: Key): Declared {
-    const foldedPath: string = appendKey(parent.foldedPath, fold(String(key)));
-    const referred: Declared | undefined = this.#referred.get(foldedPath);
-    const own: Rule[] = parent.rules.flatMap((rule: Rule): Rule[] => rulesUnder(rule, key)).flatMap(unwrap);
-    const rules: Rule[] = [...new Set([...own, ...(referred?.rules ?? [])])];
-    const secret: boolean =
+    const foldedPath = appendKey(parent.foldedPath, fold(String(key)));
+    const referred = this.#referred.get(foldedPath);
+    const own = parent.rules.flatMap((rule) => rulesUnder(rule, key)).flatMap(unwrap);
+    const rules = [...new Set([...own, ...(referred?.rules ?? [])])];
+    const secret =
       parent.secret ||
       isSecretName(key) ||
       referred?.secret === true ||
       (this.guard !== undefined && this.guard.#referred.get(foldedPath)?.secret === true) ||
-      rules.some((rule: Rule): boolean => rule.secret);
+      rules.some((rule) => rule.secret);
     return { rules, secret, foldedPath };
   }
 
   #spread(place: Place, declared: Declared, queue: Place[]): void {
-    const node: Node | undefined = place.node;
+    const node = place.node;
     try {
       if (isReference(node)) return this.#refer(this.reader.follow(place), declared, queue);
-      const parts: Part[] | undefined = stringIn(node)?.includes("${ref:")
-        ? partsOf(place, this.reader.limits)
-        : undefined;
+      const parts = stringIn(node)?.includes("${ref:") ? partsOf(place, this.reader.limits) : undefined;
       if (parts !== undefined) this.#spreadText(parts, declared, queue);
-    } catch (error: unknown) {
+    } catch (error) {
       // A broken reference leads nowhere. Planning reports it.
       issuesOf(error);
     }
@@ -103,20 +99,20 @@ export class Outline {
   }
 
   #spreadText(parts: readonly Part[], declared: Declared, queue: Place[]): void {
-    mapTemplate(parts, declared.secret, (part: Part, secret: boolean): Part => {
-      const isRef: boolean = typeof part !== "string" && part.kind === "scheme" && part.name === "ref";
-      const target: Part | undefined = isRef ? (part as Exclude<Part, string>).parts[0] : undefined;
-      const keys: Key[] | undefined = typeof target === "string" ? readReference(target) : undefined;
-      const rules: readonly Rule[] = parts.length === 1 ? declared.rules : [];
+    mapTemplate(parts, declared.secret, (part, secret) => {
+      const isRef = typeof part !== "string" && part.kind === "scheme" && part.name === "ref";
+      const target = isRef ? (part as Exclude<Part, string>).parts[0] : undefined;
+      const keys = typeof target === "string" ? readReference(target) : undefined;
+      const rules = parts.length === 1 ? declared.rules : [];
       if (keys !== undefined) this.#refer(this.reader.find(keys), { ...declared, rules, secret }, queue);
       return part;
     });
   }
 
   #refer(target: Place, from: Declared, queue: Place[]): void {
-    const known: Declared = this.at(keysOf(target));
-    const rules: Rule[] = [...new Set([...known.rules, ...from.rules])];
-    const secret: boolean = known.secret || from.secret;
+    const known = this.at(keysOf(target));
+    const rules = [...new Set([...known.rules, ...from.rules])];
+    const secret = known.secret || from.secret;
     if (target.parent === undefined || (rules.length === known.rules.length && secret === known.secret)) return;
     this.#referred.set(known.foldedPath, { ...known, rules, secret });
     queue.push(target);

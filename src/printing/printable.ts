@@ -1,11 +1,9 @@
-import type { Rule } from "../builders/rule.js";
 import { issuesOf } from "../issues/config-error.js";
 import { MASK } from "../issues/scrubbing.js";
 import { assign } from "../tree/data.js";
 import { partsOf } from "../tree/expansion.js";
 import { joinedChildren, writtenChildren } from "../tree/lookup.js";
-import { type ComputedNode, type Node, type OpaqueNode, scalarNode, type ScalarNode, textOf } from "../tree/node.js";
-
+import { type ComputedNode, type OpaqueNode, scalarNode, type ScalarNode, textOf } from "../tree/node.js";
 import { holding, keysOf, type Place, sourceOf } from "../tree/place.js";
 import { type Part, variablePart } from "../tree/placeholders.js";
 import { COMPUTED_VALUE, type Evaluation } from "../tree/reader.js";
@@ -29,22 +27,20 @@ export interface Style {
 }
 
 export const DISPLAY: Style = {
-  mask: (): Part => MASK,
+  mask: () => MASK,
   text(parts: readonly Part[], { node }: Place<ScalarNode>, changed: boolean): unknown {
     if (!changed) return node.value;
-    return parts.every((part: Part): boolean => typeof part === "string")
-      ? (parts as string[]).join("")
-      : writeTemplate(parts);
+    return parts.every((part) => typeof part === "string") ? (parts as string[]).join("") : writeTemplate(parts);
   },
-  value: (node: ScalarNode): unknown =>
+  value: (node) =>
     typeof node.value === "bigint" || (typeof node.value === "number" && !Number.isFinite(node.value))
       ? textOf(node)
       : node.value,
   instance({ node: { value } }: Place<OpaqueNode>): unknown {
-    const name: unknown = typeof value === "function" ? `function ${value.name}` : (value as object).constructor?.name;
+    const name = typeof value === "function" ? `function ${value.name}` : (value as object).constructor?.name;
     return `[${String(name).trim()}]`;
   },
-  failed: (error: unknown): unknown => `[computed: ${issuesOf(error)[0]!.code}]`,
+  failed: (error) => `[computed: ${issuesOf(error)[0]!.code}]`,
 };
 
 function textOfInstance(value: unknown): string | undefined {
@@ -66,17 +62,17 @@ export class Printer {
     if (node.kind === "computed") return this.#computed(place as Place<ComputedNode>, declared);
     if (node.kind === "scalar") return this.#scalar(place as Place<ScalarNode>, declared);
     if (node.kind === "opaque") {
-      const text: string | undefined = textOfInstance(node.value);
+      const text = textOfInstance(node.value);
       if (text === undefined) return this.style.instance(place as Place<OpaqueNode>);
       return this.#scalar(holding(place, scalarNode(text, { ...node.origin, literal: true }, node.mark)), declared);
     }
-    const data: object = node.kind === "list" ? [] : {};
-    const keepsSpelling: boolean = declared.rules.some(({ spec }: Rule): boolean => /^(?:dict|json)$/.test(spec.kind));
+    const data = node.kind === "list" ? [] : {};
+    const keepsSpelling = declared.rules.some(({ spec }) => /^(?:dict|json)$/.test(spec.kind));
     for (const child of keepsSpelling ? writtenChildren(place) : joinedChildren(place)) {
       const { key } = child;
       // A reference's path is no secret, whatever it points to.
-      const inner: Declared = key === "$ref" ? { ...declared, secret: false } : this.outline.under(declared, key);
-      const value: unknown = this.print(child, inner);
+      const inner = key === "$ref" ? { ...declared, secret: false } : this.outline.under(declared, key);
+      const value = this.print(child, inner);
       if (value !== undefined || node.kind === "list") assign(data, key, value ?? null);
     }
     return data;
@@ -84,17 +80,17 @@ export class Printer {
 
   #scalar(place: Place<ScalarNode>, declared: Declared): unknown {
     const { node } = place;
-    const variable: string | undefined = node.origin.hiddenAs === undefined ? undefined : sourceOf(place)?.variable;
+    const variable = node.origin.hiddenAs === undefined ? undefined : sourceOf(place)?.variable;
     if (variable !== undefined) return this.style.text([variablePart(variable)], place, true, declared);
     if (typeof node.value !== "string") {
-      const secret: boolean = declared.secret && node.value !== null && typeof node.value !== "boolean";
+      const secret = declared.secret && node.value !== null && typeof node.value !== "boolean";
       return secret
         ? this.style.text([this.style.mask(place)], place, true, declared)
         : this.style.value(node, declared, place);
     }
-    let changed: boolean = false;
-    const written: Part[] = partsOf(place, this.outline.reader.limits) ?? (node.value === "" ? [] : [node.value]);
-    const parts: Part[] = mapTemplate(written, declared.secret, (part: Part, secret: boolean): Part => {
+    let changed = false;
+    const written = partsOf(place, this.outline.reader.limits) ?? (node.value === "" ? [] : [node.value]);
+    const parts = mapTemplate(written, declared.secret, (part, secret) => {
       if (!secret || typeof part !== "string") return part;
       changed = true;
       return this.style.mask(place);
@@ -107,11 +103,11 @@ export class Printer {
     let evaluation: Evaluation;
     try {
       evaluation = this.outline.reader.evaluate(place);
-    } catch (error: unknown) {
+    } catch (error) {
       return this.style.failed(error);
     }
-    const tainted: boolean = evaluation.inputs.some((input: Place<ScalarNode>): boolean => this.#isSecret(input));
-    const node: Node | undefined = evaluation.node;
+    const tainted = evaluation.inputs.some((input) => this.#isSecret(input));
+    const node = evaluation.node;
     if (tainted && node !== undefined && !this.style.keepsSecrets) {
       return this.style.text([this.style.mask(place)], holding(place, scalarNode("", node.origin)), true, declared);
     }

@@ -16,20 +16,18 @@ export function mapTemplate(
 ): Part[] {
   const visit = (part: Part, hidden: boolean): Part => {
     // A scheme's argument names a secret without being one, and so does the reason after `?`.
-    const hasDefault: boolean = typeof part !== "string" && /[-+]/.test(part.operator);
+    const hasDefault = typeof part !== "string" && /[-+]/.test(part.operator);
     if (!hasDefault) return map(part, hidden);
     return map({ ...(part as Placeholder), parts: mapTemplate((part as Placeholder).parts, hidden, map) }, hidden);
   };
-  if (secret || parts.some((part: Part): boolean => typeof part === "string" && MARKS.test(part))) {
-    return parts.map((part: Part): Part => visit(part, true));
+  if (secret || parts.some((part) => typeof part === "string" && MARKS.test(part))) {
+    return parts.map((part) => visit(part, true));
   }
-  const holes: Part[] = parts.filter((part: Part): boolean => typeof part !== "string").reverse();
-  const skeleton: string = parts.map((part: Part): string => (typeof part === "string" ? part : HOLE)).join("");
+  const holes = parts.filter((part) => typeof part !== "string").reverse();
+  const skeleton = parts.map((part) => (typeof part === "string" ? part : HOLE)).join("");
   const result: Part[] = [];
-  let depth: number = 0;
-  for (const piece of replacePasswords(skeleton, (password: string): string => `${OPEN}${password}${CLOSE}`).split(
-    MARKS,
-  )) {
+  let depth = 0;
+  for (const piece of replacePasswords(skeleton, (password) => `${OPEN}${password}${CLOSE}`).split(MARKS)) {
     if (piece === OPEN || piece === CLOSE) depth += piece === OPEN ? 1 : -1;
     else if (piece !== "") result.push(visit(piece === HOLE ? holes.pop()! : piece, depth > 0));
   }
@@ -47,7 +45,7 @@ export function joinLiterals(parts: readonly Part[]): Part[] {
 
 function writeParts(parts: readonly Part[]): string {
   return joinLiterals(parts)
-    .map((part: Part): string =>
+    .map((part) =>
       typeof part === "string" ? escapeInside(part) : `\${${part.name}${part.operator}${writeParts(part.parts)}}`,
     )
     .join("");

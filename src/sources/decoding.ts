@@ -1,4 +1,3 @@
-import type { Stats } from "node:fs";
 import { codeOf, ConfigError, fail } from "../issues/config-error.js";
 import type { Source } from "../issues/issue.js";
 import { exceed, type Limits } from "../tree/limits.js";
@@ -22,26 +21,26 @@ const FILE_FAULTS: Readonly<Record<string, string>> = {
 
 /** A system error in words. Node's own message repeats the path, which may have come from a variable. */
 export function fileFault(error: unknown): string {
-  const code: string = codeOf(error) ?? "an unknown error";
+  const code = codeOf(error) ?? "an unknown error";
   return FILE_FAULTS[code] ?? `the system reports ${code}`;
 }
 
 /** A file's text if it is plainly UTF-8, and otherwise its bytes. Undefined if it is larger than `most`. */
 function readContent(file: string, most: number): string | Buffer | undefined {
-  const handle: number = openSync(file, "r");
+  const handle = openSync(file, "r");
   try {
-    const stats: Stats = fstatSync(handle);
+    const stats = fstatSync(handle);
     const { size } = stats;
     if (size > most) return undefined;
     if (stats.isFile() && size > 0) {
-      const text: string = readFileSync(handle, "utf8");
+      const text = readFileSync(handle, "utf8");
       return text.includes("\ufffd") || text.includes("\0") ? readFileSync(file) : text;
     }
     // Pipes and devices report no size, so the bound is kept while reading.
-    let buffer: Buffer = Buffer.allocUnsafe(1024);
-    let length: number = 0;
+    let buffer = Buffer.allocUnsafe(1024);
+    let length = 0;
     for (;;) {
-      const read: number = readSync(handle, buffer, length, buffer.length - length, null);
+      const read = readSync(handle, buffer, length, buffer.length - length, null);
       if (read === 0) return buffer.subarray(0, length);
       length += read;
       if (length > most) return undefined;
@@ -53,7 +52,7 @@ function readContent(file: string, most: number): string | Buffer | undefined {
 }
 
 function encodingOf(bytes: Buffer, source: Source): "utf-8" | "utf-16le" | "utf-16be" {
-  const head: string = bytes.toString("hex", 0, 4);
+  const head = bytes.toString("hex", 0, 4);
   if (/^(?:fffe0000|0000feff|..000000|000000..)$/.test(head)) {
     fail("encoding", "the file is UTF-32, or not text", { source, hint: RESAVE });
   }
@@ -67,7 +66,7 @@ function validStart(bytes: Buffer, encoding: string): string {
     new TextDecoder(encoding, { fatal: true }).decode(bytes.subarray(0, length), { stream: true });
   let [good, bad] = [0, bytes.length + 1];
   while (bad - good > 1) {
-    const middle: number = (good + bad) >>> 1;
+    const middle = (good + bad) >>> 1;
     try {
       decode(middle);
       good = middle;
@@ -79,11 +78,11 @@ function validStart(bytes: Buffer, encoding: string): string {
 }
 
 function decodeText(bytes: Buffer, source: Source): string {
-  const encoding: string = encodingOf(bytes, source);
+  const encoding = encodingOf(bytes, source);
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
-    const lines: string[] = validStart(bytes, encoding).split(/\r\n?|\n/);
+    const lines = validStart(bytes, encoding).split(/\r\n?|\n/);
     return fail("encoding", `these bytes are not ${encoding.toUpperCase()}`, {
       source: { ...source, line: lines.length, column: lines.at(-1)!.length + 1 },
       hint: `It may be in a legacy code page such as Windows-1252. ${RESAVE}`,
@@ -97,7 +96,7 @@ export function readExactText(file: string, limits: Limits, optional: boolean = 
   let content: string | Buffer | undefined;
   try {
     content = readContent(file, limits.fileSize);
-  } catch (error: unknown) {
+  } catch (error) {
     if (optional && codeOf(error) === "ENOENT") return undefined;
     throw new ConfigError([{ code: "file", path: "", message: fileFault(error), source }]);
   }
@@ -107,7 +106,7 @@ export function readExactText(file: string, limits: Limits, optional: boolean = 
 
 /** The same with every line break as `\n`, which is how the parsers take it. */
 export function readText(file: string, limits: Limits, optional: boolean = false): string | undefined {
-  const text: string | undefined = readExactText(file, limits, optional);
+  const text = readExactText(file, limits, optional);
   return text?.includes("\r") === true ? text.replace(/\r+\n|\r+/g, toLineFeeds) : text;
 }
 

@@ -13,13 +13,13 @@ function filesIn(directory: string): Map<string, string[]> {
   let names: string[];
   try {
     names = process.getBuiltinModule("node:fs").readdirSync(directory).sort();
-  } catch (error: unknown) {
+  } catch (error) {
     return fail("file", fileFault(error), { source: { file: directory } });
   }
-  const files: Map<string, string[]> = new Map();
+  const files = new Map<string, string[]>();
   for (const name of names) {
     if (formatOf(name) === undefined || /^\.|\.(?:d|schema)\.\w+$/.test(name)) continue;
-    const stem: string = name.slice(0, -extname(name).length);
+    const stem = name.slice(0, -extname(name).length);
     files.set(stem, [...(files.get(stem) ?? []), name]);
   }
   return files;
@@ -27,26 +27,24 @@ function filesIn(directory: string): Map<string, string[]> {
 
 /** The files that `loadDir` reads, in order. */
 export function filesFor(directory: string, option: string | undefined, variables: Variables, warn: Warn): string[] {
-  const files: Map<string, string[]> = filesIn(directory);
-  const variable: string | undefined = option
-    ? undefined
-    : ["APP_ENV", "NODE_ENV"].find((name: string): string | undefined => variables.get(name));
-  const environment: string = option || (variable && variables.get(variable)) || "development";
+  const files = filesIn(directory);
+  const variable = option ? undefined : ["APP_ENV", "NODE_ENV"].find((name) => variables.get(name));
+  const environment = option || (variable && variables.get(variable)) || "development";
   const find = (stem: string): string | undefined => matchName(stem, files.keys());
   const source: IssueDetails["source"] = { file: directory };
 
   if ((option || variable) && find(environment) === undefined && find(`local-${environment}`) === undefined) {
-    const stems: string[] = [...files.keys()].map((stem: string): string => stem.replace(/^local-/i, ""));
-    const known: string[] = [...new Set(stems)].filter((stem: string): boolean => !/^(?:default|local)$/i.test(stem));
-    const subject: string = option ? `the environment ${quote(option)}` : `the environment that ${variable} names`;
-    const message: string = `${subject} has no file; those that have one: ${listNames(known)}`;
-    const hint: string | undefined = option ? didYouMean(option, known) : undefined;
+    const stems = [...files.keys()].map((stem) => stem.replace(/^local-/i, ""));
+    const known = [...new Set(stems)].filter((stem) => !/^(?:default|local)$/i.test(stem));
+    const subject = option ? `the environment ${quote(option)}` : `the environment that ${variable} names`;
+    const message = `${subject} has no file; those that have one: ${listNames(known)}`;
+    const hint = option ? didYouMean(option, known) : undefined;
     // NODE_ENV is set by tools that know nothing of this folder.
     if (variable === "NODE_ENV") warn(makeIssue("file", message, { source }));
     else fail("file", message, { source, hint });
   }
 
-  const stems: Set<string | undefined> = new Set(["default", environment, "local", `local-${environment}`].map(find));
+  const stems = new Set(["default", environment, "local", `local-${environment}`].map(find));
   stems.delete(undefined);
   if (stems.size === 0) {
     fail("file", "the folder has no default file, and none for this environment", {
@@ -54,8 +52,8 @@ export function filesFor(directory: string, option: string | undefined, variable
       hint: `Its config files: ${listNames([...files.values()].flat())}.`,
     });
   }
-  return [...stems].map((stem: string | undefined): string => {
-    const names: string[] = files.get(stem!)!;
+  return [...stems].map((stem) => {
+    const names = files.get(stem!)!;
     if (names.length > 1) {
       fail("file", `${listNames(names)} are the same layer in different formats`, { source, hint: "Keep one." });
     }

@@ -37,7 +37,7 @@ export class Document {
   ) {
     this.origin = makeOrigin({
       directory,
-      locate: (mark: Mark, side: Side): Source => this.#locate(mark, side),
+      locate: (mark, side) => this.#locate(mark, side),
     });
   }
 
@@ -62,21 +62,21 @@ export class Document {
   /** Reads the value under `key`. */
   under<T>(key: Key, read: () => T): T {
     this.keys.push(key);
-    const value: T = read();
+    const value = read();
     this.keys.pop();
     return value;
   }
 
   /** Adds an entry, noting a key that is there already. */
   put(entries: Map<string, Node>, key: string, node: Node): void {
-    const first: Node | undefined = entries.get(key);
+    const first = entries.get(key);
     if (first === undefined) entries.set(key, node);
     else this.duplicate([...this.keys, key], first, this.#keyOffsets[node.mark as number]!);
   }
 
   duplicate(keys: readonly Key[], first: Node | undefined, offset: number): void {
-    const at: Source | undefined = first && this.#locate(first.mark, "key");
-    const where: string = at === undefined ? "" : `, first at line ${at.line}, column ${at.column}`;
+    const at = first && this.#locate(first.mark, "key");
+    const where = at === undefined ? "" : `, first at line ${at.line}, column ${at.column}`;
     const details: { path: string; source: Source } = { path: formatPath(keys), source: this.position(offset) };
     this.#duplicates.push(makeIssue("duplicate-key", `this key is given twice${where}`, details));
   }
@@ -103,13 +103,13 @@ export class Document {
     ) {
       return;
     }
-    const hint: string = "Use straight quotes. To keep the curly ones, put straight quotes around them.";
+    const hint = "Use straight quotes. To keep the curly ones, put straight quotes around them.";
     fail("syntax", "this text stands in curly quotes", { source: this.position(offset), hint });
   }
 
   position(offset: number): Source {
-    const starts: number[] = (this.#lineStarts ??= this.#findLines());
-    const low: number = lastAtMost(starts, offset);
+    const starts = (this.#lineStarts ??= this.#findLines());
+    const low = lastAtMost(starts, offset);
     return {
       ...(this.file === undefined ? {} : { file: this.file }),
       line: low + 1,
@@ -118,26 +118,26 @@ export class Document {
   }
 
   #findLines(): number[] {
-    const starts: number[] = [0];
-    for (let at: number = this.text.indexOf("\n"); at >= 0; at = this.text.indexOf("\n", at + 1)) starts.push(at + 1);
+    const starts = [0];
+    for (let at = this.text.indexOf("\n"); at >= 0; at = this.text.indexOf("\n", at + 1)) starts.push(at + 1);
     return starts;
   }
 
   #locate(mark: Mark, side: Side): Source {
-    const number: number = typeof mark === "number" ? mark : (this.#twinAt(mark).mark as number);
+    const number = typeof mark === "number" ? mark : (this.#twinAt(mark).mark as number);
     return this.position((side === "key" ? this.#keyOffsets : this.#valueOffsets)[number] ?? 0);
   }
 
   #twinAt({ parent, key }: Exclude<Mark, number>): Node {
     if (parent === undefined) return (this.#reparsed ??= this.reparse!()!);
-    const around: Node = this.#twinAt(parent as Exclude<Mark, number>);
+    const around = this.#twinAt(parent as Exclude<Mark, number>);
     return around.kind === "list" ? around.items[key as number]! : (around as RecordNode).entries.get(key as string)!;
   }
 
   #likelyCause(offset: number): string | undefined {
-    const near: string = this.text.slice(Math.max(0, offset - 1), offset + 2);
+    const near = this.text.slice(Math.max(0, offset - 1), offset + 2);
     if (/[\u201c\u201d\u201e\u2018\u2019]/.test(near)) return CURLY_HINT;
-    const line: string = this.text.slice(this.text.lastIndexOf("\n", offset) + 1).split("\n", 1)[0]!;
+    const line = this.text.slice(this.text.lastIndexOf("\n", offset) + 1).split("\n", 1)[0]!;
     if (line.startsWith("```")) return "Remove the Markdown fence around the text.";
     if (/^-?(?:NaN|Infinity)\b/.test(this.text.slice(offset, offset + 10))) return "JSON has no NaN or Infinity.";
     if (/\d,\d/.test(this.text.slice(Math.max(0, offset - 2), offset + 2))) {

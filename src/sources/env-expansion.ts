@@ -25,47 +25,44 @@ export function expandDefinition(
   const originals: (() => string)[] = [];
   const standIn = (original: () => string): string => `\ue000${originals.push(original) - 1};`;
   const standIns: Record<string, string> = {};
-  let references: number = 0;
+  let references = 0;
 
   function valueFor(other: string, operator: string): string {
     try {
-      const value: string | undefined = lookup(other);
-      if (value !== undefined || operator !== "}") return value ? standIn((): string => value) : "";
-    } catch (error: unknown) {
-      return standIn((): never => {
+      const value = lookup(other);
+      if (value !== undefined || operator !== "}") return value ? standIn(() => value) : "";
+    } catch (error) {
+      return standIn(() => {
         throw error;
       });
     }
     // After a bare `$`, the "name" is most likely the rest of a password.
-    const shown: boolean = text.includes(`\${${other}}`);
-    const message: string = `variable ${name} refers to ${shown ? `variable ${other}, which` : "a variable that"} is not set`;
-    return standIn((): never => fail("missing-env", message, details));
+    const shown = text.includes(`\${${other}}`);
+    const message = `variable ${name} refers to ${shown ? `variable ${other}, which` : "a variable that"} is not set`;
+    return standIn(() => fail("missing-env", message, details));
   }
 
-  const template: string = text.replace(
-    SPECIAL,
-    (match: string, braced?: string, operator?: string, bare?: string): string => {
-      const other: string | undefined = braced ?? bare;
-      if (match.startsWith("${") && other === undefined) {
-        fail("syntax", `variable ${name} uses an operator that .env files lack: they have :-, -, :+ and +`, details);
-      }
-      if (other === undefined) return standIn((): string => (match === "\\$" ? "$" : match));
-      if (++references > MOST_REFERENCES) {
-        fail("limit", `variable ${name} has over ${MOST_REFERENCES} references`, details);
-      }
-      standIns[`V${references}`] = valueFor(other, operator ?? "}");
-      return `\${V${references}${operator ?? "}"}`;
-    },
-  );
+  const template = text.replace(SPECIAL, (match, braced?: string, operator?: string, bare?: string) => {
+    const other = braced ?? bare;
+    if (match.startsWith("${") && other === undefined) {
+      fail("syntax", `variable ${name} uses an operator that .env files lack: they have :-, -, :+ and +`, details);
+    }
+    if (other === undefined) return standIn(() => (match === "\\$" ? "$" : match));
+    if (++references > MOST_REFERENCES) {
+      fail("limit", `variable ${name} has over ${MOST_REFERENCES} references`, details);
+    }
+    standIns[`V${references}`] = valueFor(other, operator ?? "}");
+    return `\${V${references}${operator ?? "}"}`;
+  });
 
   const { parsed } = dependencies.dotenvExpand().expand({ parsed: { value: template }, processEnv: standIns });
-  const expanded: string = parsed!["value"]!;
+  const expanded = parsed!["value"]!;
   if (expanded.includes("$")) {
     fail("syntax", `variable ${name} has a \${ that is not closed, or holds a brace`, details);
   }
-  let length: number = 0;
-  return expanded.replace(STAND_IN, (_: string, index: string): string => {
-    const original: string = originals[Number(index)]!();
+  let length = 0;
+  return expanded.replace(STAND_IN, (_, index: string) => {
+    const original = originals[Number(index)]!();
     length += original.length;
     return length > limits.stringLength ? exceed(limits, "stringLength", { source }) : original;
   });

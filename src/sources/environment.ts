@@ -32,7 +32,7 @@ export class Environment implements Variables {
     private readonly entries: ReadonlyMap<string, Entry> = new Map(),
   ) {
     for (const name of Object.keys(env)) {
-      const value: unknown = env[name];
+      const value = env[name];
       if (value !== undefined && value !== null) this.#real.set(keyFor(name), String(value as string));
     }
   }
@@ -40,7 +40,7 @@ export class Environment implements Variables {
   /** The environment as it is now, with more definitions. */
   next(env: Env, definitions: readonly Definition[] = []): Environment {
     if (definitions.length === 0) return new Environment(env, this.limits, this.entries);
-    const entries: Map<string, Entry> = new Map(this.entries);
+    const entries = new Map(this.entries);
     for (const definition of definitions) {
       entries.set(keyFor(definition.name), { definition, earlier: entries.get(keyFor(definition.name)) });
     }
@@ -49,9 +49,7 @@ export class Environment implements Variables {
 
   /** These variables, and where they have none those of `other`. */
   over(other: Environment): Environment {
-    const own: [string, string][] = [...other.#real].filter(
-      ([name]: [string, string]): boolean => !this.entries.has(name),
-    );
+    const own = [...other.#real].filter(([name]) => !this.entries.has(name));
     return new Environment(
       Object.fromEntries([...own, ...this.#real]),
       this.limits,
@@ -72,9 +70,9 @@ export class Environment implements Variables {
   }
 
   drawsOn(name: string, test: (name: string) => boolean): boolean {
-    const names: Set<string> = new Set([name]);
+    const names = new Set([name]);
     for (const each of names) {
-      let entry: Entry | undefined = this.#real.has(keyFor(each)) ? undefined : this.entries.get(keyFor(each));
+      let entry = this.#real.has(keyFor(each)) ? undefined : this.entries.get(keyFor(each));
       for (; entry !== undefined && !entry.definition.literal; entry = entry.earlier) {
         for (const [, other] of entry.definition.text.matchAll(/\$\{?(\w+)/g)) names.add(other!);
       }
@@ -87,8 +85,8 @@ export class Environment implements Variables {
     const { name, text, literal, source } = entry.definition;
     if (literal || !text.includes("$")) return text;
     if (this.#active.includes(entry)) {
-      const loop: Entry[] = [...this.#active.slice(this.#active.indexOf(entry)), entry];
-      const names: string = loop.map((each: Entry): string => each.definition.name).join(" → ");
+      const loop = [...this.#active.slice(this.#active.indexOf(entry)), entry];
+      const names = loop.map((each) => each.definition.name).join(" → ");
       fail("cycle", `variables refer to each other: ${names}`, { source });
     }
     if (this.#active.length >= this.limits.depth) exceed(this.limits, "depth", { source });
@@ -98,13 +96,13 @@ export class Environment implements Variables {
       this.#active.push(entry);
       try {
         this.#values.set(entry, expandDefinition(entry.definition, lookup, this.limits));
-      } catch (error: unknown) {
+      } catch (error) {
         this.#values.set(entry, new ConfigError(issuesOf(error)));
       } finally {
         this.#active.pop();
       }
     }
-    const value: string | ConfigError = this.#values.get(entry)!;
+    const value = this.#values.get(entry)!;
     if (typeof value !== "string") throw value;
     return value;
   }
@@ -112,27 +110,23 @@ export class Environment implements Variables {
 
 function camelCase(name: string): string {
   if (name !== name.toUpperCase() && name !== name.toLowerCase()) return name;
-  return name
-    .toLowerCase()
-    .replace(/(?<=[a-z\d])_([a-z\d])/g, (_: string, letter: string): string => letter.toUpperCase());
+  return name.toLowerCase().replace(/(?<=[a-z\d])_([a-z\d])/g, (_, letter: string) => letter.toUpperCase());
 }
 
 /** The layer for `loadEnv`: `APP_DB__POOL_SIZE` sets `db.poolSize`. */
 export function layerFromVariables(prefix: string, variables: Variables, limits: Limits): RecordNode {
   if (typeof prefix !== "string" || prefix === "") fail("usage", 'loadEnv takes a prefix, such as "APP"');
-  const start: string = prefix.endsWith("_") ? prefix : `${prefix}_`;
-  const setters: Map<string, string> = new Map();
+  const start = prefix.endsWith("_") ? prefix : `${prefix}_`;
+  const setters = new Map<string, string>();
   const assignments: Assignment[] = [];
   // APP_ENV chooses the environment for loadDir, and is no setting.
-  const names: string[] = [...variables.names()].filter(
-    (name: string): boolean => name.startsWith(start) && name !== "APP_ENV",
-  );
-  for (const name of names.sort((a: string, b: string): number => a.length - b.length || (a < b ? -1 : 1))) {
-    const keys: string[] = name.slice(start.length).split("__").filter(Boolean).map(camelCase);
+  const names = [...variables.names()].filter((name) => name.startsWith(start) && name !== "APP_ENV");
+  for (const name of names.sort((a, b) => a.length - b.length || (a < b ? -1 : 1))) {
+    const keys = name.slice(start.length).split("__").filter(Boolean).map(camelCase);
     if (keys.length === 0) continue;
     if (keys.length > limits.depth) exceed(limits, "depth", { source: { variable: name } });
-    for (let length: number = 1; length <= keys.length; length++) {
-      const other: string | undefined = setters.get(foldPath(keys.slice(0, length)));
+    for (let length = 1; length <= keys.length; length++) {
+      const other = setters.get(foldPath(keys.slice(0, length)));
       if (other === undefined) continue;
       fail("duplicate-key", `variables ${other} and ${name} both set this value`, { path: formatPath(keys) });
     }

@@ -1,12 +1,12 @@
 import { dirname, extname, isAbsolute, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { fail, issuesOf } from "../issues/config-error.js";
-import type { Source, Warn } from "../issues/issue.js";
+import type { Warn } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
 import { suggest } from "../issues/suggestion.js";
 import { nodeFromData } from "../tree/data.js";
 import { exceed, type Limits, withinStack } from "../tree/limits.js";
-import { makeOrigin, type Node, type Origin, recordNode, type RecordNode, stringIn } from "../tree/node.js";
+import { makeOrigin, type Node, recordNode, type RecordNode, stringIn } from "../tree/node.js";
 import { type Key, readPath } from "../tree/path.js";
 import { failAt, issueAt, type Place, placeIn, rootPlace, sourceOf, walk } from "../tree/place.js";
 import { readText } from "./decoding.js";
@@ -46,9 +46,7 @@ const FORMATS: ReadonlyMap<string, Format> = new Map(
     toml: "toml",
     ini: "ini cfg",
     module: "js mjs cjs ts mts cts module",
-  }).flatMap(([format, names]: [string, string]): [string, Format][] =>
-    names.split(" ").map((name: string): [string, Format] => [name, format as Format]),
-  ),
+  }).flatMap(([format, names]) => names.split(" ").map((name): [string, Format] => [name, format as Format])),
 );
 
 /** `$extends` lists can multiply, so the files of one load are counted. */
@@ -69,10 +67,10 @@ export function fileName(file: string | URL): string {
 
 function chooseFormat(file: string, format: string | undefined): Format {
   if (format !== undefined) {
-    const hint: string = suggest(format, [...new Set(FORMATS.values())], "The formats are");
+    const hint = suggest(format, [...new Set(FORMATS.values())], "The formats are");
     return FORMATS.get(format) ?? fail("usage", `no such format ${quote(format)}`, { hint });
   }
-  const hint: string = /(?:^|[\\/.])env(?:\.|$)/i.test(file)
+  const hint = /(?:^|[\\/.])env(?:\.|$)/i.test(file)
     ? "Read a .env file with loadEnvFile."
     : "Name it .json, .yaml, .toml, .ini or .js, or pass the format option.";
   return formatOf(file) ?? fail("file", "the extension does not tell the format", { source: { file }, hint });
@@ -81,20 +79,18 @@ function chooseFormat(file: string, format: string | undefined): Format {
 /** One file's content, with no directive applied. Undefined for an empty file, or an absent optional one. */
 export function parseFile(file: string, { optional, format }: FileOptions, loading: Loading): Node | undefined {
   const { limits, warn, scrub } = loading;
-  const text: string | undefined = readText(file, limits, optional);
+  const text = readText(file, limits, optional);
   if (text === undefined) return undefined;
-  const chosen: Format = chooseFormat(file, format);
+  const chosen = chooseFormat(file, format);
   // The sweep command writes each point to a temporary folder, which its paths are not relative to.
-  const directory: string | undefined = file.endsWith(".point.json") ? undefined : dirname(resolve(file));
+  const directory = file.endsWith(".point.json") ? undefined : dirname(resolve(file));
   if (chosen === "module") {
-    const origin: Origin = makeOrigin({ directory, locate: (): Source => ({ file }) });
-    return withinStack((): Node => nodeFromData(readModule(file, scrub), origin, limits));
+    const origin = makeOrigin({ directory, locate: () => ({ file }) });
+    return withinStack(() => nodeFromData(readModule(file, scrub), origin, limits));
   }
-  const node: Node | undefined = withinStack((): Node | undefined =>
-    PARSERS[chosen](new Document(text, limits, file, directory)),
-  );
+  const node = withinStack(() => PARSERS[chosen](new Document(text, limits, file, directory)));
   if (node !== undefined && text.includes(":\\")) {
-    walk(rootPlace(node), (place: Place<Node>): void => {
+    walk(rootPlace(node), (place) => {
       if (!isMangledPath(stringIn(place.node) ?? "")) return;
       warn(issueAt(place, "syntax", "a backslash in this path was read as an escape", BACKSLASH_HINT));
     });
@@ -104,13 +100,13 @@ export function parseFile(file: string, { optional, format }: FileOptions, loadi
 
 function sectionOf(place: Place): Key[] {
   if (place.node === undefined) return [];
-  const keys: Key[] | undefined = readPath(stringIn(place.node) ?? ".");
-  if (keys?.every((key: Key): boolean => typeof key === "string") === true) return keys;
+  const keys = readPath(stringIn(place.node) ?? ".");
+  if (keys?.every((key) => typeof key === "string") === true) return keys;
   return failAt(place, "invalid", "$section takes a path of keys, such as a.b");
 }
 
 function nest(layer: RecordNode, keys: readonly Key[]): RecordNode {
-  return keys.reduceRight((inner: RecordNode, key: Key): RecordNode => {
+  return keys.reduceRight((inner, key) => {
     return recordNode(new Map([[String(key), inner]]), layer.origin, layer.mark);
   }, layer);
 }
@@ -123,42 +119,37 @@ export class LayerReader {
   constructor(private readonly loading: Loading) {}
 
   file(file: string, options: FileOptions = {}): RecordNode[] {
-    const node: Node | undefined = parseFile(file, options, this.loading);
+    const node = parseFile(file, options, this.loading);
     if (node === undefined) return [];
     this.#chain.push(file);
-    const layers: RecordNode[] = this.content(node);
+    const layers = this.content(node);
     this.#chain.pop();
     return layers;
   }
 
   content(node: Node): RecordNode[] {
-    const root: Place<Node> = rootPlace(node);
+    const root = rootPlace(node);
     if (node.kind !== "record") failAt(root, "invalid", "the top of a configuration must be an object");
     if (!node.entries.has("$extends") && !node.entries.has("$section")) return [node];
     const directive = (key: string): Place => placeIn(root, key, node.entries.get(key));
-    const section: Key[] = sectionOf(directive("$section"));
+    const section = sectionOf(directive("$section"));
     if (section.length > this.loading.limits.depth) exceed(this.loading.limits, "depth", { source: sourceOf(root) });
-    const bases: Place = directive("$extends");
-    const names: readonly Node[] = bases.node?.kind === "list" ? bases.node.items : bases.node ? [bases.node] : [];
-    const below: RecordNode[] = names.flatMap((name: Node): RecordNode[] =>
-      this.#base(placeIn(root, "$extends", name)),
-    );
+    const bases = directive("$extends");
+    const names = bases.node?.kind === "list" ? bases.node.items : bases.node ? [bases.node] : [];
+    const below = names.flatMap((name) => this.#base(placeIn(root, "$extends", name)));
     // This file was read before its bases, but it is the later layer.
     (node.origin as { order: number }).order = makeOrigin().order;
-    const entries: Map<string, Node> = new Map(node.entries);
+    const entries = new Map(node.entries);
     entries.delete("$extends");
     entries.delete("$section");
-    return [...below, recordNode(entries, node.origin, node.mark)].map((layer: RecordNode): RecordNode =>
-      nest(layer, section),
-    );
+    return [...below, recordNode(entries, node.origin, node.mark)].map((layer) => nest(layer, section));
   }
 
   #base(place: Place<Node>): RecordNode[] {
-    const name: string =
-      stringIn(place.node) ?? failAt(place, "invalid", "$extends takes a file name or a list of them");
-    const file: string = isAbsolute(name) ? name : join(dirname(this.#chain.at(-1) ?? "."), name);
+    const name = stringIn(place.node) ?? failAt(place, "invalid", "$extends takes a file name or a list of them");
+    const file = isAbsolute(name) ? name : join(dirname(this.#chain.at(-1) ?? "."), name);
     if (formatOf(file) === "module") failAt(place, "invalid", "$extends takes data files, and never runs a module");
-    const again: number = this.#chain.findIndex((other: string): boolean => resolve(other) === resolve(file));
+    const again = this.#chain.findIndex((other) => resolve(other) === resolve(file));
     if (again >= 0) {
       failAt(place, "cycle", `files extend each other: ${[...this.#chain.slice(again), file].join(" → ")}`);
     }
@@ -168,7 +159,7 @@ export class LayerReader {
     if (++this.#files > MOST_FILES) failAt(place, "limit", `$extends leads to more than ${MOST_FILES} files`);
     try {
       return this.file(file);
-    } catch (error: unknown) {
+    } catch (error) {
       const [first] = issuesOf(error);
       if (first?.code !== "file" || first.source?.file !== file) throw error;
       return failAt(place, "file", `cannot read ${quote(file)}: ${first.message}`, first.hint);

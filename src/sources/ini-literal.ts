@@ -17,7 +17,7 @@ const WORD: RegExp = /[\w.+-]+/y;
 /** Unquoted text: a number, `True`, `False` or `None` if it is wholly one, which keeps how it was written. */
 export function bareScalar(document: Document, text: string, mark: number): ScalarNode {
   if (NUMBER.test(text)) return scalarNode(exactNumber(text), document.origin, mark, text);
-  const word: boolean | null | undefined = WORDS.get(text);
+  const word = WORDS.get(text);
   return scalarNode(word === undefined ? text : word, document.origin, mark, word === undefined ? undefined : text);
 }
 
@@ -38,16 +38,16 @@ export class LiteralReader {
   /** The literal that starts here, or undefined if the text is not one. */
   read(keyOffset: number = this.at): Node | undefined {
     const { document } = this;
-    const first: string = document.text[this.at] ?? "";
-    const mark: number = document.mark(this.at, keyOffset);
+    const first = document.text[this.at] ?? "";
+    const mark = document.mark(this.at, keyOffset);
     if (first === '"' || first === "'") {
-      const text: string | undefined = this.#quoted(first);
+      const text = this.#quoted(first);
       return text === undefined ? undefined : scalarNode(text, document.origin, mark);
     }
     if (CLOSERS[first] !== undefined) return this.#collection(CLOSERS[first], mark);
     WORD.lastIndex = this.at;
-    const word: string | undefined = WORD.exec(document.text)?.[0];
-    const node: ScalarNode | undefined = word === undefined ? undefined : bareScalar(document, word, mark);
+    const word = WORD.exec(document.text)?.[0];
+    const node = word === undefined ? undefined : bareScalar(document, word, mark);
     if (node === undefined || typeof node.value === "string") return undefined;
     this.at += word!.length;
     return node;
@@ -55,19 +55,19 @@ export class LiteralReader {
 
   refuseBadEscape(): void {
     if (this.#badEscape === undefined) return;
-    const hint: string = `${BACKSLASH_HINT} Unquoted text needs neither.`;
+    const hint = `${BACKSLASH_HINT} Unquoted text needs neither.`;
     this.document.syntax(this.#badEscape, "this text has a backslash that starts no escape", hint);
   }
 
   #quoted(quote: string): string | undefined {
     const { text } = this.document;
-    let value: string = "";
-    for (let at: number = this.at + 1; at < text.length && text[at] !== "\n"; at++) {
+    let value = "";
+    for (let at = this.at + 1; at < text.length && text[at] !== "\n"; at++) {
       if (text[at] === quote) {
         this.at = at + 1;
         return value;
       }
-      const escape: string | undefined = text[at] === "\\" ? ESCAPES[text[at + 1] ?? ""] : undefined;
+      const escape = text[at] === "\\" ? ESCAPES[text[at + 1] ?? ""] : undefined;
       if (escape !== undefined) {
         value += escape;
         at++;
@@ -85,8 +85,8 @@ export class LiteralReader {
   /** Passes over white space and comments, and gives the next character. */
   #peek(): string | undefined {
     const { text } = this.document;
-    for (let comment: boolean = false; this.at < text.length; this.at++) {
-      const character: string = text[this.at]!;
+    for (let comment = false; this.at < text.length; this.at++) {
+      const character = text[this.at]!;
       comment = character !== "\n" && (comment || character === "#" || character === ";");
       if (!comment && !" \t\n".includes(character)) break;
     }
@@ -96,17 +96,17 @@ export class LiteralReader {
   #collection(closer: string, mark: number): Node | undefined {
     const { document } = this;
     const items: Node[] = [];
-    const entries: Map<string, Node> = new Map();
-    let commas: number = 0;
+    const entries = new Map<string, Node>();
+    let commas = 0;
     this.at++;
     while (this.#peek() !== closer) {
-      const start: number = this.at;
-      const item: Node | undefined = document.under(items.length, (): Node | undefined => this.read());
+      const start = this.at;
+      const item = document.under(items.length, () => this.read());
       if (item === undefined) return undefined;
       if (closer === "}" && this.#peek() === ":" && item.kind === "scalar") {
         this.at++;
         this.#peek();
-        const value: Node | undefined = document.under(textOf(item), (): Node | undefined => this.read(start));
+        const value = document.under(textOf(item), () => this.read(start));
         if (value === undefined) return undefined;
         document.put(entries, textOf(item), value);
       } else {
@@ -126,9 +126,9 @@ export class LiteralReader {
 }
 
 function distinct(items: readonly Node[]): Node[] {
-  const seen: Set<unknown> = new Set();
-  return items.filter((item: Node): boolean => {
-    const identity: unknown = item.kind === "scalar" ? item.value : item;
+  const seen = new Set<unknown>();
+  return items.filter((item) => {
+    const identity = item.kind === "scalar" ? item.value : item;
     return !seen.has(identity) && seen.add(identity).size > 0;
   });
 }

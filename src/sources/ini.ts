@@ -1,5 +1,5 @@
 import { type Node, recordNode, type RecordNode } from "../tree/node.js";
-import { formatPath, type Key, readPath } from "../tree/path.js";
+import { formatPath, readPath } from "../tree/path.js";
 import type { Document } from "./document.js";
 import { bareScalar, LiteralReader } from "./ini-literal.js";
 import { type Entries, openTable } from "./tables.js";
@@ -14,7 +14,7 @@ function isBlank(text: string): boolean {
 
 /** A `#` or `;` starts a comment only after white space, so `#fff` and `a;b` are values. */
 function withoutComment(text: string): string {
-  const at: number = text.search(/\s[#;]/);
+  const at = text.search(/\s[#;]/);
   return (at < 0 ? text : text.slice(0, at)).trimEnd();
 }
 
@@ -29,12 +29,12 @@ class IniParser {
 
   parse(): RecordNode {
     const { document } = this;
-    const root: RecordNode = recordNode(this.#top, document.origin, document.mark(0));
+    const root = recordNode(this.#top, document.origin, document.mark(0));
     while (this.#at < document.text.length) {
-      const start: number = this.#at;
-      const line: string = this.#takeLine(start);
-      const content: string = line.trimStart();
-      const indent: number = line.length - content.length;
+      const start = this.#at;
+      const line = this.#takeLine(start);
+      const content = line.trimStart();
+      const indent = line.length - content.length;
       if (isBlank(content)) continue;
       if (content.startsWith("[")) this.#header(withoutComment(content), start + indent);
       else this.#entry(content, start + indent, indent);
@@ -44,25 +44,25 @@ class IniParser {
   }
 
   #restOfLine(from: number): string {
-    const end: number = this.document.text.indexOf("\n", from);
+    const end = this.document.text.indexOf("\n", from);
     return this.document.text.slice(from, end < 0 ? undefined : end);
   }
 
   #takeLine(from: number): string {
-    const line: string = this.#restOfLine(from);
+    const line = this.#restOfLine(from);
     this.#at = from + line.length + 1;
     return line;
   }
 
   #header(header: string, offset: number): void {
     const { document } = this;
-    const name: string = header.slice(1, -1).trim();
-    const keys: Key[] | undefined = header.endsWith("]") ? (readPath(name) ?? readPath(header)) : undefined;
+    const name = header.slice(1, -1).trim();
+    const keys = header.endsWith("]") ? (readPath(name) ?? readPath(header)) : undefined;
     if (keys === undefined || typeof keys[0] !== "string") {
       return document.syntax(offset, "expected a header like [a.b]");
     }
     document.keys.length = 0;
-    const first: Node | undefined = this.#headers.get(formatPath(keys));
+    const first = this.#headers.get(formatPath(keys));
     if (first !== undefined) document.duplicate(keys, first, offset);
     else this.#headers.set(formatPath(keys), recordNode(new Map(), document.origin, document.mark(offset)));
     this.#table = openTable(document, this.#top, keys, offset);
@@ -71,27 +71,24 @@ class IniParser {
 
   #entry(content: string, offset: number, indent: number): void {
     const { document } = this;
-    const separator: number = content.search(SEPARATOR);
+    const separator = content.search(SEPARATOR);
     if (separator < 1) document.syntax(offset, 'expected "key = value" or a header like [a.b]');
-    const written: string = content.slice(0, separator).trimEnd();
+    const written = content.slice(0, separator).trimEnd();
     document.refuseCurlyQuotes(written, offset);
-    const key: string = /^(["']).*\1$/.test(written) ? written.slice(1, -1) : written;
-    const rest: string = content.slice(separator + 1).trimStart();
-    const start: number = offset + content.length - rest.length;
-    const node: Node = document.under(
-      key,
-      (): Node => this.#literal(start, offset) ?? this.#text(start, offset, indent),
-    );
+    const key = /^(["']).*\1$/.test(written) ? written.slice(1, -1) : written;
+    const rest = content.slice(separator + 1).trimStart();
+    const start = offset + content.length - rest.length;
+    const node = document.under(key, () => this.#literal(start, offset) ?? this.#text(start, offset, indent));
     document.put(this.#table, key, node);
   }
 
   /** A value that is wholly a literal. One that only starts like it, such as `[::1]:80`, is text. */
   #literal(start: number, keyOffset: number): Node | undefined {
     const { document } = this;
-    const first: string = document.text[start] ?? "";
+    const first = document.text[start] ?? "";
     if (!/["'[{(]/.test(first)) return undefined;
-    const reader: LiteralReader = new LiteralReader(document, start);
-    const node: Node | undefined = reader.read(keyOffset);
+    const reader = new LiteralReader(document, start);
+    const node = reader.read(keyOffset);
     if (node !== undefined && isBlank(this.#restOfLine(reader.at))) {
       reader.refuseBadEscape();
       this.#takeLine(reader.at);
@@ -107,12 +104,12 @@ class IniParser {
   /** Unquoted text, which goes on over deeper lines that are not entries themselves. */
   #text(start: number, keyOffset: number, indent: number): Node {
     const { document } = this;
-    const first: string = this.#restOfLine(start);
-    const lines: string[] = [/^[#;](?:\s|$)/.test(first) ? "" : withoutComment(first)];
+    const first = this.#restOfLine(start);
+    const lines = [/^[#;](?:\s|$)/.test(first) ? "" : withoutComment(first)];
     document.refuseCurlyQuotes(lines[0]!, start);
     while (this.#at < document.text.length) {
-      const line: string = this.#restOfLine(this.#at);
-      const content: string = line.trimStart();
+      const line = this.#restOfLine(this.#at);
+      const content = line.trimStart();
       if (!isBlank(content) && (line.length - content.length <= indent || STARTS_ENTRY.test(content))) break;
       this.#takeLine(this.#at);
       if (!isBlank(content)) lines.push(withoutComment(content));

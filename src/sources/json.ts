@@ -28,12 +28,12 @@ function parseCarefully(document: Document): Node | undefined {
   const { text, origin, keys } = document;
   const top: Node[] = [];
   const open: (Node[] | Map<string, Node>)[] = [top];
-  let key: string = "";
-  let keyOffset: number = 0;
+  let key = "";
+  let keyOffset = 0;
 
   function add(offset: number, make: (mark: number) => Node, inside?: Node[] | Map<string, Node>): void {
-    const parent: Node[] | Map<string, Node> = open.at(-1)!;
-    const node: Node = make(document.mark(offset, Array.isArray(parent) ? offset : keyOffset));
+    const parent = open.at(-1)!;
+    const node = make(document.mark(offset, Array.isArray(parent) ? offset : keyOffset));
     if (Array.isArray(parent)) parent.push(node);
     else document.put(parent, key, node);
     if (inside === undefined) return;
@@ -51,22 +51,22 @@ function parseCarefully(document: Document): Node | undefined {
       [key, keyOffset] = [name, offset];
     },
     onObjectBegin(offset: number): void {
-      const entries: Map<string, Node> = new Map();
-      add(offset, (mark: number): Node => recordNode(entries, origin, mark), entries);
+      const entries = new Map<string, Node>();
+      add(offset, (mark) => recordNode(entries, origin, mark), entries);
     },
     onArrayBegin(offset: number): void {
       const items: Node[] = [];
-      add(offset, (mark: number): Node => listNode(items, origin, mark), items);
+      add(offset, (mark) => listNode(items, origin, mark), items);
     },
     onObjectEnd: close,
     onArrayEnd: close,
     onLiteralValue(value: Scalar, offset: number, length: number): void {
-      const written: string | undefined = typeof value === "number" ? text.slice(offset, offset + length) : undefined;
-      const exact: Scalar = written === undefined ? value : exactNumber(written);
-      add(offset, (mark: number): Node => scalarNode(exact, origin, mark, written));
+      const written = typeof value === "number" ? text.slice(offset, offset + length) : undefined;
+      const exact = written === undefined ? value : exactNumber(written);
+      add(offset, (mark) => scalarNode(exact, origin, mark, written));
     },
     onError(code: ParseErrorCode, offset: number): void {
-      const message: string = FAULTS[printParseErrorCode(code)] ?? "this is not JSON";
+      const message = FAULTS[printParseErrorCode(code)] ?? "this is not JSON";
       document.syntax(offset, message, message.includes("backslash") ? BACKSLASH_HINT : undefined);
     },
   };
@@ -77,6 +77,6 @@ function parseCarefully(document: Document): Node | undefined {
 
 /** Parses JSON, with comments and trailing commas. Undefined for text that holds no value. */
 export function parseJson(document: Document): Node | undefined {
-  document.reparse = (): Node | undefined => parseCarefully(document);
+  document.reparse = () => parseCarefully(document);
   return parseQuickly(document) ?? parseCarefully(document);
 }

@@ -14,7 +14,7 @@ export function isTypeScript(file: string): boolean {
 export function exportOf(exports: unknown): unknown {
   const { __esModule, [Symbol.toStringTag]: tag } = Object(exports) as Record<string | symbol, unknown>;
   if (__esModule !== true && tag !== "Module") return exports;
-  const namespace: Record<string, unknown> = exports as Record<string, unknown>;
+  const namespace = exports as Record<string, unknown>;
   return "default" in namespace ? exportOf(namespace["default"]) : { ...namespace };
 }
 
@@ -26,11 +26,11 @@ export function failToLoad(file: string, error: unknown, scrub: (message: string
     fail("async", "the module uses top-level await", { source, hint: "Import it yourself, and pass it to load()." });
   }
   // The last two names are how tsx and Bun report a syntax error. It quotes the source, so it is not kept as the cause.
-  const name: string = error instanceof Object && "name" in error ? String(error.name) : "";
-  const unknownType: boolean = codeOf(error) === "ERR_UNKNOWN_FILE_EXTENSION";
+  const name = error instanceof Object && "name" in error ? String(error.name) : "";
+  const unknownType = codeOf(error) === "ERR_UNKNOWN_FILE_EXTENSION";
   if (unknownType || ["SyntaxError", "TransformError", "BuildMessage"].includes(name)) {
-    const untranslated: boolean = isTypeScript(file) && (unknownType || name === "SyntaxError");
-    const hint: string = untranslated ? TYPESCRIPT_HINT : "Run it by itself to see where.";
+    const untranslated = isTypeScript(file) && (unknownType || name === "SyntaxError");
+    const hint = untranslated ? TYPESCRIPT_HINT : "Run it by itself to see where.";
     fail("syntax", "the module, or something that it reads, has a syntax error", { source, hint });
   }
   // `x is not defined` may be a password whose quotes were left out.
@@ -40,7 +40,7 @@ export function failToLoad(file: string, error: unknown, scrub: (message: string
       hint: "Text needs quotes. Run it by itself to see where.",
     });
   }
-  const message: string = `the module threw: ${scrub(messageOf(error))}`;
+  const message = `the module threw: ${scrub(messageOf(error))}`;
   throw new ConfigError([makeIssue("file", message, { source })], { cause: error });
 }
 
@@ -48,7 +48,7 @@ export function failToLoad(file: string, error: unknown, scrub: (message: string
 export function readModule(file: string, scrub: (message: string) => string): unknown {
   try {
     return exportOf(createRequire(resolve(file))(resolve(file)));
-  } catch (error: unknown) {
+  } catch (error) {
     return failToLoad(file, error, scrub);
   }
 }

@@ -7,8 +7,8 @@ import type { Document } from "./document.js";
 const INEXACT_NUMBER: RegExp = /[:,[]\s*(?=[-\d])(?:[-\d.]{16}|-0(?!\.)|[-\d.]+[eE]|-?\d+\.\d*0(?!\d)|-?0\.0{6})/;
 
 function occurrences(text: string, character: string): number {
-  let count: number = 0;
-  for (let at: number = text.indexOf(character); at >= 0; at = text.indexOf(character, at + 1)) count++;
+  let count = 0;
+  for (let at = text.indexOf(character); at >= 0; at = text.indexOf(character, at + 1)) count++;
   return count;
 }
 
@@ -27,7 +27,7 @@ class Survey {
     if (typeof value !== "object" || value === null) return false;
     this.tooDeep ||= depth >= this.limits.depth;
     if (this.tooDeep) return false;
-    let special: boolean = false;
+    let special = false;
     if (Array.isArray(value)) {
       for (const item of value) special = this.visit(item, depth + 1) || special;
       return special;
@@ -58,7 +58,7 @@ export function parseQuickly({ text, limits, origin }: Document): Node | undefin
   } catch {
     return undefined;
   }
-  const survey: Survey = new Survey(limits);
+  const survey = new Survey(limits);
   survey.visit(data, 0);
   // A colon that the data does not account for belongs to a key that was given twice.
   if (survey.tooDeep || survey.colons !== occurrences(text, ":")) return undefined;

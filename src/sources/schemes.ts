@@ -13,12 +13,12 @@ export type Resolver = (argument: string) => string | number | boolean | undefin
 export function schemesFor(resolvers: Readonly<Record<string, Resolver>>, limits: Limits): Map<string, Scheme> {
   const file: Scheme = (name: string, directory: string | undefined): string =>
     readExactText(resolve(directory ?? "", name), limits)!.replace(/(?:\r\n|\n|\r)$/, "");
-  const schemes: Map<string, Scheme> = new Map([["file", file]]);
+  const schemes = new Map([["file", file]]);
   for (const [name, resolver] of Object.entries(resolvers)) {
     if (name === "file" || name === "ref") fail("usage", `the resolver name ${quote(name)} is taken`);
     if (!NAME.test(name)) fail("usage", `the resolver name ${quote(name)} may hold only letters, digits and _`);
     if (typeof resolver !== "function") fail("usage", `the resolver ${quote(name)} is not a function`);
-    schemes.set(name, (argument: string): unknown => resolver.call(resolvers, argument));
+    schemes.set(name, (argument) => resolver.call(resolvers, argument));
   }
   return schemes;
 }

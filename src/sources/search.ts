@@ -2,7 +2,7 @@
 export function lastAtMost(ascending: readonly number[], limit: number): number {
   let [low, high] = [0, ascending.length];
   while (high - low > 1) {
-    const middle: number = (low + high) >>> 1;
+    const middle = (low + high) >>> 1;
     if (ascending[middle]! <= limit) low = middle;
     else high = middle;
   }

@@ -13,23 +13,21 @@ export class Digits {
 const DIGITS_TAG: ScalarTag = {
   tag: "tag:yaml.org,2002:float",
   default: true,
-  identify: (value: unknown): boolean => value instanceof Digits,
+  identify: (value) => value instanceof Digits,
   resolve: Number,
-  stringify: ({ value }: { value: unknown }): string => (value as Digits).text,
+  stringify: ({ value }) => (value as Digits).text,
 };
 
 /** `JSON.stringify`, but for `Digits`, and with the control characters that it lets through escaped. */
 function toJson(value: unknown, indent: string | undefined): string {
   if (value instanceof Digits) return value.text;
   if (typeof value !== "object" || value === null) return visible(JSON.stringify(value) ?? "null");
-  const inner: string | undefined = indent === undefined ? undefined : `${indent}  `;
-  const items: string[] = Array.isArray(value)
-    ? value.map((item: unknown): string => toJson(item, inner))
+  const inner = indent === undefined ? undefined : `${indent}  `;
+  const items = Array.isArray(value)
+    ? value.map((item: unknown) => toJson(item, inner))
     : Object.entries(value)
-        .filter(([, item]: [string, unknown]): boolean => item !== undefined)
-        .map(
-          ([key, item]: [string, unknown]): string => `${toJson(key, inner)}:${inner ? " " : ""}${toJson(item, inner)}`,
-        );
+        .filter(([, item]) => item !== undefined)
+        .map(([key, item]) => `${toJson(key, inner)}:${inner ? " " : ""}${toJson(item, inner)}`);
   const [open, close] = Array.isArray(value) ? ["[", "]"] : ["{", "}"];
   if (inner === undefined || items.length === 0) return `${open}${items.join(",")}${close}`;
   return `${open}\n${inner}${items.join(`,\n${inner}`)}\n${indent}${close}`;
@@ -42,8 +40,8 @@ export function toJsonLine(data: unknown): string {
 export function serialize(data: unknown, format: OutputFormat): string {
   if (format === "json") return `${toJson(data, "")}\n`;
   if (format !== "yaml") fail("usage", 'the format is "json" or "yaml"');
-  const yaml: ReturnType<typeof dependencies.yaml> = dependencies.yaml();
-  const document: InstanceType<typeof yaml.Document> = new yaml.Document(data, {
+  const yaml = dependencies.yaml();
+  const document = new yaml.Document(data, {
     customTags: [DIGITS_TAG],
     aliasDuplicateObjects: false,
   });

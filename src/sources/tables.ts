@@ -10,10 +10,10 @@ export function openTable(document: Document, top: Entries, keys: readonly Key[]
   let container: Entries | Node[] = top;
   for (const [depth, key] of keys.entries()) {
     let node: Node | undefined = Array.isArray(container) ? container[key as number] : container.get(key as string);
-    const wanted: Node["kind"] = typeof keys[depth + 1] === "number" ? "list" : "record";
+    const wanted = typeof keys[depth + 1] === "number" ? "list" : "record";
     if (node?.kind !== wanted) {
       if (node !== undefined) document.duplicate([...document.keys, ...keys.slice(0, depth + 1)], node, offset);
-      const mark: number = document.mark(offset);
+      const mark = document.mark(offset);
       node = wanted === "list" ? listNode([], document.origin, mark) : recordNode(new Map(), document.origin, mark);
       if (!Array.isArray(container)) container.set(key as string, node);
       else if ((key as number) <= container.length) container[key as number] = node;

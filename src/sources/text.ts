@@ -1,5 +1,5 @@
 import { issuesOf } from "../issues/config-error.js";
-import type { Issue, Source } from "../issues/issue.js";
+import type { Source } from "../issues/issue.js";
 import { isLimit, type Limits } from "../tree/limits.js";
 import {
   listNode,
@@ -18,7 +18,7 @@ function reassign(node: Node, origin: Origin, mark: Mark): Node {
   const child = (each: Node): Node => reassign(each, origin, mark);
   if (node.kind === "list") return listNode(node.items.map(child), origin, mark);
   if (node.kind !== "record") return { ...node, origin, mark };
-  const entries: Map<string, Node> = new Map();
+  const entries = new Map<string, Node>();
   for (const [key, each] of node.entries) entries.set(key, child(each));
   return recordNode(entries, origin, mark);
 }
@@ -35,13 +35,13 @@ function innerOrigin({ origin }: ScalarNode): Origin {
  */
 export function structureIn(node: ScalarNode, kind: "list" | "record", limits: Limits): Node | undefined {
   if (node.value === null || (typeof node.value !== "string" && kind === "record")) return undefined;
-  const text: string = textOf(node).trim();
-  const origin: Origin = innerOrigin(node);
+  const text = textOf(node).trim();
+  const origin = innerOrigin(node);
   // `[::1]:80,[::2]:80` is a list of two addresses.
   if (kind === "list" && (!text.startsWith("[") || /^\[[\da-f]*:[\da-f:.]*\]/i.test(text))) {
-    const items: string[] = text === "" ? [] : text.replace(/,$/, "").split(/,?\r?\n|,/);
+    const items = text === "" ? [] : text.replace(/,$/, "").split(/,?\r?\n|,/);
     return listNode(
-      items.map((item: string): Node => scalarNode(item.trim(), origin, node.mark)),
+      items.map((item) => scalarNode(item.trim(), origin, node.mark)),
       origin,
       node.mark,
     );
@@ -49,8 +49,8 @@ export function structureIn(node: ScalarNode, kind: "list" | "record", limits: L
   if (kind === "record" && !text.startsWith("{")) return undefined;
   try {
     return reassign(parseJson(new Document(text, limits))!, origin, node.mark);
-  } catch (error: unknown) {
-    if (issuesOf(error).some((issue: Issue): boolean => isLimit(issue))) throw error;
+  } catch (error) {
+    if (issuesOf(error).some((issue) => isLimit(issue))) throw error;
     return undefined;
   }
 }

@@ -1,4 +1,4 @@
-import type { AST, ParseError } from "toml-eslint-parser";
+import type { AST } from "toml-eslint-parser";
 import dependencies from "../dependencies.cjs";
 import { childOf } from "../tree/lookup.js";
 import { exactNumber, listNode, type Node, recordNode, type RecordNode, scalarNode } from "../tree/node.js";
@@ -25,15 +25,15 @@ function parse(text: string): AST.TOMLTopLevelTable {
 }
 
 function namesIn(key: AST.TOMLKey): string[] {
-  return key.keys.map((part: AST.TOMLBare | AST.TOMLQuoted): string => ("name" in part ? part.name : part.value));
+  return key.keys.map((part) => ("name" in part ? part.name : part.value));
 }
 
 function convert(document: Document, value: AST.TOMLContentNode, keyOffset?: number): Node {
   const { origin } = document;
-  const mark: number = document.mark(value.range[0], keyOffset);
+  const mark = document.mark(value.range[0], keyOffset);
   if (value.type === "TOMLArray") {
-    const items: Node[] = value.elements.map((item: AST.TOMLContentNode, index: number): Node => {
-      return document.under(index, (): Node => convert(document, item));
+    const items = value.elements.map((item, index) => {
+      return document.under(index, () => convert(document, item));
     });
     return listNode(items, origin, mark);
   }
@@ -42,7 +42,7 @@ function convert(document: Document, value: AST.TOMLContentNode, keyOffset?: num
     for (const pair of value.body) addPair(document, entries, pair);
     return recordNode(entries, origin, mark);
   }
-  const text: string = document.text.slice(...value.range);
+  const text = document.text.slice(...value.range);
   if (value.kind === "integer") return scalarNode(exactNumber(String(value.bigint)), origin, mark, text);
   if (value.kind === "float") return scalarNode(value.value, origin, mark, text);
   // Dates stay text: what one means is for its builder to say.
@@ -50,8 +50,8 @@ function convert(document: Document, value: AST.TOMLContentNode, keyOffset?: num
 }
 
 function addPair(document: Document, table: Entries, { key, value }: AST.TOMLKeyValue): void {
-  const names: string[] = namesIn(key);
-  const entries: Entries = openTable(document, table, names.slice(0, -1), key.range[0]);
+  const names = namesIn(key);
+  const entries = openTable(document, table, names.slice(0, -1), key.range[0]);
   document.keys.push(...names);
   entries.set(names.at(-1)!, convert(document, value, key.range[0]));
   document.keys.length -= names.length;
@@ -59,13 +59,13 @@ function addPair(document: Document, table: Entries, { key, value }: AST.TOMLKey
 
 function convertTop(document: Document, top: AST.TOMLTopLevelTable): RecordNode {
   const entries: Entries = new Map();
-  const root: RecordNode = recordNode(entries, document.origin, document.mark(0));
+  const root = recordNode(entries, document.origin, document.mark(0));
   for (const item of top.body) {
     if (item.type === "TOMLKeyValue") {
       addPair(document, entries, item);
       continue;
     }
-    const table: Entries = openTable(document, entries, item.resolvedKey, item.range[0]);
+    const table = openTable(document, entries, item.resolvedKey, item.range[0]);
     document.keys.push(...item.resolvedKey);
     for (const pair of item.body) addPair(document, table, pair);
     document.keys.length = 0;
@@ -76,15 +76,15 @@ function convertTop(document: Document, top: AST.TOMLTopLevelTable): RecordNode 
 /** The parser gives only the second position of a repeated key. The first is in the lines before it. */
 function reportDuplicate(document: Document, offset: number): void {
   const { text } = document;
-  const start: number = text.lastIndexOf("\n", offset) + 1;
-  const line: string = text.slice(start).split("\n", 1)[0]!;
+  const start = text.lastIndexOf("\n", offset) + 1;
+  const line = text.slice(start).split("\n", 1)[0]!;
   let keys: readonly Key[] = [];
   let first: Node | undefined;
   try {
-    const before: AST.TOMLTopLevelTable = parse(text.slice(0, start));
-    const last: AST.TOMLTable | AST.TOMLKeyValue | undefined = before.body.at(-1);
-    const again: AST.TOMLTable | AST.TOMLKeyValue = parse(line.replace(/=.*/, "= 0")).body[0]!;
-    const table: readonly Key[] = again.type === "TOMLKeyValue" && last?.type === "TOMLTable" ? last.resolvedKey : [];
+    const before = parse(text.slice(0, start));
+    const last = before.body.at(-1);
+    const again = parse(line.replace(/=.*/, "= 0")).body[0]!;
+    const table = again.type === "TOMLKeyValue" && last?.type === "TOMLTable" ? last.resolvedKey : [];
     keys = [...table, ...namesIn(again.key)];
     first = keys.reduce<Place>(childOf, rootPlace(convertTop(document, before))).node;
   } catch {
@@ -99,17 +99,17 @@ export function parseToml(document: Document): Node {
   let top: AST.TOMLTopLevelTable;
   try {
     top = parse(document.text);
-  } catch (error: unknown) {
+  } catch (error) {
     if (!(error instanceof dependencies.toml().ParseError)) throw error;
-    const { message, index }: ParseError = error;
+    const { message, index } = error;
     if (message.includes("multiple times")) {
       reportDuplicate(document, index);
       document.finish();
     }
-    const line: string = document.text.slice(document.text.lastIndexOf("\n", index) + 1, index);
-    const escape: boolean = /escape|code point/i.test(message) && line.includes("\\");
+    const line = document.text.slice(document.text.lastIndexOf("\n", index) + 1, index);
+    const escape = /escape|code point/i.test(message) && line.includes("\\");
     // Its messages are fixed, but for those that name a character of the text.
-    const words: string = /code point/i.test(message) ? "this character is not allowed here" : message.toLowerCase();
+    const words = /code point/i.test(message) ? "this character is not allowed here" : message.toLowerCase();
     return document.syntax(index, `this is not valid TOML: ${words}`, escape ? BACKSLASH_HINT : undefined);
   }
   return convertTop(document, top);

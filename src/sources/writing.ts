@@ -13,9 +13,9 @@ export function failToWrite(file: string, error: unknown): never {
 
 /** Writes a hidden file beside `file`, flushes it, and only then gives it the name. Nobody sees it half written. */
 function publish(file: string, chunks: Iterable<string>, name: (draft: string) => void): void {
-  const draft: string = join(dirname(file), `.${basename(file)}.${crypto.randomUUID()}.tmp`);
+  const draft = join(dirname(file), `.${basename(file)}.${crypto.randomUUID()}.tmp`);
   try {
-    const handle: number = openSync(draft, "wx");
+    const handle = openSync(draft, "wx");
     try {
       for (const chunk of chunks) writeFileSync(handle, chunk);
       fsyncSync(handle);
@@ -31,8 +31,8 @@ function publish(file: string, chunks: Iterable<string>, name: (draft: string) =
 /** Writes a file whole or not at all, in place of any that has its name. */
 export function replaceFile(file: string, chunks: Iterable<string>): void {
   try {
-    publish(file, chunks, (draft: string): void => renameSync(draft, file));
-  } catch (error: unknown) {
+    publish(file, chunks, (draft) => renameSync(draft, file));
+  } catch (error) {
     failToWrite(file, error);
   }
 }
@@ -40,9 +40,9 @@ export function replaceFile(file: string, chunks: Iterable<string>): void {
 /** Writes a new file whole or not at all. Of several processes that try one name, exactly one gets `true`. */
 export function createFile(file: string, text: string): boolean {
   try {
-    publish(file, [text], (draft: string): void => linkSync(draft, file));
+    publish(file, [text], (draft) => linkSync(draft, file));
     return true;
-  } catch (error: unknown) {
+  } catch (error) {
     return codeOf(error) === "EEXIST" ? false : failToWrite(file, error);
   }
 }

@@ -41,7 +41,7 @@ function checkSize(document: Document, yaml: YamlModule): void {
 
 /** Feeds the parser token by token, so that runaway nesting is refused before a tree of it is built. */
 function* tokensOf(document: Document, yaml: YamlModule): Generator<Yaml.CST.Token> {
-  const parser: Yaml.Parser = new yaml.Parser();
+  const parser = new yaml.Parser();
   for (const lexeme of new yaml.Lexer().lex(document.text)) {
     yield* parser.next(lexeme);
     if (parser.stack.length > document.limits.depth + 3) document.exceed("depth", parser.offset);
@@ -61,14 +61,14 @@ class Converter {
 
   convert(value: Yaml.ParsedNode | null, keyOffset?: number): Node {
     const { document } = this;
-    const depth: number = document.keys.length;
-    const offset: number = value?.range[0] ?? keyOffset ?? 0;
+    const depth = document.keys.length;
+    const offset = value?.range[0] ?? keyOffset ?? 0;
     if (this.yaml.isAlias(value)) return this.#alias(value.source, offset, keyOffset);
     const [before, deepest] = [document.values, this.#deepest];
     this.#deepest = depth;
     if (value?.anchor !== undefined) this.#anchors.set(value.anchor, undefined);
     if (value?.tag !== undefined && !CORE_TAG.test(value.tag)) document.syntax(offset, FAULTS.TAG_RESOLVE_FAILED!);
-    const node: Node = this.#content(value, document.mark(offset, keyOffset));
+    const node = this.#content(value, document.mark(offset, keyOffset));
     if (value?.anchor !== undefined) {
       this.#anchors.set(value.anchor, { node, values: document.values - before, height: this.#deepest - depth });
     }
@@ -78,7 +78,7 @@ class Converter {
 
   #alias(name: string, offset: number, keyOffset: number | undefined): Node {
     const { document } = this;
-    const anchor: Anchor | undefined = this.#anchors.get(name);
+    const anchor = this.#anchors.get(name);
     if (anchor === undefined) {
       if (this.#anchors.has(name)) document.syntax(offset, "this alias stands inside its own anchor");
       return document.syntax(offset, "this alias has no anchor before it", "Text that starts with * needs quotes.");
@@ -93,8 +93,8 @@ class Converter {
     if (value === null) return scalarNode(null, document.origin, mark);
     if (yaml.isMap(value)) return recordNode(this.#entries(value), document.origin, mark);
     if (yaml.isSeq(value)) {
-      const items: Node[] = value.items.map((item: Yaml.ParsedNode, index: number): Node => {
-        return document.under(index, (): Node => this.convert(item));
+      const items = value.items.map((item, index) => {
+        return document.under(index, () => this.convert(item));
       });
       return listNode(items, document.origin, mark);
     }
@@ -107,15 +107,15 @@ class Converter {
 
   #entries(map: Yaml.YAMLMap.Parsed): Map<string, Node> {
     const { document } = this;
-    const own: Map<string, Node> = new Map();
+    const own = new Map<string, Node>();
     const merged: Node[] = [];
     for (const { key, value } of map.items) {
-      const offset: number = key.range[0];
-      const name: string = this.#key(key);
+      const offset = key.range[0];
+      const name = this.#key(key);
       if (name === "<<" && this.yaml.isScalar(key) && key.type === "PLAIN") {
-        const node: Node = this.convert(value, offset);
-        const sources: readonly Node[] = node.kind === "list" ? node.items : [node];
-        if (sources.some((source: Node): boolean => source.kind !== "record")) {
+        const node = this.convert(value, offset);
+        const sources = node.kind === "list" ? node.items : [node];
+        if (sources.some((source) => source.kind !== "record")) {
           document.syntax(offset, "a merge key takes an object or a list of objects");
         }
         for (const source of sources) merged.push(source);
@@ -123,12 +123,12 @@ class Converter {
         document.put(
           own,
           name,
-          document.under(name, (): Node => this.convert(value, offset)),
+          document.under(name, () => this.convert(value, offset)),
         );
       }
     }
     if (merged.length === 0) return own;
-    const entries: Map<string, Node> = new Map();
+    const entries = new Map<string, Node>();
     for (const source of merged) {
       if (source.kind !== "record") continue;
       for (const [key, node] of source.entries) if (!entries.has(key)) entries.set(key, node);
@@ -141,7 +141,7 @@ class Converter {
       if (key.type === "PLAIN") this.document.refuseCurlyQuotes(key.source, key.range[0]);
       return key.source;
     }
-    const node: Node = this.convert(key);
+    const node = this.convert(key);
     if (node.kind === "scalar") return node.text ?? String(node.value);
     return this.document.syntax(key.range[0], "a key must be text", "A value that starts with {{ needs quotes.");
   }
@@ -149,25 +149,25 @@ class Converter {
 
 /** Parses YAML 1.2 with merge keys. Undefined for text that holds no value. */
 export function parseYaml(document: Document): Node | undefined {
-  const yaml: YamlModule = dependencies.yaml();
+  const yaml = dependencies.yaml();
   checkSize(document, yaml);
   // Its check for repeated keys is quadratic, and gives only one of the two positions.
-  const composer: Yaml.Composer = new yaml.Composer({ schema: "core", uniqueKeys: false, merge: false });
+  const composer = new yaml.Composer({ schema: "core", uniqueKeys: false, merge: false });
   let contents: Yaml.ParsedNode | undefined;
   for (const parsed of composer.compose(tokensOf(document, yaml), true, document.text.length)) {
     const [error] = parsed.errors;
     if (error !== undefined) {
-      const inBraces: boolean = document.text.slice(error.pos[0] - 1, error.pos[0] + 1) === "${";
-      const hint: string | undefined = inBraces ? "Inside [...] or {...}, a placeholder needs quotes." : undefined;
-      const message: string = FAULTS[error.code] ?? "this is not valid YAML";
+      const inBraces = document.text.slice(error.pos[0] - 1, error.pos[0] + 1) === "${";
+      const hint = inBraces ? "Inside [...] or {...}, a placeholder needs quotes." : undefined;
+      const message = FAULTS[error.code] ?? "this is not valid YAML";
       document.syntax(error.pos[0], message, error.code === "BAD_DQ_ESCAPE" ? BACKSLASH_HINT : hint);
     }
-    const found: Yaml.ParsedNode | null = parsed.contents;
+    const found = parsed.contents;
     if (found === null || (yaml.isScalar(found) && found.value === null)) continue;
     if (contents !== undefined) document.syntax(parsed.range[0], "a second document starts here; a file holds one");
     contents = found;
   }
-  const root: Node | undefined = contents && new Converter(document, yaml).convert(contents);
+  const root = contents && new Converter(document, yaml).convert(contents);
   document.finish();
   return root;
 }

@@ -1,5 +1,4 @@
 import { ConfigError, fail, issuesOf } from "../issues/config-error.js";
-import type { Issue } from "../issues/issue.js";
 import { readText } from "../sources/decoding.js";
 import { Document } from "../sources/document.js";
 import { fileName, formatOf } from "../sources/file.js";
@@ -19,17 +18,12 @@ export function storable(value: unknown, path: string = ""): unknown {
   if (typeof value === "bigint") return new Digits(String(value));
   if (value instanceof Date || value instanceof URL) return value.toJSON();
   if (Array.isArray(value)) {
-    return value.map((item: unknown, at: number): unknown => storable(item, appendKey(path, at)));
+    return value.map((item: unknown, at) => storable(item, appendKey(path, at)));
   }
   if (isPlainObject(value)) {
-    const entries: [string, unknown][] = Object.entries(value).filter(
-      ([, item]: [string, unknown]): boolean => item !== undefined,
-    );
+    const entries = Object.entries(value).filter(([, item]) => item !== undefined);
     return Object.fromEntries(
-      entries.map(([key, item]: [string, unknown]): [string, unknown] => [
-        key,
-        storable(item, path === "" ? key : appendKey(path, key)),
-      ]),
+      entries.map(([key, item]): [string, unknown] => [key, storable(item, path === "" ? key : appendKey(path, key))]),
     );
   }
   if (value === null || typeof value === "string" || typeof value === "boolean" || Number.isFinite(value)) return value;
@@ -40,20 +34,18 @@ export function storable(value: unknown, path: string = ""): unknown {
 export function dataOf(node: Node): unknown {
   if (node.kind === "list") return node.items.map(dataOf);
   if (node.kind !== "record") return "value" in node ? node.value : undefined;
-  return Object.fromEntries(
-    Array.from(childrenOf(node), ([key, child]: readonly [unknown, Node]): [unknown, unknown] => [key, dataOf(child)]),
-  );
+  return Object.fromEntries(Array.from(childrenOf(node), ([key, child]): [unknown, unknown] => [key, dataOf(child)]));
 }
 
 export function saveLines(target: string | URL, points: Iterable<object>): void {
-  const file: string = fileName(target);
+  const file = fileName(target);
   if (formatOf(file) !== undefined) {
     fail("usage", "points are saved as JSON Lines", { source: { file }, hint: "Name the file .jsonl." });
   }
   function* chunks(): Generator<string> {
     let [chunk, bytes] = ["", 0];
     for (const point of points) {
-      const line: string = `${toJsonLine(storable(point))}\n`;
+      const line = `${toJsonLine(storable(point))}\n`;
       bytes += Buffer.byteLength(line);
       if (bytes > MOST_BYTES) {
         fail("limit", "the points take more than 500 MiB", { hint: "Save JSON.stringify(sweep) instead." });
@@ -69,18 +61,18 @@ export function saveLines(target: string | URL, points: Iterable<object>): void 
 }
 
 export function readLines(file: string): Record<string, unknown>[] {
-  const lines: string[] = readText(file, { ...DEFAULT_LIMITS, fileSize: MOST_BYTES })!.split("\n");
-  return lines.flatMap((text: string, index: number): Record<string, unknown>[] => {
+  const lines = readText(file, { ...DEFAULT_LIMITS, fileSize: MOST_BYTES })!.split("\n");
+  return lines.flatMap((text, index) => {
     try {
       if (text.trimStart().startsWith("[")) {
         fail("syntax", "this is a JSON array, where JSON Lines has one object to a line");
       }
-      const node: Node | undefined = text.trim() === "" ? undefined : parseJson(new Document(text, DEFAULT_LIMITS));
+      const node = text.trim() === "" ? undefined : parseJson(new Document(text, DEFAULT_LIMITS));
       if (node !== undefined && node.kind !== "record") fail("invalid", "a line must hold one point, as an object");
       return node === undefined ? [] : [dataOf(node) as Record<string, unknown>];
-    } catch (error: unknown) {
+    } catch (error) {
       throw new ConfigError(
-        issuesOf(error).map((issue: Issue): Issue => ({
+        issuesOf(error).map((issue) => ({
           ...issue,
           source: { ...issue.source, file, line: index + 1 },
         })),

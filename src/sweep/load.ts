@@ -4,7 +4,7 @@ import { fileName, formatOf, parseFile } from "../sources/file.js";
 import { onBehalfOf } from "../tree/expansion.js";
 import { DEFAULT_LIMITS } from "../tree/limits.js";
 import { writtenChildren } from "../tree/lookup.js";
-import { type Node, NOTE_KEYS } from "../tree/node.js";
+import { NOTE_KEYS } from "../tree/node.js";
 import { failAt, type Place, rootPlace } from "../tree/place.js";
 import { dataOf, readLines } from "./lines.js";
 import { chainOf, fixed, type Point, product, type Sweep, zip } from "./sweep.js";
@@ -17,33 +17,33 @@ function describedAt(place: Place): Sweep {
   if (place.node?.kind !== "record") {
     failAt(place, "invalid", "expected an object", "Write product, zip, chain or fixed, or lists of values by path.");
   }
-  const children: Place[] = writtenChildren(place).filter(({ key }: Place): boolean => !NOTE_KEYS.has(key as string));
-  const form: Place | undefined = children.find(({ key }: Place): boolean => FORMS.includes(key));
+  const children = writtenChildren(place).filter(({ key }) => !NOTE_KEYS.has(key as string));
+  const form = children.find(({ key }) => FORMS.includes(key));
   if (form === undefined) {
     if (children.length === 0) failAt(place, "invalid", "this describes no values");
-    const axes: Sweep[] = children.map((axis: Place): Sweep =>
-      onBehalfOf(axis, (): Sweep => zip({ [axis.key]: dataOf(axis.node!) } as Axes)),
+    const axes: Sweep[] = children.map((axis) =>
+      onBehalfOf(axis, () => zip({ [axis.key]: dataOf(axis.node!) } as Axes)),
     );
-    return axes.length === 1 ? axes[0]! : onBehalfOf(place, (): Sweep => product(...axes));
+    return axes.length === 1 ? axes[0]! : onBehalfOf(place, () => product(...axes));
   }
   if (children.length > 1) {
     failAt(form, "invalid", `${form.key} stands alone in its object`, "To combine parts, list them under product.");
   }
-  if (form.key === "zip") return onBehalfOf(form, (): Sweep => zip(dataOf(form.node!) as Axes));
-  if (form.key === "fixed") return onBehalfOf(form, (): Sweep => fixed(dataOf(form.node!) as Point));
-  const parts: Sweep[] = (form.node?.kind === "list" ? writtenChildren(form) : [form]).map(describedAt);
-  return onBehalfOf(form, (): Sweep => (form.key === "chain" ? chainOf(parts) : product(...parts)));
+  if (form.key === "zip") return onBehalfOf(form, () => zip(dataOf(form.node!) as Axes));
+  if (form.key === "fixed") return onBehalfOf(form, () => fixed(dataOf(form.node!) as Point));
+  const parts = (form.node?.kind === "list" ? writtenChildren(form) : [form]).map(describedAt);
+  return onBehalfOf(form, () => (form.key === "chain" ? chainOf(parts) : product(...parts)));
 }
 
 /** Reads a description in JSON or YAML, or from any other file points as JSON Lines. */
 export function loadSweep(source: string | URL): Sweep {
-  const file: string = fileName(source);
+  const file = fileName(source);
   if (formatOf(file) === undefined) {
     const points: Point[] = readLines(file);
     if (points.length === 0) emitWarning(makeIssue("file", "the file holds no points", { source: { file } }));
     return chainOf(points.map(fixed));
   }
   if (formatOf(file) === "module") fail("usage", "a sweep file is JSON, YAML or JSON Lines", { source: { file } });
-  const node: Node | undefined = parseFile(file, {}, { limits: DEFAULT_LIMITS, warn: emitWarning, scrub: String });
+  const node = parseFile(file, {}, { limits: DEFAULT_LIMITS, warn: emitWarning, scrub: String });
   return describedAt(rootPlace(node ?? fail("invalid", "the file describes no sweep", { source: { file } })));
 }

@@ -1,6 +1,6 @@
 import { rmSync } from "node:fs";
 import { ConfigError, issuesOf, messageOf } from "../issues/config-error.js";
-import { type Issue, makeIssue, type Warn } from "../issues/issue.js";
+import { makeIssue, type Warn } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
 import { createFile } from "../sources/writing.js";
 import { type Outcome, Records } from "./records.js";
@@ -43,13 +43,13 @@ export class Progress {
 
   /** Claims a point, unless it is finished or someone is running it. */
   claim(index: number, retryFailed: boolean = true): Ticket | undefined {
-    const records: Records = this.#records;
-    for (let attempt: number = 1; ; attempt++) {
-      let outcome: Outcome | undefined = records.outcome(index, attempt);
+    const records = this.#records;
+    for (let attempt = 1; ; attempt++) {
+      let outcome = records.outcome(index, attempt);
       if (outcome === undefined) {
-        const owner: Worker | undefined = records.worker(index, attempt, "claim");
+        const owner = records.worker(index, attempt, "claim");
         if (owner === undefined) return this.#take({ index, attempt });
-        const last: boolean = records.worker(index, attempt + 1, "claim") === undefined;
+        const last = records.worker(index, attempt + 1, "claim") === undefined;
         if (last && this.#isRunning(owner, { index, attempt })) return undefined;
         // It may have finished between the first look and its exit.
         outcome = records.outcome(index, attempt);
@@ -66,15 +66,15 @@ export class Progress {
   }
 
   #isRunning(owner: Worker, { index, attempt }: Ticket): boolean {
-    const liveness: ReturnType<typeof livenessOf> = livenessOf(owner);
+    const liveness = livenessOf(owner);
     if (liveness === "elsewhere" && !this.assigned) {
-      const file: string = this.#records.file(index, attempt, "claim");
-      const hint: string = "If nothing is running it there, delete that file, or run the point by its index or shard.";
+      const file = this.#records.file(index, attempt, "claim");
+      const hint = "If nothing is running it there, delete that file, or run the point by its index or shard.";
       this.warn(makeIssue("progress", `point ${index} is claimed on ${quote(owner.host)}`, { source: { file }, hint }));
     }
     if (liveness !== "dead") return liveness === "alive" || !this.assigned;
     // A command can outlive a runner that was killed. Nothing will record its result, so it is ended first.
-    const child: Worker | undefined = this.#records.worker(index, attempt, "child");
+    const child = this.#records.worker(index, attempt, "child");
     if (child === undefined || livenessOf(child) !== "alive") return false;
     if (child.start === undefined || child.pid < 2) return true;
     signalGroup(child.pid, "SIGKILL");
@@ -93,13 +93,13 @@ export class Progress {
 
   /** Records an outcome. If the disk is full it still tries, in the reserved room, and then throws. */
   finish(ticket: Ticket, outcome: Outcome): void {
-    const file: string = this.#records.file(ticket.index, ticket.attempt, "json");
-    const text: string = this.#textOf(outcome);
+    const file = this.#records.file(ticket.index, ticket.attempt, "json");
+    const text = this.#textOf(outcome);
     try {
       createFile(file, text);
-    } catch (error: unknown) {
+    } catch (error) {
       this.#records.release();
-      let hint: string = "This result was saved, as were all before it. Make room, and run again to go on.";
+      let hint = "This result was saved, as were all before it. Make room, and run again to go on.";
       try {
         createFile(file, text);
       } catch {
@@ -107,7 +107,7 @@ export class Progress {
         hint = `Point ${ticket.index} will run again. All results before it are safe.`;
       }
       throw new ConfigError(
-        issuesOf(error).map((issue: Issue): Issue => ({ ...issue, hint })),
+        issuesOf(error).map((issue) => ({ ...issue, hint })),
         { cause: error },
       );
     }
@@ -116,8 +116,8 @@ export class Progress {
   #textOf(outcome: Outcome): string {
     try {
       return `${JSON.stringify(outcome, keepAll)}\n`;
-    } catch (error: unknown) {
-      const why: string = messageOf(error).split("\n", 1)[0]!;
+    } catch (error) {
+      const why = messageOf(error).split("\n", 1)[0]!;
       this.warn(
         makeIssue("progress", `the result of point ${outcome.index} is not JSON, and was not recorded: ${why}`),
       );

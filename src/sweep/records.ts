@@ -1,5 +1,5 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { createHash, randomBytes } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { codeOf, fail } from "../issues/config-error.js";
 import { MASK } from "../issues/scrubbing.js";
@@ -38,12 +38,12 @@ function sorted(value: unknown): unknown {
   return Object.fromEntries(
     Object.keys(value)
       .sort()
-      .map((key: string): [string, unknown] => [key, sorted(value[key])]),
+      .map((key): [string, unknown] => [key, sorted(value[key])]),
   );
 }
 
 function fingerprintOf(sweep: Sweep): string {
-  const hash: ReturnType<typeof createHash> = createHash("sha256");
+  const hash = createHash("sha256");
   for (const item of sweep.size <= MOST_HASHED ? sweep : [sweep.toJSON()]) {
     hash.update(`${toJsonLine(sorted(storable(item)))}\n`);
   }
@@ -58,7 +58,7 @@ function readRecord<T>(
   let record: unknown;
   try {
     record = JSON.parse(readFileSync(file, "utf8"));
-  } catch (error: unknown) {
+  } catch (error) {
     if (codeOf(error) === "ENOENT") return undefined;
     if (!(error instanceof SyntaxError)) fail("file", fileFault(error), { source: { file } });
   }
@@ -70,15 +70,12 @@ function readRecord<T>(
 /** Whether a record could be of this sweep's point, for a folder that has lost its manifest. */
 function belongs({ index, point }: Outcome, sweep: Sweep): boolean {
   if (index >= sweep.size) return false;
-  const own: Point = sweep.at(index);
-  return Object.keys({ ...own, ...point }).every((path: string): boolean => {
-    const stored: string = JSON.stringify(point[path]) ?? "";
+  const own = sweep.at(index);
+  return Object.keys({ ...own, ...point }).every((path) => {
+    const stored = JSON.stringify(point[path]) ?? "";
     return (
       stored.includes(MASK) ||
-      stored ===
-        JSON.stringify(own[path], (_: string, value: unknown): unknown =>
-          typeof value === "bigint" ? String(value) : value,
-        )
+      stored === JSON.stringify(own[path], (_, value: unknown) => (typeof value === "bigint" ? String(value) : value))
     );
   });
 }
@@ -99,8 +96,8 @@ export class Records {
   }
 
   #manifest(): Manifest | undefined {
-    const file: string = join(this.folder, "sweep.json");
-    const hint: string = "If the folder belongs to this sweep, delete that one file and run again. No result is lost.";
+    const file = join(this.folder, "sweep.json");
+    const hint = "If the folder belongs to this sweep, delete that one file and run again. No result is lost.";
     const isWhole = ({ format, fingerprint }: Record<string, unknown>): boolean =>
       typeof format === "number" && (format !== FORMAT || typeof fingerprint === "string");
     const manifest: Manifest | undefined = readRecord(file, isWhole, hint);
@@ -116,13 +113,10 @@ export class Records {
     const manifest: Manifest = { format: FORMAT, size: sweep.size, fingerprint: fingerprintOf(sweep) };
     try {
       mkdirSync(join(this.folder, "points"), { recursive: true });
-    } catch (error: unknown) {
+    } catch (error) {
       failToWrite(this.folder, error);
     }
-    if (
-      this.#manifest() === undefined &&
-      this.#outcomes().every((outcome: Outcome): boolean => belongs(outcome, sweep))
-    ) {
+    if (this.#manifest() === undefined && this.#outcomes().every((outcome) => belongs(outcome, sweep))) {
       createFile(join(this.folder, "sweep.json"), `${toJsonLine(manifest)}\n`);
     }
     if (this.#manifest()?.fingerprint === manifest.fingerprint) return;
@@ -152,7 +146,7 @@ export class Records {
 
   /** Room on the disk that is given up when the disk is full, so that results in hand can still be written. */
   reserve(): void {
-    const file: string = join(this.folder, "reserve");
+    const file = join(this.folder, "reserve");
     // Random, so that a file system cannot compress it away.
     if (!existsSync(file)) createFile(file, randomBytes(192 * 1024).toString("base64"));
   }
@@ -170,15 +164,13 @@ export class Records {
   }
 
   #outcomes(): Outcome[] {
-    const latest: Map<number, number> = new Map();
-    const points: string = join(this.folder, "points");
+    const latest = new Map<number, number>();
+    const points = join(this.folder, "points");
     for (const name of existsSync(points) ? readdirSync(points) : []) {
       const [, index, attempt] = /^(\d+)\.(\d+)\.json$/.exec(name)?.map(Number) ?? [];
       if (index !== undefined) latest.set(index, Math.max(attempt!, latest.get(index) ?? 0));
     }
-    return [...latest.keys()]
-      .sort((a: number, b: number): number => a - b)
-      .flatMap((index: number): never[] | Outcome => this.outcome(index, latest.get(index)!) ?? []);
+    return [...latest.keys()].sort((a, b) => a - b).flatMap((index) => this.outcome(index, latest.get(index)!) ?? []);
   }
 }
 

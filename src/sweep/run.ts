@@ -4,10 +4,9 @@ import { renderIssue } from "../issues/rendering.js";
 import { didYouMean } from "../issues/suggestion.js";
 import { declaredNear } from "../params/declarations.js";
 import { withParams } from "../params/overrides.js";
-import type { Parameter } from "../params/parameter.js";
 import { activeState, currentFrame } from "../params/scope.js";
-import { formatPath, type Key, parsePath } from "../tree/path.js";
-import { Progress, type Ticket } from "./progress.js";
+import { formatPath, parsePath } from "../tree/path.js";
+import { Progress } from "./progress.js";
 import type { Outcome } from "./records.js";
 import { type Counts, type Ending, pointPrinter, readShard, runPoints, type Shard } from "./schedule.js";
 import { asSweep, type Point, type Sweep } from "./sweep.js";
@@ -31,11 +30,11 @@ function warnOfFailure({ index, status, error }: Outcome): void {
 
 /** A trial may use its point directly, so an undeclared path is suspect only if it is nearly a parameter's. */
 function warnIfMisspelt(path: string): void {
-  const keys: readonly Key[] = parsePath(path);
+  const keys = parsePath(path);
   if (declaredNear(keys).length > 0) return;
-  const hint: string | undefined = didYouMean(
+  const hint = didYouMean(
     path,
-    declaredNear(keys.slice(0, -1)).map((parameter: Parameter): string => formatPath(parameter.keys)),
+    declaredNear(keys.slice(0, -1)).map((parameter) => formatPath(parameter.keys)),
   );
   if (hint !== undefined && keys.length > 1) {
     warn(makeIssue("unknown-key", "the sweep sets this, and no parameter reads it", { path, hint }));
@@ -44,7 +43,7 @@ function warnIfMisspelt(path: string): void {
 
 function reasonFor(error: unknown): string {
   if (error instanceof ConfigError) return error.issues.map(renderIssue).join("; ");
-  const frame: ReturnType<typeof currentFrame> = currentFrame();
+  const frame = currentFrame();
   return frame.context.reader.scrub(messageOf(error));
 }
 
@@ -58,17 +57,17 @@ export async function runSweep<P extends object>(
   const attempt = async (point: Point, index: number): Promise<Ending> => {
     try {
       return { status: "done", result: await trial(point as P, index) };
-    } catch (error: unknown) {
+    } catch (error) {
       return { status: "failed", error: reasonFor(error) };
     }
   };
-  const seen: Set<string> = new Set();
+  const seen = new Set<string>();
   const run = (point: Point, index: number): Promise<Ending> => {
     for (const path of Object.keys(point)) {
       if (!seen.has(path)) warnIfMisspelt(path);
       seen.add(path);
     }
-    return withParams(point, (): Promise<Ending> => attempt(point, index));
+    return withParams(point, () => attempt(point, index));
   };
   return runPoints(asSweep(sweep), {
     progress,
@@ -88,16 +87,16 @@ const held: Map<string, (code: number) => void> = new Map();
  * The point is done when the process exits with 0, or asks for another. Any other exit code makes it failed.
  */
 export function nextPoint<P extends object>(given: Sweep<P>, folder: string | URL): P | undefined {
-  const sweep: Sweep = asSweep(given);
-  const key: string = String(folder);
+  const sweep = asSweep(given);
+  const key = String(folder);
   held.get(key)?.(0);
-  const progress: Progress = new Progress(folder, sweep, performance.timeOrigin, false, warn);
+  const progress = new Progress(folder, sweep, performance.timeOrigin, false, warn);
   // Failed points come last, or one that always fails would stop the loop from ever reaching the others.
-  for (let turn: number = 0; turn < 2 * sweep.size; turn++) {
-    const index: number = turn % sweep.size;
-    const ticket: Ticket | undefined = progress.claim(index, turn >= sweep.size);
+  for (let turn = 0; turn < 2 * sweep.size; turn++) {
+    const index = turn % sweep.size;
+    const ticket = progress.claim(index, turn >= sweep.size);
     if (ticket === undefined) continue;
-    const point: Point = pointPrinter()(sweep.at(index));
+    const point = pointPrinter()(sweep.at(index));
     const finish = (code: number): void => {
       process.off("exit", finish);
       held.delete(key);

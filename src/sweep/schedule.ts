@@ -1,14 +1,13 @@
 import { fail } from "../issues/config-error.js";
 import type { Warn } from "../issues/issue.js";
-import { currentFrame } from "../params/scope.js";
 import { declaredRule } from "../params/declarations.js";
-import type { Outline } from "../printing/outline.js";
+import { currentFrame } from "../params/scope.js";
 import { Printer } from "../printing/printable.js";
 import { nodeFromData } from "../tree/data.js";
 import { makeOrigin } from "../tree/node.js";
 import { parsePath } from "../tree/path.js";
 import { rootPlace } from "../tree/place.js";
-import { Progress, type Ticket } from "./progress.js";
+import { Progress } from "./progress.js";
 import type { Outcome } from "./records.js";
 import type { Point, Sweep } from "./sweep.js";
 
@@ -58,7 +57,7 @@ export function sizeOf(sweep: Sweep, { index, count }: Shard = { index: 0, count
 /** Gives a function that masks the secrets in a point, as far as key names and declared parameters tell. */
 export function pointPrinter(): (point: Point) => Point {
   const { state, settings } = currentFrame();
-  const outline: Outline = state.outline([declaredRule()], settings);
+  const outline = state.outline([declaredRule()], settings);
   const print = ([path, value]: [string, unknown]): [string, unknown] => [
     path,
     new Printer(outline).print(
@@ -66,7 +65,7 @@ export function pointPrinter(): (point: Point) => Point {
       outline.at(parsePath(path)),
     ),
   ];
-  return (point: Point): Point => Object.fromEntries(Object.entries(point).map(print));
+  return (point) => Object.fromEntries(Object.entries(point).map(print));
 }
 
 /** Runs the points that are left, some at a time. After a fault of its own it lets the running ones end, then throws. */
@@ -75,24 +74,24 @@ export async function runPoints(sweep: Sweep, schedule: Schedule): Promise<Count
   if (!(Number.isInteger(concurrency) && concurrency >= 1)) {
     fail("usage", "the number of points to run at once is a whole number from 1");
   }
-  const progress: Progress | undefined =
+  const progress =
     schedule.progress === undefined
       ? undefined
       : new Progress(schedule.progress, sweep, Date.now(), shard !== undefined, schedule.warn);
-  const printPoint: (point: Point) => Point = pointPrinter();
+  const printPoint = pointPrinter();
   const counts: Counts = { done: 0, failed: 0, skipped: 0 };
   const errors: unknown[] = [];
-  let next: number = shard?.index ?? 0;
+  let next = shard?.index ?? 0;
 
   async function runOne(index: number): Promise<void> {
-    const ticket: Ticket | undefined = progress === undefined ? { index, attempt: 1 } : progress.claim(index);
+    const ticket = progress === undefined ? { index, attempt: 1 } : progress.claim(index);
     if (ticket === undefined) {
       counts.skipped++;
       return schedule.onSkip?.(index);
     }
     let ending: Ending;
     try {
-      ending = await schedule.run(sweep.at(index), index, (pid: number): void => progress?.noteChild(ticket, pid));
+      ending = await schedule.run(sweep.at(index), index, (pid) => progress?.noteChild(ticket, pid));
     } finally {
       if (ending === undefined) progress?.abandon(ticket);
     }
@@ -108,9 +107,9 @@ export async function runPoints(sweep: Sweep, schedule: Schedule): Promise<Count
 
   async function work(): Promise<void> {
     while (next < sweep.size && errors.length === 0 && signal?.aborted !== true) {
-      const index: number = next;
+      const index = next;
       next += shard?.count ?? 1;
-      await runOne(index).catch((error: unknown): void => void errors.push(error));
+      await runOne(index).catch((error: unknown) => void errors.push(error));
     }
   }
 

@@ -37,9 +37,7 @@ export interface Sweep<P extends object = Point> extends Iterable<P> {
 function copy(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(copy);
   if (!isPlainObject(value) || Object.getOwnPropertySymbols(value).length > 0) return value;
-  return Object.fromEntries(
-    Object.entries(value).map(([key, item]: [string, unknown]): [string, unknown] => [key, copy(item)]),
-  );
+  return Object.fromEntries(Object.entries(value).map(([key, item]): [string, unknown] => [key, copy(item)]));
 }
 
 class Grid implements Sweep {
@@ -63,7 +61,7 @@ class Grid implements Sweep {
   }
 
   *[Symbol.iterator](): Iterator<Point> {
-    for (let index: number = 0; index < this.size; index++) yield this.at(index);
+    for (let index = 0; index < this.size; index++) yield this.at(index);
   }
 
   save(file: string | URL): void {
@@ -72,7 +70,7 @@ class Grid implements Sweep {
 }
 
 function addPath(paths: Map<string, string>, path: string): Map<string, string> {
-  const folded: string = foldPath(parsePath(path));
+  const folded = foldPath(parsePath(path));
   if (folded === "") fail("usage", "a sweep's path cannot be empty");
   if (paths.has(folded)) fail("duplicate-key", "the sweep sets this twice in one point", { path });
   return paths.set(folded, path);
@@ -86,44 +84,38 @@ function entriesOf(values: unknown, form: string): [string, unknown][] {
 /** Steps through several lists together. They must be equally long. */
 export function zip<A extends Axes<A>>(axes: A): Sweep<PointOf<A>>;
 export function zip(axes: object): Sweep<object> {
-  const lists: [string, unknown[]][] = entriesOf(axes, "zip").map(
-    ([path, values]: [string, unknown]): [string, unknown[]] => {
-      if (!Array.isArray(values)) {
-        fail("invalid", "expected a list of values", { path, hint: "For one value, use fixed." });
-      }
-      return [path, values];
-    },
-  );
-  const size: number = lists[0]?.[1].length ?? fail("usage", "zip takes at least one list");
-  if (lists.some(([, values]: [string, unknown[]]): boolean => values.length !== size)) {
-    const lengths: string[] = lists.map(
-      ([path, values]: [string, unknown[]]): string => `${quote(path)} has ${values.length}`,
-    );
+  const lists = entriesOf(axes, "zip").map(([path, values]): [string, unknown[]] => {
+    if (!Array.isArray(values)) {
+      fail("invalid", "expected a list of values", { path, hint: "For one value, use fixed." });
+    }
+    return [path, values];
+  });
+  const size = lists[0]?.[1].length ?? fail("usage", "zip takes at least one list");
+  if (lists.some(([, values]) => values.length !== size)) {
+    const lengths = lists.map(([path, values]) => `${quote(path)} has ${values.length}`);
     fail("invalid", `the lists of a zip differ in length: ${lengths.join(", ")}`);
   }
   const fill = (index: number, point: Point): void => {
     for (const [path, values] of lists) assign(point, path, copy(values[index]));
   };
-  const paths: Map<string, string> = lists.map(([path]: [string, unknown]): string => path).reduce(addPath, new Map());
-  return new Grid(size, paths, fill, (): object => ({ zip: copy(Object.fromEntries(lists)) }));
+  const paths = lists.map(([path]) => path).reduce(addPath, new Map());
+  return new Grid(size, paths, fill, () => ({ zip: copy(Object.fromEntries(lists)) }));
 }
 
 /** One point with these values. */
 export function fixed<V extends object>(values: V): Sweep<V>;
 export function fixed(values: object): Sweep<object> {
-  const entries: [string, unknown][] = entriesOf(values, "fixed");
+  const entries = entriesOf(values, "fixed");
   const fill = (_: number, point: Point): void => {
     for (const [path, value] of entries) assign(point, path, copy(value));
   };
-  const paths: Map<string, string> = entries
-    .map(([path]: [string, unknown]): string => path)
-    .reduce(addPath, new Map());
-  return new Grid(1, paths, fill, (): object => ({ fixed: copy(Object.fromEntries(entries)) }));
+  const paths = entries.map(([path]) => path).reduce(addPath, new Map());
+  return new Grid(1, paths, fill, () => ({ fixed: copy(Object.fromEntries(entries)) }));
 }
 
 function gridOf(part: object): Grid {
   if (part instanceof Grid) return part;
-  const axes: Sweep[] = entriesOf(part, "a part of a sweep").map(([path, values]: [string, unknown]): Sweep =>
+  const axes: Sweep[] = entriesOf(part, "a part of a sweep").map(([path, values]) =>
     zip({ [path]: values as unknown[] }),
   );
   return (axes.length === 1 ? axes[0] : product(...axes)) as Grid;
@@ -138,8 +130,8 @@ export function asSweep(value: unknown): Sweep {
 /** Every combination of one point from each part. The last axis varies fastest. */
 export function product<P extends object[]>(...parts: P & Parts<P>): Sweep<ProductOf<P>>;
 export function product(...parts: object[]): Sweep<object> {
-  const grids: Grid[] = parts.map(gridOf);
-  const size: number = grids.reduce((total: number, grid: Grid): number => total * grid.size, 1);
+  const grids = parts.map(gridOf);
+  const size = grids.reduce((total, grid) => total * grid.size, 1);
   const fill = (index: number, point: Point): void => {
     let [stride, rest] = [size, index];
     for (const grid of grids) {
@@ -148,10 +140,8 @@ export function product(...parts: object[]): Sweep<object> {
       rest %= stride;
     }
   };
-  const paths: Map<string, string> = grids
-    .flatMap((grid: Grid): string[] => [...grid.paths.values()])
-    .reduce(addPath, new Map());
-  return new Grid(size, paths, fill, (): object => ({ product: grids.map((grid: Grid): object => grid.toJSON()) }));
+  const paths = grids.flatMap((grid) => [...grid.paths.values()]).reduce(addPath, new Map());
+  return new Grid(size, paths, fill, () => ({ product: grids.map((grid) => grid.toJSON()) }));
 }
 
 /** The points of each part in turn. */
@@ -162,15 +152,15 @@ export function chain(...parts: object[]): Sweep<object> {
 
 /** `chain`, for more parts than a call can take as arguments. */
 export function chainOf(parts: readonly object[]): Sweep {
-  const grids: Grid[] = parts.map(gridOf);
-  const starts: number[] = [0];
+  const grids = parts.map(gridOf);
+  const starts = [0];
   for (const grid of grids) starts.push(starts.at(-1)! + grid.size);
   const fill = (index: number, point: Point): void => {
-    const at: number = lastAtMost(starts, index);
+    const at = lastAtMost(starts, index);
     grids[at]!.fill(index - starts[at]!, point);
   };
-  const paths: Map<string, string> = new Map(grids.flatMap((grid: Grid): [string, string][] => [...grid.paths]));
-  return new Grid(starts.at(-1)!, paths, fill, (): object => ({
-    chain: grids.map((grid: Grid): object => grid.toJSON()),
+  const paths = new Map(grids.flatMap((grid) => [...grid.paths]));
+  return new Grid(starts.at(-1)!, paths, fill, () => ({
+    chain: grids.map((grid) => grid.toJSON()),
   }));
 }

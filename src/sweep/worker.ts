@@ -22,7 +22,7 @@ function attempt(read: () => string): string | undefined {
 
 /** The fields of /proc/PID/stat after the command's name, which may itself hold spaces and brackets. */
 function statusOf(pid: number): string[] | undefined {
-  const text: string | undefined = attempt((): string => readFileSync(`/proc/${pid}/stat`, "utf8"));
+  const text = attempt(() => readFileSync(`/proc/${pid}/stat`, "utf8"));
   return text?.slice(text.lastIndexOf(")") + 2).split(" ");
 }
 
@@ -34,24 +34,24 @@ let machine: Omit<Worker, "pid"> | undefined;
 export function workerFor(pid: number): Worker {
   machine ??= {
     host: hostname(),
-    boot: attempt((): string => readFileSync("/proc/sys/kernel/random/boot_id", "utf8")),
-    namespace: attempt((): string => readlinkSync("/proc/self/ns/pid")),
+    boot: attempt(() => readFileSync("/proc/sys/kernel/random/boot_id", "utf8")),
+    namespace: attempt(() => readlinkSync("/proc/self/ns/pid")),
   };
   return { ...machine, pid, start: statusOf(pid)?.[START_FIELD] };
 }
 
 /** `"elsewhere"` is a process that this one cannot see, and so cannot pronounce dead. */
 export function livenessOf(worker: Worker): "alive" | "dead" | "elsewhere" {
-  const here: Worker = workerFor(worker.pid);
+  const here = workerFor(worker.pid);
   if (worker.host !== here.host) return "elsewhere";
   if (worker.boot !== here.boot) return "dead";
   if (worker.namespace !== here.namespace) return "elsewhere";
   try {
     process.kill(worker.pid, 0);
-  } catch (error: unknown) {
+  } catch (error) {
     if (codeOf(error) === "ESRCH") return "dead";
   }
-  const isAnother: boolean = here.start !== undefined && worker.start !== undefined && here.start !== worker.start;
+  const isAnother = here.start !== undefined && worker.start !== undefined && here.start !== worker.start;
   return isAnother || statusOf(worker.pid)?.[STATE_FIELD] === "Z" ? "dead" : "alive";
 }
 
@@ -59,7 +59,7 @@ export function livenessOf(worker: Worker): "alive" | "dead" | "elsewhere" {
 export function signalGroup(pid: number, signal: string): void {
   try {
     process.kill(process.platform === "win32" ? pid : -pid, signal);
-  } catch (error: unknown) {
+  } catch (error) {
     if (codeOf(error) !== "ESRCH" && codeOf(error) !== "EPERM") throw error;
   }
 }

@@ -41,12 +41,12 @@ export function assign(target: object, key: Key, value: unknown): void {
 export function nodeFromData(data: unknown, origin: Origin, limits: Limits, mark: Mark = 0): Node {
   const keys: Key[] = [];
   const parents: unknown[] = [];
-  let count: number = 0;
+  let count = 0;
 
   function tooDeep(): never {
-    const again: number = parents.findIndex((parent: unknown, at: number): boolean => parents.indexOf(parent) < at);
+    const again = parents.findIndex((parent, at) => parents.indexOf(parent) < at);
     if (again < 0) exceed(limits, "depth", { path: formatPath(keys.slice(0, 5)) });
-    const hint: string = 'Use {"$ref": "path"} to point at another value.';
+    const hint = 'Use {"$ref": "path"} to point at another value.';
     return fail("cycle", "the data contains itself", { path: formatPath(keys.slice(0, again)), hint });
   }
 
@@ -54,7 +54,7 @@ export function nodeFromData(data: unknown, origin: Origin, limits: Limits, mark
     if (typeof value !== "object") return convert(value);
     keys.push(key);
     parents.push(parent);
-    const node: Node = convert(value);
+    const node = convert(value);
     keys.pop();
     parents.pop();
     return node;
@@ -66,7 +66,7 @@ export function nodeFromData(data: unknown, origin: Origin, limits: Limits, mark
     if (typeof value !== "object" || value === null) return scalarNode((value ?? null) as Scalar, origin, mark);
     if (keys.length >= limits.depth) tooDeep();
     if (Array.isArray(value)) {
-      const items: Node[] = Array.from(value, (item: unknown, index: number): Node => child(value, index, item));
+      const items = Array.from(value, (item: unknown, index) => child(value, index, item));
       return listNode(items, origin, mark);
     }
     if (!isPlainObject(value)) return { kind: "opaque", origin, mark, value };
@@ -74,9 +74,9 @@ export function nodeFromData(data: unknown, origin: Origin, limits: Limits, mark
       const { compute, once } = value as unknown as Computed;
       return { kind: "computed", origin, mark, compute: compute as (root: unknown) => unknown, once };
     }
-    const entries: Map<string, Node> = new Map();
+    const entries = new Map<string, Node>();
     for (const key of Object.keys(value)) {
-      const item: unknown = value[key];
+      const item = value[key];
       if (item !== undefined) entries.set(key, child(value, key, item));
     }
     return recordNode(entries, origin, mark);

@@ -4,9 +4,9 @@ import { quote } from "../issues/rendering.js";
 import { scrub } from "../issues/scrubbing.js";
 import { didYouMean, listNames } from "../issues/suggestion.js";
 import { exceed, isLimit, type Limits } from "./limits.js";
-import { type Node, type Origin, scalarNode, type ScalarNode, stringIn, textOf } from "./node.js";
-import { countsAsSet, type Part, type Placeholder, scan, type SchemePart, type VariablePart } from "./placeholders.js";
+import { type Origin, scalarNode, type ScalarNode, stringIn, textOf } from "./node.js";
 import { detailsOf, failAt, pathOf, type Place } from "./place.js";
+import { countsAsSet, type Part, type Placeholder, scan, type SchemePart, type VariablePart } from "./placeholders.js";
 
 export interface Variables {
   /** Throws a `ConfigError` for a variable whose definition in a `.env` file cannot be expanded. */
@@ -35,8 +35,8 @@ export interface Surroundings {
 
 /** The parts of a node's text, or undefined for a node that cannot hold placeholders. */
 export function partsOf(place: Place, limits: Limits): Part[] | undefined {
-  const node: Node | undefined = place.node;
-  const text: string | undefined = stringIn(node);
+  const node = place.node;
+  const text = stringIn(node);
   if (text === undefined || node!.origin.literal || !text.includes("$")) return undefined;
   return scan(text, limits.depth) ?? exceed(limits, "depth", detailsOf(place));
 }
@@ -45,10 +45,10 @@ export function partsOf(place: Place, limits: Limits): Part[] | undefined {
 export function onBehalfOf<T>(place: Place, step: () => T): T {
   try {
     return step();
-  } catch (error: unknown) {
+  } catch (error) {
     const { source } = detailsOf(place);
     throw new ConfigError(
-      issuesOf(error).map((issue: Issue): Issue => ({ ...(source && { source }), ...issue, path: pathOf(place) })),
+      issuesOf(error).map((issue) => ({ ...(source && { source }), ...issue, path: pathOf(place) })),
     );
   }
 }
@@ -66,17 +66,17 @@ class Expansion {
   ) {}
 
   join(parts: readonly Part[]): string {
-    let text: string = "";
+    let text = "";
     let directory: string | undefined;
     let issues: Issue[] | undefined;
     for (const part of parts) {
       this.directory = this.place.node.origin.directory;
       try {
-        const first: boolean = text === "";
+        const first = text === "";
         text += typeof part === "string" ? part : this.fill(part);
         if (first) directory = this.directory;
-      } catch (error: unknown) {
-        if (issuesOf(error).some((issue: Issue): boolean => isLimit(issue) || issue.code === "cycle")) throw error;
+      } catch (error) {
+        if (issuesOf(error).some((issue) => isLimit(issue) || issue.code === "cycle")) throw error;
         issues = [...new Set([...(issues ?? []), ...issuesOf(error)])].slice(0, 100);
       }
       const { limits } = this.around;
@@ -98,50 +98,50 @@ class Expansion {
   }
 
   private variable({ name, operator, parts, source }: VariablePart): string {
-    const value: string | undefined = this.around.variable(name, this.place);
-    const isSet: boolean = countsAsSet(value, operator);
+    const value = this.around.variable(name, this.place);
+    const isSet = countsAsSet(value, operator);
     if (operator.endsWith("+")) return isSet ? this.join(parts) : "";
     if (isSet) return this.insert(value!, `variable ${name}`);
     if (operator.endsWith("-")) return this.join(parts);
-    const why: string = parts.map((part: Part): string => (typeof part === "string" ? part : part.source)).join("");
-    const message: string = `variable ${name} is ${value === "" ? "empty" : "not set"}${why === "" ? "" : `: ${why}`}`;
-    const hint: string = `Set it, give a default with \${${name}:-value}, or write $${source} for the text itself.`;
+    const why = parts.map((part) => (typeof part === "string" ? part : part.source)).join("");
+    const message = `variable ${name} is ${value === "" ? "empty" : "not set"}${why === "" ? "" : `: ${why}`}`;
+    const hint = `Set it, give a default with \${${name}:-value}, or write $${source} for the text itself.`;
     return failAt(this.place, "missing-env", message, operator === "" ? hint : undefined);
   }
 
   private scheme({ name, parts }: SchemePart): string {
-    const scheme: Scheme | undefined = this.around.schemes.get(name);
+    const scheme = this.around.schemes.get(name);
     if (scheme === undefined && name !== "ref") {
-      const names: string[] = ["ref", ...this.around.schemes.keys()];
-      const hint: string =
+      const names = ["ref", ...this.around.schemes.keys()];
+      const hint =
         (name === "env" ? "A variable is written ${NAME}." : didYouMean(name, names)) ??
         `The schemes are ${listNames(names)}. A variable's default is \${${name}:-value}.`;
       failAt(this.place, "resolver", `no such placeholder scheme ${quote(name)}`, hint);
     }
-    const before: number = this.outside.length;
-    const argument: string = this.join(parts);
-    const shown: boolean = this.outside.length === before;
-    const words: string = `\${${name}:${shown ? argument : "..."}}`;
+    const before = this.outside.length;
+    const argument = this.join(parts);
+    const shown = this.outside.length === before;
+    const words = `\${${name}:${shown ? argument : "..."}}`;
     if (scheme !== undefined) return this.insert(this.resolve(name, scheme, argument, words), `the text of ${words}`);
-    const target: ScalarNode = this.around.referenced(argument, this.place, shown);
+    const target = this.around.referenced(argument, this.place, shown);
     return this.insert(textOf(target), `the text of ${words}`, target.origin.directory);
   }
 
   private resolve(name: string, scheme: Scheme, argument: string, words: string): string {
     const { directory } = this.place.node.origin;
-    const key: string = JSON.stringify([name, argument, name === "file" ? directory : ""]);
-    const known: string | undefined = this.around.resolved.get(key);
+    const key = JSON.stringify([name, argument, name === "file" ? directory : ""]);
+    const known = this.around.resolved.get(key);
     if (known !== undefined) return known;
     let value: unknown;
     try {
       value = scheme(argument, directory);
-    } catch (error: unknown) {
-      const own: Issue | undefined = error instanceof ConfigError ? error.issues[0] : undefined;
-      const why: string = own?.message ?? scrub(messageOf(error), this.around.revealed);
+    } catch (error) {
+      const own = error instanceof ConfigError ? error.issues[0] : undefined;
+      const why = own?.message ?? scrub(messageOf(error), this.around.revealed);
       failAt(this.place, own?.code ?? "resolver", `${words} failed: ${why}`, own?.hint);
     }
     if (value instanceof Promise) {
-      value.catch((): void => {});
+      value.catch(() => {});
       failAt(this.place, "async", `${words} gave a promise`, "Fetch secrets first: resolvers are synchronous.");
     }
     if (typeof value !== "string" && typeof value !== "number" && typeof value !== "boolean") {
@@ -155,12 +155,12 @@ class Expansion {
 
 /** The node that a value's text expands to. It keeps the value's position, and knows whether it may be shown. */
 export function expand(place: Place<ScalarNode>, parts: readonly Part[], around: Surroundings): ScalarNode {
-  const expansion: Expansion = new Expansion(place, around);
-  const text: string = expansion.join(parts);
+  const expansion = new Expansion(place, around);
+  const text = expansion.join(parts);
   const { outside, directory } = expansion;
   const { order, locate } = place.node.origin;
-  const whole: boolean = outside.length === 0 || (outside.length === 1 && parts.length === 1);
-  const hiddenAs: string | undefined = whole ? outside[0] : `the text made with ${outside.slice(0, 3).join(" and ")}`;
+  const whole = outside.length === 0 || (outside.length === 1 && parts.length === 1);
+  const hiddenAs = whole ? outside[0] : `the text made with ${outside.slice(0, 3).join(" and ")}`;
   const origin: Origin = { order, literal: true, hiddenAs, directory, locate };
   return scalarNode(text, origin, place.node.mark);
 }

@@ -22,8 +22,8 @@ export function layerOf(assignments: readonly Assignment[], limits: Limits, loos
     ...recordNode(new Map(), origin, mark),
     step: typeof key === "number" ? "index" : loose ? "loose" : "key",
   });
-  let root: RecordNode = step("", assignments[0]?.node ?? { origin: makeOrigin(), mark: 0 });
-  const own: Set<Node> = new Set([root]);
+  let root = step("", assignments[0]?.node ?? { origin: makeOrigin(), mark: 0 });
+  const own = new Set<Node>([root]);
   for (const { keys, node } of assignments) {
     if (keys.length > limits.depth) exceed(limits, "depth", { path: formatPath(keys.slice(0, 5)) });
     if (keys.length === 0) {
@@ -32,16 +32,16 @@ export function layerOf(assignments: readonly Assignment[], limits: Limits, loos
       continue;
     }
     if (!own.has(root)) own.add((root = { ...root, entries: new Map(root.entries) }));
-    let entries: Map<string, Node> = root.entries as Map<string, Node>;
+    let entries = root.entries as Map<string, Node>;
     for (const [depth, key] of keys.slice(0, -1).entries()) {
-      let next: Node | undefined = entries.get(String(key));
+      let next = entries.get(String(key));
       if (next === undefined || !own.has(next)) {
         if (next?.kind === "list") {
-          const hint: string = "Give the whole list, or its items, but not both.";
+          const hint = "Give the whole list, or its items, but not both.";
           fail("usage", "a list and a value inside it are set at once", { path: formatPath(keys), hint });
         }
         // Text with a value set inside it can only be the short form of a choice.
-        const type: Node | undefined = stringIn(next) === undefined ? undefined : next;
+        const type = stringIn(next) === undefined ? undefined : next;
         next = next?.kind === "record" ? { ...next, entries: new Map(next.entries) } : step(keys[depth + 1]!, node);
         if (type !== undefined) (next.entries as Map<string, Node>).set("type", type);
         entries.set(String(key), next);
@@ -56,16 +56,16 @@ export function layerOf(assignments: readonly Assignment[], limits: Limits, loos
 
 /** The assignments in an object whose own keys are paths, such as `{ "a.b": 1 }`. */
 export function assignmentsOf(values: object, limits: Limits): Assignment[] {
-  const origin: Origin = makeOrigin();
+  const origin = makeOrigin();
   return (
     Object.entries(values)
-      .filter(([, value]: [string, unknown]): boolean => value !== undefined)
-      .map(([path, value]: [string, unknown]): Assignment => ({
+      .filter(([, value]) => value !== undefined)
+      .map(([path, value]) => ({
         keys: parsePath(path),
         node: nodeFromData(value, origin, limits),
       }))
       // A whole object goes first, so that a path into it adds to it.
-      .sort((a: Assignment, b: Assignment): number => a.keys.length - b.keys.length)
+      .sort((a, b) => a.keys.length - b.keys.length)
   );
 }
 
@@ -83,16 +83,15 @@ function directiveFault(key: string, value: Node, { node, parent }: Place<Record
 /** Checks a layer's directives. Returns whether merging it can still fail, depending on what lies below. */
 export function checkLayer(layer: RecordNode): boolean {
   const issues: Issue[] = [];
-  let needsBase: boolean = false;
+  let needsBase = false;
   const visit = (place: Place<Node>): void => {
     const { node } = place;
     if (!mayHoldDirectives(node)) return;
-    if (node.kind === "list") node.items.forEach((item: Node, at: number): void => visit(placeIn(place, at, item)));
+    if (node.kind === "list") node.items.forEach((item, at) => visit(placeIn(place, at, item)));
     if (node.kind !== "record") return;
-    node.entries.forEach((child: Node, key: string): void => {
+    node.entries.forEach((child, key) => {
       if (key === "$append" || (node.step !== undefined && indexIn(key) !== undefined)) needsBase = true;
-      const fault: string | undefined =
-        key[0] === "$" ? directiveFault(key, child, place as Place<RecordNode>) : undefined;
+      const fault = key[0] === "$" ? directiveFault(key, child, place as Place<RecordNode>) : undefined;
       if (fault !== undefined) issues.push(issueAt(placeIn(place, key, child), "invalid", fault));
       else if (child.kind !== "scalar") visit(placeIn(place, key, child));
     });

@@ -38,7 +38,7 @@ export function readLimits(given: Partial<Limits> = {}): Limits {
 }
 
 export function exceed(limits: Limits, name: keyof Limits, details: IssueDetails = {}): never {
-  const hint: string = `If that is intended, raise the option limits.${name}.`;
+  const hint = `If that is intended, raise the option limits.${name}.`;
   return fail("limit", EXCESS[name].replace("#", String(limits[name])), { ...details, hint });
 }
 
@@ -50,9 +50,9 @@ export function isLimit(issue: Issue): boolean {
 export function withinStack<T>(walk: () => T): T {
   try {
     return walk();
-  } catch (error: unknown) {
+  } catch (error) {
     if (!(error instanceof RangeError) || !error.message.includes("call stack")) throw error;
-    const hint: string = "Flatten the configuration: the option limits.depth cannot raise this bound.";
+    const hint = "Flatten the configuration: the option limits.depth cannot raise this bound.";
     throw new ConfigError([makeIssue("limit", "nesting and references go deeper than the call stack", { hint })]);
   }
 }

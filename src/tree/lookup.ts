@@ -17,11 +17,11 @@ interface Index {
 const indexes: WeakMap<RecordNode, Index> = new WeakMap();
 
 function indexOf(record: RecordNode): Index {
-  let index: Index | undefined = indexes.get(record);
+  let index = indexes.get(record);
   if (index !== undefined) return index;
   index = { spellings: new Map(), joined: new Map(), hints: new Map() };
   for (const key of record.entries.keys()) {
-    const others: string[] | undefined = index.spellings.get(fold(key));
+    const others = index.spellings.get(fold(key));
     if (others === undefined) index.spellings.set(fold(key), [key]);
     else others.push(key);
   }
@@ -33,17 +33,17 @@ function indexOf(record: RecordNode): Index {
 export function childOf(place: Place, key: Key): Place {
   const { node } = place;
   if (node?.kind === "list") {
-    const at: number | undefined = indexIn(key);
+    const at = indexIn(key);
     return placeIn(place, at ?? key, at === undefined ? undefined : node.items[at]);
   }
   if (node?.kind !== "record") return placeIn(place, key, undefined);
   const { spellings, joined } = indexOf(node);
-  const name: string = String(key);
-  const keys: string[] = spellings.get(fold(name)) ?? [];
-  const nodes: Node[] = keys.map((spelling: string): Node => node.entries.get(spelling)!);
+  const name = String(key);
+  const keys = spellings.get(fold(name)) ?? [];
+  const nodes = keys.map((spelling) => node.entries.get(spelling)!);
   if (keys.length === 1) return placeIn(place, keys[0]!, nodes[0]);
   // Spellings from one layer are different keys. Those from different layers are one key, overridden.
-  if (keys.length === 0 || new Set(nodes.map((each: Node): number => each.origin.order)).size < keys.length) {
+  if (keys.length === 0 || new Set(nodes.map((each) => each.origin.order)).size < keys.length) {
     return placeIn(place, name, node.entries.get(name));
   }
   if (!joined.has(keys[0]!)) joined.set(keys[0]!, nodes.reduce(mergeSpellings));
@@ -51,14 +51,14 @@ export function childOf(place: Place, key: Key): Place {
 }
 
 export function writtenChildren(place: Place): Place[] {
-  return Array.from(childrenOf(place.node), ([key, node]: readonly [Key, Node]): Place => placeIn(place, key, node));
+  return Array.from(childrenOf(place.node), ([key, node]) => placeIn(place, key, node));
 }
 
 /** The children of a place, with the spellings of one key joined. */
 export function joinedChildren(place: Place): Place[] {
-  const children: Map<Key, Place> = new Map();
+  const children = new Map<Key, Place>();
   for (const [key] of childrenOf(place.node)) {
-    const child: Place = childOf(place, key);
+    const child = childOf(place, key);
     children.set(child.key, child);
   }
   return [...children.values()];
@@ -68,28 +68,26 @@ export function joinedChildren(place: Place): Place[] {
 export function spellingsOf(node: Node | undefined, keys: readonly Key[]): Key[][] {
   const [key, ...rest] = keys;
   if (node === undefined || key === undefined) return node === undefined ? [] : [[]];
-  const found: Place = childOf(rootPlace(node), key);
-  const isJoined: boolean = node.kind === "record" && indexOf(node).joined.has(found.key as string);
-  const children: Place[] = isJoined
+  const found = childOf(rootPlace(node), key);
+  const isJoined = node.kind === "record" && indexOf(node).joined.has(found.key as string);
+  const children = isJoined
     ? indexOf(node as RecordNode)
         .spellings.get(fold(String(key)))!
-        .map((name: string): Place => placeIn(found.parent!, name, (node as RecordNode).entries.get(name)))
+        .map((name) => placeIn(found.parent!, name, (node as RecordNode).entries.get(name)))
     : [found];
-  return children.flatMap((child: Place): Key[][] =>
-    spellingsOf(child.node, rest).map((tail: Key[]): Key[] => [child.key, ...tail]),
-  );
+  return children.flatMap((child) => spellingsOf(child.node, rest).map((tail) => [child.key, ...tail]));
 }
 
 /** A hint for a place that holds nothing, from the keys at the point where its path leaves the tree. */
 export function hintForMissing(place: Place): string | undefined {
-  let first: Place = place;
+  let first = place;
   while (first.parent !== undefined && first.parent.node === undefined) first = first.parent;
-  const around: Node | undefined = first.parent?.node;
+  const around = first.parent?.node;
   if (around?.kind === "list") return `The list's length is ${around.items.length}.`;
   if (around?.kind !== "record") return "The path goes through a value that is not an object.";
   if (around.dropped?.entries.has(String(first.key))) return 'A later layer changed "type" there, which dropped it.';
   const { hints } = indexOf(around);
-  const key: string = String(first.key);
+  const key = String(first.key);
   if (!hints.has(key) && hints.size < MOST_SUGGESTIONS) {
     hints.set(key, suggest(key, [...around.entries.keys()], "The keys there are"));
   }

@@ -1,6 +1,6 @@
 import { listNode, type ListNode, type Node, type RecordNode, stringIn, textOf } from "./node.js";
 import { mayHoldDirectives } from "./parsed.js";
-import { indexIn, type Key } from "./path.js";
+import { indexIn } from "./path.js";
 import { failAt, type Place, placeIn, rootPlace } from "./place.js";
 import { fold, matchName } from "./spelling.js";
 
@@ -24,13 +24,13 @@ export function typeKeyOf(record: RecordNode): string | undefined {
 }
 
 function typeOf(record: RecordNode): string | undefined {
-  const key: string | undefined = typeKeyOf(record);
-  const node: Node | undefined = key === undefined ? record.impliedType : record.entries.get(key);
+  const key = typeKeyOf(record);
+  const node = key === undefined ? record.impliedType : record.entries.get(key);
   return node?.kind === "scalar" ? fold(textOf(node)) : undefined;
 }
 
 function changesType(base: RecordNode, over: RecordNode): boolean {
-  const next: string | undefined = typeOf(over);
+  const next = typeOf(over);
   return next !== undefined && (typeOf(base) ?? next) !== next;
 }
 
@@ -46,7 +46,7 @@ function hasInstructions(node: Node): boolean {
 }
 
 function mergeItems(items: readonly Node[], place: Place, drafts: Drafts): Node[] {
-  return items.flatMap((item: Node, index: number): Node | [] => {
+  return items.flatMap((item, index) => {
     return mergeNode(undefined, placeIn(place, index, item), drafts) ?? [];
   });
 }
@@ -54,22 +54,22 @@ function mergeItems(items: readonly Node[], place: Place, drafts: Drafts): Node[
 function append(base: Node | undefined, place: Place<RecordNode>, drafts: Drafts): ListNode {
   const { entries, origin, mark } = place.node;
   if (base !== undefined && base.kind !== "list") failAt(place, "invalid", "$append needs a list in the layer below");
-  const added: Node[] = mergeItems((entries.get("$append") as ListNode).items, place, drafts);
+  const added = mergeItems((entries.get("$append") as ListNode).items, place, drafts);
   return listNode([...(base?.items ?? []), ...added], origin, mark);
 }
 
 function patchList(base: readonly Node[], place: Place<RecordNode>, drafts: Drafts): ListNode {
   const items: (Node | undefined)[] = [...base];
-  const patches: [string, Node][] = [...place.node.entries];
-  patches.sort(([a]: [string, Node], [b]: [string, Node]): number => Number(a) - Number(b));
+  const patches = [...place.node.entries];
+  patches.sort(([a], [b]) => Number(a) - Number(b));
   for (const [key, patch] of patches) {
-    const at: Place<Node> = placeIn(place, Number(key), patch);
+    const at = placeIn(place, Number(key), patch);
     if (Number(key) > items.length && !isDirective(patch, "$unset")) {
       failAt(at, "invalid", `the list has no such item: its next free index is ${items.length}`);
     }
     if (Number(key) <= items.length) items[Number(key)] = mergeNode(items[Number(key)], at, drafts);
   }
-  const kept: Node[] = items.filter((item: Node | undefined): item is Node => item !== undefined);
+  const kept = items.filter((item): item is Node => item !== undefined);
   return listNode(kept, place.node.origin, place.node.mark);
 }
 
@@ -85,23 +85,23 @@ function draftUnder(base: Node | undefined, over: RecordNode): Draft {
 }
 
 function mergeRecord(base: Node | undefined, place: Place<RecordNode>, drafts: Drafts): RecordNode {
-  const over: RecordNode = place.node;
-  const reusable: boolean =
+  const over = place.node;
+  const reusable =
     base?.kind === "record" &&
     drafts.has(base) &&
     !(over.entries.has("$replace") || over.entries.has("$ref") || base.entries.has("$ref") || changesType(base, over));
-  const draft: Draft = reusable ? (base as Draft) : draftUnder(base, over);
+  const draft = reusable ? (base as Draft) : draftUnder(base, over);
   drafts.add(draft);
   // A path passes through a record without being the place that defines it.
-  const definer: Node = over.step !== undefined && base?.kind === "record" ? base : over;
+  const definer = over.step !== undefined && base?.kind === "record" ? base : over;
   [draft.origin, draft.mark] = [definer.origin, definer.mark];
   for (const [spelling, child] of over.entries) {
     if (spelling === "$replace") continue;
     // A directive is about what is there already, however that is spelt.
-    const loose: boolean =
+    const loose =
       !draft.entries.has(spelling) && (over.step === undefined ? hasInstructions(child) : over.step === "loose");
-    const key: string = loose ? (matchName(spelling, draft.entries.keys()) ?? spelling) : spelling;
-    const merged: Node | undefined = mergeNode(draft.entries.get(key), placeIn(place, key, child), drafts);
+    const key = loose ? (matchName(spelling, draft.entries.keys()) ?? spelling) : spelling;
+    const merged = mergeNode(draft.entries.get(key), placeIn(place, key, child), drafts);
     if (merged === undefined) draft.entries.delete(key);
     else draft.entries.set(key, merged);
   }
@@ -109,22 +109,19 @@ function mergeRecord(base: Node | undefined, place: Place<RecordNode>, drafts: D
 }
 
 function mergeNode(base: Node | undefined, place: Place<Node>, drafts: Drafts): Node | undefined {
-  const over: Node = place.node;
+  const over = place.node;
   // `"a"` is short for `{"type": "a"}`, which would leave an object of that type as it is.
-  const name: string | undefined = base?.kind === "record" && !base.impliedType ? stringIn(over) : undefined;
+  const name = base?.kind === "record" && !base.impliedType ? stringIn(over) : undefined;
   if (name !== undefined && typeOf(base as RecordNode) === fold(name)) return base;
   if ((over.kind !== "record" || base === undefined) && !hasInstructions(over)) return over;
   if (over.kind === "list") return listNode(mergeItems(over.items, place, drafts), over.origin, over.mark);
-  const at: Place<RecordNode> = place as Place<RecordNode>;
+  const at = place as Place<RecordNode>;
   if (isDirective(over, "$unset")) return undefined;
   if (isDirective(over, "$append")) return append(base, at, drafts);
-  if (
-    at.node.step !== undefined &&
-    [...at.node.entries.keys()].every((key: Key): boolean => indexIn(key) !== undefined)
-  ) {
+  if (at.node.step !== undefined && [...at.node.entries.keys()].every((key) => indexIn(key) !== undefined)) {
     if (base?.kind === "list") return patchList(base.items, at, drafts);
     // `APP_HOSTS__0` starts a list, and `APP_CODES__404` does not.
-    const startsList: boolean = at.node.step === "index" || (at.node.step === "loose" && at.node.entries.has("0"));
+    const startsList = at.node.step === "index" || (at.node.step === "loose" && at.node.entries.has("0"));
     if (startsList && stringIn(base) !== undefined) {
       failAt(at, "invalid", "this is text, so one item of it cannot be set", "Set the whole list.");
     }
@@ -136,7 +133,7 @@ function mergeNode(base: Node | undefined, place: Place<Node>, drafts: Drafts): 
 /** Lays each layer over `base` in turn, in time proportional to the layers. No given node is changed. */
 export function mergeLayers(base: RecordNode, layers: Iterable<RecordNode>): RecordNode {
   const drafts: Drafts = new Set();
-  let root: RecordNode = base;
+  let root = base;
   for (const layer of layers) {
     if (root.entries.size === 0 && !hasInstructions(layer)) root = layer;
     else root = mergeRecord(root, rootPlace(layer), drafts);
@@ -148,9 +145,9 @@ export function mergeLayers(base: RecordNode, layers: Iterable<RecordNode>): Rec
 export function mergeSpellings(a: Node, b: Node): Node {
   const [older, newer] = a.origin.order <= b.origin.order ? [a, b] : [b, a];
   if (older.kind !== "record" || newer.kind !== "record") return newer;
-  const draft: Draft = draftUnder(older, newer);
+  const draft = draftUnder(older, newer);
   for (const [key, node] of newer.entries) {
-    const other: Node | undefined = draft.entries.get(key);
+    const other = draft.entries.get(key);
     draft.entries.set(key, other === undefined ? node : mergeSpellings(other, node));
   }
   return draft;

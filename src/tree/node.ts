@@ -71,12 +71,12 @@ export const NOTE_KEYS: ReadonlySet<string> = new Set(["$schema", "$comment", "$
 let originCount: number = 0;
 
 export function makeOrigin(fields: Partial<Omit<Origin, "order">> = {}): Origin {
-  const { literal = false, hiddenAs, directory, locate = (): undefined => undefined } = fields;
+  const { literal = false, hiddenAs, directory, locate = () => undefined } = fields;
   return { order: ++originCount, literal, hiddenAs, directory, locate };
 }
 
 export function variableOrigin(variable: string): Origin {
-  return makeOrigin({ literal: true, hiddenAs: `variable ${variable}`, locate: (): Source => ({ variable }) });
+  return makeOrigin({ literal: true, hiddenAs: `variable ${variable}`, locate: () => ({ variable }) });
 }
 
 export function scalarNode(value: Scalar, origin: Origin, mark: Mark = 0, text?: string): ScalarNode {

@@ -39,7 +39,7 @@ export class ParsedRecord implements RecordNode {
 }
 
 function entriesOf(data: Parsed, origin: Origin, parent: Mark, special?: ReadonlySet<unknown>): Map<string, Node> {
-  const entries: Map<string, Node> = new Map();
+  const entries = new Map<string, Node>();
   for (const key of Object.keys(data)) entries.set(key, parsedNode(data[key], origin, { parent, key }, special));
   return entries;
 }
@@ -48,9 +48,7 @@ function entriesOf(data: Parsed, origin: Origin, parent: Mark, special?: Readonl
 export function parsedNode(value: unknown, origin: Origin, mark: Mark, special?: ReadonlySet<unknown>): Node {
   if (typeof value !== "object" || value === null) return scalarNode(value as Scalar, origin, mark);
   if (Array.isArray(value)) {
-    const items: Node[] = value.map((item: unknown, key: number): Node =>
-      parsedNode(item, origin, { parent: mark, key }, special),
-    );
+    const items = value.map((item: unknown, key) => parsedNode(item, origin, { parent: mark, key }, special));
     return listNode(items, origin, mark);
   }
   if (special?.has(value) !== true) return new ParsedRecord(value as Parsed, origin, mark);

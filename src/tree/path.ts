@@ -19,9 +19,9 @@ function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | n
 
 /** Reads `["key"]` or `['key']` at `start`, and gives the key and the offset after it. */
 function quotedKey(text: string, start: number): [string, number] | undefined {
-  const mark: string | undefined = text[start + 1];
+  const mark = text[start + 1];
   if (mark !== '"' && mark !== "'") return undefined;
-  let end: number = start + 2;
+  let end = start + 2;
   while (end < text.length && text[end] !== mark) end += text[end] === "\\" ? 2 : 1;
   if (text[end + 1] !== "]") return undefined;
   if (mark === "'") return [text.slice(start + 2, end).replace(/\\(.)/gs, "$1"), end + 2];
@@ -35,17 +35,17 @@ function quotedKey(text: string, start: number): [string, number] | undefined {
 /** The keys of a path, or undefined if the text is not one. */
 export function readPath(text: string): Key[] | undefined {
   const keys: Key[] = [];
-  let at: number = 0;
+  let at = 0;
   while (at < text.length) {
     if (text[at] === "[") {
-      const index: RegExpExecArray | null = matchAt(INDEX, text, at);
-      const step: [Key, number] | undefined = index ? [Number(index[1]), at + index[0].length] : quotedKey(text, at);
+      const index = matchAt(INDEX, text, at);
+      const step = index ? [Number(index[1]), at + index[0].length] : quotedKey(text, at);
       if (step === undefined) return undefined;
       keys.push(step[0]);
       at = step[1];
     } else {
       if (at > 0 && text[at++] !== ".") return undefined;
-      const key: string | undefined = matchAt(BARE_KEY, text, at)?.[0];
+      const key = matchAt(BARE_KEY, text, at)?.[0];
       if (key === undefined) return undefined;
       keys.push(key);
       at += key.length;
@@ -60,7 +60,7 @@ export function readReference(text: string): Key[] | undefined {
   return text
     .split("/")
     .slice(1)
-    .map((key: string): string => key.replaceAll("~1", "/").replaceAll("~0", "~"));
+    .map((key) => key.replaceAll("~1", "/").replaceAll("~0", "~"));
 }
 
 function isKey(key: unknown): boolean {
@@ -68,7 +68,7 @@ function isKey(key: unknown): boolean {
 }
 
 export function parsePath(path: Path): readonly Key[] {
-  const hint: string = 'Write a.b[0].c, or hosts["api.example.com"] for a key with dots.';
+  const hint = 'Write a.b[0].c, or hosts["api.example.com"] for a key with dots.';
   if (typeof path === "string") return readPath(path) ?? fail("usage", `${quote(path)} is not a path`, { hint });
   if (Array.isArray(path) && path.every(isKey)) return [...(path as Key[])];
   return fail("usage", "a path is text, or an array of keys and list indexes", { hint });
@@ -86,7 +86,7 @@ export function formatPath(keys: readonly Key[]): string {
 
 /** Text that is equal for every spelling of one path. */
 export function foldPath(keys: readonly Key[]): string {
-  return formatPath(keys.map((key: Key): string => fold(String(key))));
+  return formatPath(keys.map((key) => fold(String(key))));
 }
 
 /** The list index that a key stands for: `a.0` means `a[0]` where `a` is a list. */

@@ -26,7 +26,7 @@ export function holding<N extends Node | undefined>(place: Place, node: N): Plac
 
 export function keysOf(place: Place): Key[] {
   const keys: Key[] = [];
-  for (let at: Place = place; at.parent !== undefined; at = at.parent) keys.push(at.key);
+  for (let at = place; at.parent !== undefined; at = at.parent) keys.push(at.key);
   return keys.reverse();
 }
 
@@ -46,7 +46,7 @@ export function detailsOf(place: Place, side: Side = "value"): IssueDetails {
 }
 
 export function issueAt(place: Place, code: IssueCode, message: string, hint?: string): Issue {
-  const side: Side = code === "unknown-key" || code === "duplicate-key" ? "key" : "value";
+  const side = code === "unknown-key" || code === "duplicate-key" ? "key" : "value";
   return makeIssue(code, message, { ...detailsOf(place, side), hint });
 }
 
@@ -55,7 +55,7 @@ export function failAt(place: Place, code: IssueCode, message: string, hint?: st
 }
 
 export function failCycle(at: Place, loop: readonly Place[]): never {
-  const names: string[] = [...loop, loop[0]!].map((place: Place): string => pathOf(place) || "(root)");
+  const names = [...loop, loop[0]!].map((place) => pathOf(place) || "(root)");
   return failAt(at, "cycle", `references form a loop: ${names.join(" → ")}`);
 }
 

@@ -38,20 +38,20 @@ interface Span {
 
 /** Gives the placeholder that starts at an offset, if one does. Braces are paired once, which keeps scans linear. */
 function spanFinder(text: string): (at: number) => Span | undefined {
-  const closers: Map<number, number> = new Map();
+  const closers = new Map<number, number>();
   const open: number[] = [];
-  for (let at: number = text.indexOf("${"); at >= 0 && at < text.length; at++) {
+  for (let at = text.indexOf("${"); at >= 0 && at < text.length; at++) {
     if (text[at] === "{") open.push(at);
     else if (text[at] === "}" && open.length > 0) closers.set(open.pop()!, at);
   }
-  return (at: number): Span | undefined => {
-    const closer: number | undefined = closers.get(at + 1);
-    const pattern: RegExp = closer === undefined ? ANGLED : HEAD;
+  return (at) => {
+    const closer = closers.get(at + 1);
+    const pattern = closer === undefined ? ANGLED : HEAD;
     pattern.lastIndex = at;
-    const match: RegExpExecArray | null = pattern.exec(text);
+    const match = pattern.exec(text);
     if (match === null) return undefined;
-    const body: number = at + match[0].length;
-    const operator: Span["operator"] = (match[2] ?? "") as Span["operator"];
+    const body = at + match[0].length;
+    const operator = (match[2] ?? "") as Span["operator"];
     return { name: match[1]!, operator, body, end: closer === undefined ? body : closer + 1 };
   };
 }
@@ -72,29 +72,29 @@ export function soleVariable(text: string): string | undefined {
 
 /** Splits text into literals and placeholders. Gives undefined if they nest deeper than `maxDepth`. */
 export function scan(text: string, maxDepth: number): Part[] | undefined {
-  const name: string | undefined = soleVariable(text);
+  const name = soleVariable(text);
   if (name !== undefined) return [variablePart(name, text)];
   if (BARE.test(text)) return [text[1] === "$" ? text.slice(1) : variablePart(text.slice(1), text)];
-  const spanAt: (at: number) => Span | undefined = spanFinder(text);
+  const spanAt = spanFinder(text);
 
   function scanRange(start: number, end: number, depth: number): Part[] | undefined {
     if (depth > maxDepth) return undefined;
     const parts: Part[] = [];
-    let literal: string = "";
-    let from: number = start;
-    for (let at: number = start; at < end; at++) {
-      const span: Span | undefined = text[at] === "$" ? spanAt(at) : undefined;
+    let literal = "";
+    let from = start;
+    for (let at = start; at < end; at++) {
+      const span = text[at] === "$" ? spanAt(at) : undefined;
       if (span === undefined) continue;
-      const source: string = text.slice(at, span.end);
+      const source = text.slice(at, span.end);
       if (at > from && text[at - 1] === "$") {
         literal += text.slice(from, at - 1) + source;
       } else {
-        const inner: Part[] | undefined = span.operator === "" ? [] : scanRange(span.body, span.end - 1, depth + 1);
+        const inner = span.operator === "" ? [] : scanRange(span.body, span.end - 1, depth + 1);
         if (inner === undefined) return undefined;
         literal += text.slice(from, at);
         if (literal !== "") parts.push(literal);
         literal = "";
-        const kind: Placeholder["kind"] = span.operator === ":" ? "scheme" : "variable";
+        const kind = span.operator === ":" ? "scheme" : "variable";
         parts.push({ kind, name: span.name, operator: span.operator, parts: inner, source } as Placeholder);
       }
       from = span.end;
@@ -109,11 +109,11 @@ export function scan(text: string, maxDepth: number): Part[] | undefined {
 
 /** Escapes the placeholders in text that will stand beside others. */
 export function escapeInside(text: string): string {
-  const spanAt: (at: number) => Span | undefined = spanFinder(text);
-  let result: string = "";
-  let from: number = 0;
-  for (let at: number = text.indexOf("$"); at >= 0; at = text.indexOf("$", at + 1)) {
-    const span: Span | undefined = spanAt(at);
+  const spanAt = spanFinder(text);
+  let result = "";
+  let from = 0;
+  for (let at = text.indexOf("$"); at >= 0; at = text.indexOf("$", at + 1)) {
+    const span = spanAt(at);
     if (span === undefined) continue;
     result += `${text.slice(from, at)}$`;
     from = at;

@@ -27,26 +27,26 @@ export function plainData(reader: Reader, start: Place, options: PlainOptions = 
 
   function copy(given: Place): unknown {
     if (++budget.values > reader.limits.values) exceed(reader.limits, "values", detailsOf(start));
-    const place: Place = reader.follow(given, !verbatim);
+    const place = reader.follow(given, !verbatim);
     const { node } = place;
-    const override: { readonly value: unknown } | undefined = reader.overrideAt(place);
+    const override = reader.overrideAt(place);
     if (override !== undefined) return override.value;
     if (node?.kind === "opaque") return node.value;
     if (node?.kind === "scalar") {
-      const filled: ScalarNode = reader.scalar(place as Place<ScalarNode>);
+      const filled = reader.scalar(place as Place<ScalarNode>);
       return leaf === undefined ? filled.value : leaf(filled, place);
     }
     if (node === undefined) return undefined;
-    const again: number = place === given ? -1 : parents.findIndex((parent: Place): boolean => parent.node === node);
+    const again = place === given ? -1 : parents.findIndex((parent) => parent.node === node);
     if (again >= 0) failCycle(given, parents.slice(again));
     if (parents.length > reader.limits.depth) exceed(reader.limits, "depth", detailsOf(start));
-    const result: object = node.kind === "list" ? [] : {};
+    const result = node.kind === "list" ? [] : {};
     parents.push(place);
     for (const child of joined ? joinedChildren(place) : writtenChildren(place)) {
       if (!verbatim && NOTE_KEYS.has(child.key as string)) continue;
       try {
         assign(result, child.key, copy(child));
-      } catch (error: unknown) {
+      } catch (error) {
         if (issuesOf(error).some(isLimit)) throw error;
         issues.push(...issuesOf(error));
       }
@@ -55,21 +55,21 @@ export function plainData(reader: Reader, start: Place, options: PlainOptions = 
     return result;
   }
 
-  const data: unknown = withinStack((): unknown => copy(start));
+  const data = withinStack(() => copy(start));
   failOnAny(issues);
   return data;
 }
 
 /** The same data, but each value is worked out when it is read, so that a computed value needs only what it uses. */
 export function lazyData(reader: Reader, given: Place): unknown {
-  const place: Place = reader.follow(given);
-  const node: Node | undefined = place.node;
+  const place = reader.follow(given);
+  const node = place.node;
   if ((node?.kind !== "record" && node?.kind !== "list") || reader.overrideAt(place)) return plainData(reader, place);
-  const data: object = node.kind === "list" ? [] : {};
+  const data = node.kind === "list" ? [] : {};
   const define = (key: Key, child: Node): object =>
     Object.defineProperty(data, key, {
       enumerable: true,
-      get: (): unknown => lazyData(reader, placeIn(place, key, child)),
+      get: () => lazyData(reader, placeIn(place, key, child)),
     });
   for (const [key, child] of childrenOf(node)) define(key, child);
   return data;

@@ -1,5 +1,4 @@
 import { ConfigError, failOnAny, messageOf } from "../issues/config-error.js";
-import type { Issue } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
 import { scrub } from "../issues/scrubbing.js";
 import { nodeFromData } from "./data.js";
@@ -18,7 +17,7 @@ import {
 import { mayHoldDirectives } from "./parsed.js";
 import { foldPath, type Key, readReference } from "./path.js";
 import { detailsOf, failAt, failCycle, holding, issueAt, keysOf, type Place, rootPlace } from "./place.js";
-import { type Part, soleVariable } from "./placeholders.js";
+import { soleVariable } from "./placeholders.js";
 import { lazyData } from "./plain.js";
 import { literalSecrets } from "./secret-text.js";
 import type { Tree } from "./tree.js";
@@ -77,14 +76,14 @@ export class Reader implements Surroundings {
 
   /** The place at a path. References on the way are followed; one at its end is not. */
   find(keys: readonly Key[]): Place {
-    return keys.reduce((place: Place, key: Key): Place => childOf(this.#follow(place, true, false), key), this.root);
+    return keys.reduce<Place>((place, key) => childOf(this.#follow(place, true, false), key), this.root);
   }
 
   /** The value that `override` put at a place, in a box. */
   overrideAt(place: Place): { readonly value: unknown } | undefined {
     const { overrides } = this.settings;
     if (overrides.size === 0) return undefined;
-    const path: string = foldPath(keysOf(place));
+    const path = foldPath(keysOf(place));
     return overrides.has(path) ? { value: overrides.get(path) } : undefined;
   }
 
@@ -95,12 +94,12 @@ export class Reader implements Surroundings {
 
   /** A scalar with its placeholders filled. */
   scalar(place: Place<ScalarNode>): ScalarNode {
-    const parts: Part[] | undefined = partsOf(place, this.limits);
-    let node: ScalarNode = place.node;
+    const parts = partsOf(place, this.limits);
+    let node = place.node;
     if (parts === undefined) {
       if (node.origin.hiddenAs !== undefined) this.revealed.add(String(node.value));
     } else if ((node.value as string).includes("${ref:")) {
-      node = this.#tracked(place, node, (): ScalarNode => expand(place, parts, this));
+      node = this.#tracked(place, node, () => expand(place, parts, this));
     } else {
       node = expand(place, parts, this);
     }
@@ -109,7 +108,7 @@ export class Reader implements Surroundings {
   }
 
   variable(name: string, place: Place): string | undefined {
-    const value: string | undefined = onBehalfOf(place, (): string | undefined => this.settings.variables.get(name));
+    const value = onBehalfOf(place, () => this.settings.variables.get(name));
     if (value !== undefined) this.revealed.add(value);
     return value;
   }
@@ -121,9 +120,9 @@ export class Reader implements Surroundings {
 
   /** The value of text that is a lone `${NAME}`, if the real environment has it. That lookup cannot fail. */
   realVariableIn(text: string): string | undefined {
-    let value: string | undefined = this.#lone.get(text);
+    let value = this.#lone.get(text);
     if (value !== undefined) return value;
-    const name: string | undefined = soleVariable(text);
+    const name = soleVariable(text);
     value = name === undefined ? undefined : this.settings.variables.real(name);
     if (value === undefined || value.length > this.limits.stringLength) return undefined;
     this.revealed.add(value);
@@ -132,9 +131,9 @@ export class Reader implements Surroundings {
   }
 
   referenced(target: string, place: Place, shown: boolean): ScalarNode {
-    const followed: Place = this.follow(this.#target(target, place, shown));
-    const override: { readonly value: unknown } | undefined = this.overrideAt(followed);
-    const found: Place = override
+    const followed = this.follow(this.#target(target, place, shown));
+    const override = this.overrideAt(followed);
+    const found = override
       ? holding(followed, nodeFromData(override.value, makeOrigin({ literal: true }), this.limits))
       : followed;
     if (found.node?.kind === "scalar" && found.node.value !== null) return this.scalar(found as Place<ScalarNode>);
@@ -143,8 +142,7 @@ export class Reader implements Surroundings {
 
   evaluate(place: Place<ComputedNode>): Evaluation {
     const { node } = place;
-    const evaluation: Evaluation =
-      this.settings.kept.get(node) ?? this.#tracked(place, node, (): Evaluation => this.#run(place));
+    const evaluation = this.settings.kept.get(node) ?? this.#tracked(place, node, () => this.#run(place));
     if (node.once) this.settings.kept.set(node, evaluation);
     for (const input of evaluation.inputs) this.onRead?.(input);
     return evaluation;
@@ -155,18 +153,18 @@ export class Reader implements Surroundings {
 
   #run(place: Place<ComputedNode>): Evaluation {
     const { compute, once, origin, mark } = place.node;
-    const inputs: Map<Node, Place<ScalarNode>> = new Map();
-    const outer: Reader["onRead"] = this.onRead;
-    this.onRead = (input: Place<ScalarNode>): void => void inputs.set(input.node, input);
+    const inputs = new Map<Node, Place<ScalarNode>>();
+    const outer = this.onRead;
+    this.onRead = (input) => void inputs.set(input.node, input);
     if (!once) this.volatileReads++;
     try {
-      const value: unknown = compute(lazyData(this, this.root));
+      const value = compute(lazyData(this, this.root));
       const final: Origin = { ...origin, literal: true, hiddenAs: COMPUTED_VALUE };
-      const node: Node | undefined = value === undefined ? undefined : nodeFromData(value, final, this.limits, mark);
+      const node = value === undefined ? undefined : nodeFromData(value, final, this.limits, mark);
       return { node, inputs: [...inputs.values()] };
-    } catch (error: unknown) {
+    } catch (error) {
       if (error instanceof ConfigError) throw error;
-      const message: string = `the computed value threw: ${this.scrub(messageOf(error))}`;
+      const message = `the computed value threw: ${this.scrub(messageOf(error))}`;
       throw new ConfigError([issueAt(place, "invalid", message)], { cause: error });
     } finally {
       this.onRead = outer;
@@ -180,13 +178,13 @@ export class Reader implements Surroundings {
       return this.#follow(holding(place, this.evaluate(place as Place<ComputedNode>).node), references, stopAtOverride);
     }
     if (references && isReference(node)) {
-      return this.#tracked(place, node, (): Place => {
+      return this.#tracked(place, node, () => {
         return this.#follow(this.#referenceTarget(place as Place<RecordNode>), true, stopAtOverride);
       });
     }
-    const path: string | undefined = this.#wholeReference(place);
+    const path = this.#wholeReference(place);
     if (path === undefined) return place;
-    return this.#tracked(place, node, (): Place => {
+    return this.#tracked(place, node, () => {
       return this.#follow(this.#target(path, place, true), references, stopAtOverride);
     });
   }
@@ -200,11 +198,9 @@ export class Reader implements Surroundings {
   }
 
   #referenceTarget(place: Place<RecordNode>): Place {
-    const others: Place[] = writtenChildren(place).filter(
-      ({ key }: Place): boolean => key !== "$ref" && key !== "$comment",
-    );
+    const others = writtenChildren(place).filter(({ key }) => key !== "$ref" && key !== "$comment");
     failOnAny(
-      others.map((other: Place): Issue =>
+      others.map((other) =>
         issueAt(
           other,
           "bad-ref",
@@ -213,20 +209,20 @@ export class Reader implements Surroundings {
         ),
       ),
     );
-    const link: Place = holding(place, place.node.entries.get("$ref"));
+    const link = holding(place, place.node.entries.get("$ref"));
     if (stringIn(link.node) === undefined) failAt(link, "bad-ref", "$ref takes a path as text");
     const { value, origin } = this.scalar(link as Place<ScalarNode>);
     return this.#target(value as string, link, origin.hiddenAs === undefined);
   }
 
   #target(path: string, from: Place, shown: boolean): Place {
-    const known: Place | undefined = this.#targets.get(path);
+    const known = this.#targets.get(path);
     if (known !== undefined) return known;
-    const volatileReads: number = this.volatileReads;
-    const keys: Key[] | undefined = readReference(path);
-    const name: string = shown ? `the reference ${quote(path)}` : "the reference";
+    const volatileReads = this.volatileReads;
+    const keys = readReference(path);
+    const name = shown ? `the reference ${quote(path)}` : "the reference";
     if (keys === undefined) failAt(from, "bad-ref", `${name} is not a path`);
-    const target: Place = this.find(keys);
+    const target = this.find(keys);
     if (target.node !== undefined && volatileReads === this.volatileReads) this.#targets.set(path, target);
     if (target.node !== undefined || this.overrideAt(target) !== undefined) return target;
     return failAt(from, "bad-ref", `${name} points to nothing`, shown ? hintForMissing(target) : undefined);
@@ -234,19 +230,19 @@ export class Reader implements Surroundings {
 
   #tracked<T>(place: Place, node: Node, step: () => T): T {
     if (this.#results.has(node)) {
-      const known: unknown = this.#results.get(node);
+      const known = this.#results.get(node);
       if (known instanceof ConfigError) throw known;
       return known as T;
     }
-    const start: number = this.#active.findIndex((other: Place): boolean => other.node === node);
+    const start = this.#active.findIndex((other) => other.node === node);
     if (start >= 0) failCycle(place, this.#active.slice(start));
     if (this.#active.length >= this.limits.depth) exceed(this.limits, "depth", detailsOf(this.#active[0]!));
     this.#active.push(place);
     try {
-      const result: T = step();
+      const result = step();
       this.#results.set(node, result);
       return result;
-    } catch (error: unknown) {
+    } catch (error) {
       if (error instanceof ConfigError) this.#results.set(node, error);
       throw error;
     } finally {

@@ -23,13 +23,13 @@ const ADDRESS_FORMS: readonly RegExp[] = [
   // MySQL's user:password@tcp(host), and Oracle's jdbc:oracle:thin:user/password@
   /(?<=^[^\s/:]{1,256}:)(?!\/\/).{1,4096}(?=@(?:tcp|unix)\()|(?<=^jdbc:oracle:\w{1,9}:[^/@]{1,256}\/).{1,4096}(?=@)/,
 ];
-const BEFORE_HOST: RegExp = new RegExp(ADDRESS_FORMS.map((form: RegExp): string => form.source).join("|"), "g");
+const BEFORE_HOST: RegExp = new RegExp(ADDRESS_FORMS.map((form) => form.source).join("|"), "g");
 /** The start of `?token=...` in a URL, `Password=...;` in a connection string, or `"password": ...` in JSON text. */
 const SETTING_NAME: RegExp = /(?<![\w-])([\w-]{2,64})(?: ?= ?|": ?)/g;
 const SETTING_VALUE: RegExp = /(?<=")(?:\\.|[^"\\])+|(?<=')(?:\\.|[^'\\])+|(?<!["'])[^\s&;]+/y;
 
 export function isSecretName(key: Key): boolean {
-  const words: string = wordsOf(String(key)).join(" ");
+  const words = wordsOf(String(key)).join(" ");
   return SECRET_WORD.test(words) || SECRET_ENDING.test(words);
 }
 
@@ -39,13 +39,13 @@ export function hasSecretName(place: Place): boolean {
 
 /** Replaces the passwords inside a URL or a connection string. */
 export function replacePasswords(text: string, replace: (password: string) => string): string {
-  const masked: string = text.includes("@") ? text.replace(BEFORE_HOST, replace) : text;
+  const masked = text.includes("@") ? text.replace(BEFORE_HOST, replace) : text;
   let [result, from] = ["", 0];
   for (const { 0: start, 1: name, index } of masked.matchAll(SETTING_NAME)) {
     if (index < from || !isSecretName(name!)) continue;
-    const at: number = index + start.length + Number(/["']/.test(masked[index + start.length] ?? ""));
+    const at = index + start.length + Number(/["']/.test(masked[index + start.length] ?? ""));
     SETTING_VALUE.lastIndex = at;
-    const value: string | undefined = SETTING_VALUE.exec(masked)?.[0];
+    const value = SETTING_VALUE.exec(masked)?.[0];
     if (value === undefined) continue;
     result += masked.slice(from, at) + replace(value);
     from = at + value.length;
@@ -55,7 +55,7 @@ export function replacePasswords(text: string, replace: (password: string) => st
 
 export function passwordsIn(text: string): string[] {
   const found: string[] = [];
-  replacePasswords(text, (password: string): string => {
+  replacePasswords(text, (password) => {
     found.push(password, new URLSearchParams(`p=${password}`).get("p")!);
     return password;
   });
@@ -64,10 +64,10 @@ export function passwordsIn(text: string): string[] {
 
 /** The given secrets, those written in the tree, and the passwords inside any of their URLs. */
 export function literalSecrets(root: Place<Node>, known: readonly string[]): Set<string> {
-  const secrets: Set<string> = new Set([...known, ...known.flatMap(passwordsIn)]);
-  walk(root, (place: Place<Node>): void => {
+  const secrets = new Set([...known, ...known.flatMap(passwordsIn)]);
+  walk(root, (place) => {
     if (place.node.kind !== "scalar" || place.node.value === null || typeof place.node.value === "boolean") return;
-    const text: string = textOf(place.node);
+    const text = textOf(place.node);
     for (const password of passwordsIn(text)) secrets.add(password);
     // The second form is the default in `${NAME:-default}`.
     if (hasSecretName(place)) secrets.add(text.replace(/^\$\{\w+:?-(.*)\}$/s, "$1"));

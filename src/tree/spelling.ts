@@ -5,7 +5,7 @@ export function fold(name: string): string {
 
 /** The one name that `spelling` stands for, if there is exactly one. */
 export function matchName(spelling: string, names: Iterable<string>): string | undefined {
-  const folded: string = fold(spelling);
+  const folded = fold(spelling);
   const matches: string[] = [];
   for (const name of names) {
     if (name === spelling) return name;

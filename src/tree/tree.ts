@@ -10,7 +10,7 @@ interface Stack {
 
 function layersAbove(top: Stack | undefined, bottom: Stack | undefined): RecordNode[] {
   const layers: RecordNode[] = [];
-  for (let at: Stack | undefined = top; at !== undefined && at !== bottom; at = at.below) layers.push(at.layer);
+  for (let at = top; at !== undefined && at !== bottom; at = at.below) layers.push(at.layer);
   return layers.reverse();
 }
 
@@ -43,20 +43,20 @@ export class Tree {
 
   /** This tree with more layers on top. Throws if one of them cannot be merged. */
   with(layers: readonly RecordNode[]): Tree {
-    let top: Stack | undefined = this.#top;
-    let canFail: boolean = false;
+    let top = this.#top;
+    let canFail = false;
     for (const layer of layers) {
-      canFail = withinStack((): boolean => checkLayer(layer)) || canFail;
+      canFail = withinStack(() => checkLayer(layer)) || canFail;
       top = { layer, below: top };
     }
-    const tree: Tree = new Tree(top, this.#merged, this.#mergedTo);
+    const tree = new Tree(top, this.#merged, this.#mergedTo);
     if (canFail) tree.#merge();
     return tree;
   }
 
   #merge(): void {
     if (this.#mergedTo === this.#top) return;
-    this.#merged = withinStack((): RecordNode => mergeLayers(this.#merged, layersAbove(this.#top, this.#mergedTo)));
+    this.#merged = withinStack(() => mergeLayers(this.#merged, layersAbove(this.#top, this.#mergedTo)));
     this.#mergedTo = this.#top;
   }
 }
