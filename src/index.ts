@@ -20,17 +20,17 @@ export {
   service,
   str,
   url,
-} from "./builders/builders.js";
+} from "./builders/catalogue.js";
 export { config } from "./builders/config.js";
-export { Injector } from "./injector.js";
+export { Injector } from "./injector/injector.js";
 export { ConfigError } from "./issues/config-error.js";
-export { computed } from "./tree/data.js";
+export { computed } from "./tree/code-data.js";
 
 export type { FactoryOptions, Registrar } from "./builders/config.js";
 export type { Args, Buildable, Builder, Choice, Factory, Infer, Shape } from "./builders/types.js";
-export type { AnyInjector, InjectorOptions } from "./injector.js";
+export type { AnyInjector, InjectorOptions } from "./injector/injector.js";
 export type { Issue, IssueCode, Source } from "./issues/issue.js";
-export type { Section } from "./section.js";
-export type { Computed } from "./tree/data.js";
+export type { Section } from "./injector/section.js";
+export type { Computed } from "./tree/code-data.js";
 export type { Limits } from "./tree/limits.js";
 export type { Path } from "./tree/path.js";

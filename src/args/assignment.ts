@@ -1,5 +1,6 @@
-import type { Declared, Outline } from "../printing/outline.js";
-import { nodeFromData } from "../tree/data.js";
+import type { Declared, Outline } from "../secrets/outline.js";
+import { nodeFromData } from "../tree/code-data.js";
+import { Entries } from "../tree/entries.js";
 import { type Assignment, layerOf } from "../tree/layer.js";
 import { childOf } from "../tree/lookup.js";
 import { makeOrigin, type Node, type RecordNode, scalarNode } from "../tree/node.js";
@@ -21,7 +22,7 @@ function hideSecrets(node: Node, declared: Declared, outline: Outline): Node {
   if (node.kind !== "record") {
     return declared.secret ? { ...node, origin: { ...node.origin, hiddenAs: "the value" } } : node;
   }
-  const entries = new Map<string, Node>();
+  const entries = new Entries<Node>();
   for (const [key, child] of node.entries) entries.set(key, key === "$ref" ? child : hide(child, key));
   return { ...node, entries };
 }

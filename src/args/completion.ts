@@ -1,6 +1,6 @@
 import { visible } from "../issues/rendering.js";
 import { OWN_FLAGS } from "./help.js";
-import type { Parameter } from "./parameters.js";
+import type { Parameter } from "./settable.js";
 
 export const SHELLS: readonly string[] = ["bash", "zsh", "fish"];
 

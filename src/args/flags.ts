@@ -7,7 +7,7 @@ import { assignmentFor, splitSetting } from "./assignment.js";
 import { SHELLS } from "./completion.js";
 import type { Conversion } from "./conversion.js";
 import { OWN_FLAGS } from "./help.js";
-import type { Parameter } from "./parameters.js";
+import type { Parameter } from "./settable.js";
 import { Tokens } from "./tokens.js";
 
 const SHORT_FLAGS: Readonly<Record<string, string>> = { "-C": "--config", "-D": "--set", "-h": "--help" };

@@ -1,6 +1,6 @@
+import { renderValue } from "../inspect/changes.js";
 import { visible } from "../issues/rendering.js";
-import { renderValue } from "../printing/changes.js";
-import type { Parameter } from "./parameters.js";
+import type { Parameter } from "./settable.js";
 
 /** The flags of `loadArgs` itself: the long name, how it is written, and what it does. */
 export const OWN_FLAGS: readonly (readonly [string, string, string])[] = [

@@ -2,13 +2,13 @@ import { writeSync } from "node:fs";
 import { basename } from "node:path";
 import { ruleOfShape } from "../builders/builder.js";
 import type { Shape } from "../builders/types.js";
-import type { AnyInjector } from "../injector.js";
+import type { AnyInjector } from "../injector/injector.js";
+import { type Settings, stateOf } from "../injector/state.js";
+import { changesBetween, flatValues, renderChange, renderValue } from "../inspect/changes.js";
 import { codeOf, failOnAny, issuesOf } from "../issues/config-error.js";
 import { renderIssue, visible } from "../issues/rendering.js";
-import { changesBetween, flatValues, renderChange, renderValue } from "../printing/changes.js";
-import type { Outline } from "../printing/outline.js";
+import type { Outline } from "../secrets/outline.js";
 import { LayerReader } from "../sources/file.js";
-import { type Settings, stateOf } from "../state.js";
 import { layerOf } from "../tree/layer.js";
 import type { Tree } from "../tree/tree.js";
 import { defaultsAround } from "./assignment.js";
@@ -16,7 +16,7 @@ import { completionScript } from "./completion.js";
 import { Conversion } from "./conversion.js";
 import { configFiles, Flags } from "./flags.js";
 import { helpText } from "./help.js";
-import { type Parameter, parametersOf } from "./parameters.js";
+import { type Parameter, parametersOf } from "./settable.js";
 
 export interface ArgsOptions {
   /** Declares the flags, their types and which are secret. Without it, the flags are the values already loaded. */

@@ -1,6 +1,6 @@
 import { fail } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
-import { isPlainObject } from "../tree/data.js";
+import { isPlainObject } from "../tree/code-data.js";
 import { appendKey } from "../tree/path.js";
 import { NAME } from "../tree/placeholders.js";
 import { Fields, makeRule, type Refinement, type Rule, type Spec } from "./rule.js";

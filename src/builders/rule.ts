@@ -1,7 +1,7 @@
 import { fail } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
+import { isSecretName } from "../secrets/patterns.js";
 import type { Key } from "../tree/path.js";
-import { isSecretName } from "../tree/secret-text.js";
 import { fold } from "../tree/spelling.js";
 import type { ScalarType } from "./scalars.js";
 import type { StandardSchema } from "./types.js";

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { visible } from "../issues/rendering.js";
 import { didYouMean, listNames } from "../issues/suggestion.js";
-import { BACKSLASH_HINT } from "../sources/document.js";
+import { BACKSLASH_HINT } from "../sources/formats/document.js";
 import { type ScalarNode, textOf } from "../tree/node.js";
 import { matchName } from "../tree/spelling.js";
 import { numberHint, toDigits, toFloat, toInteger } from "./numbers.js";

@@ -1,20 +1,20 @@
 import { ruleOfShape } from "../builders/builder.js";
 import { ANY_VALUE, type Rule } from "../builders/rule.js";
 import type { Shape } from "../builders/types.js";
-import type { Context } from "../graph/context.js";
-import type { Injector } from "../injector.js";
+import type { Injector } from "../injector/injector.js";
+import { type State, stateOf } from "../injector/state.js";
+import { dryContext, dryPlan, lacksVariable } from "../inspect/dry-run.js";
 import { variablesOf, type VariableUse } from "../inspect/variables.js";
 import { fail } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { visible } from "../issues/rendering.js";
 import { didYouMean } from "../issues/suggestion.js";
-import { Environment } from "../sources/environment.js";
-import { type State, stateOf } from "../state.js";
+import type { Context } from "../plan/context.js";
+import { Environment } from "../sources/variables/environment.js";
 import type { Scheme } from "../tree/expansion.js";
 import { joinedChildren } from "../tree/lookup.js";
 import { NOTE_KEYS } from "../tree/node.js";
 import { issueAt } from "../tree/place.js";
-import { dryContext, dryPlan, lacksVariable } from "../view.js";
 
 /** Takes away all that lies outside the files: variables, `${file:}` and resolvers. */
 export function withoutEnvironment(injector: Injector): Injector {

@@ -1,5 +1,5 @@
+import { renderValue } from "../inspect/changes.js";
 import { visible } from "../issues/rendering.js";
-import { renderValue } from "../printing/changes.js";
 import type { Outcome } from "../sweep/records.js";
 import { paint } from "./output.js";
 

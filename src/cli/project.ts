@@ -5,11 +5,11 @@ import { pathToFileURL } from "node:url";
 import { loadArgs } from "../args/load-args.js";
 import { ownRule } from "../builders/builder.js";
 import type { Shape } from "../builders/types.js";
-import { Injector, type InjectorOptions } from "../injector.js";
+import { Injector, type InjectorOptions } from "../injector/injector.js";
 import { fail, messageOf } from "../issues/config-error.js";
 import type { Source, Warn } from "../issues/issue.js";
-import { failToLoad, isTypeScript } from "../sources/module.js";
-import { isPlainObject } from "../tree/data.js";
+import { failToLoad, isTypeScript } from "../sources/formats/module.js";
+import { isPlainObject } from "../tree/code-data.js";
 
 /** The options that say where the configuration and its factories are. */
 export interface ProjectOptions {

@@ -1,14 +1,14 @@
 import { ruleOfShape } from "../builders/builder.js";
 import type { Rule } from "../builders/rule.js";
 import type { Shape } from "../builders/types.js";
-import { type AnyStep, Assembly, Call, isStep, Lazy, type Plan, Refined, type Service } from "../graph/plan.js";
-import type { AnyInjector } from "../injector.js";
+import type { AnyInjector } from "../injector/injector.js";
+import { stateOf } from "../injector/state.js";
 import { fail, failOnAny } from "../issues/config-error.js";
 import { visible } from "../issues/rendering.js";
-import { stateOf } from "../state.js";
+import { type AnyStep, Assembly, Call, isStep, Lazy, type Plan, Refined, type Service } from "../plan/steps.js";
 import { appendKey } from "../tree/path.js";
 import { pathOf, type Place } from "../tree/place.js";
-import { dryContext, dryPlan, lacksVariable } from "../view.js";
+import { dryContext, dryPlan, lacksVariable } from "./dry-run.js";
 
 export type GraphFormat = "text" | "mermaid" | "dot";
 

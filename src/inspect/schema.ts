@@ -2,11 +2,11 @@ import { ruleOfShape } from "../builders/builder.js";
 import { type Definition, type Fields, type JsonSchema, type Rule, settle, type SpecOf } from "../builders/rule.js";
 import type { Shape } from "../builders/types.js";
 import { valueSchema } from "../builders/validation.js";
-import { Injector } from "../injector.js";
-import { printDefault } from "../printing/defaults.js";
-import type { Outline } from "../printing/outline.js";
-import { stateOf } from "../state.js";
-import { isPlainObject } from "../tree/data.js";
+import { Injector } from "../injector/injector.js";
+import { stateOf } from "../injector/state.js";
+import { printDefault } from "../secrets/defaults.js";
+import type { Outline } from "../secrets/outline.js";
+import { isPlainObject } from "../tree/code-data.js";
 import { anySpelling, literalForms, scalarForms } from "./scalar-schema.js";
 
 export interface SchemaOptions {

@@ -2,17 +2,17 @@ import { mkdirSync, rmSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { ruleOfShape } from "../builders/builder.js";
 import type { Rule } from "../builders/rule.js";
-import type { AnyInjector } from "../injector.js";
+import type { AnyInjector } from "../injector/injector.js";
+import { type State, stateOf } from "../injector/state.js";
 import { codeOf } from "../issues/config-error.js";
-import { Printer } from "../printing/printable.js";
+import { Printer } from "../secrets/printer.js";
 import { fileName } from "../sources/file.js";
-import { type OutputFormat, serialize } from "../sources/serialize.js";
+import { type OutputFormat, serialize } from "../sources/formats/serialize.js";
 import { failToWrite, replaceFile } from "../sources/writing.js";
-import { type State, stateOf } from "../state.js";
 import { pathOf, type Place } from "../tree/place.js";
-import { dryContext, dryPlan, outlineOf, type ShapeOption } from "../view.js";
+import { dryContext, dryPlan, outlineOf, type ShapeOption } from "./dry-run.js";
+import { diff } from "./provenance.js";
 import { SnapshotStyle } from "./snapshot-style.js";
-import { diff } from "./values.js";
 import { variablesOf } from "./variables.js";
 
 export interface SnapshotOptions extends ShapeOption {

@@ -1,10 +1,10 @@
 import type { Rule } from "../builders/rule.js";
-import type { Context } from "../graph/context.js";
+import type { Context } from "../plan/context.js";
 import { partsOf } from "../tree/expansion.js";
 import type { Node } from "../tree/node.js";
 import { pathOf, type Place, sourceOf, walk } from "../tree/place.js";
 import type { Part } from "../tree/placeholders.js";
-import { dryPlan } from "../view.js";
+import { dryPlan } from "./dry-run.js";
 
 export interface VariableUse {
   readonly name: string;

@@ -6,7 +6,7 @@ import { fail } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
 import { suggest } from "../issues/suggestion.js";
 import { fileName } from "../sources/file.js";
-import { nodeFromData } from "../tree/data.js";
+import { nodeFromData } from "../tree/code-data.js";
 import { layerOf } from "../tree/layer.js";
 import { makeOrigin, type RecordNode } from "../tree/node.js";
 import { foldPath, formatPath, parsePath, type Path } from "../tree/path.js";

@@ -1,15 +1,15 @@
 import type { Rule } from "../builders/rule.js";
-import { type AnyInjector, Injector, injectorOf } from "../injector.js";
+import { type AnyInjector, Injector, injectorOf } from "../injector/injector.js";
+import { STATE, type State, stateOf } from "../injector/state.js";
+import { dryContext, dryPlan, withDefaults } from "../inspect/dry-run.js";
 import { unlessFaulty } from "../issues/config-error.js";
-import { STATE, type State, stateOf } from "../state.js";
-import { assign } from "../tree/data.js";
+import { assign } from "../tree/code-data.js";
 import { joinedChildren, writtenChildren } from "../tree/lookup.js";
 import { type ComputedNode, NOTE_KEYS, type ScalarNode, textOf } from "../tree/node.js";
 import { foldPath, formatPath, parsePath } from "../tree/path.js";
 import { holding, keysOf, type Place } from "../tree/place.js";
 import { escapeText } from "../tree/placeholders.js";
 import { isReference, type Reader } from "../tree/reader.js";
-import { dryContext, dryPlan, withDefaults } from "../view.js";
 import { declaredRule } from "./declarations.js";
 import { currentFrame, setActive, usage } from "./scope.js";
 

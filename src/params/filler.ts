@@ -1,8 +1,8 @@
-import { Injector } from "../injector.js";
+import { Injector } from "../injector/injector.js";
+import { type State, stateOf } from "../injector/state.js";
 import { ConfigError, fail } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
-import { type State, stateOf } from "../state.js";
-import { assign } from "../tree/data.js";
+import { assign } from "../tree/code-data.js";
 import { newCell, type Parameter } from "./parameter.js";
 import { currentFrame, currentScope, type Frame, usage } from "./scope.js";
 

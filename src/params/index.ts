@@ -4,7 +4,7 @@ export { configurable, configure } from "./configurable.js";
 export { activate, auditParams, currentParams, exportParams } from "./current.js";
 export { paramsShape } from "./declarations.js";
 export { withParams } from "./overrides.js";
-export { getParam, params, setParam } from "./values.js";
+export { getParam, params, setParam } from "./access.js";
 
 export type { ConfigurableOptions, Configurer } from "./configurable.js";
 export type { Audit } from "./current.js";

@@ -1,9 +1,9 @@
 import { assignmentFor, defaultsAround, splitSetting } from "../args/assignment.js";
 import { Conversion } from "../args/conversion.js";
-import type { AnyInjector } from "../injector.js";
+import type { AnyInjector } from "../injector/injector.js";
+import { STATE, stateOf } from "../injector/state.js";
 import { fail } from "../issues/config-error.js";
-import { STATE, stateOf } from "../state.js";
-import { isPlainObject } from "../tree/data.js";
+import { isPlainObject } from "../tree/code-data.js";
 import { type Assignment, assignmentsOf, layerOf } from "../tree/layer.js";
 import type { Node } from "../tree/node.js";
 import type { Key } from "../tree/path.js";

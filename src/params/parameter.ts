@@ -1,10 +1,10 @@
 import { type Rule, settle } from "../builders/rule.js";
-import { Mode } from "../graph/mode.js";
-import { planAt } from "../graph/planner.js";
 import { failOnAny } from "../issues/config-error.js";
-import { assign, isPlainObject } from "../tree/data.js";
+import { Mode } from "../plan/mode.js";
+import { planAt } from "../plan/planner.js";
+import { isSecretName } from "../secrets/patterns.js";
+import { assign, isPlainObject } from "../tree/code-data.js";
 import { foldPath, formatPath, type Key } from "../tree/path.js";
-import { isSecretName } from "../tree/secret-text.js";
 import { type Frame, usage } from "./scope.js";
 
 let cellCount: number = 0;

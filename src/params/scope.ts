@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from "node:async_hooks";
-import type { Context } from "../graph/context.js";
-import { Injector } from "../injector.js";
-import { type Settings, type State, stateOf } from "../state.js";
+import { Injector } from "../injector/injector.js";
+import { type Settings, type State, stateOf } from "../injector/state.js";
+import type { Context } from "../plan/context.js";
 import type { RecordNode } from "../tree/node.js";
 import { foldPath, formatPath, type Key } from "../tree/path.js";
 import { keysOf } from "../tree/place.js";

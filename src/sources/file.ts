@@ -4,18 +4,19 @@ import { fail, issuesOf } from "../issues/config-error.js";
 import type { Warn } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
 import { suggest } from "../issues/suggestion.js";
-import { nodeFromData } from "../tree/data.js";
+import { nodeFromData } from "../tree/code-data.js";
+import { Entries } from "../tree/entries.js";
 import { exceed, type Limits, withinStack } from "../tree/limits.js";
 import { makeOrigin, type Node, recordNode, type RecordNode, stringIn } from "../tree/node.js";
 import { type Key, readPath } from "../tree/path.js";
 import { failAt, issueAt, type Place, placeIn, rootPlace, sourceOf, walk } from "../tree/place.js";
 import { readText } from "./decoding.js";
-import { BACKSLASH_HINT, Document, isMangledPath } from "./document.js";
-import { parseIni } from "./ini.js";
-import { parseJson } from "./json.js";
-import { readModule } from "./module.js";
-import { parseToml } from "./toml.js";
-import { parseYaml } from "./yaml.js";
+import { BACKSLASH_HINT, Document, isMangledPath } from "./formats/document.js";
+import { parseIni } from "./formats/ini.js";
+import { parseJson } from "./formats/json.js";
+import { readModule } from "./formats/module.js";
+import { parseToml } from "./formats/toml.js";
+import { parseYaml } from "./formats/yaml.js";
 
 export type Format = "json" | "yaml" | "toml" | "ini" | "module";
 
@@ -107,7 +108,7 @@ function sectionOf(place: Place): Key[] {
 
 function nest(layer: RecordNode, keys: readonly Key[]): RecordNode {
   return keys.reduceRight((inner, key) => {
-    return recordNode(new Map([[String(key), inner]]), layer.origin, layer.mark);
+    return recordNode(Entries.from([[String(key), inner]]), layer.origin, layer.mark);
   }, layer);
 }
 
@@ -139,9 +140,8 @@ export class LayerReader {
     const below = names.flatMap((name) => this.#base(placeIn(root, "$extends", name)));
     // This file was read before its bases, but it is the later layer.
     (node.origin as { order: number }).order = makeOrigin().order;
-    const entries = new Map(node.entries);
-    entries.delete("$extends");
-    entries.delete("$section");
+    const entries = node.entries.copy();
+    entries.delete(new Set(["$extends", "$section"]));
     return [...below, recordNode(entries, node.origin, node.mark)].map((layer) => nest(layer, section));
   }
 

@@ -1,11 +1,11 @@
 import { ConfigError, fail, issuesOf } from "../issues/config-error.js";
 import { readText } from "../sources/decoding.js";
-import { Document } from "../sources/document.js";
 import { fileName, formatOf } from "../sources/file.js";
-import { parseJson } from "../sources/json.js";
-import { Digits, toJsonLine } from "../sources/serialize.js";
+import { Document } from "../sources/formats/document.js";
+import { parseJson } from "../sources/formats/json.js";
+import { Digits, toJsonLine } from "../sources/formats/serialize.js";
 import { replaceFile } from "../sources/writing.js";
-import { isPlainObject } from "../tree/data.js";
+import { isPlainObject } from "../tree/code-data.js";
 import { DEFAULT_LIMITS } from "../tree/limits.js";
 import { childrenOf, type Node } from "../tree/node.js";
 import { appendKey } from "../tree/path.js";

@@ -1,7 +1,7 @@
 import { fail } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
-import { lastAtMost } from "../sources/search.js";
-import { assign, isPlainObject } from "../tree/data.js";
+import { lastAtMost } from "../sources/formats/search.js";
+import { assign, isPlainObject } from "../tree/code-data.js";
 import { foldPath, parsePath } from "../tree/path.js";
 import { saveLines } from "./lines.js";
 

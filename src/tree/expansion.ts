@@ -1,8 +1,8 @@
 import { ConfigError, issuesOf, messageOf } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
-import { scrub } from "../issues/scrubbing.js";
 import { didYouMean, listNames } from "../issues/suggestion.js";
+import { scrub } from "../secrets/scrubbing.js";
 import { exceed, isLimit, type Limits } from "./limits.js";
 import { type Origin, scalarNode, type ScalarNode, stringIn, textOf } from "./node.js";
 import { detailsOf, failAt, pathOf, type Place } from "./place.js";

@@ -1,6 +1,7 @@
 import { fail, failOnAny } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
-import { nodeFromData } from "./data.js";
+import { nodeFromData } from "./code-data.js";
+import { Entries } from "./entries.js";
 import { exceed, type Limits } from "./limits.js";
 import { makeOrigin, type Node, type Origin, recordNode, type RecordNode, scalarNode, stringIn } from "./node.js";
 import { mayHoldDirectives } from "./parsed.js";
@@ -13,13 +14,13 @@ export interface Assignment {
 }
 
 export function unsetNode(origin: Origin): Node {
-  return recordNode(new Map([["$unset", scalarNode(true, origin)]]), origin);
+  return recordNode(Entries.from([["$unset", scalarNode(true, origin)]]), origin);
 }
 
 /** One layer that sets each path. With `loose`, its keys match any spelling in the layers below. */
 export function layerOf(assignments: readonly Assignment[], limits: Limits, loose: boolean = false): RecordNode {
   const step = (key: Key, { origin, mark }: Pick<Node, "origin" | "mark">): RecordNode => ({
-    ...recordNode(new Map(), origin, mark),
+    ...recordNode(new Entries(), origin, mark),
     step: typeof key === "number" ? "index" : loose ? "loose" : "key",
   });
   let root = step("", assignments[0]?.node ?? { origin: makeOrigin(), mark: 0 });
@@ -31,8 +32,8 @@ export function layerOf(assignments: readonly Assignment[], limits: Limits, loos
       root = node;
       continue;
     }
-    if (!own.has(root)) own.add((root = { ...root, entries: new Map(root.entries) }));
-    let entries = root.entries as Map<string, Node>;
+    if (!own.has(root)) own.add((root = { ...root, entries: root.entries.copy() }));
+    let entries = root.entries as Entries<Node>;
     for (const [depth, key] of keys.slice(0, -1).entries()) {
       let next = entries.get(String(key));
       if (next === undefined || !own.has(next)) {
@@ -42,12 +43,12 @@ export function layerOf(assignments: readonly Assignment[], limits: Limits, loos
         }
         // Text with a value set inside it can only be the short form of a choice.
         const type = stringIn(next) === undefined ? undefined : next;
-        next = next?.kind === "record" ? { ...next, entries: new Map(next.entries) } : step(keys[depth + 1]!, node);
-        if (type !== undefined) (next.entries as Map<string, Node>).set("type", type);
+        next = next?.kind === "record" ? { ...next, entries: next.entries.copy() } : step(keys[depth + 1]!, node);
+        if (type !== undefined) (next.entries as Entries<Node>).set("type", type);
         entries.set(String(key), next);
         own.add(next);
       }
-      entries = (next as RecordNode).entries as Map<string, Node>;
+      entries = (next as RecordNode).entries as Entries<Node>;
     }
     entries.set(String(keys.at(-1)), node);
   }

@@ -13,15 +13,18 @@ export interface Limits {
   readonly values: number;
   /** Characters in a string once its placeholders are filled. 1,048,576 by default. */
   readonly stringLength: number;
+  /** Characters that placeholders and aliases add up to, in one file or one read. 33,554,432 by default. */
+  readonly totalText?: number;
 }
 
-export const DEFAULT_LIMITS: Limits = { fileSize: 16 * 2 ** 20, depth: 200, values: 1_000_000, stringLength: 2 ** 20 };
+export const DEFAULT_LIMITS: Required<Limits> = { fileSize: 16 * 2 ** 20, depth: 200, values: 1_000_000, stringLength: 2 ** 20, totalText: 2 ** 25 };
 
 const EXCESS: Readonly<Record<keyof Limits, string>> = {
   fileSize: "the file is larger than # bytes",
   depth: "nesting or references go more than # deep",
   values: "there are more than # values",
   stringLength: "the expanded text is longer than # characters",
+ totalText: "placeholders or aliases make more than # characters of text",
 };
 
 export function readLimits(given: Partial<Limits> = {}): Limits {

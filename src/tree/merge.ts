@@ -1,10 +1,11 @@
+import { Entries } from "./entries.js";
 import { listNode, type ListNode, type Node, type RecordNode, stringIn, textOf } from "./node.js";
 import { mayHoldDirectives } from "./parsed.js";
 import { indexIn } from "./path.js";
 import { failAt, type Place, placeIn, rootPlace } from "./place.js";
 import { fold, matchName } from "./spelling.js";
 
-type Draft = { -readonly [K in keyof RecordNode]: RecordNode[K] } & { entries: Map<string, Node> };
+type Draft = { -readonly [K in keyof RecordNode]: RecordNode[K] } & { entries: Entries<Node> };
 
 /** The records made during one run of merges. Nothing else has seen them, so later layers change them in place. */
 type Drafts = Set<Node>;
@@ -75,13 +76,13 @@ function patchList(base: readonly Node[], place: Place<RecordNode>, drafts: Draf
 
 /** What is left of `base` for the keys of `over` to be laid on. */
 function draftUnder(base: Node | undefined, over: RecordNode): Draft {
-  const draft: Draft = { kind: "record", origin: over.origin, mark: over.mark, entries: new Map() };
+  const draft: Draft = { kind: "record", origin: over.origin, mark: over.mark, entries: new Entries() };
   if (base === undefined || over.entries.has("$replace") || over.entries.has("$ref")) return draft;
   if (base.kind !== "record") return stringIn(base) === undefined ? draft : { ...draft, impliedType: base };
   if (changesType(base, over)) return { ...draft, dropped: base };
   // Keys laid over a reference keep the `$ref`, so that planning can say where to set them instead.
   if (base.entries.has("$ref") && typeOf(over) !== undefined) return draft;
-  return { ...base, ...draft, entries: new Map(base.entries) };
+  return { ...base, ...draft, entries: base.entries.copy() };
 }
 
 function mergeRecord(base: Node | undefined, place: Place<RecordNode>, drafts: Drafts): RecordNode {
@@ -102,7 +103,7 @@ function mergeRecord(base: Node | undefined, place: Place<RecordNode>, drafts: D
       !draft.entries.has(spelling) && (over.step === undefined ? hasInstructions(child) : over.step === "loose");
     const key = loose ? (matchName(spelling, draft.entries.keys()) ?? spelling) : spelling;
     const merged = mergeNode(draft.entries.get(key), placeIn(place, key, child), drafts);
-    if (merged === undefined) draft.entries.delete(key);
+    if (merged === undefined) draft.entries.delete(new Set([key]));
     else draft.entries.set(key, merged);
   }
   return draft;

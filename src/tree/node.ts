@@ -1,4 +1,5 @@
 import type { Source } from "../issues/issue.js";
+import type { Entries } from "./entries.js";
 
 export type Scalar = string | number | bigint | boolean | null;
 
@@ -41,8 +42,8 @@ export interface ListNode extends Marked {
 
 export interface RecordNode extends Marked {
   readonly kind: "record";
-  /** A Map, so that no key can reach a prototype. */
-  readonly entries: ReadonlyMap<string, Node>;
+
+  readonly entries: Entries<Node>;
   /** Set on the steps of a path (`a.b[0]`), which reach into what is there. `loose` steps match any spelling. */
   readonly step?: "key" | "loose" | "index";
   /** The record of lower layers that a change of `type` dropped. */
@@ -87,7 +88,7 @@ export function listNode(items: readonly Node[], origin: Origin, mark: Mark = 0)
   return { kind: "list", origin, mark, items };
 }
 
-export function recordNode(entries: ReadonlyMap<string, Node>, origin: Origin, mark: Mark = 0): RecordNode {
+export function recordNode(entries: Entries<Node>, origin: Origin, mark: Mark = 0): RecordNode {
   return { kind: "record", origin, mark, entries };
 }
 

@@ -1,3 +1,4 @@
+import { Entries } from "./entries.js";
 import {
   listNode,
   type Mark,
@@ -18,7 +19,7 @@ export type Parsed = Readonly<Record<string, unknown>>;
 export class ParsedRecord implements RecordNode {
   readonly kind: RecordNode["kind"] = "record";
   readonly #data: Parsed;
-  #entries: Map<string, Node> | undefined;
+  #entries: Entries<Node> | undefined;
 
   constructor(
     data: Parsed,
@@ -33,13 +34,13 @@ export class ParsedRecord implements RecordNode {
     return this.#entries === undefined ? this.#data : undefined;
   }
 
-  get entries(): ReadonlyMap<string, Node> {
+  get entries(): Entries<Node> {
     return (this.#entries ??= entriesOf(this.#data, this.origin, this.mark));
   }
 }
 
-function entriesOf(data: Parsed, origin: Origin, parent: Mark, special?: ReadonlySet<unknown>): Map<string, Node> {
-  const entries = new Map<string, Node>();
+function entriesOf(data: Parsed, origin: Origin, parent: Mark, special?: ReadonlySet<unknown>): Entries<Node> {
+  const entries = new Entries<Node>();
   for (const key of Object.keys(data)) entries.set(key, parsedNode(data[key], origin, { parent, key }, special));
   return entries;
 }

@@ -1,6 +1,6 @@
 import { failOnAny, issuesOf } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
-import { assign } from "./data.js";
+import { assign } from "./code-data.js";
 import { exceed, isLimit, withinStack } from "./limits.js";
 import { joinedChildren, writtenChildren } from "./lookup.js";
 import { childrenOf, type Node, NOTE_KEYS, type ScalarNode } from "./node.js";

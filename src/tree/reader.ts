@@ -1,7 +1,8 @@
 import { ConfigError, failOnAny, messageOf } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
-import { scrub } from "../issues/scrubbing.js";
-import { nodeFromData } from "./data.js";
+import { literalSecrets } from "../secrets/patterns.js";
+import { scrub } from "../secrets/scrubbing.js";
+import { nodeFromData } from "./code-data.js";
 import { expand, onBehalfOf, partsOf, type Scheme, type Surroundings, type Variables } from "./expansion.js";
 import { exceed, type Limits } from "./limits.js";
 import { childOf, hintForMissing, writtenChildren } from "./lookup.js";
@@ -19,7 +20,6 @@ import { foldPath, type Key, readReference } from "./path.js";
 import { detailsOf, failAt, failCycle, holding, issueAt, keysOf, type Place, rootPlace } from "./place.js";
 import { soleVariable } from "./placeholders.js";
 import { lazyData } from "./plain.js";
-import { literalSecrets } from "./secret-text.js";
 import type { Tree } from "./tree.js";
 
 export const COMPUTED_VALUE: string = "the computed value";

@@ -1,3 +1,4 @@
+import { Entries } from "./entries.js";
 import { checkLayer } from "./layer.js";
 import { withinStack } from "./limits.js";
 import { mergeLayers } from "./merge.js";
@@ -20,7 +21,7 @@ export class Tree {
   #merged: RecordNode;
   #mergedTo: Stack | undefined;
 
-  constructor(top?: Stack, merged: RecordNode = recordNode(new Map(), makeOrigin()), mergedTo?: Stack) {
+  constructor(top?: Stack, merged: RecordNode = recordNode(new Entries(), makeOrigin()), mergedTo?: Stack) {
     this.#top = top;
     this.#merged = merged;
     this.#mergedTo = mergedTo;

@@ -1,0 +1,112 @@
+import { typeName } from "../builders/builder.js";
+import { type Fields, type Rule, settle } from "../builders/rule.js";
+import type { Literal } from "../builders/scalars.js";
+import { unlessFaulty } from "../issues/config-error.js";
+import { printDefault } from "../secrets/defaults.js";
+import type { Outline } from "../secrets/outline.js";
+import { Printer } from "../secrets/printer.js";
+import { childOf, joinedChildren } from "../tree/lookup.js";
+import { type Node, NOTE_KEYS } from "../tree/node.js";
+import { formatPath } from "../tree/path.js";
+import { keysOf, type Place } from "../tree/place.js";
+import { isReference } from "../tree/reader.js";
+
+/** Factories that share factories can spell more paths than any screen could list. */
+const MOST_PARAMETERS: number = 5000;
+
+/** One thing that a flag can set. */
+export interface Parameter {
+  readonly flag: string;
+  readonly type: string;
+  /** The printable value that it has without a flag. */
+  readonly value: unknown;
+  readonly required: boolean;
+  readonly variable: string | undefined;
+  readonly choices: readonly string[];
+  readonly description: string | undefined;
+  /** The choice that it belongs to, such as `store.type=postgres`. */
+  readonly condition: string | undefined;
+}
+
+function typeOfNode(node: Node | undefined): string {
+  if (node?.kind !== "scalar") return node?.kind === "list" ? "list" : "value";
+  return { number: "number", bigint: "number", boolean: "bool", string: "str" }[typeof node.value as string] ?? "value";
+}
+
+function typeOfRule(rule: Rule): string {
+  const { spec } = settle(rule);
+  if (spec.kind === "list" || spec.kind === "dict") return `${spec.kind} of ${typeOfRule(spec.item).split(" ")[0]}`;
+  return spec.kind === "standard" || spec.kind === "converter" ? "value" : typeName(settle(rule));
+}
+
+/** What the shape declares, or without one the values that the configuration has. */
+export function parametersOf(outline: Outline, shape: Rule | undefined): Parameter[] {
+  const { reader } = outline;
+  const parameters = new Map<string, Parameter>();
+  const open = new Set<Fields>();
+  let visits = 0;
+
+  function add(
+    place: Place,
+    rule: Rule | undefined,
+    type: string,
+    choices: readonly string[],
+    condition?: string,
+  ): void {
+    const keys = keysOf(place);
+    const value = place.node
+      ? new Printer(outline).print(place)
+      : rule && printDefault(rule, outline.at(keys).secret, outline);
+    const required = value === undefined && rule?.optional === false;
+    const flag = `--${formatPath(keys)}`;
+    const parameter: Parameter = {
+      flag,
+      type,
+      value,
+      required,
+      variable: rule?.env,
+      choices,
+      description: rule?.description,
+      condition,
+    };
+    if (!parameters.has(`${flag} ${condition}`)) parameters.set(`${flag} ${condition}`, parameter);
+  }
+
+  function addFields(fields: Fields, place: Place, condition: string | undefined): void {
+    if (open.has(fields)) return;
+    open.add(fields);
+    for (const { name, rule } of fields.list) addRule(rule, { ...childOf(place, name), key: name }, condition);
+    open.delete(fields);
+  }
+
+  function target(place: Place): Place {
+    return isReference(place.node) ? (unlessFaulty(() => reader.follow(place)) ?? place) : place;
+  }
+
+  function addRule(given: Rule, written: Place, condition: string | undefined): void {
+    const rule = settle(given);
+    const { spec } = rule;
+    const place = spec.kind === "json" ? written : target(written);
+    if (spec.kind === "service" || spec.kind === "given" || ++visits > MOST_PARAMETERS) return;
+    if (spec.kind === "lazy") return addRule(spec.inner, place, condition);
+    if (spec.kind === "object") return addFields(spec.fields, place, condition);
+    if (spec.kind === "factory") return addFields(spec.factory.fields, place, condition);
+    if (spec.kind !== "choice") {
+      const values = spec.kind === "scalar" ? ((spec.type.schema["enum"] as Literal[] | undefined) ?? []) : [];
+      return add(place, rule, values.length > 0 ? "choice" : typeOfRule(rule), values.map(String), condition);
+    }
+    const type: Place = { ...childOf(place, "type"), ...(place.node?.kind === "scalar" && { node: place.node }) };
+    add(type, rule, "choice", [...spec.choices.keys()], condition);
+    for (const [name, { fields }] of spec.choices) addFields(fields, place, `${formatPath(keysOf(type))}=${name}`);
+  }
+
+  function addValues(place: Place): void {
+    if (isReference(place.node) || NOTE_KEYS.has(place.key as string)) return;
+    if (place.node?.kind === "record") joinedChildren(place).forEach(addValues);
+    else add(place, undefined, typeOfNode(place.node), []);
+  }
+
+  if (shape === undefined) addValues(reader.root);
+  else addRule(shape, reader.root, undefined);
+  return [...parameters.values()];
+}

@@ -1,0 +1,240 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+import type { Container, ServiceIdentifier } from "inversify";
+import { ownRule, ruleOf } from "../builders/builder.js";
+import type { Buildable, Constructible, Infer } from "../builders/types.js";
+import { emitWarning, fail } from "../issues/config-error.js";
+import type { Issue } from "../issues/issue.js";
+import { quote } from "../issues/rendering.js";
+import { suggest } from "../issues/suggestion.js";
+import { filesFor } from "../sources/directory.js";
+import { fileName, type FileOptions, LayerReader } from "../sources/file.js";
+import { exportOf } from "../sources/formats/module.js";
+import { type Resolver, schemesFor } from "../sources/schemes.js";
+import { readEnvFile } from "../sources/variables/env-file.js";
+import { Environment, layerFromVariables } from "../sources/variables/environment.js";
+import { nodeFromData } from "../tree/code-data.js";
+import { layerOf, unsetNode } from "../tree/layer.js";
+import { type Limits, readLimits, withinStack } from "../tree/limits.js";
+import { spellingsOf } from "../tree/lookup.js";
+import { makeOrigin, type Node } from "../tree/node.js";
+import { foldPath, parsePath, type Path } from "../tree/path.js";
+import { keysOf } from "../tree/place.js";
+import { Tree } from "../tree/tree.js";
+import { HANDLE, type Keys, type SectionMethods, SectionObject } from "./section.js";
+import { STATE, State, stateOf } from "./state.js";
+
+export interface InjectorOptions {
+  /** Stands in for `process.env`, which is otherwise read at each load and never written. */
+  readonly env?: Readonly<Record<string, string | undefined>> | undefined;
+  /** An application's own inversify container, to take services from and bind objects in. */
+  readonly container?: Container | undefined;
+  /** Placeholder schemes of your own: `${vault:x}` calls `resolvers.vault("x")`. */
+  readonly resolvers?: Readonly<Record<string, Resolver>> | undefined;
+  readonly limits?: Partial<Limits> | undefined;
+  /** Takes the warnings, which otherwise go to `process.emitWarning`. */
+  readonly onWarning?: ((issue: Issue) => void) | undefined;
+}
+
+/** What an injector can do beyond a section. Each loader adds its layers on top, or throws and changes nothing. */
+export interface InjectorMethods<Data = unknown> extends SectionMethods {
+  /** Adds a copy of an object. Functions and instances in it pass through as they are. */
+  load(data: object): this;
+  /** Adds one value. An object is merged into what is there, as in any layer. */
+  set(path: Path, value: unknown): this;
+  /** Removes a key or a list item, if it is there. */
+  delete(path: Path): this;
+  /** Adds a JSON, YAML, TOML or INI file, or a module. */
+  loadFile(file: string | URL, options?: FileOptions): this;
+  /**
+   * Adds `default.*`, `<environment>.*`, `local.*` and `local-<environment>.*`, those that exist, in that order.
+   * The environment is the option, `APP_ENV`, `NODE_ENV` or `development`.
+   */
+  loadDir(directory: string | URL, options?: { readonly environment?: string | undefined }): this;
+  /** Reads variables for placeholders. The real environment wins over them, and `process.env` is not changed. */
+  loadEnvFile(file?: string | URL, options?: { readonly optional?: boolean | undefined }): this;
+  /** Adds the variables that start with a prefix: for `APP`, `APP_DB__POOL_SIZE` sets `db.poolSize`. */
+  loadEnv(prefix: string): this;
+  /** An independent injector with these layers and then `data`, its own instances, and a child container. */
+  fork(data?: object): Injector<Data>;
+  /** The inversify container. Reading this is what first loads inversify. */
+  readonly container: Container;
+  /** Binds a value as a service, in place of any earlier binding. The value stays the caller's to close. */
+  provide<T>(id: ServiceIdentifier<T>, value: T): this;
+  /** Binds the object that a factory builds from a path as a service. It is built once, when first asked for. */
+  bind<B extends Buildable>(
+    id: string | symbol | { readonly prototype: Partial<Infer<B>> },
+    path: Path,
+    factory: B,
+  ): this;
+  /** Swaps a node, or every use of a factory, for a value. The configuration that it replaces is not checked. */
+  override(pathOrFactory: Path | Constructible, value: unknown): this;
+  /**
+   * Waits for builds in progress, then closes what was built: dependents first, one at a time, each once.
+   * It goes on past failures, and rejects with all of them.
+   */
+  dispose(): Promise<void>;
+  [Symbol.asyncDispose](): Promise<void>;
+}
+
+/** The root section of a configuration, and the owner of what is built from it. `Data` types its keys. */
+export type Injector<Data = unknown> = InjectorMethods<Data> & Keys<Data, InjectorMethods>;
+
+/** An injector, however its keys are typed. */
+export type AnyInjector = Pick<InjectorMethods, "check" | "container" | "dispose">;
+
+export interface InjectorConstructor {
+  new <Data = unknown>(data?: object, options?: InjectorOptions): Injector<Data>;
+}
+
+const OPTIONS: readonly string[] = ["env", "container", "resolvers", "limits", "onWarning"];
+
+function newState(options: InjectorOptions): State {
+  for (const key of Object.keys(options)) {
+    if (!OPTIONS.includes(key)) {
+      fail("usage", `no such option ${quote(key)}`, { hint: suggest(key, OPTIONS, "The options are") });
+    }
+  }
+  const { env, container, resolvers = {}, onWarning = emitWarning } = options;
+  if (container !== undefined && typeof container.inspectCurrentPlan !== "function") {
+    fail("usage", "the container option takes a Container of inversify 8.3 or later");
+  }
+  const limits = readLimits(options.limits);
+  return new State(
+    {
+      tree: new Tree(),
+      variables: new Environment(env ?? process.env, limits),
+      schemes: schemesFor(resolvers, limits),
+      overrides: new Map(),
+      replacedFactories: new Map(),
+      kept: new Map(),
+      shapes: [],
+      limits,
+      env,
+      onWarning,
+    },
+    container,
+  );
+}
+
+function nodeOf(data: unknown, { limits }: State): Node {
+  return withinStack(() => nodeFromData(data, makeOrigin(), limits));
+}
+
+class InjectorObject extends SectionObject {
+  constructor(data?: object, options: InjectorOptions | State = {}) {
+    super(options instanceof State ? options : newState(options), []);
+    if (data !== undefined) this.load(data);
+  }
+
+  get [STATE](): State {
+    return this[HANDLE].state;
+  }
+
+  get container(): Container {
+    return this[STATE].services.container;
+  }
+
+  load(data: object): this {
+    const state = this[STATE];
+    if (typeof data === "string") fail("usage", "expected an object", { hint: "To read a file, use loadFile." });
+    state.addLayers(new LayerReader(state).content(nodeOf(exportOf(data), state)));
+    return this;
+  }
+
+  set(path: Path, value: unknown): this {
+    const state = this[STATE];
+    if (value === undefined) fail("usage", "set() takes a value", { hint: "To remove a key, use delete()." });
+    state.addLayers([layerOf([{ keys: parsePath(path), node: nodeOf(value, state) }], state.limits)]);
+    return this;
+  }
+
+  delete(path: Path): this {
+    const state = this[STATE];
+    const keys = parsePath(path);
+    const place = state.reader.find(keys);
+    if (keys.length === 0) fail("usage", "delete() takes the path of a key");
+    const node = unsetNode(makeOrigin());
+    const paths = spellingsOf(state.reader.root.node, keysOf(place));
+    state.addLayers(paths.map((each) => layerOf([{ keys: each, node }], state.limits)));
+    return this;
+  }
+
+  loadFile(file: string | URL, options?: FileOptions): this {
+    this[STATE].addLayers(new LayerReader(this[STATE]).file(fileName(file), options));
+    return this;
+  }
+
+  loadDir(directory: string | URL, options: { readonly environment?: string | undefined } = {}): this {
+    const state = this[STATE];
+    const variables = state.readVariables();
+    const files = filesFor(fileName(directory), options.environment, variables, state.warn);
+    state.addLayers(
+      files.flatMap((file) => new LayerReader(state).file(file)),
+      variables,
+    );
+    return this;
+  }
+
+  loadEnvFile(file: string | URL = ".env", { optional = false }: { readonly optional?: boolean } = {}): this {
+    const state = this[STATE];
+    state.addLayers([], state.readVariables(readEnvFile(fileName(file), optional, state.limits, state.warn)));
+    return this;
+  }
+
+  loadEnv(prefix: string): this {
+    const state = this[STATE];
+    const variables = state.readVariables();
+    state.addLayers([layerFromVariables(prefix, variables, state.limits)], variables);
+    return this;
+  }
+
+  fork(data?: object): InjectorObject {
+    return new InjectorObject(data, this[STATE].fork());
+  }
+
+  provide(id: ServiceIdentifier, value: unknown): this {
+    this[STATE].services.provide(id, value);
+    this[STATE].lifecycle.foreign(value);
+    this[STATE].change({});
+    return this;
+  }
+
+  bind(id: ServiceIdentifier, path: Path, factory: unknown): this {
+    this[STATE].bind(id, { kind: "node", keys: parsePath(path), rule: ruleOf(factory) });
+    return this;
+  }
+
+  override(target: Path | Constructible, value: unknown): this {
+    const state = this[STATE];
+    const { overrides, replacedFactories } = state.settings;
+    if (typeof target !== "function") {
+      // A path through a reference names a value of its target.
+      const keys = keysOf(state.reader.find(parsePath(target)));
+      state.change({ overrides: new Map(overrides).set(foldPath(keys), value) });
+      return this;
+    }
+    const spec = ownRule(target)?.spec;
+    if (spec?.kind !== "factory") fail("usage", "override() takes a path or a registered factory");
+    state.change({ replacedFactories: new Map(replacedFactories).set(spec.factory, value) });
+    return this;
+  }
+
+  dispose(): Promise<void> {
+    const { lifecycle, slots } = stateOf(this);
+    return lifecycle.dispose(() => slots.clear());
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.dispose();
+  }
+}
+
+/** An injector around a state that another entry point made. */
+export function injectorOf(state: State): Injector {
+  return new InjectorObject(undefined, state) as unknown as Injector;
+}
+
+/** Loads configuration in layers, and builds object graphs from it. */
+export const Injector: InjectorConstructor = Object.defineProperty(InjectorObject, "name", {
+  value: "Injector",
+}) as unknown as InjectorConstructor;

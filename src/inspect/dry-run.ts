@@ -1,0 +1,75 @@
+import { ruleOfShape } from "../builders/builder.js";
+import type { Rule } from "../builders/rule.js";
+import type { Shape } from "../builders/types.js";
+import type { State } from "../injector/state.js";
+import type { Issue } from "../issues/issue.js";
+import type { Context, Provider } from "../plan/context.js";
+import type { Observer } from "../plan/ledger.js";
+import { planAt, type Planned } from "../plan/planner.js";
+import type { Outline } from "../secrets/outline.js";
+import { Entries } from "../tree/entries.js";
+import { type Assignment, layerOf } from "../tree/layer.js";
+import { type Node, recordNode } from "../tree/node.js";
+import { formatPath } from "../tree/path.js";
+import { keysOf, pathOf, type Place } from "../tree/place.js";
+import type { Tree } from "../tree/tree.js";
+
+export interface ShapeOption {
+  /** Tells which arguments are `.secret()`, and what the defaults are. */
+  readonly shape?: Shape | undefined;
+}
+
+/** A context for looking without building: services count as bound, and warnings are for the real run to give. */
+export function dryContext(state: State, tree: Tree = state.settings.tree): Context {
+  const context = state.preview({ ...state.settings, tree });
+  const findService = (id: unknown): Provider => {
+    const provider = context.findService(id);
+    return provider.kind === "node" ? provider : { kind: "container" };
+  };
+  return { ...context, findService, warn: () => {} };
+}
+
+export function dryPlan(context: Context, rule: Rule, observer: Observer = {}): Planned {
+  return planAt(context, rule, context.reader.root, { deferred: true, observer });
+}
+
+/** The tree with all that planning would fill in: defaults, `.env()` values and the long form of each choice. */
+export function withDefaults(state: State, rule: Rule, skip?: (rule: Rule, place: Place) => boolean): Tree {
+  const fills = new Map<string, Assignment & { readonly rule?: Rule }>();
+  const disputed = new Set<string>();
+  dryPlan(dryContext(state), rule, {
+    value(each: Rule, place: Place, filled: boolean): void {
+      if (!filled || place.node === undefined || place.parent === undefined || skip?.(each, place)) return;
+      const other = fills.get(pathOf(place))?.rule;
+      if (other !== undefined && other.fallback?.value !== each.fallback?.value) disputed.add(pathOf(place));
+      fills.set(pathOf(place), { keys: keysOf(place), node: place.node, rule: each });
+    },
+    shortChoice(place: Place, type: Node): void {
+      const node = recordNode(Entries.from([["type", type]]), type.origin, type.mark);
+      fills.set(`${pathOf(place)}\n`, { keys: keysOf(place), node });
+    },
+  });
+  const apply = (): Tree =>
+    state.settings.tree.with(
+      [...fills.values()]
+        .filter(({ keys }) => !disputed.has(formatPath(keys)))
+        .map((fill) => layerOf([fill], state.limits)),
+    );
+  // Two factories can read one node. A default of one is left out if the other has its own, or lacks the key.
+  const tree = apply();
+  const unknown = dryPlan(dryContext(state, tree), rule).issues.filter(({ code }) => code === "unknown-key");
+  for (const { path } of unknown) disputed.add(path);
+  return unknown.length === 0 ? tree : apply();
+}
+
+/** An injector's tree, ready to print. With a shape, its secrets are known and its defaults filled in. */
+export function outlineOf(state: State, shape: Shape | undefined, more: readonly Rule[] = []): Outline {
+  if (shape === undefined) return state.outline(more);
+  const rule = ruleOfShape(shape);
+  return state.outline([...more, rule], { ...state.settings, tree: withDefaults(state, rule) });
+}
+
+/** Whether an issue says only that a variable is not set. */
+export function lacksVariable({ code, source }: Issue): boolean {
+  return code === "missing-env" || (code === "missing" && source?.variable !== undefined);
+}

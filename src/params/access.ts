@@ -1,0 +1,123 @@
+import { fieldsOf } from "../builders/builder.js";
+import { ANY_VALUE, makeRule, type Rule } from "../builders/rule.js";
+import { BIGINT, BOOL, DATE, FLOAT, type ScalarType, STR } from "../builders/scalars.js";
+import type { Args, Declaration } from "../builders/types.js";
+import { fail } from "../issues/config-error.js";
+import { printDefault } from "../secrets/defaults.js";
+import { Printer } from "../secrets/printer.js";
+import { nodeFromData } from "../tree/code-data.js";
+import { layerOf } from "../tree/layer.js";
+import { makeOrigin, type RecordNode } from "../tree/node.js";
+import { formatPath, type Key, parsePath, type Path } from "../tree/path.js";
+import { declare, declaredAt, declaredNear, declaredRule } from "./declarations.js";
+import { type Cell, copy, Parameter, resolve } from "./parameter.js";
+import { activeState, currentFrame, currentScope, noteGiven } from "./scope.js";
+
+const INSPECT: symbol = Symbol.for("nodejs.util.inspect.custom");
+
+function printable(parameters: readonly Parameter[]): object {
+  const { state, settings } = currentFrame();
+  const outline = state.outline([declaredRule()], settings);
+  return Object.fromEntries(
+    parameters.map(({ keys, rule }): [Key, unknown] => {
+      const place = outline.reader.find(keys);
+      return [
+        keys.at(-1)!,
+        place.node ? new Printer(outline).print(place) : printDefault(rule, outline.at(keys).secret, outline),
+      ];
+    }),
+  );
+}
+
+/** A typed namespace whose properties read the current values. It prints without its secrets. */
+export function params<D extends Declaration>(path: Path, args: D): Readonly<Args<D>> {
+  const keys = parsePath(path);
+  const namespace: object = {};
+  const parameters: Parameter[] = [];
+  for (const { name, rule } of fieldsOf(args).list) {
+    const parameter = declare(new Parameter([...keys, name], rule));
+    parameters.push(parameter);
+    Object.defineProperty(namespace, name, {
+      enumerable: true,
+      get: () => parameter.read(currentFrame()),
+      set(): void {
+        fail("usage", "a namespace is read-only", {
+          path: formatPath(parameter.keys),
+          hint: "Use setParam or withParams.",
+        });
+      },
+    });
+  }
+  for (const key of Object.hasOwn(namespace, "toJSON") ? [INSPECT] : [INSPECT, "toJSON"]) {
+    Object.defineProperty(namespace, key, { value: (): object => printable(parameters) });
+  }
+  return namespace as Readonly<Args<D>>;
+}
+
+const TYPES: Readonly<Record<string, ScalarType>> = { number: FLOAT, boolean: BOOL, string: STR, bigint: BIGINT };
+const rules: Map<string, Rule> = new Map();
+
+/** The builder for values like a sample, and a name for it. */
+function ruleLike(sample: unknown): [string, Rule] {
+  const type = sample instanceof Date ? DATE : TYPES[typeof sample];
+  const [itemName, item] = Array.isArray(sample) ? ruleLike(sample[0]) : [];
+  const name = item === undefined ? (type?.name ?? "") : `${itemName}[]`;
+  if (!rules.has(name)) {
+    rules.set(name, item ? makeRule({ kind: "list", item }) : type ? makeRule({ kind: "scalar", type }) : ANY_VALUE);
+  }
+  return [name, rules.get(name)!];
+}
+
+type Widened<T> = T extends string
+  ? string
+  : T extends number
+    ? number
+    : T extends boolean
+      ? boolean
+      : T extends bigint
+        ? bigint
+        : T;
+
+/** The current value at a path, converted to the type of `fallback`, which stands in if there is no value. */
+export function getParam<T>(path: Path, fallback: T): Widened<T>;
+/** The current value at a path, through its builder if it is declared. Undefined if it has neither value nor default. */
+export function getParam(path: Path): unknown;
+export function getParam(path: Path, fallback?: unknown): unknown {
+  const frame = currentFrame();
+  const [type, rule] = ruleLike(fallback);
+  const name = `${type} ${typeof path === "string" ? path : formatPath(path)}`;
+  let cell = frame.named.get(name) as Cell | undefined;
+  if (cell === undefined) {
+    const keys = parsePath(path);
+    const declared = fallback === undefined ? declaredAt(keys)?.rule : undefined;
+    const found = resolve(frame, keys, {
+      ...(declared ?? rule),
+      optional: true,
+      secret: declaredAt(keys)?.rule.secret === true,
+    });
+    if (!found.volatile) frame.named.set(name, found);
+    cell = found;
+  }
+  return cell.value === undefined ? fallback : copy(rule === ANY_VALUE ? undefined : rule, cell.value);
+}
+
+const writtenPaths: WeakMap<RecordNode, string> = new WeakMap();
+
+/** Sets a value until the current scope ends, or outside any scope until the next `activate`. */
+export function setParam(path: Path, value: unknown): void {
+  if (value === undefined) fail("usage", "setParam() takes a value");
+  const keys = parsePath(path);
+  const scope = currentScope();
+  noteGiven(keys);
+  const { limits } = activeState();
+  const node = nodeFromData(value, makeOrigin(), limits);
+  const layer = layerOf([{ keys, node }], limits);
+  const written = formatPath(keys);
+  writtenPaths.set(layer, written);
+  // A loop that sets one value over and over must not pile up layers.
+  const kept = scope.layers.filter((each) => node.kind === "record" || writtenPaths.get(each) !== written);
+  scope.change([...kept, layer], () => {
+    const frame = currentFrame();
+    for (const parameter of declaredNear(keys)) parameter.check(frame);
+  });
+}

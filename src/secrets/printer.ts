@@ -1,0 +1,123 @@
+import { issuesOf } from "../issues/config-error.js";
+import { assign } from "../tree/code-data.js";
+import { partsOf } from "../tree/expansion.js";
+import { joinedChildren, writtenChildren } from "../tree/lookup.js";
+import { type ComputedNode, type OpaqueNode, scalarNode, type ScalarNode, textOf } from "../tree/node.js";
+import { holding, keysOf, type Place, sourceOf } from "../tree/place.js";
+import { type Part, variablePart } from "../tree/placeholders.js";
+import { COMPUTED_VALUE, type Evaluation } from "../tree/reader.js";
+import type { Declared, Outline } from "./outline.js";
+import { passwordsIn } from "./patterns.js";
+import { MASK } from "./scrubbing.js";
+import { mapTemplate, writeTemplate } from "./template.js";
+
+/** How single values are written. The default is for people to read; a snapshot has its own. */
+export interface Style {
+  /** Set for a result that is only compared, and never shown. */
+  readonly keepsSecrets?: boolean;
+  /** What stands for a secret. */
+  mask(place: Place): Part;
+  /** Text, whose secrets are masked already. `changed` is whether it had any. */
+  text(parts: readonly Part[], place: Place<ScalarNode>, changed: boolean, declared: Declared): unknown;
+  /** A number, boolean or null. */
+  value(node: ScalarNode, declared: Declared, place: Place): unknown;
+  instance(place: Place<OpaqueNode>): unknown;
+  /** A computed value that cannot be worked out. */
+  failed(error: unknown): unknown;
+}
+
+export const DISPLAY: Style = {
+  mask: () => MASK,
+  text(parts: readonly Part[], { node }: Place<ScalarNode>, changed: boolean): unknown {
+    if (!changed) return node.value;
+    return parts.every((part) => typeof part === "string") ? (parts as string[]).join("") : writeTemplate(parts);
+  },
+  value: (node) =>
+    typeof node.value === "bigint" || (typeof node.value === "number" && !Number.isFinite(node.value))
+      ? textOf(node)
+      : node.value,
+  instance({ node: { value } }: Place<OpaqueNode>): unknown {
+    const name = typeof value === "function" ? `function ${value.name}` : (value as object).constructor?.name;
+    return `[${String(name).trim()}]`;
+  },
+  failed: (error) => `[computed: ${issuesOf(error)[0]!.code}]`,
+};
+
+function textOfInstance(value: unknown): string | undefined {
+  if (value instanceof Date) return value.toJSON() ?? undefined;
+  if (value instanceof RegExp) return value.flags === "" ? value.source : undefined;
+  return value instanceof URL ? value.href : undefined;
+}
+
+/** Turns a tree into plain data that holds no secret. Placeholders and references stay as they are written. */
+export class Printer {
+  constructor(
+    private readonly outline: Outline,
+    private readonly style: Style = DISPLAY,
+  ) {}
+
+  print(place: Place, declared: Declared = this.outline.at(keysOf(place))): unknown {
+    const { node } = place;
+    if (node === undefined) return undefined;
+    if (node.kind === "computed") return this.#computed(place as Place<ComputedNode>, declared);
+    if (node.kind === "scalar") return this.#scalar(place as Place<ScalarNode>, declared);
+    if (node.kind === "opaque") {
+      const text = textOfInstance(node.value);
+      if (text === undefined) return this.style.instance(place as Place<OpaqueNode>);
+      return this.#scalar(holding(place, scalarNode(text, { ...node.origin, literal: true }, node.mark)), declared);
+    }
+    const data = node.kind === "list" ? [] : {};
+    const keepsSpelling = declared.rules.some(({ spec }) => /^(?:dict|json)$/.test(spec.kind));
+    for (const child of keepsSpelling ? writtenChildren(place) : joinedChildren(place)) {
+      const { key } = child;
+      // A reference's path is no secret, whatever it points to.
+      const inner = key === "$ref" ? { ...declared, secret: false } : this.outline.under(declared, key);
+      const value = this.print(child, inner);
+      if (value !== undefined || node.kind === "list") assign(data, key, value ?? null);
+    }
+    return data;
+  }
+
+  #scalar(place: Place<ScalarNode>, declared: Declared): unknown {
+    const { node } = place;
+    const variable = node.origin.hiddenAs === undefined ? undefined : sourceOf(place)?.variable;
+    if (variable !== undefined) return this.style.text([variablePart(variable)], place, true, declared);
+    if (typeof node.value !== "string") {
+      const secret = declared.secret && node.value !== null && typeof node.value !== "boolean";
+      return secret
+        ? this.style.text([this.style.mask(place)], place, true, declared)
+        : this.style.value(node, declared, place);
+    }
+    let changed = false;
+    const written = partsOf(place, this.outline.reader.limits) ?? (node.value === "" ? [] : [node.value]);
+    const parts = mapTemplate(written, declared.secret, (part, secret) => {
+      if (!secret || typeof part !== "string") return part;
+      changed = true;
+      return this.style.mask(place);
+    });
+    return this.style.text(parts, place, changed, declared);
+  }
+
+  /** A computed value is as secret as the values that it read. */
+  #computed(place: Place<ComputedNode>, declared: Declared): unknown {
+    let evaluation: Evaluation;
+    try {
+      evaluation = this.outline.reader.evaluate(place);
+    } catch (error) {
+      return this.style.failed(error);
+    }
+    const tainted = evaluation.inputs.some((input) => this.#isSecret(input));
+    const node = evaluation.node;
+    if (tainted && node !== undefined && !this.style.keepsSecrets) {
+      return this.style.text([this.style.mask(place)], holding(place, scalarNode("", node.origin)), true, declared);
+    }
+    return this.print(holding(place, node), declared);
+  }
+
+  #isSecret(input: Place<ScalarNode>): boolean {
+    const { hiddenAs } = input.node.origin;
+    // What another computed value read is among the inputs too, and is judged there.
+    if (hiddenAs !== undefined && hiddenAs !== COMPUTED_VALUE) return true;
+    return this.outline.at(keysOf(input)).secret || passwordsIn(textOf(input.node)).length > 0;
+  }
+}

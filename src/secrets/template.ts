@@ -1,0 +1,58 @@
+import { escapeInside, escapeText, type Part, type Placeholder } from "../tree/placeholders.js";
+import { replacePasswords } from "./patterns.js";
+
+/** Unicode keeps these three for a program's own use inside text. */
+const [HOLE, OPEN, CLOSE] = ["\ufffc", "\ufff9", "\ufffb"] as const;
+const MARKS: RegExp = /([\ufffc\ufff9\ufffb])/;
+
+/**
+ * Maps each piece of a value's text, defaults included, telling `map` whether it stands where a secret does:
+ * anywhere if the value is `secret`, and otherwise as the password of a URL or a connection string.
+ */
+export function mapTemplate(
+  parts: readonly Part[],
+  secret: boolean,
+  map: (part: Part, secret: boolean) => Part,
+): Part[] {
+  const visit = (part: Part, hidden: boolean): Part => {
+    // A scheme's argument names a secret without being one, and so does the reason after `?`.
+    const hasDefault = typeof part !== "string" && /[-+]/.test(part.operator);
+    if (!hasDefault) return map(part, hidden);
+    return map({ ...(part as Placeholder), parts: mapTemplate((part as Placeholder).parts, hidden, map) }, hidden);
+  };
+  if (secret || parts.some((part) => typeof part === "string" && MARKS.test(part))) {
+    return parts.map((part) => visit(part, true));
+  }
+  const holes = parts.filter((part) => typeof part !== "string").reverse();
+  const skeleton = parts.map((part) => (typeof part === "string" ? part : HOLE)).join("");
+  const result: Part[] = [];
+  let depth = 0;
+  for (const piece of replacePasswords(skeleton, (password) => `${OPEN}${password}${CLOSE}`).split(MARKS)) {
+    if (piece === OPEN || piece === CLOSE) depth += piece === OPEN ? 1 : -1;
+    else if (piece !== "") result.push(visit(piece === HOLE ? holes.pop()! : piece, depth > 0));
+  }
+  return result;
+}
+
+export function joinLiterals(parts: readonly Part[]): Part[] {
+  const joined: Part[] = [];
+  for (const part of parts) {
+    if (typeof part === "string" && typeof joined.at(-1) === "string") joined.push(`${joined.pop() as string}${part}`);
+    else if (part !== "") joined.push(part);
+  }
+  return joined;
+}
+
+function writeParts(parts: readonly Part[]): string {
+  return joinLiterals(parts)
+    .map((part) =>
+      typeof part === "string" ? escapeInside(part) : `\${${part.name}${part.operator}${writeParts(part.parts)}}`,
+    )
+    .join("");
+}
+
+/** The text that scans to these parts. */
+export function writeTemplate(parts: readonly Part[]): string {
+  const [only = "", more] = joinLiterals(parts);
+  return typeof only === "string" && more === undefined ? escapeText(only) : writeParts(parts);
+}

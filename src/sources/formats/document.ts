@@ -1,0 +1,151 @@
+import { ConfigError, fail, failOnAny } from "../../issues/config-error.js";
+import { type Issue, makeIssue, type Source } from "../../issues/issue.js";
+import type { Entries } from "../../tree/entries.js";
+import { exceed, type Limits } from "../../tree/limits.js";
+import { makeOrigin, type Mark, type Node, type Origin, type RecordNode, type Side } from "../../tree/node.js";
+import { formatPath, type Key } from "../../tree/path.js";
+import { lastAtMost } from "./search.js";
+
+const CURLY_HINT: string = "Curly quotes, as a word processor types them, are not quotes: use straight ones.";
+export const BACKSLASH_HINT: string = "In a Windows path, double each backslash or write forward slashes.";
+
+/** Whether text is `C:\temp` after its `\t` was read as an escape. */
+export function isMangledPath(text: string): boolean {
+  // oxlint-disable-next-line no-control-regex -- these are what the escapes turn into
+  return text[1] === ":" && /^[A-Za-z]:[\x07-\x0d\x1b][a-z]/.test(text);
+}
+
+/** One text being parsed. It hands out the marks that nodes carry, and turns them back into lines and columns. */
+export class Document {
+  readonly origin: Origin;
+  /** The keys down to the value being read. */
+  readonly keys: Key[] = [];
+  /** Parses the text again, keeping positions, for a parser that kept none. */
+  reparse: (() => Node | undefined) | undefined;
+
+  #reparsed: Node | undefined;
+  readonly #valueOffsets: number[] = [];
+  readonly #keyOffsets: number[] = [];
+  readonly #duplicates: Issue[] = [];
+  #lineStarts: number[] | undefined;
+  #values: number = 0;
+
+  constructor(
+    readonly text: string,
+    readonly limits: Limits,
+    readonly file?: string,
+    directory?: string,
+  ) {
+    this.origin = makeOrigin({
+      directory,
+      locate: (mark, side) => this.#locate(mark, side),
+    });
+  }
+
+  /** Registers a value and gives its mark. */
+  mark(offset: number, keyOffset: number = offset): number {
+    this.count(1, 0, offset);
+    this.#keyOffsets.push(keyOffset);
+    return this.#valueOffsets.push(offset) - 1;
+  }
+
+  /** Counts values that stand `height` levels below the current keys. */
+  count(values: number, height: number, offset: number): void {
+    this.#values += values;
+    if (this.#values > this.limits.values) this.exceed("values", offset);
+    if (this.keys.length + height > this.limits.depth) this.exceed("depth", offset);
+  }
+
+  get values(): number {
+    return this.#values;
+  }
+
+  /** Reads the value under `key`. */
+  under<T>(key: Key, read: () => T): T {
+    this.keys.push(key);
+    const value = read();
+    this.keys.pop();
+    return value;
+  }
+
+  /** Adds an entry, noting a key that is there already. */
+  put(entries: Entries<Node>, key: string, node: Node): void {
+    const first = entries.get(key);
+    if (first === undefined) entries.set(key, node);
+    else this.duplicate([...this.keys, key], first, this.#keyOffsets[node.mark as number]!);
+  }
+
+  duplicate(keys: readonly Key[], first: Node | undefined, offset: number): void {
+    const at = first && this.#locate(first.mark, "key");
+    const where = at === undefined ? "" : `, first at line ${at.line}, column ${at.column}`;
+    const details: { path: string; source: Source } = { path: formatPath(keys), source: this.position(offset) };
+    this.#duplicates.push(makeIssue("duplicate-key", `this key is given twice${where}`, details));
+  }
+
+  finish(): void {
+    failOnAny(this.#duplicates);
+  }
+
+  exceed(name: keyof Limits, offset: number): never {
+    return exceed(this.limits, name, { source: this.position(offset) });
+  }
+
+  /** Throws a syntax issue. `message` must quote none of the text, which may hold secrets. */
+  syntax(offset: number, message: string, hint: string | undefined = this.#likelyCause(offset)): never {
+    throw new ConfigError([...this.#duplicates, makeIssue("syntax", message, { source: this.position(offset), hint })]);
+  }
+
+  /** Refuses unquoted text that its writer most likely meant to quote. */
+  refuseCurlyQuotes(text: string, offset: number): void {
+    if (
+      !/^[\u201c\u201d\u201e\u2018\u2019]/.test(text) ||
+      !/[\u201c\u201d\u2018\u2019]$/.test(text) ||
+      /[\u201c\u201d]/.test(text.slice(1, -1))
+    ) {
+      return;
+    }
+    const hint = "Use straight quotes. To keep the curly ones, put straight quotes around them.";
+    fail("syntax", "this text stands in curly quotes", { source: this.position(offset), hint });
+  }
+
+  position(offset: number): Source {
+    const starts = (this.#lineStarts ??= this.#findLines());
+    const low = lastAtMost(starts, offset);
+    return {
+      ...(this.file === undefined ? {} : { file: this.file }),
+      line: low + 1,
+      column: offset - starts[low]! + 1,
+    };
+  }
+
+  #findLines(): number[] {
+    const starts = [0];
+    for (let at = this.text.indexOf("\n"); at >= 0; at = this.text.indexOf("\n", at + 1)) starts.push(at + 1);
+    return starts;
+  }
+
+  #locate(mark: Mark, side: Side): Source {
+    const number = typeof mark === "number" ? mark : (this.#twinAt(mark).mark as number);
+    return this.position((side === "key" ? this.#keyOffsets : this.#valueOffsets)[number] ?? 0);
+  }
+
+  #twinAt({ parent, key }: Exclude<Mark, number>): Node {
+    if (parent === undefined) return (this.#reparsed ??= this.reparse!()!);
+    const around = this.#twinAt(parent as Exclude<Mark, number>);
+    return around.kind === "list" ? around.items[key as number]! : (around as RecordNode).entries.get(key as string)!;
+  }
+
+  #likelyCause(offset: number): string | undefined {
+    const near = this.text.slice(Math.max(0, offset - 1), offset + 2);
+    if (/[\u201c\u201d\u201e\u2018\u2019]/.test(near)) return CURLY_HINT;
+    const line = this.text.slice(this.text.lastIndexOf("\n", offset) + 1).split("\n", 1)[0]!;
+    if (line.startsWith("```")) return "Remove the Markdown fence around the text.";
+    if (/^-?(?:NaN|Infinity)\b/.test(this.text.slice(offset, offset + 10))) return "JSON has no NaN or Infinity.";
+    if (/\d,\d/.test(this.text.slice(Math.max(0, offset - 2), offset + 2))) {
+      return "If this is a decimal comma, write a point. Numbers take no thousands separator.";
+    }
+    return /[\u00a0\u2000-\u200b\u202f\u3000\ufeff]/.test(line)
+      ? "This line has a no-break or invisible space."
+      : undefined;
+  }
+}

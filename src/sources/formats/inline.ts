@@ -1,0 +1,57 @@
+import { issuesOf } from "../../issues/config-error.js";
+import type { Source } from "../../issues/issue.js";
+import { Entries } from "../../tree/entries.js";
+import { isLimit, type Limits } from "../../tree/limits.js";
+import {
+  listNode,
+  type Mark,
+  type Node,
+  type Origin,
+  recordNode,
+  scalarNode,
+  type ScalarNode,
+  textOf,
+} from "../../tree/node.js";
+import { Document } from "./document.js";
+import { parseJson } from "./json.js";
+
+function reassign(node: Node, origin: Origin, mark: Mark): Node {
+  const child = (each: Node): Node => reassign(each, origin, mark);
+  if (node.kind === "list") return listNode(node.items.map(child), origin, mark);
+  if (node.kind !== "record") return { ...node, origin, mark };
+  const entries = new Entries<Node>();
+  for (const [key, each] of node.entries) entries.set(key, child(each));
+  return recordNode(entries, origin, mark);
+}
+
+/** What was inside one piece of text is final, stands where that text stood, and is as secret as it was. */
+function innerOrigin({ origin }: ScalarNode): Origin {
+  const locate = (mark: Mark): Source | undefined => origin.locate(mark, "value");
+  return { ...origin, literal: true, locate, hiddenAs: origin.hiddenAs && `a part of ${origin.hiddenAs}` };
+}
+
+/**
+ * The list or object that a variable, a flag or other text holds: JSON, or for a list items between commas or on
+ * lines of their own. Undefined if it holds none.
+ */
+export function structureIn(node: ScalarNode, kind: "list" | "record", limits: Limits): Node | undefined {
+  if (node.value === null || (typeof node.value !== "string" && kind === "record")) return undefined;
+  const text = textOf(node).trim();
+  const origin = innerOrigin(node);
+  // `[::1]:80,[::2]:80` is a list of two addresses.
+  if (kind === "list" && (!text.startsWith("[") || /^\[[\da-f]*:[\da-f:.]*\]/i.test(text))) {
+    const items = text === "" ? [] : text.replace(/,$/, "").split(/,?\r?\n|,/);
+    return listNode(
+      items.map((item) => scalarNode(item.trim(), origin, node.mark)),
+      origin,
+      node.mark,
+    );
+  }
+  if (kind === "record" && !text.startsWith("{")) return undefined;
+  try {
+    return reassign(parseJson(new Document(text, limits))!, origin, node.mark);
+  } catch (error) {
+    if (issuesOf(error).some((issue) => isLimit(issue))) throw error;
+    return undefined;
+  }
+}

@@ -1,0 +1,137 @@
+import { ConfigError, fail, issuesOf } from "../../issues/config-error.js";
+import type { Variables } from "../../tree/expansion.js";
+import { type Assignment, layerOf } from "../../tree/layer.js";
+import { exceed, type Limits } from "../../tree/limits.js";
+import { type RecordNode, scalarNode, variableOrigin } from "../../tree/node.js";
+import { foldPath, formatPath } from "../../tree/path.js";
+import { expandDefinition } from "./env-expansion.js";
+import type { Definition } from "./env-file.js";
+
+export type Env = Readonly<Record<string, string | undefined>>;
+
+/** Windows looks up variables without regard to case. */
+function keyFor(name: string): string {
+  return process.platform === "win32" ? name.toUpperCase() : name;
+}
+
+/** A definition, and the one that it replaced, which is what `A=${A}` refers to. */
+interface Entry {
+  readonly definition: Definition;
+  readonly earlier: Entry | undefined;
+}
+
+/** The variables at one moment: the real environment, then `.env` files from the last to the first. */
+export class Environment implements Variables {
+  readonly #real: Map<string, string> = new Map();
+  readonly #values: Map<Entry, string | ConfigError> = new Map();
+  readonly #active: Entry[] = [];
+
+  constructor(
+    env: Env,
+    private readonly limits: Limits,
+    private readonly entries: ReadonlyMap<string, Entry> = new Map(),
+  ) {
+    for (const name of Object.keys(env)) {
+      const value = env[name];
+      if (value !== undefined && value !== null) this.#real.set(keyFor(name), String(value as string));
+    }
+  }
+
+  /** The environment as it is now, with more definitions. */
+  next(env: Env, definitions: readonly Definition[] = []): Environment {
+    if (definitions.length === 0) return new Environment(env, this.limits, this.entries);
+    const entries = new Map(this.entries);
+    for (const definition of definitions) {
+      entries.set(keyFor(definition.name), { definition, earlier: entries.get(keyFor(definition.name)) });
+    }
+    return new Environment(env, this.limits, entries);
+  }
+
+  /** These variables, and where they have none those of `other`. */
+  over(other: Environment): Environment {
+    const own = [...other.#real].filter(([name]) => !this.entries.has(name));
+    return new Environment(
+      Object.fromEntries([...own, ...this.#real]),
+      this.limits,
+      new Map([...other.entries, ...this.entries]),
+    );
+  }
+
+  real(name: string): string | undefined {
+    return this.#real.get(keyFor(name));
+  }
+
+  get(name: string): string | undefined {
+    return this.real(name) ?? this.#expand(this.entries.get(keyFor(name)));
+  }
+
+  names(): Iterable<string> {
+    return new Set([...this.#real.keys(), ...this.entries.keys()]);
+  }
+
+  drawsOn(name: string, test: (name: string) => boolean): boolean {
+    const names = new Set([name]);
+    for (const each of names) {
+      let entry = this.#real.has(keyFor(each)) ? undefined : this.entries.get(keyFor(each));
+      for (; entry !== undefined && !entry.definition.literal; entry = entry.earlier) {
+        for (const [, other] of entry.definition.text.matchAll(/\$\{?(\w+)/g)) names.add(other!);
+      }
+    }
+    return [...names].some(test);
+  }
+
+  #expand(entry: Entry | undefined): string | undefined {
+    if (entry === undefined) return undefined;
+    const { name, text, literal, source } = entry.definition;
+    if (literal || !text.includes("$")) return text;
+    if (this.#active.includes(entry)) {
+      const loop = [...this.#active.slice(this.#active.indexOf(entry)), entry];
+      const names = loop.map((each) => each.definition.name).join(" → ");
+      fail("cycle", `variables refer to each other: ${names}`, { source });
+    }
+    if (this.#active.length >= this.limits.depth) exceed(this.limits, "depth", { source });
+    if (!this.#values.has(entry)) {
+      const lookup = (other: string): string | undefined =>
+        other === name ? this.#expand(entry.earlier) : this.get(other);
+      this.#active.push(entry);
+      try {
+        this.#values.set(entry, expandDefinition(entry.definition, lookup, this.limits));
+      } catch (error) {
+        this.#values.set(entry, new ConfigError(issuesOf(error)));
+      } finally {
+        this.#active.pop();
+      }
+    }
+    const value = this.#values.get(entry)!;
+    if (typeof value !== "string") throw value;
+    return value;
+  }
+}
+
+function camelCase(name: string): string {
+  if (name !== name.toUpperCase() && name !== name.toLowerCase()) return name;
+  return name.toLowerCase().replace(/(?<=[a-z\d])_([a-z\d])/g, (_, letter: string) => letter.toUpperCase());
+}
+
+/** The layer for `loadEnv`: `APP_DB__POOL_SIZE` sets `db.poolSize`. */
+export function layerFromVariables(prefix: string, variables: Variables, limits: Limits): RecordNode {
+  if (typeof prefix !== "string" || prefix === "") fail("usage", 'loadEnv takes a prefix, such as "APP"');
+  const start = prefix.endsWith("_") ? prefix : `${prefix}_`;
+  const setters = new Map<string, string>();
+  const assignments: Assignment[] = [];
+  // APP_ENV chooses the environment for loadDir, and is no setting.
+  const names = [...variables.names()].filter((name) => name.startsWith(start) && name !== "APP_ENV");
+  for (const name of names.sort((a, b) => a.length - b.length || (a < b ? -1 : 1))) {
+    const keys = name.slice(start.length).split("__").filter(Boolean).map(camelCase);
+    if (keys.length === 0) continue;
+    if (keys.length > limits.depth) exceed(limits, "depth", { source: { variable: name } });
+    for (let length = 1; length <= keys.length; length++) {
+      const other = setters.get(foldPath(keys.slice(0, length)));
+      if (other === undefined) continue;
+      fail("duplicate-key", `variables ${other} and ${name} both set this value`, { path: formatPath(keys) });
+    }
+    setters.set(foldPath(keys), name);
+    assignments.push({ keys, node: scalarNode(variables.get(name)!, variableOrigin(name)) });
+  }
+  return layerOf(assignments, limits, true);
+}

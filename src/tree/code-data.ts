@@ -1,0 +1,87 @@
+import { fail } from "../issues/config-error.js";
+import { Entries } from "./entries.js";
+import { exceed, type Limits } from "./limits.js";
+import { listNode, type Mark, type Node, type Origin, recordNode, type Scalar, scalarNode } from "./node.js";
+import { formatPath, type Key } from "./path.js";
+
+const COMPUTED: symbol = Symbol.for("config-injector.computed");
+
+/** A value that is worked out from the rest of the configuration. */
+export interface Computed<T = unknown> {
+  readonly compute: (root: never) => T;
+  readonly once: boolean;
+}
+
+/**
+ * A value for a code or module layer that is worked out from the final tree, which it gets as plain data.
+ * It is evaluated at each read, or with `once: true` at the first read only.
+ */
+// oxlint-disable-next-line typescript/no-explicit-any -- the tree is untyped unless the caller annotates it
+export function computed<T, Root = any>(
+  compute: (root: Root) => T,
+  options: { readonly once?: boolean } = {},
+): Computed<T> {
+  if (typeof compute !== "function") fail("definition", "computed() takes a function");
+  return { [COMPUTED]: true, compute, once: options.once === true };
+}
+
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== "object" || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  // The last test admits objects from another realm, such as a test runner's sandbox.
+  return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+/** Assigns an own property, even for the key `__proto__`. */
+export function assign(target: object, key: Key, value: unknown): void {
+  if (key !== "__proto__") (target as Record<Key, unknown>)[key] = value;
+  else Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
+}
+
+/** Copies data from code into nodes, which all take one mark. Keys that hold `undefined` are left out. */
+export function nodeFromData(data: unknown, origin: Origin, limits: Limits, mark: Mark = 0): Node {
+  const keys: Key[] = [];
+  const parents: unknown[] = [];
+  let count = 0;
+
+  function tooDeep(): never {
+    const again = parents.findIndex((parent, at) => parents.indexOf(parent) < at);
+    if (again < 0) exceed(limits, "depth", { path: formatPath(keys.slice(0, 5)) });
+    const hint = 'Use {"$ref": "path"} to point at another value.';
+    return fail("cycle", "the data contains itself", { path: formatPath(keys.slice(0, again)), hint });
+  }
+
+  function child(parent: unknown, key: Key, value: unknown): Node {
+    if (typeof value !== "object") return convert(value);
+    keys.push(key);
+    parents.push(parent);
+    const node = convert(value);
+    keys.pop();
+    parents.pop();
+    return node;
+  }
+
+  function convert(value: unknown): Node {
+    if (++count > limits.values) exceed(limits, "values");
+    if (typeof value === "function" || typeof value === "symbol") return { kind: "opaque", origin, mark, value };
+    if (typeof value !== "object" || value === null) return scalarNode((value ?? null) as Scalar, origin, mark);
+    if (keys.length >= limits.depth) tooDeep();
+    if (Array.isArray(value)) {
+      const items = Array.from(value, (item: unknown, index) => child(value, index, item));
+      return listNode(items, origin, mark);
+    }
+    if (!isPlainObject(value)) return { kind: "opaque", origin, mark, value };
+    if (COMPUTED in value) {
+      const { compute, once } = value as unknown as Computed;
+      return { kind: "computed", origin, mark, compute: compute as (root: unknown) => unknown, once };
+    }
+    const entries = new Entries<Node>();
+    for (const key of Object.keys(value)) {
+      const item = value[key];
+      if (item !== undefined) entries.set(key, child(value, key, item));
+    }
+    return recordNode(entries, origin, mark);
+  }
+
+  return convert(data);
+}

@@ -1,0 +1,131 @@
+import { fold } from "./spelling.js";
+
+/** Up to this many keys, a scan is quicker than a table. */
+const MOST_SCANNED: number = 12;
+
+/** Tables over one array of keys, which only grows. Each is filled as far as a lookup has needed it. */
+interface Tables {
+  readonly exact: Map<string, number>;
+  readonly folded: Map<string, number[]>;
+  foldedCount: number;
+}
+
+const tables: WeakMap<readonly string[], Tables> = new WeakMap();
+
+function tablesOf(keys: readonly string[]): Tables {
+  if (!tables.has(keys)) tables.set(keys, { exact: new Map(), folded: new Map(), foldedCount: 0 });
+  return tables.get(keys)!;
+}
+
+/**
+ * The keys of a record in order, with their values. No key can reach a prototype. It takes a fraction of a Map's time
+ * and memory, and a copy shares its arrays with the original, so adding a key to a copy costs the same at any size.
+ */
+export class Entries<T> {
+  size: number;
+  #keys: string[];
+  #values: T[];
+  /** Whether a copy may be reading `#values`. */
+  #lent: boolean = false;
+
+  /** Takes the arrays over. No key may be in them twice. */
+  constructor(keys: string[] = [], values: T[] = []) {
+    this.size = keys.length;
+    this.#keys = keys;
+    this.#values = values;
+  }
+
+  static from<T>(pairs: Iterable<readonly [string, T]>): Entries<T> {
+    const entries = new Entries<T>();
+    for (const [key, value] of pairs) entries.set(key, value);
+    return entries;
+  }
+
+  keyAt(index: number): string {
+    return this.#keys[index]!;
+  }
+
+  valueAt(index: number): T {
+    return this.#values[index]!;
+  }
+
+  indexOf(key: string): number {
+    const keys = this.#keys;
+    if (this.size <= MOST_SCANNED) {
+      for (let at = 0; at < this.size; at++) if (keys[at] === key) return at;
+      return -1;
+    }
+    const { exact } = tablesOf(keys);
+    while (exact.size < this.size) exact.set(keys[exact.size]!, exact.size);
+    const at = exact.get(key) ?? -1;
+    return at < this.size ? at : -1;
+  }
+
+  has(key: string): boolean {
+    return this.indexOf(key) >= 0;
+  }
+
+  get(key: string): T | undefined {
+    const at = this.indexOf(key);
+    return at < 0 ? undefined : this.#values[at];
+  }
+
+  /** The keys that differ from `key` at most in case, `-` or `_`. */
+  spellingsOf(key: string): string[] {
+    const table = tablesOf(this.#keys);
+    for (; table.foldedCount < this.size; table.foldedCount++) {
+      const folded = fold(this.keyAt(table.foldedCount));
+      if (!table.folded.has(folded)) table.folded.set(folded, []);
+      table.folded.get(folded)!.push(table.foldedCount);
+    }
+    return (table.folded.get(fold(key)) ?? []).filter((at) => at < this.size).map((at) => this.keyAt(at));
+  }
+
+  keys(): string[] {
+    return this.#keys.slice(0, this.size);
+  }
+
+  values(): T[] {
+    return this.#values.slice(0, this.size);
+  }
+
+  forEach(visit: (value: T, key: string) => void): void {
+    for (let at = 0; at < this.size; at++) visit(this.valueAt(at), this.keyAt(at));
+  }
+
+  [Symbol.iterator](): Iterator<[string, T]> {
+    return this.keys()
+      .map((key, at): [string, T] => [key, this.valueAt(at)])
+      .values();
+  }
+
+  copy(): Entries<T> {
+    const copy = new Entries(this.#keys, this.#values);
+    copy.size = this.size;
+    copy.#lent = this.#lent = true;
+    return copy;
+  }
+
+  set(key: string, value: T): void {
+    let at = this.indexOf(key);
+    if (at < 0 ? this.#values.length > this.size : this.#lent) {
+      this.#values = this.values();
+      this.#lent = false;
+    }
+    if (at < 0) {
+      // Another copy has added a key of its own here.
+      if (this.#keys.length > this.size && this.#keys[this.size] !== key) this.#keys = this.keys();
+      at = this.size++;
+      this.#keys[at] = key;
+    }
+    this.#values[at] = value;
+  }
+
+  /** Removes keys, in one pass however many they are. */
+  delete(keys: ReadonlySet<string>): void {
+    this.#values = this.values().filter((_, at) => !keys.has(this.keyAt(at)));
+    this.#keys = this.keys().filter((key) => !keys.has(key));
+    this.#lent = false;
+    this.size = this.#keys.length;
+  }
+}
