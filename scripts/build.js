@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
+import { validatorsModule } from "./validators.js";
 
 const root = join(import.meta.dirname, "..");
 const common = { absWorkingDir: root, platform: "node", target: "node20.19", sourcemap: true, logLevel: "warning" };
@@ -25,6 +26,14 @@ const keepDependenciesApart = {
   },
 };
 
+const generateValidators = {
+  name: "generate-validators",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^\.\/validators\.js$/ }, () => ({ path: "validators.js", namespace: "ajv" }));
+    bundler.onLoad({ filter: /./, namespace: "ajv" }, () => ({ contents: validatorsModule() }));
+  },
+};
+
 rmSync(join(root, "dist"), { recursive: true, force: true });
 await build({
   ...common,
@@ -39,7 +48,7 @@ await build({
   lineLimit: 100,
   format: "esm",
   packages: "external",
-  plugins: [keepDependenciesApart],
+  plugins: [keepDependenciesApart, generateValidators],
 });
 await build({ ...common, entryPoints: ["src/dependencies.cts"], outfile: "dist/dependencies.cjs", format: "cjs" });
 // By path: TypeScript 5.4 is installed too, for a test, and has a `tsc` of its own.

@@ -10,18 +10,6 @@ import type * as Yaml from "yaml";
 
 export = {
   ajv: (): typeof Ajv => require("ajv"),
-  /** ajv without keywords: under half of its files. */
-  ajvCore: (): typeof Ajv.Ajv => require("ajv/dist/core.js").default,
-  /** The keywords that builders use. */
-  ajvValidation: (): Ajv.Vocabulary => [
-    { keyword: "type", schemaType: "string" },
-    require("ajv/dist/vocabularies/validation/enum.js").default,
-    require("ajv/dist/vocabularies/validation/limitItems.js").default,
-    require("ajv/dist/vocabularies/validation/limitLength.js").default,
-    require("ajv/dist/vocabularies/validation/limitNumber.js").default,
-    require("ajv/dist/vocabularies/validation/limitProperties.js").default,
-    require("ajv/dist/vocabularies/validation/pattern.js").default,
-  ],
   dotenv: (): typeof Dotenv => require("dotenv"),
   // Pinned to 13.0.0 in package.json. Its 1000.0.0 runs `$(command)` in a shell, even from a variable's value.
   dotenvExpand: (): typeof DotenvExpand => require("dotenv-expand"),

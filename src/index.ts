@@ -16,6 +16,8 @@ export {
   oneOf,
   path,
   recursive,
+  ref,
+  scoped,
   secret,
   service,
   str,
@@ -24,13 +26,24 @@ export {
 export { config } from "./builders/config.js";
 export { Injector } from "./injector/injector.js";
 export { ConfigError } from "./issues/config-error.js";
-export { computed } from "./tree/code-data.js";
+export { computed, verbatim } from "./tree/code-data.js";
 
-export type { FactoryOptions, Registrar } from "./builders/config.js";
-export type { Args, Buildable, Builder, Choice, Factory, Infer, Shape } from "./builders/types.js";
+export type { FactoryOptions, PositionalRegistrar, Registrar } from "./builders/config.js";
+export type {
+  Args,
+  Buildable,
+  Builder,
+  Choice,
+  Factory,
+  Infer,
+  PositionalFactory,
+  Scope,
+  Scoped,
+  Shape,
+} from "./builders/types.js";
 export type { AnyInjector, InjectorOptions } from "./injector/injector.js";
 export type { Issue, IssueCode, Source } from "./issues/issue.js";
 export type { Section } from "./injector/section.js";
-export type { Computed } from "./tree/code-data.js";
+export type { Computed, Verbatim } from "./tree/code-data.js";
 export type { Limits } from "./tree/limits.js";
 export type { Path } from "./tree/path.js";

@@ -20,7 +20,7 @@ function hideSecrets(node: Node, declared: Declared, outline: Outline): Node {
   const hide = (child: Node, key: Key): Node => hideSecrets(child, outline.under(declared, key), outline);
   if (node.kind === "list") return { ...node, items: node.items.map(hide) };
   if (node.kind !== "record") {
-    return declared.secret ? { ...node, origin: { ...node.origin, hiddenAs: "the value" } } : node;
+    return declared.secrecy === "secret" ? { ...node, origin: { ...node.origin, hiddenAs: "the value" } } : node;
   }
   const entries = new Entries<Node>();
   for (const [key, child] of node.entries) entries.set(key, key === "$ref" ? child : hide(child, key));

@@ -1,5 +1,5 @@
 import { toFloat } from "../builders/numbers.js";
-import { makeRule, type Rule, type SpecOf } from "../builders/rule.js";
+import { makeRule, modified, type Rule, type SpecOf } from "../builders/rule.js";
 import { BOOL, FLOAT } from "../builders/scalars.js";
 import type { Settings, State } from "../injector/state.js";
 import { unlessFaulty } from "../issues/config-error.js";
@@ -7,11 +7,12 @@ import { checkScalar } from "../plan/checks.js";
 import type { Context } from "../plan/context.js";
 import { planAt } from "../plan/planner.js";
 import { type Declared, Outline } from "../secrets/outline.js";
+import type { Secrecy } from "../secrets/subject.js";
 import { structureIn } from "../sources/formats/inline.js";
 import { childOf } from "../tree/lookup.js";
 import { exactNumber, listNode, type Node, scalarNode, type ScalarNode } from "../tree/node.js";
 import type { Key } from "../tree/path.js";
-import { failAt, holding, type Place } from "../tree/place.js";
+import { failAt, holding, type Place, placeIn } from "../tree/place.js";
 
 const BY_TYPE: Readonly<Record<string, Rule>> = {
   number: makeRule({ kind: "scalar", type: FLOAT }),
@@ -70,7 +71,7 @@ export class Conversion {
     if (node.value === "null") return scalarNode(null, node.origin);
     const rules = this.#rulesFor(declared, old);
     const scalars = rules.filter(({ spec }) => spec.kind === "scalar");
-    if (scalars.length > 0) return this.#scalar(scalars, place, declared.secret);
+    if (scalars.length > 0) return this.#scalar(scalars, place, declared.secrecy);
     const kind = STRUCTURES[rules[0]?.spec.kind ?? old?.kind ?? ""];
     if (kind === undefined) return this.#untyped(place, declared);
     const structure = structureIn(node, kind, this.outline.reader.limits);
@@ -80,7 +81,7 @@ export class Conversion {
     if (structure.kind !== "list" || String(node.value).trimStart().startsWith("[")) return structure;
     const sample = old?.kind === "list" ? old.items[0] : undefined;
     const items = structure.items.map((item, at) => {
-      const inner: Place<ScalarNode> = { node: item as ScalarNode, parent: place, key: at };
+      const inner = placeIn(place, at, item as ScalarNode);
       return rules.length > 0 && typedRules(this.outline.under(declared, at)).some(({ spec }) => spec.kind !== "scalar")
         ? item
         : this.convert(inner, this.outline.under(declared, at), sample);
@@ -89,19 +90,19 @@ export class Conversion {
   }
 
   /** A value fits if any builder that may read it takes it. The text is kept, so `str` gets it as typed. */
-  #scalar(rules: readonly Rule[], place: Place<ScalarNode>, secret: boolean): Node {
+  #scalar(rules: readonly Rule[], place: Place<ScalarNode>, secrecy: Secrecy): Node {
     const [rule, ...others] = rules;
     const { type } = rule!.spec as SpecOf<"scalar">;
     const text = place.node.value as string;
     try {
-      const json = checkScalar(rule!, type, place, secret);
+      const json = checkScalar(rule!.check!, place, secrecy);
       if (typeof json === "string" || (type.name === "duration" && toFloat(place.node) === undefined)) {
         return place.node;
       }
       return scalarNode(typeof json === "number" ? exactNumber(text, json) : json, place.node.origin, 0, text);
     } catch (error) {
       if (others.length === 0) throw error;
-      return this.#scalar(others, place, secret);
+      return this.#scalar(others, place, secrecy);
     }
   }
 
@@ -110,7 +111,10 @@ export class Conversion {
     const { node } = place;
     const schemas = rules.filter(({ spec }) => spec.kind === "json" || spec.kind === "standard");
     const fits = (candidate: Node): boolean =>
-      schemas.some((rule) => planAt(this.context, rule, holding(place, candidate)).issues.length === 0);
+      schemas.some(
+        (rule) =>
+          planAt(this.context, modified(rule, { home: undefined }), holding(place, candidate)).issues.length === 0,
+      );
     if (schemas.length === 0 || (fits(node) && !/^\s*[[{]/.test(node.value as string))) return node;
     const wrapped = structureIn({ ...node, value: `[${node.value as string}]` }, "list", this.outline.reader.limits);
     const parsed = wrapped?.kind === "list" && wrapped.items.length === 1 ? wrapped.items[0] : undefined;

@@ -8,7 +8,7 @@ import { changesBetween, flatValues, renderChange, renderValue } from "../inspec
 import { codeOf, failOnAny, issuesOf } from "../issues/config-error.js";
 import { renderIssue, visible } from "../issues/rendering.js";
 import type { Outline } from "../secrets/outline.js";
-import { LayerReader } from "../sources/file.js";
+import { fileSource } from "../sources/source.js";
 import { layerOf } from "../tree/layer.js";
 import type { Tree } from "../tree/tree.js";
 import { defaultsAround } from "./assignment.js";
@@ -70,7 +70,7 @@ export function loadArgs(injector: AnyInjector, options: ArgsOptions = {}): Args
 
   const before = conversionFor(settings.tree);
   const files = configFiles(argv, before);
-  let tree = settings.tree.with(files.flatMap((file) => new LayerReader(state).file(file)));
+  let tree = files.reduce((below, file) => below.with(fileSource(file).read(state.reading())), settings.tree);
   const conversion = files.length === 0 ? before : conversionFor(tree);
   let listed: Parameter[] | undefined;
   const parameters = (): Parameter[] => (listed ??= parametersOf(conversion.outline, shape));
@@ -90,7 +90,9 @@ export function loadArgs(injector: AnyInjector, options: ArgsOptions = {}): Args
   try {
     failOnAny(flags.issues);
     if (flags.assignments.length > 0) {
-      tree = tree.with([...defaultsAround(flags.assignments, conversion), layerOf(flags.assignments, state.limits)]);
+      tree = tree.with({
+        layers: [...defaultsAround(flags.assignments, conversion), layerOf(flags.assignments, state.limits)],
+      });
     }
   } catch (error) {
     if (!exit) throw error;

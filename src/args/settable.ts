@@ -2,14 +2,14 @@ import { typeName } from "../builders/builder.js";
 import { type Fields, type Rule, settle } from "../builders/rule.js";
 import type { Literal } from "../builders/scalars.js";
 import { unlessFaulty } from "../issues/config-error.js";
-import { printDefault } from "../secrets/defaults.js";
 import type { Outline } from "../secrets/outline.js";
+import { printDefault } from "../secrets/printed-default.js";
 import { Printer } from "../secrets/printer.js";
+import { isNote, isReference } from "../tree/directives.js";
 import { childOf, joinedChildren } from "../tree/lookup.js";
-import { type Node, NOTE_KEYS } from "../tree/node.js";
+import type { Node } from "../tree/node.js";
 import { formatPath } from "../tree/path.js";
-import { keysOf, type Place } from "../tree/place.js";
-import { isReference } from "../tree/reader.js";
+import { keysOf, type Place, placeIn } from "../tree/place.js";
 
 /** Factories that share factories can spell more paths than any screen could list. */
 const MOST_PARAMETERS: number = 5000;
@@ -56,7 +56,7 @@ export function parametersOf(outline: Outline, shape: Rule | undefined): Paramet
     const keys = keysOf(place);
     const value = place.node
       ? new Printer(outline).print(place)
-      : rule && printDefault(rule, outline.at(keys).secret, outline);
+      : rule && printDefault(rule, outline.at(keys).secrecy, outline);
     const required = value === undefined && rule?.optional === false;
     const flag = `--${formatPath(keys)}`;
     const parameter: Parameter = {
@@ -75,7 +75,7 @@ export function parametersOf(outline: Outline, shape: Rule | undefined): Paramet
   function addFields(fields: Fields, place: Place, condition: string | undefined): void {
     if (open.has(fields)) return;
     open.add(fields);
-    for (const { name, rule } of fields.list) addRule(rule, { ...childOf(place, name), key: name }, condition);
+    for (const { name, rule } of fields.list) addRule(rule, placeIn(place, name, childOf(place, name).node), condition);
     open.delete(fields);
   }
 
@@ -83,12 +83,18 @@ export function parametersOf(outline: Outline, shape: Rule | undefined): Paramet
     return isReference(place.node) ? (unlessFaulty(() => reader.follow(place)) ?? place) : place;
   }
 
-  function addRule(given: Rule, written: Place, condition: string | undefined): void {
+  function addRule(given: Rule, own: Place, around: string | undefined): void {
     const rule = settle(given);
+    // A shared node has one set of flags, whichever choice leads to it.
+    const home =
+      rule.home && (own.node === undefined || own.parent === undefined)
+        ? unlessFaulty(() => reader.find(rule.home!))
+        : undefined;
+    const [written, condition] = home === undefined ? [own, around] : [home, undefined];
     const { spec } = rule;
     const place = spec.kind === "json" ? written : target(written);
     if (spec.kind === "service" || spec.kind === "given" || ++visits > MOST_PARAMETERS) return;
-    if (spec.kind === "lazy") return addRule(spec.inner, place, condition);
+    if (spec.kind === "lazy" || spec.kind === "scoped") return addRule(spec.inner, place, condition);
     if (spec.kind === "object") return addFields(spec.fields, place, condition);
     if (spec.kind === "factory") return addFields(spec.factory.fields, place, condition);
     if (spec.kind !== "choice") {
@@ -101,7 +107,7 @@ export function parametersOf(outline: Outline, shape: Rule | undefined): Paramet
   }
 
   function addValues(place: Place): void {
-    if (isReference(place.node) || NOTE_KEYS.has(place.key as string)) return;
+    if (isReference(place.node) || isNote(place.key, place.node)) return;
     if (place.node?.kind === "record") joinedChildren(place).forEach(addValues);
     else add(place, undefined, typeOfNode(place.node), []);
   }

@@ -1,9 +1,19 @@
 import { fail } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
-import { isPlainObject } from "../tree/code-data.js";
 import { appendKey } from "../tree/path.js";
 import { NAME } from "../tree/placeholders.js";
-import { Fields, makeRule, type Refinement, type Rule, type Spec } from "./rule.js";
+import { isPlainObject } from "../tree/plain-objects.js";
+import {
+  choicesFrom,
+  type Definition,
+  Fields,
+  makeRule,
+  modified,
+  type Modifiers,
+  type Refinement,
+  type Rule,
+  type Spec,
+} from "./rule.js";
 import { BIGINT, BOOL, DATE, FLOAT, REGEXP, type ScalarType, STR, URL_TYPE } from "./scalars.js";
 import { readDuration } from "./times.js";
 import type { Builder, StandardSchema } from "./types.js";
@@ -62,7 +72,11 @@ class RuleBuilder {
   }
 
   secret(): RuleBuilder {
-    return this.#with({ secret: true });
+    return this.#with({ secrecy: "secret" });
+  }
+
+  public(): RuleBuilder {
+    return this.#with({ secrecy: "public" });
   }
 
   min(bound: number | bigint | Date | string): RuleBuilder {
@@ -107,8 +121,8 @@ class RuleBuilder {
     return this.#with({ constraints: { ...constraints, [keyword]: Number(bound) } });
   }
 
-  #with(changes: Partial<Rule>): RuleBuilder {
-    return new RuleBuilder({ ...this[RULE], ...changes });
+  #with(changes: Partial<Modifiers>): RuleBuilder {
+    return new RuleBuilder(modified(this[RULE], changes));
   }
 }
 
@@ -136,6 +150,7 @@ export function ruleOf(value: unknown, path: string = ""): Rule {
   if (own !== undefined) return own;
   const type = CONSTRUCTORS.get(value);
   if (type !== undefined) return makeRule({ kind: "scalar", type });
+  if (Array.isArray(value)) return choiceRule(value, path);
   if ("~standard" in Object(value)) return makeRule({ kind: "standard", schema: value as StandardSchema });
   if (typeof value !== "function") {
     const hint =
@@ -151,6 +166,20 @@ export function ruleOf(value: unknown, path: string = ""): Rule {
   return makeRule({ kind: "converter", convert: value as (value: unknown) => unknown });
 }
 
+/** The rule for a choice among factories: by their keys in a record, or by their names in an array. */
+export function choiceRule(choices: object, path: string = ""): Rule {
+  const entries = Object.entries(choices).map(([key, choice]): [string, Definition] => {
+    const spec = ownRule(choice)?.spec;
+    if (spec?.kind !== "factory") {
+      const hint =
+        Array.isArray(choices) && choices.length === 1 ? "For an array of values, write list(builder)." : undefined;
+      fail("definition", "this choice is not registered: missing config()?", { path: path || key, hint });
+    }
+    return [Array.isArray(choices) ? spec.factory.name : key, spec.factory];
+  });
+  return makeRule({ kind: "choice", choices: choicesFrom(entries) });
+}
+
 /** The library's functions that make builders. Left uncalled, one would pass for a converter. */
 export const UNCALLED: WeakSet<object> = new WeakSet();
 
@@ -164,6 +193,23 @@ export function fieldsOf(declaration: unknown): Fields {
       return [name, ruleOf(value, appendKey("", name))];
     }),
   );
+}
+
+/** The fields of an object of builders, or of positional parameters such as `[{ a: int }, { b: str }]`. */
+export function argumentsOf(declaration: unknown): Fields {
+  if (!Array.isArray(declaration)) return fieldsOf(declaration);
+  const names = new Set<string>();
+  const rules = Array.from(declaration, (item: unknown, index): [string, Rule] => {
+    const [field, more] = isPlainObject(item) ? fieldsOf(item).list : [];
+    if (field === undefined || more !== undefined) {
+      const hint = "Write one object for each parameter: [{ host: str }, { port: int }].";
+      fail("definition", "a positional parameter is an object with one key", { path: `[${index}]`, hint });
+    }
+    if (names.has(field.name)) fail("definition", `two parameters are named ${quote(field.name)}`);
+    names.add(field.name);
+    return [field.name, field.rule];
+  });
+  return new Fields(rules, true);
 }
 
 /** The rule for a whole tree. */

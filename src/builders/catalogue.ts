@@ -1,10 +1,24 @@
 import type { ServiceIdentifier } from "inversify";
 import { fail } from "../issues/config-error.js";
-import { isPlainObject } from "../tree/code-data.js";
-import { builderOf, fieldsOf, makeBuilder, ownRule, ruleOf, UNCALLED } from "./builder.js";
-import { choicesFrom, type Definition, type JsonSchema } from "./rule.js";
+import { parsePath, type Path } from "../tree/path.js";
+import { isPlainObject } from "../tree/plain-objects.js";
+import { builderOf, choiceRule, fieldsOf, makeBuilder, ownRule, ruleOf, UNCALLED } from "./builder.js";
+import { declareHome } from "./homes.js";
+import { modified } from "./rule.js";
+import type { JsonSchema } from "./scalars.js";
 import * as scalars from "./scalars.js";
-import type { Args, Buildable, Builder, Choice, Constructible, Declaration, Explicit, Infer, Result } from "./types.js";
+import type {
+  Args,
+  Buildable,
+  Builder,
+  Choice,
+  Constructible,
+  Declaration,
+  Explicit,
+  Infer,
+  Result,
+  Scoped,
+} from "./types.js";
 
 function scalar<T>(type: scalars.ScalarType): Builder<T> {
   return makeBuilder({ kind: "scalar", type });
@@ -81,19 +95,33 @@ type Chosen<C> = C extends readonly unknown[] ? C[number] : C[keyof C];
  */
 export function oneOf<const C extends Choices>(choices: C): Choice<Infer<Chosen<C>>, Result<Chosen<C>>> {
   if (!Array.isArray(choices) && !isPlainObject(choices)) fail("definition", "write oneOf({ a, b }) or oneOf([a, b])");
-  const entries = Object.entries(choices).map(([key, choice]): [string, Definition] => {
-    const spec = ownRule(choice)?.spec;
-    if (spec?.kind !== "factory") {
-      fail("definition", "this choice is not registered: missing config()?", { path: key });
-    }
-    return [Array.isArray(choices) ? spec.factory.name : key, spec.factory];
-  });
-  return makeBuilder({ kind: "choice", choices: choicesFrom(entries) }) as never;
+  return builderOf(choiceRule(choices)) as never;
 }
 
 /** A function that builds anew at each call, and takes explicit arguments. Its configuration is checked up front. */
 export function lazy<B extends Buildable>(factory: B): Builder<(explicit?: Explicit<B>) => Result<B>> {
   return makeBuilder({ kind: "lazy", inner: ruleOf(factory) });
+}
+
+/**
+ * Opens scopes, such as one for each request. Each builds `factory` anew, with its own `given()` values and `perScope`
+ * objects, over the injector's shared ones. Its configuration is checked up front.
+ */
+export function scoped<B extends Buildable>(factory: B): Builder<Scoped<Infer<B>>> {
+  return makeBuilder({ kind: "scoped", inner: ruleOf(factory) });
+}
+
+/**
+ * The shared node at a path from the root. A consumer's section needs no key for it; a key there wins, for that
+ * consumer. It is one instance with a `$ref` to that path, and with a direct `instantiate` there.
+ */
+export function ref<B extends Buildable>(path: Path, builder: B): Builder<Infer<B>> {
+  const home = parsePath(path);
+  if (home.length === 0) fail("definition", 'ref() takes the path of a section, as in ref("db", database)');
+  const rule = modified(ruleOf(builder), { home });
+  if (rule.kind === "given" || rule.kind === "service") fail("definition", `ref() does not apply to ${rule.kind}()`);
+  declareHome(rule);
+  return builderOf(rule);
 }
 
 /** A service from the injector's container. It takes nothing from the configuration. */
@@ -104,7 +132,7 @@ export function service<T = unknown>(id: ServiceIdentifier<T>): Builder<T> {
   return makeBuilder({ kind: "service", id });
 }
 
-/** An argument that the caller passes explicitly. It takes nothing from the configuration. */
+/** An argument that the caller passes: explicitly, or when it opens a scope. It takes nothing from the configuration. */
 export function given<T = unknown>(): Builder<T> {
   return makeBuilder({ kind: "given" });
 }
@@ -120,6 +148,6 @@ export function arg<B extends Buildable>(buildable: B): Builder<Infer<B>> {
   return builderOf(ruleOf(buildable));
 }
 
-for (const maker of [literal, list, dict, object, json, oneOf, lazy, service, given, recursive, arg]) {
+for (const maker of [literal, list, dict, object, json, oneOf, lazy, scoped, ref, service, given, recursive, arg]) {
   UNCALLED.add(maker);
 }

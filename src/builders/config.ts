@@ -1,8 +1,8 @@
 import { fail } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
-import { fieldsOf, isClass, ownRule, RULE } from "./builder.js";
+import { argumentsOf, isClass, ownRule, RULE } from "./builder.js";
 import { type Definition, type Fields, makeRule } from "./rule.js";
-import type { Args, Declaration, Factory } from "./types.js";
+import type { Args, Declaration, Factory, Named, Positional, PositionalFactory, Positions } from "./types.js";
 
 export interface FactoryOptions<I = unknown> {
   /** What messages and `oneOf([...])` call it. By default, the function's or class's own name. */
@@ -10,6 +10,12 @@ export interface FactoryOptions<I = unknown> {
   readonly description?: string;
   /** Closes an instance. Without it, the instance's `Symbol.asyncDispose` or `Symbol.dispose` is used. */
   readonly dispose?: (instance: I) => unknown;
+  /** Runs, awaited, once all of the call is built, dependencies first. If it fails, what the call built is closed. */
+  readonly start?: (instance: I) => unknown;
+  /** Makes a shared node one for each scope. To reach it from outside any scope is an issue. */
+  readonly perScope?: boolean;
+  /** It holds a port or a lock, so a reload closes the old instance before it builds the new one. */
+  readonly exclusive?: boolean;
 }
 
 type Made<I> = 0 extends 1 & I ? unknown : I | Promise<I>;
@@ -24,6 +30,26 @@ export interface Registrar<A, I = unknown> {
   <M extends (args: A) => Made<I>>(method: M, context: ClassMethodDecoratorContext & { readonly static: true }): M;
   /** Registers a static method, under `experimentalDecorators`. */
   <M extends (args: A) => Made<I>>(
+    type: { readonly prototype: unknown },
+    name: string | symbol,
+    descriptor: TypedPropertyDescriptor<M>,
+  ): TypedPropertyDescriptor<M>;
+}
+
+/** What `config` returns for positional parameters `P`, which `A` has by name. */
+export interface PositionalRegistrar<P extends unknown[], A, I = unknown> {
+  /** Returns a new function, and leaves `factory` untouched. */
+  <F extends (...parameters: P) => Made<I>>(factory: F): PositionalFactory<Parameters<F>, ReturnType<F>, A>;
+  /** Registers a class in place. */
+  <C extends new (...parameters: P) => Made<I>>(type: C, context: ClassDecoratorContext): C;
+  <C extends new (...parameters: P) => Made<I>>(type: C): C & { readonly "~args"?: A };
+  /** Registers a static method. */
+  <M extends (...parameters: P) => Made<I>>(
+    method: M,
+    context: ClassMethodDecoratorContext & { readonly static: true },
+  ): M;
+  /** Registers a static method, under `experimentalDecorators`. */
+  <M extends (...parameters: P) => Made<I>>(
     type: { readonly prototype: unknown },
     name: string | symbol,
     descriptor: TypedPropertyDescriptor<M>,
@@ -70,39 +96,55 @@ export function decorate(label: string, call: readonly unknown[], replace: (use:
   return legacy ? { ...(third as PropertyDescriptor), value: result } : result;
 }
 
-function register({ target, name, kind, owner }: Decorated, fields: Fields, options: FactoryOptions<never>): unknown {
+function creatorOf({ target, kind, owner }: Decorated, positional: boolean): Definition["create"] {
+  const type = target as unknown as new (...args: unknown[]) => unknown;
+  if (kind === "class") return positional ? (args) => new type(...(args as unknown[])) : (args) => new type(args);
+  return positional ? (args) => target.apply(owner(), args as unknown[]) : (args) => target.call(owner(), args);
+}
+
+function register(use: Decorated, fields: Fields, options: FactoryOptions<never>): unknown {
+  const { target, name, kind, owner } = use;
   if (kind === "method") fail("definition", `the method ${quote(name)} must be static to be a factory`);
   if (kind === "class" && ownRule(target)) fail("definition", `the class ${quote(name)} is registered already`);
   const factory: Definition = {
     name: options.name ?? name,
     description: options.description,
     dispose: options.dispose,
+    start: options.start,
+    perScope: options.perScope === true,
+    exclusive: options.exclusive === true,
+    looksPositional: !fields.positional && target.length > 1 && fields.list.length > 1,
+    homes: new Map(),
     fields,
-    create:
-      kind === "class"
-        ? (args) => new (target as unknown as new (args: object) => unknown)(args)
-        : (args) => target.call(owner(), args),
+    create: creatorOf(use, fields.positional),
   };
-  const callable: Callable = function (this: unknown, args: unknown = {}): unknown {
-    return target.call(this ?? owner(), args);
+  const callable: Callable = function (this: unknown, ...args: unknown[]): unknown {
+    return target.apply(this ?? owner(), fields.positional ? args : [args[0] === undefined ? {} : args[0]]);
   };
   const registered = kind === "class" ? target : Object.defineProperty(callable, "name", { value: factory.name });
   return Object.defineProperty(registered, RULE, { value: makeRule({ kind: "factory", factory }) });
 }
 
+/* oxlint-disable typescript/no-explicit-any -- `dispose` is written before the factory's result is known */
+
+/** Declares a factory's positional parameters: for each, an object whose one key names it in the configuration. */
+export function config<const P extends Positions, I = any>(
+  parameters: P,
+  options?: FactoryOptions<I>,
+): PositionalRegistrar<Positional<P>, Named<P>, I>;
 /**
  * Declares a factory's arguments. The factory takes one object, whose type is inferred from the declaration.
  * Use it as `config(args)(fn)`, or as `@config(args)` on a class or a static method.
  */
-// oxlint-disable-next-line typescript/no-explicit-any -- `dispose` is written before the factory's result is known
 export function config<D extends Declaration = Record<never, never>, I = any>(
   args?: D,
-  options: FactoryOptions<I> = {},
-): Registrar<Args<D>, I> {
-  const fields = fieldsOf(args ?? {});
-  if (options.dispose !== undefined && typeof options.dispose !== "function") {
-    fail("definition", "the dispose option takes a function");
+  options?: FactoryOptions<I>,
+): Registrar<Args<D>, I>;
+export function config(args?: object, options: FactoryOptions<never> = {}): unknown {
+  const fields = argumentsOf(args ?? {});
+  for (const name of ["dispose", "start"] as const) {
+    if (options[name] !== undefined && typeof options[name] !== "function")
+      fail("definition", `the ${name} option takes a function`);
   }
-  const registrar = (...call: unknown[]): unknown => decorate("config", call, (use) => register(use, fields, options));
-  return registrar as Registrar<Args<D>, I>;
+  return (...call: unknown[]) => decorate("config", call, (use) => register(use, fields, options));
 }

@@ -1,33 +1,35 @@
 import { fail } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
-import { isSecretName } from "../secrets/patterns.js";
 import type { Key } from "../tree/path.js";
 import { fold } from "../tree/spelling.js";
-import type { ScalarType } from "./scalars.js";
+import type { JsonSchema, ScalarType } from "./scalars.js";
 import type { StandardSchema } from "./types.js";
-
-export type JsonSchema = Readonly<Record<string, unknown>>;
+import { ValueCheck } from "./value-check.js";
 
 export interface Field {
   readonly name: string;
   readonly rule: Rule;
   readonly index: number;
-  readonly secretName: boolean;
 }
 
 /** The declared arguments of a factory or an object. */
 export class Fields {
   readonly list: readonly Field[];
   readonly names: readonly string[];
+  /** As many as there are fields. */
+  readonly blanks: readonly undefined[];
   readonly #byName: Map<string, Field>;
   /** Holds undefined for a spelling that two fields share. */
   readonly #byFolded: Map<string, Field | undefined> = new Map();
 
-  constructor(rules: Iterable<readonly [string, Rule]>) {
-    this.list = Array.from(rules, ([name, rule], index) => {
-      return { name, rule, index, secretName: isSecretName(name) };
-    });
+  /** `positional` is set if they are passed one by one, in their order. */
+  constructor(
+    rules: Iterable<readonly [string, Rule]>,
+    readonly positional: boolean = false,
+  ) {
+    this.list = Array.from(rules, ([name, rule], index) => ({ name, rule, index }));
     this.names = this.list.map((field) => field.name);
+    this.blanks = this.list.map(() => undefined);
     this.#byName = new Map(this.list.map((field): [string, Field] => [field.name, field]));
     for (const field of this.list) {
       this.#byFolded.set(fold(field.name), this.#byFolded.has(fold(field.name)) ? undefined : field);
@@ -40,8 +42,14 @@ export class Fields {
 
   /** The field that a key stands for, in any spelling. */
   find(key: string): Field | undefined {
-    return this.#byName.get(key) ?? this.#byFolded.get(fold(key));
+    return this.#byName.get(key) ?? this.#byFolded.get(key === "type" ? key : fold(key));
   }
+}
+
+/** The path of a `ref()`. With `inside`, that is a list or object, and the factory's nodes lie within it. */
+export interface Home {
+  readonly keys: readonly Key[];
+  readonly inside: boolean;
 }
 
 /** What `config` knows of a function or class. */
@@ -49,7 +57,15 @@ export interface Definition {
   readonly name: string;
   readonly description: string | undefined;
   readonly fields: Fields;
+  /** Takes the object of arguments, or for positional ones their array. */
   readonly create: (args: object) => unknown;
+  readonly start: ((instance: never) => unknown) | undefined;
+  readonly perScope: boolean;
+  readonly exclusive: boolean;
+  /** Whether it has several parameters, though it was declared to take one object. */
+  readonly looksPositional: boolean;
+  /** The paths at which `ref()` has declared it shared, by their folded form. */
+  readonly homes: Map<string, Home>;
   readonly dispose: ((instance: never) => unknown) | undefined;
 }
 
@@ -60,7 +76,7 @@ export type Spec =
   | { readonly kind: "object"; readonly fields: Fields; readonly open?: boolean }
   | { readonly kind: "factory"; readonly factory: Definition }
   | { readonly kind: "choice"; readonly choices: ReadonlyMap<string, Definition> }
-  | { readonly kind: "lazy"; readonly inner: Rule }
+  | { readonly kind: "lazy" | "scoped"; readonly inner: Rule }
   | { readonly kind: "recursive"; readonly resolve: () => Rule }
   | { readonly kind: "json"; readonly schema: JsonSchema | boolean }
   | { readonly kind: "standard"; readonly schema: StandardSchema }
@@ -75,35 +91,64 @@ export interface Refinement {
   readonly message: string;
 }
 
-/** A builder as data: what it takes, and its modifiers. */
-export interface Rule {
-  readonly spec: Spec;
+export interface Modifiers {
   readonly optional: boolean;
   readonly nullable: boolean;
-  readonly secret: boolean;
+  readonly secrecy: "secret" | "public" | "unknown";
   readonly fallback: { readonly value: unknown } | undefined;
   readonly description: string | undefined;
   readonly env: string | undefined;
   /** A path to read when the value's own has nothing, before `env` and `fallback`: `global.name` for a configurable. */
   readonly alternative: readonly Key[] | undefined;
+  /** The path of a `ref()`: where the value is, and is shared, when its own place has nothing. */
+  readonly home: readonly Key[] | undefined;
   /** JSON Schema keywords from `.min()`, `.max()` and `.pattern()`. */
   readonly constraints: JsonSchema | undefined;
   readonly refinements: readonly Refinement[];
 }
 
-export function makeRule(spec: Spec): Rule {
+/** A builder as data: what it takes, its modifiers, and what planning would otherwise work out for each value. */
+export interface Rule extends Modifiers {
+  readonly spec: Spec;
+  readonly kind: Spec["kind"];
+  readonly check: ValueCheck | undefined;
+}
+
+function checkFor(spec: Spec, constraints: JsonSchema | undefined): ValueCheck | undefined {
+  if (spec.kind === "scalar") return new ValueCheck({ ...spec.type.schema, ...constraints }, spec.type);
+  if (spec.kind !== "list" && spec.kind !== "dict") return undefined;
+  return new ValueCheck({ type: spec.kind === "list" ? "array" : "object", ...constraints });
+}
+
+/** Every rule is made here, and so has one layout. */
+export function makeRule(spec: Spec, modifiers: Partial<Modifiers> = {}): Rule {
+  const { optional = false, nullable = false, secrecy = "unknown", refinements = [] } = modifiers;
+  const { fallback, description, env, alternative, home, constraints } = modifiers;
+  const check = checkFor(spec, constraints);
   return {
     spec,
-    optional: false,
-    nullable: false,
-    secret: false,
-    fallback: undefined,
-    description: undefined,
-    env: undefined,
-    alternative: undefined,
-    constraints: undefined,
-    refinements: [],
+    kind: spec.kind,
+    check,
+    optional,
+    nullable,
+    secrecy,
+    fallback,
+    description,
+    env,
+    alternative,
+    home,
+    constraints,
+    refinements,
   };
+}
+
+export function modified(rule: Rule, changes: Partial<Modifiers>): Rule {
+  return makeRule(rule.spec, { ...rule, ...changes });
+}
+
+/** The rule inside `lazy()` or `scoped()`. */
+export function innerOf({ spec }: Rule): Rule | undefined {
+  return spec.kind === "lazy" || spec.kind === "scoped" ? spec.inner : undefined;
 }
 
 /** Takes any value as plain data, with its references followed and its placeholders filled. */
@@ -113,21 +158,21 @@ const settled: WeakMap<Rule, Rule> = new WeakMap();
 
 /** The rule behind `recursive()`, with the modifiers of both. Any other rule is itself. */
 export function settle(rule: Rule): Rule {
-  if (rule.spec.kind !== "recursive") return rule;
+  if (rule.kind !== "recursive") return rule;
   let result = settled.get(rule);
   if (result === undefined) {
-    const inner = settle(rule.spec.resolve());
-    result = {
-      ...inner,
+    const inner = settle((rule.spec as SpecOf<"recursive">).resolve());
+    result = modified(inner, {
       optional: rule.optional || inner.optional,
       nullable: rule.nullable || inner.nullable,
-      secret: rule.secret || inner.secret,
+      secrecy: rule.secrecy === "unknown" ? inner.secrecy : rule.secrecy,
       fallback: rule.fallback ?? inner.fallback,
       description: rule.description ?? inner.description,
       env: rule.env ?? inner.env,
       alternative: rule.alternative,
+      home: rule.home ?? inner.home,
       refinements: [...inner.refinements, ...rule.refinements],
-    };
+    });
     settled.set(rule, result);
   }
   return result;
@@ -148,7 +193,7 @@ export function choicesFrom(entries: readonly (readonly [string, Definition])[])
 /** The arguments that a rule may take: one set, or one for each choice. */
 export function fieldSetsOf(rule: Rule): Fields[] {
   const { spec } = settle(rule);
-  if (spec.kind === "lazy") return fieldSetsOf(spec.inner);
+  if (spec.kind === "lazy" || spec.kind === "scoped") return fieldSetsOf(spec.inner);
   if (spec.kind === "choice") return [...spec.choices.values()].map((each) => each.fields);
   return spec.kind === "factory" ? [spec.factory.fields] : spec.kind === "object" ? [spec.fields] : [];
 }

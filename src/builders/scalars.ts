@@ -5,8 +5,9 @@ import { BACKSLASH_HINT } from "../sources/formats/document.js";
 import { type ScalarNode, textOf } from "../tree/node.js";
 import { matchName } from "../tree/spelling.js";
 import { numberHint, toDigits, toFloat, toInteger } from "./numbers.js";
-import type { JsonSchema } from "./rule.js";
 import { dateHint, readDate, readDuration } from "./times.js";
+
+export type JsonSchema = Readonly<Record<string, unknown>>;
 
 export type Literal = string | number | boolean | null;
 
@@ -20,10 +21,10 @@ export interface ScalarType {
   /** What `.min()` and `.max()` compare: the JSON number, the text's length, or the finished value. */
   readonly bounds?: "number" | "length" | "value";
   /** The JSON form. Undefined, which no schema allows, for a value that has none. */
-  convert(node: ScalarNode): Literal | undefined;
+  readonly convert: (node: ScalarNode) => Literal | undefined;
   /** The JSON form of an instance from code, such as a Date. */
   adopt?(instance: unknown): Literal | undefined;
-  finish?(json: string): unknown;
+  readonly finish?: (json: string) => unknown;
   /** Advice on text that was refused. It may name a near match only if the text is `shown`. */
   hint?(text: string, shown: boolean): string | undefined;
 }

@@ -1,3 +1,5 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+
 /** Says what an argument takes from the configuration and what it gives. Each modifier returns a new builder. */
 export interface Builder<T = unknown> {
   /** For type inference only. It does not exist at run time. */
@@ -14,6 +16,8 @@ export interface Builder<T = unknown> {
   env(name: string): Builder<T>;
   /** Keeps the value out of everything that the library prints, throws or saves. */
   secret(): Builder<T>;
+  /** Says that the value is no secret, whatever its key is called and wherever it came from. It is printed as it is used. */
+  public(): Builder<T>;
   /** The least number, duration or date, or the least length of text, a list or a dict. */
   min(bound: number | bigint | Date | string): Builder<T>;
   /** The greatest number, duration or date, or the greatest length of text, a list or a dict. */
@@ -43,13 +47,36 @@ export interface Factory<A = never, R = unknown> {
   (args: object extends A ? A | void : A): R;
 }
 
+/** A function with positional parameters that `config` registered. `A` has them by name. */
+export interface PositionalFactory<P extends readonly unknown[] = never, R = unknown, A = unknown> {
+  (...parameters: P): R;
+  /** For type inference only. It does not exist at run time. */
+  readonly "~args": A;
+}
+
+/** One open scope. */
+export interface Scope<T = unknown> {
+  readonly value: T;
+  /** Closes what the scope built, dependents first, each once. It goes on past failures, and rejects with all of them. */
+  dispose(): Promise<void>;
+  [Symbol.asyncDispose](): Promise<void>;
+}
+
+/** What `scoped` gives. The `given` values reach each `given()` argument of that name, at any depth. */
+export interface Scoped<T = unknown> {
+  /** Builds and starts a new scope, which is the caller's to close. If that fails, what it built is closed. */
+  readonly open: (given?: object) => Promise<Scope<T>>;
+  /** Opens a scope, awaits `action`, and closes the scope whatever happens. */
+  readonly run: <R>(given: object | undefined, action: (value: T) => R) => Promise<Awaited<R>>;
+}
+
 /* oxlint-disable typescript/no-explicit-any -- only `any` lets a function with any parameter type stand here */
 
 /** A registered function or class. */
-export type Constructible = ((args: any) => unknown) | (new (args: any) => unknown);
+export type Constructible = ((...args: any[]) => unknown) | (new (...args: any[]) => unknown);
 
 /** Anything that may stand as an argument's builder. */
-export type Buildable = Builder | StandardSchema | Constructible;
+export type Buildable = Builder | StandardSchema | Constructible | readonly Constructible[];
 
 /** What `instantiate` gives: for an async factory, its promise. */
 export type Result<B> = B extends { readonly "~returned": infer R }
@@ -66,14 +93,28 @@ export type Result<B> = B extends { readonly "~returned": infer R }
             ? I
             : B extends (...args: any) => infer R
               ? R
-              : never;
+              : B extends readonly (infer Item)[]
+                ? Returned<Item>
+                : never;
+
+type Returned<F> = F extends abstract new (...args: any) => infer I
+  ? I
+  : F extends (...args: any) => infer R
+    ? R
+    : never;
 
 /** The arguments that a caller may pass itself, in place of the configuration's. */
-export type Explicit<B> = B extends Builder | StandardSchema
-  ? Readonly<Record<string, unknown>>
-  : B extends (new (args: infer A) => unknown) | ((args: infer A) => unknown)
-    ? Partial<Exclude<A, void>>
-    : never;
+export type Explicit<B> = "~args" extends keyof B
+  ? Partial<NonNullable<B["~args"]>>
+  : B extends Builder | StandardSchema | readonly unknown[]
+    ? Readonly<Record<string, unknown>>
+    : B extends (new (args: infer A) => unknown) | ((args: infer A) => unknown)
+      ? [A] extends [string | number | boolean | bigint]
+        ? Readonly<Record<string, unknown>>
+        : Partial<Exclude<A, void>>
+      : B extends Constructible
+        ? Readonly<Record<string, unknown>>
+        : never;
 
 /* oxlint-enable typescript/no-explicit-any */
 
@@ -98,6 +139,17 @@ export type Args<D> = Flat<
     -readonly [K in keyof D as K extends OptionalKeys<D> ? K : never]?: Exclude<Infer<D[K]>, undefined>;
   }
 >;
+
+/** The declaration of positional parameters: for each, an object whose one key names it. */
+export type Positions = readonly Declaration[];
+
+type EachOf<P> = { -readonly [I in keyof P]: Infer<P[I][keyof P[I]]> };
+
+/** The parameters for positional declarations. */
+export type Positional<P> = EachOf<P> extends infer V extends unknown[] ? V : never;
+
+/** The same by name, as explicit arguments give them. */
+export type Named<P> = P extends readonly [infer First, ...infer Rest] ? Flat<Args<First> & Named<Rest>> : unknown;
 
 /** A factory for the whole tree, or one for each section. */
 export type Shape = Buildable | Declaration;

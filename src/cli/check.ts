@@ -1,4 +1,5 @@
 import { ruleOfShape } from "../builders/builder.js";
+import { refsIn } from "../builders/homes.js";
 import { ANY_VALUE, type Rule } from "../builders/rule.js";
 import type { Shape } from "../builders/types.js";
 import type { Injector } from "../injector/injector.js";
@@ -11,10 +12,11 @@ import { visible } from "../issues/rendering.js";
 import { didYouMean } from "../issues/suggestion.js";
 import type { Context } from "../plan/context.js";
 import { Environment } from "../sources/variables/environment.js";
-import type { Scheme } from "../tree/expansion.js";
+import { isNote } from "../tree/directives.js";
 import { joinedChildren } from "../tree/lookup.js";
-import { NOTE_KEYS } from "../tree/node.js";
 import { issueAt } from "../tree/place.js";
+import type { Scheme } from "../tree/resolutions.js";
+import { fold } from "../tree/spelling.js";
 
 /** Takes away all that lies outside the files: variables, `${file:}` and resolvers. */
 export function withoutEnvironment(injector: Injector): Injector {
@@ -30,11 +32,17 @@ export function variablesNeeded(injector: Injector, shape: Shape | undefined): V
 }
 
 /** A `{ section: factory }` shape allows other sections, but one that is nearly a declared name is worth a word. */
-function warnOfStraySections(state: State, { spec }: Rule): void {
+function warnOfStraySections(state: State, shape: Rule): void {
+  const { spec } = shape;
   if (spec.kind !== "object" || spec.open !== true) return;
   for (const place of joinedChildren(state.reader.root)) {
     const key = String(place.key);
-    const hint = spec.fields.find(key) || NOTE_KEYS.has(key) ? undefined : didYouMean(key, spec.fields.names);
+    const hint =
+      spec.fields.find(key) ||
+      isNote(key, place.node) ||
+      refsIn(shape).some(({ home }) => fold(String(home![0])) === fold(key))
+        ? undefined
+        : didYouMean(key, spec.fields.names);
     if (hint !== undefined) state.warn(issueAt(place, "unknown-key", "no factory reads this section", hint));
   }
 }
@@ -44,7 +52,9 @@ export function checkProject(injector: Injector, shape: Shape | undefined, useEn
   const rule = shape === undefined ? ANY_VALUE : ruleOfShape(shape);
   const context: Context = { ...dryContext(state), warn: state.warn };
   warnOfStraySections(state, rule);
-  return dryPlan(context, rule).issues.filter((issue) => useEnvironment || !lacksVariable(issue));
+  const { issues } = dryPlan(context, rule);
+  state.warnOfDefaults(rule, [], issues);
+  return issues.filter((issue) => useEnvironment || !lacksVariable(issue));
 }
 
 export function envExample(variables: readonly VariableUse[]): string[] {

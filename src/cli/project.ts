@@ -9,7 +9,7 @@ import { Injector, type InjectorOptions } from "../injector/injector.js";
 import { fail, messageOf } from "../issues/config-error.js";
 import type { Source, Warn } from "../issues/issue.js";
 import { failToLoad, isTypeScript } from "../sources/formats/module.js";
-import { isPlainObject } from "../tree/code-data.js";
+import { isPlainObject } from "../tree/plain-objects.js";
 
 /** The options that say where the configuration and its factories are. */
 export interface ProjectOptions {

@@ -4,15 +4,15 @@ import { ownRule, ruleOf } from "../builders/builder.js";
 import type { Buildable, Constructible, Infer } from "../builders/types.js";
 import { emitWarning, fail } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
-import { quote } from "../issues/rendering.js";
-import { suggest } from "../issues/suggestion.js";
-import { filesFor } from "../sources/directory.js";
+import { SecretMemory } from "../secrets/memory.js";
+import { Disk } from "../sources/disk.js";
 import { fileName, type FileOptions, LayerReader } from "../sources/file.js";
 import { exportOf } from "../sources/formats/module.js";
 import { type Resolver, schemesFor } from "../sources/schemes.js";
-import { readEnvFile } from "../sources/variables/env-file.js";
-import { Environment, layerFromVariables } from "../sources/variables/environment.js";
+import { envFileSource, extendingSource, fileSource, folderSource, variableSource } from "../sources/source.js";
+import { Environment } from "../sources/variables/environment.js";
 import { nodeFromData } from "../tree/code-data.js";
+import { directiveIn } from "../tree/directives.js";
 import { layerOf, unsetNode } from "../tree/layer.js";
 import { type Limits, readLimits, withinStack } from "../tree/limits.js";
 import { spellingsOf } from "../tree/lookup.js";
@@ -20,7 +20,8 @@ import { makeOrigin, type Node } from "../tree/node.js";
 import { foldPath, parsePath, type Path } from "../tree/path.js";
 import { keysOf } from "../tree/place.js";
 import { Tree } from "../tree/tree.js";
-import { HANDLE, type Keys, type SectionMethods, SectionObject } from "./section.js";
+import { checkOptions, durationOption } from "./options.js";
+import { type Keys, POSITION, type SectionMethods, SectionObject } from "./section.js";
 import { STATE, State, stateOf } from "./state.js";
 
 export interface InjectorOptions {
@@ -30,6 +31,8 @@ export interface InjectorOptions {
   readonly container?: Container | undefined;
   /** Placeholder schemes of your own: `${vault:x}` calls `resolvers.vault("x")`. */
   readonly resolvers?: Readonly<Record<string, Resolver>> | undefined;
+  /** How long an async resolver may take: milliseconds, or a duration such as `"5s"`. 30 seconds by default. */
+  readonly resolverTimeout?: number | string | undefined;
   readonly limits?: Partial<Limits> | undefined;
   /** Takes the warnings, which otherwise go to `process.emitWarning`. */
   readonly onWarning?: ((issue: Issue) => void) | undefined;
@@ -70,9 +73,10 @@ export interface InjectorMethods<Data = unknown> extends SectionMethods {
   override(pathOrFactory: Path | Constructible, value: unknown): this;
   /**
    * Waits for builds in progress, then closes what was built: dependents first, one at a time, each once.
-   * It goes on past failures, and rejects with all of them.
+   * It goes on past failures, and rejects with all of them. A shared instance stays usable until its own turn, which
+   * waits for the scopes that use it. After `timeout`, a closer or scope is reported and given up on.
    */
-  dispose(): Promise<void>;
+  dispose(options?: { readonly timeout?: number | string | undefined }): Promise<void>;
   [Symbol.asyncDispose](): Promise<void>;
 }
 
@@ -86,24 +90,25 @@ export interface InjectorConstructor {
   new <Data = unknown>(data?: object, options?: InjectorOptions): Injector<Data>;
 }
 
-const OPTIONS: readonly string[] = ["env", "container", "resolvers", "limits", "onWarning"];
+const OPTIONS: readonly string[] = ["env", "container", "resolvers", "resolverTimeout", "limits", "onWarning"];
 
 function newState(options: InjectorOptions): State {
-  for (const key of Object.keys(options)) {
-    if (!OPTIONS.includes(key)) {
-      fail("usage", `no such option ${quote(key)}`, { hint: suggest(key, OPTIONS, "The options are") });
-    }
-  }
+  checkOptions(options, OPTIONS);
   const { env, container, resolvers = {}, onWarning = emitWarning } = options;
   if (container !== undefined && typeof container.inspectCurrentPlan !== "function") {
     fail("usage", "the container option takes a Container of inversify 8.3 or later");
   }
   const limits = readLimits(options.limits);
+  const disk = new Disk(limits);
   return new State(
     {
       tree: new Tree(),
       variables: new Environment(env ?? process.env, limits),
-      schemes: schemesFor(resolvers, limits),
+      schemes: schemesFor(resolvers, disk),
+      disk,
+      fetches: new Map(),
+      resolverTimeout: durationOption("resolverTimeout", options.resolverTimeout) ?? 30_000,
+      secrets: new SecretMemory(),
       overrides: new Map(),
       replacedFactories: new Map(),
       kept: new Map(),
@@ -127,7 +132,7 @@ class InjectorObject extends SectionObject {
   }
 
   get [STATE](): State {
-    return this[HANDLE].state;
+    return this[POSITION].state;
   }
 
   get container(): Container {
@@ -137,7 +142,9 @@ class InjectorObject extends SectionObject {
   load(data: object): this {
     const state = this[STATE];
     if (typeof data === "string") fail("usage", "expected an object", { hint: "To read a file, use loadFile." });
-    state.addLayers(new LayerReader(state).content(nodeOf(exportOf(data), state)));
+    const node = nodeOf(exportOf(data), state);
+    if (directiveIn(node, "$extends")) state.addSource(extendingSource(node));
+    else state.addLayers(new LayerReader(state.reading(state.settings.variables)).content(node));
     return this;
   }
 
@@ -160,31 +167,22 @@ class InjectorObject extends SectionObject {
   }
 
   loadFile(file: string | URL, options?: FileOptions): this {
-    this[STATE].addLayers(new LayerReader(this[STATE]).file(fileName(file), options));
+    this[STATE].addSource(fileSource(fileName(file), options));
     return this;
   }
 
-  loadDir(directory: string | URL, options: { readonly environment?: string | undefined } = {}): this {
-    const state = this[STATE];
-    const variables = state.readVariables();
-    const files = filesFor(fileName(directory), options.environment, variables, state.warn);
-    state.addLayers(
-      files.flatMap((file) => new LayerReader(state).file(file)),
-      variables,
-    );
+  loadDir(directory: string | URL, { environment }: { readonly environment?: string | undefined } = {}): this {
+    this[STATE].addSource(folderSource(fileName(directory), environment));
     return this;
   }
 
   loadEnvFile(file: string | URL = ".env", { optional = false }: { readonly optional?: boolean } = {}): this {
-    const state = this[STATE];
-    state.addLayers([], state.readVariables(readEnvFile(fileName(file), optional, state.limits, state.warn)));
+    this[STATE].addSource(envFileSource(fileName(file), optional));
     return this;
   }
 
   loadEnv(prefix: string): this {
-    const state = this[STATE];
-    const variables = state.readVariables();
-    state.addLayers([layerFromVariables(prefix, variables, state.limits)], variables);
+    this[STATE].addSource(variableSource(prefix));
     return this;
   }
 
@@ -219,9 +217,9 @@ class InjectorObject extends SectionObject {
     return this;
   }
 
-  dispose(): Promise<void> {
-    const { lifecycle, slots } = stateOf(this);
-    return lifecycle.dispose(() => slots.clear());
+  async dispose(options: { readonly timeout?: number | string | undefined } = {}): Promise<void> {
+    // It is passed as a listener too, and then gets a signal's name or an event.
+    await stateOf(this).dispose(durationOption("timeout", (Object(options) as typeof options).timeout));
   }
 
   [Symbol.asyncDispose](): Promise<void> {

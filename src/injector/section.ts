@@ -1,17 +1,19 @@
 import { ruleOf, ruleOfShape } from "../builders/builder.js";
 import type { Buildable, Explicit, Result, Settled, Shape } from "../builders/types.js";
-import { Pending } from "../instances/build.js";
+import { Pending } from "../instances/pending.js";
 import { issuesOf } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { planAt } from "../plan/planner.js";
-import type { ExplicitArguments } from "../plan/steps.js";
+import type { Values } from "../plan/steps.js";
 import { Printer } from "../secrets/printer.js";
-import type { Computed } from "../tree/code-data.js";
+import type { Computed, Verbatim } from "../tree/code-data.js";
+import { isNote } from "../tree/directives.js";
 import { hintForMissing } from "../tree/lookup.js";
-import { childrenOf, NOTE_KEYS } from "../tree/node.js";
+import { childrenOf } from "../tree/node.js";
 import { type Key, parsePath, type Path } from "../tree/path.js";
 import { failAt, type Place } from "../tree/place.js";
-import { plainData } from "../tree/plain.js";
+import { plainData } from "../tree/plain-read.js";
+import type { Reader } from "../tree/reader.js";
 import type { State } from "./state.js";
 
 /** What every section can do. A section is live: it sees what is loaded after it was taken. */
@@ -36,16 +38,21 @@ export interface SectionMethods {
   toJSON(): unknown;
 }
 
+/** An interface, since an alias that leads back to itself through a conditional type loses its index signature. */
+interface AnyKeys {
+  readonly [key: string]: Section;
+}
+
 /** How the keys of `Data` are typed on a section. Without `Data`, any key is typed as a section. */
 export type Keys<Data, Methods> = unknown extends Data
-  ? { readonly [key: string]: Section }
+  ? AnyKeys
   : Data extends readonly (infer Item)[]
     ? { readonly [index: number]: Child<Item>; readonly length: number } & Iterable<Child<Item>>
     : { readonly [K in Exclude<keyof Data, keyof Methods>]: Child<Data[K]> };
 
 type Child<Value> = unknown extends Value
   ? Section
-  : Value extends Computed<infer T>
+  : Value extends Computed<infer T> | Verbatim<infer T>
     ? Child<T>
     : Value extends object
       ? Section<Value>
@@ -57,34 +64,52 @@ export type Section<Data = unknown> = SectionMethods & Keys<Data, SectionMethods
 /** Names that the language and common tools look for on any object. Their absence is no fault. */
 const PROBED: RegExp = /^(?:then|inspect|nodeType|tagName|asymmetricMatch|\$\$typeof|__esModule|_isMockFunction|@@.*)$/;
 const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
-export const HANDLE: unique symbol = Symbol("handle");
+export const POSITION: unique symbol = Symbol("position");
 
-export interface Handle {
+export interface Position {
   readonly state: State;
   readonly keys: readonly Key[];
+  /** The places that paths have led to, for as long as `reader` is the injector's. */
+  found: { readonly reader: Reader; readonly places: Map<string, Place> } | undefined;
 }
 
-function placeOf({ state, keys }: Handle, more: readonly Key[] = []): Place {
+function placeOf({ state, keys }: Position, more: readonly Key[] = []): Place {
   return state.reader.find([...keys, ...more]);
 }
 
-function exists(handle: Handle, place: Place): boolean {
-  return place.node !== undefined || handle.state.reader.overrideAt(place) !== undefined;
+function exists(position: Position, place: Place): boolean {
+  return place.node !== undefined || position.state.reader.overrideAt(place) !== undefined;
 }
 
-function existing(handle: Handle, more: readonly Key[]): Place {
-  const place = placeOf(handle, more);
-  return exists(handle, place) ? place : failAt(place, "missing", "no such key", hintForMissing(place));
+function existing(position: Position, more: readonly Key[]): Place {
+  const place = placeOf(position, more);
+  return exists(position, place) ? place : failAt(place, "missing", "no such key", hintForMissing(place));
 }
 
-function ownKeys(handle: Handle): string[] {
-  const { node } = handle.state.reader.follow(placeOf(handle));
-  return Array.from(childrenOf(node), ([key]) => String(key)).filter((key) => !NOTE_KEYS.has(key));
+/** Paths that are made from a program's input could be new for ever. */
+const MOST_REMEMBERED: number = 10_000;
+
+/** The same for a path, which is looked up once however often it is read. */
+function existingAt(position: Position, reader: Reader, path: Path): Place {
+  if (typeof path !== "string") return existing(position, parsePath(path));
+  if (position.found?.reader !== reader) position.found = { reader, places: new Map() };
+  const { places } = position.found;
+  let place = places.get(path);
+  if (place !== undefined) return place;
+  const reads = reader.volatileReads;
+  place = existing(position, parsePath(path));
+  if (reader.volatileReads === reads && places.size < MOST_REMEMBERED) places.set(path, place);
+  return place;
 }
 
-function child(handle: Handle, key: string): unknown {
-  const { state, keys } = handle;
-  const place = state.reader.follow(existing(handle, [key]));
+function ownKeys(position: Position): string[] {
+  const { node } = position.state.reader.follow(placeOf(position));
+  return [...childrenOf(node)].flatMap(([key, value]) => (isNote(key, value) ? [] : String(key)));
+}
+
+function child(position: Position, key: string): unknown {
+  const { state, keys } = position;
+  const place = state.reader.follow(existing(position, [key]));
   const isSection = place.node?.kind === "record" || place.node?.kind === "list";
   return isSection ? new SectionObject(state, [...keys, key]) : plainData(state.reader, place);
 }
@@ -92,12 +117,12 @@ function child(handle: Handle, key: string): unknown {
 /** Whether a name is a method. Those of `Object.prototype` give way to a key, so `constructor` can be one. */
 function isMember(target: SectionObject, key: string): boolean {
   if (!(key in target) || key === "__proto__") return false;
-  return !(key in Object.prototype) || !exists(target[HANDLE], placeOf(target[HANDLE], [key]));
+  return !(key in Object.prototype) || !exists(target[POSITION], placeOf(target[POSITION], [key]));
 }
 
 function refuseChange(target: SectionObject, key: string | symbol): never {
   return failAt(
-    placeOf(target[HANDLE], [String(key)]),
+    placeOf(target[POSITION], [String(key)]),
     "usage",
     "a section is read-only",
     "Use injector.set(path, value).",
@@ -107,17 +132,17 @@ function refuseChange(target: SectionObject, key: string | symbol): never {
 const INDEXING: ProxyHandler<SectionObject> = {
   get(target: SectionObject, key: string | symbol, receiver: unknown): unknown {
     if (typeof key === "symbol" || isMember(target, key)) return Reflect.get(target, key, receiver);
-    const handle = target[HANDLE];
-    if (PROBED.test(key) && !exists(handle, placeOf(handle, [key]))) return undefined;
-    const { node } = key === "length" ? handle.state.reader.follow(placeOf(handle)) : { node: undefined };
-    return node?.kind === "list" ? node.items.length : child(handle, key);
+    const position = target[POSITION];
+    if (PROBED.test(key) && !exists(position, placeOf(position, [key]))) return undefined;
+    const { node } = key === "length" ? position.state.reader.follow(placeOf(position)) : { node: undefined };
+    return node?.kind === "list" ? node.items.length : child(position, key);
   },
   has: (target, key) =>
-    typeof key === "symbol" ? key in target : exists(target[HANDLE], placeOf(target[HANDLE], [key])),
-  ownKeys: (target) => ownKeys(target[HANDLE]),
+    typeof key === "symbol" ? key in target : exists(target[POSITION], placeOf(target[POSITION], [key])),
+  ownKeys: (target) => ownKeys(target[POSITION]),
   getOwnPropertyDescriptor(target: SectionObject, key: string | symbol): PropertyDescriptor | undefined {
-    if (typeof key === "symbol" || placeOf(target[HANDLE], [key]).node === undefined) return undefined;
-    return { enumerable: true, configurable: true, get: () => child(target[HANDLE], key) };
+    if (typeof key === "symbol" || placeOf(target[POSITION], [key]).node === undefined) return undefined;
+    return { enumerable: true, configurable: true, get: () => child(target[POSITION], key) };
   },
   set: refuseChange,
   defineProperty: refuseChange,
@@ -126,53 +151,57 @@ const INDEXING: ProxyHandler<SectionObject> = {
 
 /** The object behind `Section`. Its constructor returns a proxy, which reads unknown properties as keys. */
 export class SectionObject {
-  readonly [HANDLE]: Handle;
+  readonly [POSITION]: Position;
 
   constructor(state: State, keys: readonly Key[]) {
-    this[HANDLE] = { state, keys };
+    this[POSITION] = { state, keys, found: undefined };
     return new Proxy(this, INDEXING);
   }
 
-  instantiate(factory: unknown, explicit?: ExplicitArguments): unknown {
-    const { state, keys } = this[HANDLE];
-    return state.build(ruleOf(factory), keys, "never", { explicit });
+  instantiate(factory: unknown, explicit?: Values): unknown {
+    const { state, keys } = this[POSITION];
+    return state.instantiate(ruleOf(factory), keys, "never", { explicit });
   }
 
-  async instantiateAsync(factory: unknown, explicit?: ExplicitArguments): Promise<unknown> {
-    const { state, keys } = this[HANDLE];
-    const outcome = state.build(ruleOf(factory), keys, "always", { explicit });
+  async instantiateAsync(factory: unknown, explicit?: Values): Promise<unknown> {
+    const { state, keys } = this[POSITION];
+    const outcome = state.instantiate(ruleOf(factory), keys, "always", { explicit });
     return outcome instanceof Pending ? (await outcome.box)[0] : outcome;
   }
 
   check(factory: unknown): Issue[] {
     const rule = ruleOfShape(factory);
     try {
-      return planAt(this[HANDLE].state.context, rule, placeOf(this[HANDLE]), { deferred: true }).issues;
+      const { state, keys } = this[POSITION];
+      const { issues } = planAt(state.context, rule, placeOf(this[POSITION]), { deferred: true });
+      state.warnOfDefaults(rule, keys, issues);
+      return issues;
     } catch (error) {
       return issuesOf(error);
     }
   }
 
   at(path: Path): SectionObject {
-    const { state, keys } = this[HANDLE];
+    const { state, keys } = this[POSITION];
     const more = parsePath(path);
-    existing(this[HANDLE], more);
+    existing(this[POSITION], more);
     return new SectionObject(state, [...keys, ...more]);
   }
 
   has(path: Path): boolean {
-    return exists(this[HANDLE], placeOf(this[HANDLE], parsePath(path)));
+    return exists(this[POSITION], placeOf(this[POSITION], parsePath(path)));
   }
 
   get(path: Path, builder?: unknown): unknown {
-    const { state, keys } = this[HANDLE];
-    if (builder === undefined) return plainData(state.reader, existing(this[HANDLE], parsePath(path)));
-    return state.build(ruleOf(builder), [...keys, ...parsePath(path)], "never");
+    const position = this[POSITION];
+    const { state, keys } = position;
+    if (builder === undefined) return plainData(state.reader, existingAt(position, state.reader, path));
+    return state.instantiate(ruleOf(builder), [...keys, ...parsePath(path)], "never");
   }
 
   toJSON(): unknown {
-    const outline = this[HANDLE].state.outline();
-    return new Printer(outline).print(outline.reader.find(this[HANDLE].keys));
+    const outline = this[POSITION].state.ownOutline;
+    return new Printer(outline).print(outline.reader.find(this[POSITION].keys));
   }
 
   [INSPECT](): unknown {
@@ -185,10 +214,10 @@ export class SectionObject {
 
   /** Present on a list only. */
   get [Symbol.iterator](): (() => Iterator<unknown>) | undefined {
-    const handle = this[HANDLE];
-    if (handle.state.reader.follow(placeOf(handle)).node?.kind !== "list") return undefined;
+    const position = this[POSITION];
+    if (position.state.reader.follow(placeOf(position)).node?.kind !== "list") return undefined;
     return function* items(): Generator<unknown> {
-      for (const key of ownKeys(handle)) yield child(handle, key);
+      for (const key of ownKeys(position)) yield child(position, key);
     };
   }
 }

@@ -1,24 +1,33 @@
 import type { Container } from "inversify";
 import type { Definition, Rule } from "../builders/rule.js";
-import { Build, type Patience, Pending, type Workshop } from "../instances/build.js";
+import { runBuild } from "../instances/call.js";
+import type { Job, Patience, Workshop } from "../instances/job.js";
 import { Lifecycle } from "../instances/lifecycle.js";
-import { type NodeProvider, Services } from "../instances/services.js";
+import { boxOf, Pending } from "../instances/pending.js";
+import { Use } from "../instances/resource.js";
+import { Services } from "../instances/services.js";
 import { Slots } from "../instances/slots.js";
 import { fail } from "../issues/config-error.js";
 import type { Issue, Warn } from "../issues/issue.js";
+import { isPromise } from "../issues/promises.js";
 import { renderIssue } from "../issues/rendering.js";
-import type { Context } from "../plan/context.js";
-import { Mode } from "../plan/mode.js";
-import { type PlanOptions, planOrThrow } from "../plan/planner.js";
+import type { Context, NodeProvider } from "../plan/context.js";
+import { refusedDefaults } from "../plan/defaults.js";
+import { planFetching } from "../plan/fetching.js";
+import { BOUND } from "../plan/mode.js";
+import { orThrow, planAt, type Planned, type PlanOptions } from "../plan/planner.js";
 import { Sharing } from "../plan/sharing.js";
+import type { Plan } from "../plan/steps.js";
+import { type SecretMemory, Secrets } from "../secrets/memory.js";
 import { Outline } from "../secrets/outline.js";
-import type { Loading } from "../sources/file.js";
-import type { Definition as Assignment } from "../sources/variables/env-file.js";
+import { Disk } from "../sources/disk.js";
+import type { LayerSource, Reading } from "../sources/source.js";
 import type { Env, Environment } from "../sources/variables/environment.js";
 import type { Limits } from "../tree/limits.js";
 import type { RecordNode } from "../tree/node.js";
 import type { Key } from "../tree/path.js";
 import { Reader, type ReaderSettings } from "../tree/reader.js";
+import { Tree } from "../tree/tree.js";
 
 /** The property through which the other entry points reach an injector's state. */
 export const STATE: unique symbol = Symbol.for("config-injector.state");
@@ -32,14 +41,19 @@ export interface Settings extends ReaderSettings {
   readonly replacedFactories: ReadonlyMap<Definition, unknown>;
   /** The shapes that `loadArgs` was given. Their secrets stay known. */
   readonly shapes: readonly Rule[];
+  readonly secrets: SecretMemory;
+  /** What `${file:}` has read. */
+  readonly disk: Disk;
+  readonly resolverTimeout: number;
 }
 
 /** What an injector holds. A change replaces `settings` whole, so one that throws changes nothing. */
-export class State implements Workshop, Loading {
+export class State implements Workshop {
   readonly lifecycle: Lifecycle;
   readonly slots: Slots = new Slots((context) => context === this.#context);
   readonly services: Services;
   #context: Context | undefined;
+  #outline: { readonly settings: Settings; readonly kept: number; readonly outline: Outline } | undefined;
   readonly #warned: Set<string> = new Set();
 
   constructor(
@@ -72,12 +86,14 @@ export class State implements Workshop, Loading {
     this.settings.onWarning(issue);
   };
 
-  readonly scrub = (message: string): string => this.reader.scrub(message);
+  readonly scrub = (message: string): string => this.context.secrets.scrub(message);
 
   contextFor(settings: Settings): Context {
-    const reader = new Reader(settings);
+    const secrets = new Secrets(settings.secrets, settings.tree);
+    const reader = new Reader(settings, secrets);
     return {
       reader,
+      secrets,
       sharing: new Sharing(reader, this.services.boundPaths),
       replacedFactories: settings.replacedFactories,
       findService: this.services.find,
@@ -92,16 +108,27 @@ export class State implements Workshop, Loading {
   }
 
   /** The variables as they are now. */
-  readVariables(more?: readonly Assignment[]): Environment {
-    return this.settings.variables.next(this.settings.env ?? process.env, more);
+  readVariables(variables: Environment = this.settings.variables): Environment {
+    return variables.next(this.settings.env ?? process.env);
   }
 
-  addLayers(layers: readonly RecordNode[], variables: Environment = this.readVariables()): void {
-    this.change({ tree: this.settings.tree.with(layers), variables });
+  /** What reading a source needs. */
+  reading(variables: Environment = this.readVariables(), disk: Disk = new Disk(this.limits)): Reading {
+    return { limits: this.limits, warn: this.warn, scrub: this.scrub, disk, variables };
+  }
+
+  addLayers(layers: readonly RecordNode[]): void {
+    this.change({ tree: this.settings.tree.with({ layers }), variables: this.readVariables() });
+  }
+
+  addSource(source: LayerSource): void {
+    const reading = this.reading();
+    const load = source.read(reading);
+    this.change({ tree: this.settings.tree.with(load), variables: reading.variables });
   }
 
   fork(settings: Settings = this.settings): State {
-    return new State({ ...settings, kept: new Map() }, undefined, this);
+    return new State({ ...settings, kept: new Map(), fetches: new Map(settings.fetches) }, undefined, this);
   }
 
   /** A context for looking. What it reads is not the "first read" of a value that is computed once. */
@@ -114,21 +141,46 @@ export class State implements Workshop, Loading {
     return new Outline(this.preview(settings).reader, [...settings.shapes, ...more]);
   }
 
+  /** The same with no more shapes, kept for as long as it holds, since every section prints through it. */
+  get ownOutline(): Outline {
+    const { settings } = this;
+    const kept = settings.kept.size;
+    if (this.#outline?.settings !== settings || this.#outline.kept !== kept)
+      this.#outline = { settings, kept, outline: this.outline() };
+    return this.#outline.outline;
+  }
+
+  build(plan: Plan, job: Job): unknown {
+    return runBuild(this, plan, job);
+  }
+
   /** Plans and builds. The result is a `Pending` only with some patience. */
-  build(
-    rule: Rule,
-    keys: readonly Key[],
-    patience: Patience,
-    options?: PlanOptions,
-    context: Context = this.context,
-  ): unknown {
-    const plan = planOrThrow(context, rule, context.reader.find(keys), options);
-    return new Build(this, context, patience).run(plan);
+  instantiate(rule: Rule, keys: readonly Key[], patience: Patience, options: PlanOptions = {}): unknown {
+    const { context } = this;
+    const plan = (): Planned => planAt(context, rule, context.reader.find(keys), options);
+    const build = (planned: Planned): unknown =>
+      this.build(orThrow(planned), { context, patience, explicit: options.explicit });
+    const planned = patience === "always" ? planFetching(context.reader, this.settings.resolverTimeout, plan) : plan();
+    if (!isPromise(planned)) return build(planned);
+    // `dispose` is to wait for this call from now on.
+    const use = new Use("call", context.reader.root);
+    this.lifecycle.begin(use);
+    return new Pending(planned.then((fetched) => boxOf(build(fetched))).finally(() => this.lifecycle.end(use)));
+  }
+
+  /** Warns of each `.default()` that its own builder refuses, but for those among the `known` issues. */
+  warnOfDefaults(shape: Rule, keys: readonly Key[], known: readonly Issue[]): void {
+    const empty = this.preview({ ...this.settings, tree: new Tree(), overrides: new Map(), schemes: new Map() });
+    refusedDefaults({ ...empty, warn: () => {} }, shape, keys, known).forEach(this.warn);
+  }
+
+  dispose(timeout?: number): Promise<void> {
+    return this.lifecycle.dispose(({ step, context }) => this.slots.openBelow(step, context), timeout);
   }
 
   bind(id: unknown, provider: NodeProvider): void {
     this.services.bind(id as symbol, provider, () => {
-      const outcome = this.build(provider.rule, provider.keys, "if-needed", { mode: Mode.bound });
+      const outcome = this.instantiate(provider.rule, provider.keys, "if-needed", { mode: BOUND });
       if (!(outcome instanceof Pending)) return outcome;
       const promise = outcome.box.then(([value]) => value);
       // `container.get` refuses a promise and drops it.

@@ -2,8 +2,8 @@ import { isDeepStrictEqual } from "node:util";
 import { visible } from "../issues/rendering.js";
 import type { Outline } from "../secrets/outline.js";
 import { DISPLAY, Printer, type Style } from "../secrets/printer.js";
-import { isPlainObject } from "../tree/code-data.js";
 import { appendKey } from "../tree/path.js";
+import { isPlainObject } from "../tree/plain-objects.js";
 
 /** One value that differs. `before` is undefined for one that was added, and `after` for one that was removed. */
 export interface Change {

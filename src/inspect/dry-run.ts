@@ -2,6 +2,7 @@ import { ruleOfShape } from "../builders/builder.js";
 import type { Rule } from "../builders/rule.js";
 import type { Shape } from "../builders/types.js";
 import type { State } from "../injector/state.js";
+import { FROM_CONTAINER } from "../instances/services.js";
 import type { Issue } from "../issues/issue.js";
 import type { Context, Provider } from "../plan/context.js";
 import type { Observer } from "../plan/ledger.js";
@@ -24,7 +25,7 @@ export function dryContext(state: State, tree: Tree = state.settings.tree): Cont
   const context = state.preview({ ...state.settings, tree });
   const findService = (id: unknown): Provider => {
     const provider = context.findService(id);
-    return provider.kind === "node" ? provider : { kind: "container" };
+    return provider.kind === "node" ? provider : FROM_CONTAINER;
   };
   return { ...context, findService, warn: () => {} };
 }
@@ -50,11 +51,11 @@ export function withDefaults(state: State, rule: Rule, skip?: (rule: Rule, place
     },
   });
   const apply = (): Tree =>
-    state.settings.tree.with(
-      [...fills.values()]
+    state.settings.tree.with({
+      layers: [...fills.values()]
         .filter(({ keys }) => !disputed.has(formatPath(keys)))
         .map((fill) => layerOf([fill], state.limits)),
-    );
+    });
   // Two factories can read one node. A default of one is left out if the other has its own, or lacks the key.
   const tree = apply();
   const unknown = dryPlan(dryContext(state, tree), rule).issues.filter(({ code }) => code === "unknown-key");

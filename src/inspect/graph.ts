@@ -5,7 +5,7 @@ import type { AnyInjector } from "../injector/injector.js";
 import { stateOf } from "../injector/state.js";
 import { fail, failOnAny } from "../issues/config-error.js";
 import { visible } from "../issues/rendering.js";
-import { type AnyStep, Assembly, Call, isStep, Lazy, type Plan, Refined, type Service } from "../plan/steps.js";
+import { Assembly, Call, isStep, keysOfStep, Lazy, type Plan, Scoping, Service, type Step } from "../plan/steps.js";
 import { appendKey } from "../tree/path.js";
 import { pathOf, type Place } from "../tree/place.js";
 import { dryContext, dryPlan, lacksVariable } from "./dry-run.js";
@@ -22,7 +22,8 @@ interface Vertex {
 
 interface Edge {
   readonly label: string;
-  readonly lazy: boolean;
+  /** Set if it is built later than what takes it. */
+  readonly later: "lazy" | "scoped" | undefined;
   readonly to: Vertex;
 }
 
@@ -44,31 +45,36 @@ function collect(plan: Plan): { roots: Edge[]; vertices: Vertex[] } {
       edges: [],
     };
     vertices.set(identity, vertex);
-    if (step instanceof Call) {
-      for (const hole of step.holes) link(hole.step, appendKey("", hole.key), false, vertex.edges);
-    }
+    linkParts(step, "", undefined, vertex.edges);
     return vertex;
   }
 
-  function link(step: AnyStep, label: string, lazy: boolean, edges: Edge[]): void {
-    if (step instanceof Assembly) {
-      for (const hole of step.holes) link(hole.step, appendKey(label, hole.key), lazy, edges);
-    } else if (step instanceof Refined) link(step.inner, label, lazy, edges);
-    else if (!(step instanceof Lazy)) edges.push({ label: visible(label), lazy, to: vertexOf(step) });
-    else if (isStep(step.checked)) link(step.checked, label, true, edges);
+  function linkParts(step: Step, label: string, later: Edge["later"], edges: Edge[]): void {
+    const keys = keysOfStep(step);
+    step.parts.forEach((part, at) => {
+      const key = keys?.[at] ?? (step instanceof Assembly ? at : undefined);
+      link(part, key === undefined ? label : appendKey(label, key), later, edges);
+    });
+  }
+
+  function link(step: Plan, label: string, later: Edge["later"], edges: Edge[]): void {
+    if (step instanceof Call || step instanceof Service)
+      edges.push({ label: visible(label), later, to: vertexOf(step) });
+    else if (isStep(step))
+      linkParts(step, label, step instanceof Lazy ? "lazy" : step instanceof Scoping ? "scoped" : later, edges);
   }
 
   const roots: Edge[] = [];
-  if (isStep(plan)) link(plan, "", false, roots);
+  link(plan, "", undefined, roots);
   return { roots, vertices: [...vertices.values()] };
 }
 
 function asText(roots: readonly Edge[]): string[] {
   const seen = new Set<Vertex>();
-  const draw = ({ label, lazy, to }: Edge, first: string, rest: string): string[] => {
+  const draw = ({ label, later, to }: Edge, first: string, rest: string): string[] => {
     const [name, builder] = to.lines;
     const elsewhere = to.isService || !name!.endsWith(label);
-    const words = [builder, elsewhere && `→ ${name}`, lazy && "(lazy)", seen.has(to) && "(shared)"]
+    const words = [builder, elsewhere && `→ ${name}`, later && `(${later})`, seen.has(to) && "(shared)"]
       .filter(Boolean)
       .join(" ");
     const edges = seen.has(to) ? [] : to.edges;
@@ -93,7 +99,7 @@ function asMermaid(vertices: readonly Vertex[]): string[] {
     return `  ${id}${isService ? `(${box})` : box}`;
   });
   const arrows = vertices.flatMap(({ id, edges }) =>
-    edges.map(({ label, lazy, to }) => `  ${id} ${lazy ? "-.->" : "-->"}|"${mermaidText(label)}"| ${to.id}`),
+    edges.map(({ label, later, to }) => `  ${id} ${later ? "-.->" : "-->"}|"${mermaidText(label)}"| ${to.id}`),
   );
   return ["flowchart LR", ...boxes, ...arrows];
 }
@@ -109,7 +115,7 @@ function asDot(vertices: readonly Vertex[]): string[] {
   });
   const arrows = vertices.flatMap(({ id, edges }) =>
     edges.map(
-      ({ label, lazy, to }) => `  ${id} -> ${to.id} [label="${dotText(label)}"${lazy ? ", style=dashed" : ""}];`,
+      ({ label, later, to }) => `  ${id} -> ${to.id} [label="${dotText(label)}"${later ? ", style=dashed" : ""}];`,
     ),
   );
   return ["digraph config {", "  rankdir=LR;", "  node [shape=box];", ...boxes, ...arrows, "}"];

@@ -2,6 +2,7 @@ import type { AnyInjector } from "../injector/injector.js";
 import { stateOf } from "../injector/state.js";
 import type { Source } from "../issues/issue.js";
 import { Printer } from "../secrets/printer.js";
+import { directiveIn } from "../tree/directives.js";
 import { childOf, hintForMissing } from "../tree/lookup.js";
 import { parsePath, type Path } from "../tree/path.js";
 import { failAt, keysOf, type Place, rootPlace, sourceOf } from "../tree/place.js";
@@ -14,17 +15,18 @@ export interface Explanation {
   readonly source: Source;
 }
 
-/** The value at a path, and then each value that it overrode, from the latest to the earliest. */
+/** The value at a path, and then each value that it overrode, from the latest to the earliest. It is whole for the last 100 loads. */
 export function explain(injector: AnyInjector, path: Path, { shape }: ShapeOption = {}): Explanation[] {
   const outline = outlineOf(stateOf(injector), shape);
   const winner = outline.reader.find(parsePath(path));
   const keys = keysOf(winner);
   const declared = outline.at(keys);
   const history = stateOf(injector)
-    .settings.tree.layers.map((layer) => keys.reduce<Place>(childOf, rootPlace(layer)))
+    .settings.tree.loads.flatMap((load) => load.layers)
+    .map((layer) => keys.reduce<Place>(childOf, rootPlace(layer)))
     .filter((place) => place.node !== undefined)
     .reverse();
-  const isUnset = ({ node }: Place): boolean => node?.kind === "record" && node.entries.has("$unset");
+  const isUnset = ({ node }: Place): boolean => directiveIn(node, "$unset") !== undefined;
   const entry = (place: Place): Explanation => ({
     value: isUnset(place) ? undefined : new Printer(outline).print(place, declared),
     source: sourceOf(place) ?? {},

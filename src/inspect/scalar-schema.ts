@@ -1,7 +1,6 @@
 import { readFloat } from "../builders/numbers.js";
-import type { JsonSchema, Rule, SpecOf } from "../builders/rule.js";
-import { BOOLEAN_WORDS, type Literal } from "../builders/scalars.js";
-import { valueSchema } from "../builders/validation.js";
+import type { Rule, SpecOf } from "../builders/rule.js";
+import { BOOLEAN_WORDS, type JsonSchema, type Literal } from "../builders/scalars.js";
 import { fold } from "../tree/spelling.js";
 
 const NUMBER_TEXT: JsonSchema = { type: "string", pattern: "^\\s*[-+]?[\\d_.]+([eE][-+]?[\\d_]+)?\\s*$" };
@@ -47,7 +46,7 @@ function withPortablePattern({ pattern, ...rest }: JsonSchema): JsonSchema {
 
 /** Every way to write a single value, but for placeholders and references. */
 export function scalarForms(rule: Rule, { type }: SpecOf<"scalar">): JsonSchema[] {
-  const own = withPortablePattern(valueSchema(rule));
+  const own = withPortablePattern(rule.check!.schema);
   switch (type.name) {
     case "int":
     case "float":

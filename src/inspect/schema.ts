@@ -1,12 +1,14 @@
 import { ruleOfShape } from "../builders/builder.js";
-import { type Definition, type Fields, type JsonSchema, type Rule, settle, type SpecOf } from "../builders/rule.js";
+import { withSections } from "../builders/homes.js";
+import { type Definition, type Fields, type Rule, settle, type SpecOf } from "../builders/rule.js";
+import type { JsonSchema } from "../builders/scalars.js";
 import type { Shape } from "../builders/types.js";
-import { valueSchema } from "../builders/validation.js";
 import { Injector } from "../injector/injector.js";
 import { stateOf } from "../injector/state.js";
-import { printDefault } from "../secrets/defaults.js";
 import type { Outline } from "../secrets/outline.js";
-import { isPlainObject } from "../tree/code-data.js";
+import { printDefault } from "../secrets/printed-default.js";
+import { secrecyOf, secretFieldsOf } from "../secrets/subject.js";
+import { isPlainObject } from "../tree/plain-objects.js";
 import { anySpelling, literalForms, scalarForms } from "./scalar-schema.js";
 
 export interface SchemaOptions {
@@ -64,9 +66,9 @@ const COMMON: Readonly<Record<string, JsonSchema>> = {
 
 /** Whether a value may be left out. `seen` stops at a factory that contains itself. */
 function isOmittable(given: Rule, seen: Set<Fields> = new Set()): boolean {
-  const { spec, optional, fallback, env } = settle(given);
-  if (optional || fallback !== undefined || env !== undefined) return true;
-  if (spec.kind === "lazy") return isOmittable(spec.inner, seen);
+  const { spec, optional, fallback, env, home } = settle(given);
+  if (optional || home !== undefined || fallback !== undefined || env !== undefined) return true;
+  if (spec.kind === "lazy" || spec.kind === "scoped") return isOmittable(spec.inner, seen);
   if (spec.kind !== "factory" && spec.kind !== "object") return ["standard", "service", "given"].includes(spec.kind);
   const fields = spec.kind === "factory" ? spec.factory.fields : spec.fields;
   if (!omittable.has(fields) && !seen.has(fields)) {
@@ -103,8 +105,8 @@ class SchemaWriter {
   /** `secret` keeps a default out of the schema. */
   value(given: Rule, secret: boolean): JsonSchema {
     const rule = settle(given);
-    const hidden = secret || rule.secret;
-    const fallback = hidden ? undefined : printDefault(rule, false, this.#outline);
+    const hidden = secrecyOf(rule, secret ? "secret" : "unknown") === "secret";
+    const fallback = hidden ? undefined : printDefault(rule, "unknown", this.#outline);
     const description = rule.description ?? (rule.spec.kind === "factory" ? rule.spec.factory.description : undefined);
     const forms = [...this.#forms(rule, hidden), ...(rule.nullable ? [{ type: "null" }] : [])];
     return {
@@ -126,7 +128,7 @@ class SchemaWriter {
           required: ["$append"],
           properties: { $append: { type: "array", items } },
         };
-        return [{ ...valueSchema(rule), items }, { type: ["string", "number", "boolean"] }, append, link("indirect")];
+        return [{ ...rule.check!.schema, items }, { type: ["string", "number", "boolean"] }, append, link("indirect")];
       }
       case "dict":
         return [
@@ -140,6 +142,7 @@ class SchemaWriter {
       case "choice":
         return this.#choice(spec, secret);
       case "lazy":
+      case "scoped":
         return [this.value(spec.inner, secret)];
       case "json":
         return this.#json(spec);
@@ -165,7 +168,7 @@ class SchemaWriter {
     const settable = fields.list.filter(({ rule }) => !/^(?:service|given)$/.test(rule.spec.kind));
     const own = settable.map((field): [string, Readonly<Record<string, unknown>>] => [
       field.name,
-      this.value(field.rule, secret || field.secretName),
+      this.value(field.rule, secret || secretFieldsOf(fields)[field.index]!),
     ]);
     const required = settable.filter((field) => !isOmittable(field.rule)).map((field) => field.name);
     return {
@@ -221,14 +224,14 @@ const FILE_KEYS: JsonSchema = {
 
 /** A JSON Schema (draft-07) for the config files of a shape. It allows placeholders, references and directives. */
 export function toSchema(shape: Shape, { partial = false }: SchemaOptions = {}): Record<string, unknown> {
-  const rule = settle(ruleOfShape(shape));
+  const rule = withSections(settle(ruleOfShape(shape)));
   const { spec } = rule;
   const writer = new SchemaWriter(partial);
   const fields = spec.kind === "factory" ? spec.factory.fields : spec.kind === "object" ? spec.fields : undefined;
   const content =
     fields === undefined
       ? writer.value(rule, false)
-      : writer.record(fields, rule.secret, { ...FILE_KEYS, type: quiet({}) });
+      : writer.record(fields, rule.secrecy === "secret", { ...FILE_KEYS, type: quiet({}) });
   return structuredClone({
     $schema: "http://json-schema.org/draft-07/schema#",
     type: "object",

@@ -7,6 +7,7 @@ import { isSecretName, passwordsIn } from "../secrets/patterns.js";
 import type { Style } from "../secrets/printer.js";
 import { joinLiterals, mapTemplate, writeTemplate } from "../secrets/template.js";
 import { Digits } from "../sources/formats/serialize.js";
+import { refuseVerbatimKey } from "../tree/directives.js";
 import { exactNumber, type OpaqueNode, type ScalarNode, textOf } from "../tree/node.js";
 import { failAt, keysOf, pathOf, type Place, sourceOf } from "../tree/place.js";
 import { countsAsSet, type Part, type Placeholder, variablePart } from "../tree/placeholders.js";
@@ -68,11 +69,11 @@ export class SnapshotStyle implements Style {
   text(given: readonly Part[], place: Place<ScalarNode>, _changed: boolean, declared: Declared): unknown {
     const { directory } = place.node.origin;
     const parts = anchorFiles(this.filePaths.has(pathOf(place)) ? anchor(given, directory) : given, directory);
-    mapTemplate(parts, declared.secret, (part, secret) => {
+    mapTemplate(parts, declared.secrecy === "secret", (part, secret) => {
       if (secret && typeof part !== "string") this.hidden.add(part.name);
       return part;
     });
-    if (!this.expand || declared.secret) return writeTemplate(parts);
+    if (!this.expand || declared.secrecy === "secret") return writeTemplate(parts);
     const filled = joinLiterals(
       mapTemplate(parts, false, (part, secret) => {
         return secret || typeof part === "string" ? part : (this.#fill(part, place) ?? part);
@@ -117,6 +118,10 @@ export class SnapshotStyle implements Style {
     if (typeof node.value === "boolean") return node.value;
     if (Number.isNaN(node.value)) failAt(place, "invalid", "NaN cannot be written to a snapshot");
     return new Digits(String(node.value).replace("Infinity", "1e999"));
+  }
+
+  verbatimKey(place: Place): never {
+    return refuseVerbatimKey(place);
   }
 
   instance(place: Place<OpaqueNode>): never {

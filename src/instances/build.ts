@@ -1,290 +1,326 @@
-import { ConfigError, messageOf } from "../issues/config-error.js";
-import { quote } from "../issues/rendering.js";
+import type { Fields } from "../builders/rule.js";
+import { isInTime, isPromise } from "../issues/promises.js";
 import { refine } from "../plan/checks.js";
-import type { Context } from "../plan/context.js";
 import {
-  type AnyStep,
+  assemble,
   Assembly,
   Call,
-  type ExplicitArguments,
-  type Hole,
+  fieldsOfStep,
+  Fresh,
+  Given,
+  hasValues,
   isStep,
   Lazy,
+  passes,
   type Plan,
+  type Refined,
+  rootOf,
+  Scoping,
   Service,
+  type Step,
 } from "../plan/steps.js";
-import { assign } from "../tree/code-data.js";
-import { failAt, issueAt, type Place } from "../tree/place.js";
-import { type Claim, type Failure, type Lifecycle, Needs, Resource } from "./lifecycle.js";
-import { isAsyncRefusal, serviceName, type Services } from "./services.js";
-import type { Slot, Slots } from "./slots.js";
-
-/** The parts of an injector that building uses. */
-export interface Workshop {
-  readonly lifecycle: Lifecycle;
-  readonly slots: Slots;
-  readonly services: Services;
-}
-
-/** A value that is not ready. It travels in a box, since a promise would swallow a thenable such as a Fastify app. */
-export class Pending {
-  constructor(
-    readonly box: Promise<readonly [unknown]>,
-    /** The promise that the factory returned, if that is all there is to wait for. */
-    readonly promise?: Promise<unknown>,
-  ) {}
-}
-
-/** Continues at once with a value, or later with a pending one. This lets one builder serve sync and async calls. */
-function then(outcome: unknown, next: (value: unknown) => unknown): unknown {
-  if (!(outcome instanceof Pending)) return next(outcome);
-  return new Pending(
-    outcome.box.then(([value]): readonly [unknown] | Promise<readonly [unknown]> => {
-      const result = next(value);
-      return result instanceof Pending ? result.box : ([result] as const);
-    }),
-  );
-}
-
-function joinErrors(errors: readonly unknown[], failures: readonly Failure[] = []): unknown {
-  const own = errors.filter((error): error is ConfigError => error instanceof ConfigError);
-  if (own.length < errors.length || new Set(own).size + failures.length === 1) return errors[0];
-  const issues = [...own.flatMap((error) => error.issues), ...failures.map((failure) => failure.issue)];
-  return new ConfigError([...new Set(issues)], { cause: own[0]!.cause });
-}
+import { type Secrets, secretText } from "../secrets/memory.js";
+import { secretFieldsOf } from "../secrets/subject.js";
+import { failAt, type Place } from "../tree/place.js";
+import { awaitResult, failureOf, type Invocation, nameOfCall, startOf } from "./invocation.js";
+import type { Job, Workshop } from "./job.js";
+import { LazyHandle } from "./lazy.js";
+import { allOf, andThen, boxOf, Pending } from "./pending.js";
+import { type Handle, Needs, Resource, type Scrub, type Slot, Use } from "./resource.js";
+import { refuseClosed, requirementsOf, ScopedHandle } from "./scopes.js";
+import { isAsyncRefusal, serviceName } from "./services.js";
 
 /**
- * What a call does about promises. `instantiate` refuses them and `instantiateAsync` waits. inversify does not say which
- * of `get` and `getAsync` is asking for a bound object, so that build stays synchronous for as long as it can.
+ * How long a call waits for a shared instance that `dispose` is closing. That closer may itself be waiting for this
+ * call, as a server does for its requests.
  */
-export type Patience = "never" | "always" | "if-needed";
+const MOST_WAIT: number = 1000;
 
-/** One call of `instantiate`, `instantiateAsync` or a `lazy` function. If it fails, what it opened is closed. */
-export class Build implements Claim {
-  readonly resources: Set<Resource> = new Set();
-  #root: Plan;
+/** One walk over a plan, which makes its instances. */
+export class Build {
+  readonly use: Use;
   /** What a synchronous call met and could not wait for. */
-  #abandoned: Pending | undefined;
+  abandoned: Pending | undefined;
+  /** The step that takes the explicit arguments, if there are any. */
+  readonly #target: Plan;
+  /** The shared nodes that have failed. None is tried twice in one call. */
+  #failed: Map<Slot, unknown> | undefined;
+  #hasStarts: boolean = false;
+  /** The secrets among the caller's own values. */
+  #passed: string[] | undefined;
 
   constructor(
     private readonly workshop: Workshop,
-    private readonly context: Context,
-
-    private readonly patience: Patience,
-    private readonly outer?: Claim,
-  ) {}
-
-  private get canWait(): boolean {
-    return this.patience !== "never";
+    readonly job: Job,
+    private readonly plan: Step,
+  ) {
+    this.use = new Use("call", plan.place);
+    this.#target = hasValues(job.explicit) ? rootOf(plan) : undefined;
   }
 
-  /** The plan's value. A `Pending` only if the call can wait; otherwise an async root gives its own promise. */
-  run(plan: Plan, needs: Needs = new Needs()): unknown {
-    if (!isStep(plan)) return plan;
-    const { lifecycle } = this.workshop;
-    lifecycle.begin(this);
-    this.#root = plan;
+  /** Builds all of the plan, and then runs its starts, dependencies first. */
+  root(needs: Needs): unknown {
+    const outcome = this.#step(this.plan, needs);
+    if (!(outcome instanceof Pending))
+      return needs.items === undefined ? outcome : this.#start(outcome, needs, this.job.patience !== "never");
+    const { box } = andThen(outcome, (value) => this.#start(value, needs, true)) as Pending;
+    return new Pending(box, this.#hasStarts || needs.starts() ? undefined : outcome.promise);
+  }
+
+  #start(value: unknown, needs: Needs, canWait: boolean): unknown {
     let outcome: unknown;
-    try {
-      outcome = this.#step(plan, needs);
-    } catch (error) {
-      if (this.patience !== "always") throw this.#failNow(error);
-      outcome = new Pending(Promise.reject(error as Error));
+    for (const start of needs.starts() ?? []) {
+      outcome = andThen(outcome, () => start.begin());
+      if (outcome instanceof Pending && !canWait)
+        this.#refuse(outcome, start.call!.place, `the start of ${nameOfCall(start.call!)} is asynchronous`);
     }
-    if (!(outcome instanceof Pending)) {
-      lifecycle.commit(this, this.outer);
-      return outcome;
-    }
-    const box = outcome.box.then(
-      (value): readonly [unknown] => {
-        lifecycle.commit(this, this.outer);
-        return value;
-      },
-      async (error: unknown) => {
-        const failures = await lifecycle.rollBack(this);
-        if (!this.canWait) lifecycle.warnOf(failures);
-        throw joinErrors([error], failures);
-      },
-    );
-    if (this.canWait) return new Pending(box);
-    box.catch(() => {});
-    return outcome.promise;
+    return andThen(outcome, () => value);
   }
 
-  #failNow(error: unknown): unknown {
-    const { lifecycle } = this.workshop;
-    if (this.#abandoned !== undefined) {
-      const rollBack = (): void => lifecycle.warnOf(lifecycle.rollBack(this));
-      void this.#abandoned.box.then(rollBack, rollBack);
-      return error;
-    }
-    const failures = lifecycle.rollBack(this);
-    if (Array.isArray(failures)) return joinErrors([error], failures);
-    lifecycle.warnOf(failures);
-    return error;
+  #step(step: Step, needs: Needs): unknown {
+    if (step instanceof Call) return this.#call(step, needs);
+    if (step instanceof Given) return this.#given(step);
+    if (step instanceof Fresh) return step.take();
+    return this.#other(step, needs);
   }
 
-  #step(step: AnyStep, needs: Needs): unknown {
-    if (step instanceof Call) {
-      return this.#refuseToWait(step, step.identity ? this.#shared(step, needs) : this.#call(step, needs));
+  #other(step: Step, needs: Needs): unknown {
+    const { workshop, use } = this;
+    const { context, scope } = this.job;
+    if (step instanceof Assembly) {
+      return andThen(this.#values(step, needs), (values) =>
+        assemble(values as unknown[], step.keys, step.fields !== undefined),
+      );
     }
-    if (step instanceof Assembly) return this.#fill(step.data, step.holes, needs);
-    if (step instanceof Lazy) return this.#lazy(step, needs);
-    if (step instanceof Service) return this.#service(step);
-    return then(this.#step(step.inner, needs), (value) => {
-      refine(step.rule, value, step.place);
+    if (step instanceof Lazy)
+      return this.#handle(step, needs, () => new LazyHandle(workshop, use, step, context, scope));
+    if (step instanceof Scoping) {
+      const shared = this.#values(new Assembly(step.place, requirementsOf(step).shared, undefined), needs);
+      return andThen(shared, () =>
+        this.#handle(step, needs, () => new ScopedHandle(workshop, use, step, context, scope?.given)),
+      );
+    }
+    if (step instanceof Service) return andThen(this.#values(step, needs), () => this.#service(step));
+    const { inner, rule, place } = step as Refined;
+    return andThen(this.#step(inner, needs), (value) => {
+      refine(rule, value, place);
       return value;
     });
   }
 
-  #refuseToWait(call: Call, outcome: unknown): unknown {
-    if (this.canWait || !(outcome instanceof Pending) || (call === this.#root && outcome.promise)) return outcome;
-    this.#abandoned = outcome;
-    const hint = this.outer && "A lazy call cannot wait. Share this node with $ref, and build it first.";
-    return failAt(call.place, "async", `${nameOf(call)} is asynchronous: use instantiateAsync`, hint);
+  #handle(step: Step, needs: Needs, make: () => Handle): unknown {
+    const handle = this.job.supervisor?.handleFor(step, make) ?? make();
+    needs.add(handle);
+    return handle.value;
   }
 
-  /** Starts every hole before waiting for any. After a failure it starts no more, but sees the started ones out. */
-  #fill(data: object, holes: readonly Hole[], needs: Needs): unknown {
-    let waits: Promise<unknown>[] | undefined;
-    for (const { key, step } of holes) {
+  #given({ name, secret }: Given): unknown {
+    const given = this.job.scope?.given;
+    if (!passes(given, name)) return undefined;
+    if (secret) this.#noteSecret(given![name]);
+    return given![name];
+  }
+
+  #explicit(fields: Fields, at: number): unknown {
+    const value = this.job.explicit![fields.names[at]!];
+    if (secretFieldsOf(fields)[at]) this.#noteSecret(value);
+    this.workshop.lifecycle.foreign(value);
+    return value;
+  }
+
+  #noteSecret(value: unknown): void {
+    const text = secretText(value);
+    if (text === undefined) return;
+    (this.#passed ??= []).push(text);
+    this.job.context.secrets.passed(text);
+  }
+
+  /** Starts every part before waiting for any. After a failure it starts no more, but sees the started ones out. */
+  #values(step: Step, needs: Needs): unknown[] | Pending {
+    const values = step.parts.slice();
+    const fields = step === this.#target ? fieldsOfStep(step) : undefined;
+    let waits = false;
+    for (let at = 0; at < values.length; at++) {
+      const part = values[at];
       try {
-        const outcome = this.#step(step, needs);
-        if (!(outcome instanceof Pending)) assign(data, key, outcome);
-        else (waits ??= []).push(outcome.box.then(([value]) => assign(data, key, value)));
+        if (fields !== undefined && passes(this.job.explicit, fields.names[at]!))
+          values[at] = this.#explicit(fields, at);
+        else if (isStep(part) && (values[at] = this.#step(part, needs)) instanceof Pending) waits = true;
       } catch (error) {
-        if (waits === undefined) throw error;
-        waits.push(Promise.reject(error as Error));
+        if (!waits) throw error;
+        values[at] = new Pending(Promise.reject(error as Error));
         break;
       }
     }
-    if (waits === undefined) return data;
-    return new Pending(
-      Promise.allSettled(waits).then((results): readonly [unknown] => {
-        const errors = results.flatMap((result) => (result.status === "rejected" ? [result.reason as unknown] : []));
-        if (errors.length > 0) throw joinErrors(errors);
-        return [data];
-      }),
-    );
+    return waits ? allOf(values) : values;
   }
 
-  #call(call: Call, needs: Needs, slot?: Slot): unknown {
-    const own = slot?.resource!.needs ?? new Needs();
-    const args = this.#fill(call.args, call.holes, own);
-    return args instanceof Pending
-      ? this.#createLater(args, call, own, needs, slot)
-      : this.#create(call, own, needs, slot);
+  #call(call: Call, needs: Needs): unknown {
+    const slot = this.#slotFor(call);
+    if (call.factory.start !== undefined) this.#hasStarts = true;
+    const outcome = slot === undefined ? this.#make(call, needs, undefined) : this.#shared(call, slot, needs);
+    if (!(outcome instanceof Pending) || this.job.patience !== "never") return outcome;
+    if (call === this.plan && outcome.promise !== undefined) return outcome;
+    return this.#refuse(outcome, call.place, `${nameOfCall(call)} is asynchronous`);
   }
 
-  /** Apart from `#call`, so that a synchronous build makes no closure for each object. */
-  #createLater(args: Pending, call: Call, own: Needs, needs: Needs, slot: Slot | undefined): unknown {
-    return then(args, () => this.#create(call, own, needs, slot));
+  #refuse(outcome: Pending, place: Place, why: string): never {
+    const hint = this.job.handle && "A lazy call cannot wait. Use scoped(), which can.";
+    this.abandoned = outcome;
+    return failAt(place, "async", `${why}: use instantiateAsync`, hint);
   }
 
-  #create(call: Call, own: Needs, needs: Needs, slot: Slot | undefined): unknown {
-    let made: unknown;
+  #slotFor(call: Call): Slot | undefined {
+    const { context, scope, supervisor } = this.job;
+    if (!call.shared) return supervisor?.slotFor(call);
+    if (call === this.#target) return undefined;
+    const slot = this.workshop.slots.of(call, context);
+    return scope !== undefined && call.perScope ? scope.slotFor(slot) : slot;
+  }
+
+  #shared(call: Call, slot: Slot, needs: Needs): unknown {
+    const { resource } = slot;
+    // A scope holds the injector's instances as a whole, and they were built before it could open.
+    if (this.job.scope !== undefined && !call.perScope && resource?.state === "open") return resource.outcome;
+    if (this.#failed?.has(slot)) throw this.#failed.get(slot);
+    if (resource?.state === "creating") {
+      failAt(call.place, "cycle", "this node is needed while it is being built, through a service or a call");
+    }
+    if (resource?.isUsable) return this.#join(call, resource, needs);
+    if (this.job.scope !== undefined && !call.perScope) return refuseClosed(call.place);
+    return resource?.close === undefined ? this.#makeShared(call, slot, needs) : this.#afterClosing(call, slot, needs);
+  }
+
+  #join(call: Call, resource: Resource, needs: Needs): unknown {
+    const { outcome, promise } = resource;
+    this.use.hold(resource);
+    needs.add(resource);
+    if (call !== this.plan || this.job.patience !== "never" || promise === undefined) return outcome;
+    return new Pending(Promise.resolve(boxOf(outcome)), promise);
+  }
+
+  /** The instance before this one is still closing, and may hold a port or a lock. */
+  #afterClosing(call: Call, slot: Slot, needs: Needs): Pending {
+    const old = slot.resource!;
+    const refuse = (hint?: string): never =>
+      failAt(call.place, "async", "the last instance of this shared node is still closing", hint);
+    if (this.job.patience === "never") refuse("Use instantiateAsync, which waits for it.");
+    const closed = isInTime(old.whenClosed(), old.hasFailed ? undefined : MOST_WAIT);
+    return new Pending(closed.then((inTime) => (inTime ? boxOf(this.#shared(call, slot, needs)) : refuse())));
+  }
+
+  #makeShared(call: Call, slot: Slot, needs: Needs): unknown {
+    const resource = (slot.resource = this.#track(call, needs, slot));
+    const giveUp = (error: unknown): void => {
+      (this.#failed ??= new Map()).set(slot, error);
+      resource.end();
+    };
+    let outcome: unknown;
     try {
-      made = call.factory.create(call.args);
+      outcome = this.#make(call, needs, resource);
     } catch (error) {
-      throw this.#failure(call.place, nameOf(call), error);
+      giveUp(error);
+      throw error;
     }
-    if (!(made instanceof Promise)) return this.#keep(call, made, own, needs, slot);
-    if (slot !== undefined) slot.promise = made;
-    return this.#await(made, call.place, nameOf(call), (value) => this.#keep(call, value, own, needs, slot));
+    if (!(outcome instanceof Pending)) return outcome;
+    resource.state = "waiting";
+    outcome.box.catch(giveUp);
+    return (resource.outcome = outcome);
   }
 
-  #await(promise: Promise<unknown>, place: Place, name: string, keep: (value: unknown) => unknown): Pending {
-    const box = promise.then(
-      (value): readonly [unknown] => [keep(value)],
-      (error: unknown) => {
-        throw this.#failure(place, name, error);
-      },
-    );
-    return new Pending(box, promise);
-  }
-
-  #keep(call: Call, instance: unknown, own: Needs, needs: Needs, slot: Slot | undefined): unknown {
-    const { lifecycle } = this.workshop;
-    const close = lifecycle.closerOf(call.factory, instance);
-    if (slot !== undefined) slot.outcome = instance;
-    if (close === undefined) {
-      if (slot === undefined) needs.addAll(own);
-      return instance;
-    }
-    const resource = slot?.resource ?? this.#claim(new Resource(), needs);
-    if (slot === undefined) resource.needs.addAll(own);
-    lifecycle.opened(resource, call.place, close, this.context.reader.scrub);
-    return instance;
-  }
-
-  #claim(resource: Resource, needs: Needs): Resource {
-    this.resources.add(resource);
+  #track(call: Call, needs: Needs, slot?: Slot): Resource {
+    const resource = new Resource(call, this.#scrub(), this.job.scope ?? this.workshop.lifecycle, slot);
+    this.use.hold(resource);
     needs.add(resource);
     return resource;
   }
 
-  #shared(call: Call, needs: Needs): unknown {
-    const slot = this.workshop.slots.of(call, this.context);
-    if (slot.building) {
-      failAt(call.place, "cycle", "this node is needed while it is being built, through a service or a call");
-    }
-    if (slot.resource !== undefined) {
-      this.#claim(slot.resource, needs);
-      if (call !== this.#root || this.canWait || slot.promise === undefined) return slot.outcome;
-      return slot.outcome instanceof Pending ? new Pending(slot.outcome.box, slot.promise) : slot.promise;
-    }
-    const resource = (slot.resource = this.#claim(new Resource(), needs));
-    resource.release = () => {
-      if (slot.resource === resource) slot.resource = slot.outcome = slot.promise = undefined;
-    };
-    slot.building = true;
-    try {
-      slot.outcome = this.#call(call, needs, slot);
-    } catch (error) {
-      resource.release();
-      throw error;
-    } finally {
-      slot.building = false;
-    }
-    if (slot.outcome instanceof Pending) slot.outcome.box.catch(resource.release);
-    return slot.outcome;
+  #make(call: Call, needs: Needs, resource: Resource | undefined): unknown {
+    const making: Making = { call, needs, own: new Needs(), resource };
+    const values = this.#values(call, making.own);
+    const mustWait = values instanceof Pending || (call.factory.exclusive && this.job.supervisor !== undefined);
+    return mustWait ? this.#createLater(making, values) : this.#create(making, values);
   }
 
-  #lazy({ replan }: Lazy, needs: Needs): unknown {
-    const { workshop, context } = this;
-    // What the function builds later counts as a dependency of whoever holds the function.
-    const made = this.#claim(new Resource(), needs).needs;
-    return (explicit?: ExplicitArguments): unknown =>
-      new Build(workshop, context, "never", this).run(replan(explicit), made);
+  /** Apart from `#make`, so that a synchronous build makes no closure for each object. */
+  #createLater(making: Making, outcome: unknown): unknown {
+    return andThen(outcome, (values) => {
+      const room = making.call.factory.exclusive ? this.job.supervisor?.makeRoom() : undefined;
+      return andThen(room && new Pending(room.then(() => [undefined])), () =>
+        this.#create(making, values as unknown[]),
+      );
+    });
+  }
+
+  #create(making: Making, values: unknown[]): unknown {
+    const { call } = making;
+    const { fields, create } = call.factory;
+    let made: unknown;
+    try {
+      made = create(fields.positional ? values : assemble(values, fields.names, true));
+    } catch (error) {
+      throw failureOf(this.#invocation(call.place, nameOfCall(call)), error);
+    }
+    return isPromise(made) ? this.#keepLater(making, made) : this.#keep(making, made);
+  }
+
+  #keepLater(making: Making, made: Promise<unknown>): Pending {
+    const { call, resource } = making;
+    if (resource !== undefined) resource.promise = made;
+    const discard = (late: unknown): unknown => this.workshop.lifecycle.closerOf(call.factory, late)?.();
+    return awaitResult(
+      this.#invocation(call.place, nameOfCall(call)),
+      made,
+      (value) => this.#keep(making, value),
+      discard,
+    );
+  }
+
+  #keep({ call, needs, own, resource }: Making, instance: unknown): unknown {
+    const close = this.workshop.lifecycle.closerOf(call.factory, instance, this.job.scope?.given);
+    if (call.factory.start !== undefined)
+      own.add(startOf(call, instance, this.#invocation(call.place, `the start of ${nameOfCall(call)}`)));
+    if (resource === undefined && close === undefined) needs.addAll(own);
+    else (resource ?? this.#track(call, needs)).open(instance, close, own);
+    return instance;
   }
 
   #service({ id, place }: Service): unknown {
     const { services, lifecycle } = this.workshop;
+    const invocation = this.#invocation(place, serviceName(id));
     const keep = (value: unknown): unknown => {
       lifecycle.foreign(value);
       return value;
     };
-    if (this.patience !== "always") {
+    if (this.job.patience !== "always") {
       try {
         return keep(services.container.get(id as symbol));
       } catch (error) {
-        if (!isAsyncRefusal(error)) throw this.#failure(place, serviceName(id), error);
+        if (!isAsyncRefusal(error)) throw failureOf(invocation, error);
       }
     }
-    const pending = this.#await(services.container.getAsync(id as symbol), place, serviceName(id), keep);
-    if (this.canWait) return pending;
-    this.#abandoned = pending;
-    return failAt(place, "async", `${serviceName(id)} is asynchronous: use instantiateAsync`);
+    const pending = awaitResult(invocation, services.container.getAsync(id as symbol), keep);
+    return this.job.patience === "never" ? this.#refuse(pending, place, `${invocation.name} is asynchronous`) : pending;
   }
 
-  #failure(place: Place, name: string, cause: unknown): ConfigError {
-    const inner = cause instanceof ConfigError ? cause.issues : [];
-    const why = inner.length > 0 ? "" : `: ${this.context.reader.scrub(messageOf(cause))}`;
-    return new ConfigError([...inner, issueAt(place, "factory-failed", `${name} failed${why}`)], { cause });
+  #invocation(place: Place, name: string): Invocation {
+    return { place, name, scrub: this.#scrub(), timeout: this.job.supervisor?.timeout };
+  }
+
+  #scrub(): Scrub {
+    return scrubWith(this.job.context.secrets, this.#passed);
   }
 }
 
-function nameOf({ factory, choice }: Call): string {
-  const name = choice ?? factory.name;
-  return name === "" ? "the factory" : `the factory ${quote(name)}`;
+/** One call of a factory. `own` gathers what its arguments bring, and `needs` is that of whatever takes its result. */
+interface Making {
+  readonly call: Call;
+  readonly needs: Needs;
+  readonly own: Needs;
+  /** Set if it has a slot. */
+  readonly resource: Resource | undefined;
+}
+
+function scrubWith({ scrub }: Secrets, passed: readonly string[] | undefined): Scrub {
+  return passed === undefined ? scrub : (message) => scrub(message, passed);
 }

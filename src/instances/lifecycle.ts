@@ -1,88 +1,41 @@
 import type { Definition } from "../builders/rule.js";
-import { ConfigError, messageOf } from "../issues/config-error.js";
-import { type Issue, makeIssue, type Warn } from "../issues/issue.js";
-import { detailsOf, type Place } from "../tree/place.js";
+import { makeIssue, type Warn } from "../issues/issue.js";
+import type { Values } from "../plan/steps.js";
+import { Closing, failOnFailures, type Failure, newestFirst, type Steps, type Uses } from "./closing.js";
+import { Handle, type Needs, type Owner, Resource, type Use } from "./resource.js";
 
-/** A set of resources. One is made for each object built and most stay empty, so it starts with no storage. */
-export class Needs {
-  #members: Set<Resource> | undefined;
-
-  add(resource: Resource): void {
-    (this.#members ??= new Set()).add(resource);
-  }
-
-  addAll(other: Needs): void {
-    if (other.#members !== undefined) for (const resource of other.#members) this.add(resource);
-  }
-
-  values(): Iterator<Resource> {
-    return (this.#members ?? []).values();
-  }
-}
-
-/** A built instance that the injector keeps track of, because it is shared or has to be closed. */
-export class Resource {
-  /** The resources that it was built from. What lies between them and is neither shared nor closable is left out. */
-  readonly needs: Needs = new Needs();
-  /** Whether a call that succeeded depends on it. Until then, a failure takes it down. */
-  kept: boolean = false;
-  /** Forgets a shared instance. */
-  release: (() => void) | undefined;
-}
-
-/** One call in progress, with all that it has built or joined. */
-export interface Claim {
-  readonly resources: Set<Resource>;
-}
-
-interface Closer {
-  readonly order: number;
-  readonly place: Place;
-  readonly close: () => unknown;
-  readonly scrub: (message: string) => string;
-}
-
-export interface Failure {
-  readonly issue: Issue;
-  readonly cause: unknown;
-}
+/** Closing one thing may build another. This many rounds of that are taken for a loop. */
+const MOST_ROUNDS: number = 100;
 
 function isObject(value: unknown): value is object {
   return (typeof value === "object" && value !== null) || typeof value === "function";
 }
 
-/** The resources that `starts` lead to, each after those it needs. */
-function reach(starts: Iterable<Resource>, include: (resource: Resource) => boolean): Set<Resource> {
-  const seen = new Set<Resource>();
-  const ordered = new Set<Resource>();
-  const stack: [Resource | undefined, Iterator<Resource>][] = [[undefined, starts[Symbol.iterator]()]];
-  while (stack.length > 0) {
-    const [owner, needs] = stack.at(-1)!;
-    const next = needs.next().value as Resource | undefined;
-    if (next === undefined) {
-      stack.pop();
-      if (owner !== undefined) ordered.add(owner);
-    } else if (!seen.has(next) && include(next)) {
-      seen.add(next);
-      stack.push([next, next.needs.values()]);
-    }
+/** Marks what nothing uses any more, among some resources and what they need. It is no longer handed out. */
+export function doomUnused(candidates: Iterable<Resource>): Resource[] {
+  const doomed: Resource[] = [];
+  const queue = newestFirst(candidates).reverse();
+  for (let resource = queue.pop(); resource !== undefined; resource = queue.pop()) {
+    if (resource.state !== "open" || resource.kept || resource.holds > 0 || hasUsableUser(resource)) continue;
+    resource.state = "doomed";
+    resource.hasFailed = true;
+    doomed.push(resource);
+    for (const need of resource.needs ?? []) queue.push(need);
   }
-  return ordered;
+  return doomed;
 }
 
-function isProvisional(resource: Resource): boolean {
-  return !resource.kept;
+function hasUsableUser({ users }: Resource): boolean {
+  for (const user of users ?? []) if (user.isUsable) return true;
+  return false;
 }
 
-/** Knows what an injector has open, and closes it: dependents first, one at a time, each once. */
-export class Lifecycle {
-  readonly #open: Map<Resource, Closer> = new Map();
-  readonly #claims: Map<Claim, (() => void)[]> = new Map();
+/** Knows what an injector has open and who is using it, and closes it: dependents first, each once. */
+export class Lifecycle implements Owner, Uses {
+  readonly uses: Set<Use> = new Set();
+  readonly #open: Set<Resource> = new Set();
   /** The objects that are not to be closed by their own method: they are foreign, or another node's to close. */
   readonly #spokenFor: WeakMap<object, unknown> = new WeakMap();
-  #opened: number = 0;
-  /** Set while something is closing. Later closings wait, or one could close what an earlier one still uses. */
-  #closing: Promise<unknown> | undefined;
 
   constructor(private readonly warn: Warn) {}
 
@@ -90,45 +43,68 @@ export class Lifecycle {
     if (isObject(value) && !this.#spokenFor.has(value)) this.#spokenFor.set(value, undefined);
   };
 
-  /** The function that closes an instance, if it is for this node to close. */
-  closerOf({ dispose }: Definition, instance: unknown): (() => unknown) | undefined {
-    if (!isObject(instance)) return dispose && (() => dispose(instance as never));
+  /** The function that closes an instance, if it is for this node to close. `given` are a scope's own values. */
+  closerOf({ dispose }: Definition, instance: unknown, given?: Values): (() => unknown) | undefined {
+    if (!isObject(instance)) return dispose && closerFor(dispose, instance);
     const disposable: Partial<AsyncDisposable & Disposable> = instance;
-    const method: unknown = dispose ?? disposable[Symbol.asyncDispose] ?? disposable[Symbol.dispose];
+    const method = dispose ?? disposable[Symbol.asyncDispose] ?? disposable[Symbol.dispose];
     if (typeof method !== "function") return undefined;
+    if (given !== undefined && Object.values(given).includes(instance)) this.foreign(instance);
+    return this.#claimCloser(instance, method, dispose !== undefined);
+  }
+
+  #claimCloser(instance: object, method: (instance: never) => unknown, isOption: boolean): (() => unknown) | undefined {
     const taken = this.#spokenFor.has(instance);
-    if (taken && (dispose === undefined || this.#spokenFor.get(instance) === dispose)) return undefined;
+    if (taken && (!isOption || this.#spokenFor.get(instance) === method)) return undefined;
     if (!taken) this.#spokenFor.set(instance, method);
     return () => {
       if (!taken) this.#spokenFor.delete(instance);
-      return dispose === undefined ? method.call(instance) : dispose(instance as never);
+      return isOption ? method(instance as never) : (method as () => unknown).call(instance);
     };
   }
 
-  opened(resource: Resource, place: Place, close: () => unknown, scrub: Closer["scrub"]): void {
-    this.#open.set(resource, { order: this.#opened++, place, close, scrub });
+  adopt(resource: Resource): void {
+    this.#open.add(resource);
   }
 
-  begin(claim: Claim): void {
-    this.#claims.set(claim, []);
+  forget(resource: Resource): void {
+    this.#open.delete(resource);
   }
 
-  /** Ends a call that succeeded. One made during `outer` still stands or falls with it. */
-  commit(claim: Claim, outer?: Claim): void {
-    if (outer !== undefined && this.#claims.has(outer)) {
-      for (const resource of claim.resources) outer.resources.add(resource);
-    } else if (claim.resources.size > 0) {
-      for (const resource of reach(claim.resources, isProvisional)) resource.kept = true;
+  begin(use: Use): void {
+    this.uses.add(use);
+  }
+
+  end(use: Use): void {
+    this.uses.delete(use);
+    if (use.held !== undefined) for (const resource of use.held) resource.holds--;
+    use.ended?.arrive();
+    use.held = use.handles = use.ended = undefined;
+  }
+
+  /** Ends a call that succeeded. What a `lazy` call built goes to its `handle`, and what any other built to its caller. */
+  commit(use: Use, { items }: Needs, handle: Handle | undefined): void {
+    for (const item of items ?? []) {
+      if (item instanceof Handle) item.settle(handle);
+      if (!(item instanceof Resource)) continue;
+      if (handle === undefined) item.kept = true;
+      else handle.take(item);
     }
-    this.#end(claim);
+    this.end(use);
   }
 
   /** Ends a call that failed, and closes what only it was using. This is synchronous for as long as the closers are. */
-  rollBack(claim: Claim): Failure[] | Promise<Failure[]> {
-    this.#end(claim);
-    const others = [...this.#claims.keys()].flatMap((other) => [...other.resources]);
-    const inUse = reach(others, isProvisional);
-    return this.#close(reach(claim.resources, (resource) => !resource.kept && !inUse.has(resource)));
+  rollBack(use: Use, timeout?: number): Failure[] | Promise<Failure[]> {
+    const held = use.held ?? [];
+    for (const handle of use.handles ?? []) handle.abandon();
+    this.end(use);
+    return this.close(doomUnused(held), timeout);
+  }
+
+  /** Closes some resources, and first all that needs them. */
+  close(resources: Iterable<Resource>, timeout?: number): Failure[] | Promise<Failure[]> {
+    const closing = new Closing(this, timeout);
+    return closing.run(closing.closeAll(resources));
   }
 
   /** For a closing that nobody waits for. */
@@ -136,78 +112,29 @@ export class Lifecycle {
     void Promise.resolve(failures).then((all) => all.forEach(({ issue }) => this.warn(issue)));
   }
 
-  /** Waits for the calls in progress, calls `forget`, and closes everything. */
-  async dispose(forget: () => void): Promise<void> {
-    for (const waiters of this.#claims.values()) {
-      await new Promise<void>((resolve) => void waiters.push(resolve));
-    }
-    forget();
-    const failures = await this.#close(new Set(this.#open.keys()));
-    // Closing one thing may have built another.
-    for (let round = 0; this.#open.size > 0 && this.#claims.size === 0 && round < 10; round++) {
-      forget();
-      failures.push(...(await this.#close(new Set(this.#open.keys()))));
-    }
-    if (failures.length === 0) return;
-    const causes = failures.map((failure) => failure.cause);
-    const issues = failures.map((failure) => failure.issue);
-    throw new ConfigError(issues, { cause: causes.length === 1 ? causes[0] : new AggregateError(causes) });
+  /** Waits for the calls in progress, and closes everything. `mayNeed` gives what a `lazy` could yet ask for. */
+  async dispose(mayNeed: (handle: Handle) => Resource[], timeout?: number): Promise<void> {
+    const closing = new Closing(this, timeout);
+    failOnFailures(await closing.run(this.#closeEverything(closing, mayNeed)));
   }
 
-  #end(claim: Claim): void {
-    for (const wake of this.#claims.get(claim) ?? []) wake();
-    this.#claims.delete(claim);
-  }
-
-  #close(resources: Set<Resource>): Failure[] | Promise<Failure[]> {
-    const age = (resource: Resource): number => this.#open.get(resource)?.order ?? -1;
-    const open = [...resources].filter((resource) => age(resource) >= 0);
-    // Newest first would do, but for a `lazy` call, which builds a dependency after its dependent.
-    const ordered = reach(
-      open.sort((a, b) => age(a) - age(b)),
-      () => true,
-    );
-    const closers: Closer[] = [];
-    for (const resource of ordered) {
-      if (resources.has(resource) && age(resource) >= 0) closers.push(this.#open.get(resource)!);
+  *#closeEverything(closing: Closing, mayNeed: (handle: Handle) => Resource[]): Steps {
+    // An open scope is not waited for yet: it may end only when the server that opened it closes.
+    yield* closing.waitFor([...this.uses].filter(({ kind }) => kind === "call"));
+    for (let round = 0; this.#open.size + this.uses.size > 0; round++) {
+      if (round === MOST_ROUNDS) {
+        const issue = makeIssue("dispose-failed", "new objects were built for as long as the old ones were closed");
+        return void closing.failures.push({ issue });
+      }
+      for (const holder of this.#open) {
+        for (const need of holder.handles?.flatMap(mayNeed) ?? []) holder.need(need);
+      }
+      yield* closing.closeAll(this.#open);
+      yield* closing.waitFor([...this.uses]);
     }
-    for (const resource of resources) {
-      this.#open.delete(resource);
-      resource.release?.();
-    }
-    const earlier = this.#closing;
-    const result = earlier?.then(() => closeEach(closers, [])) ?? closeEach(closers, []);
-    if (result instanceof Promise) {
-      this.#closing = result;
-      void result.then(() => {
-        if (this.#closing === result) this.#closing = undefined;
-      });
-    }
-    return result;
   }
 }
 
-/** Closes from the end of the list, going on past failures. */
-function closeEach(closers: Closer[], failures: Failure[]): Failure[] | Promise<Failure[]> {
-  for (let closer = closers.pop(); closer !== undefined; closer = closers.pop()) {
-    const { close, place, scrub } = closer;
-    const note = (cause: unknown): void => {
-      const details = detailsOf(place);
-      failures.push({
-        issue: makeIssue("dispose-failed", `closing failed: ${scrub(messageOf(cause))}`, details),
-        cause,
-      });
-    };
-    try {
-      const result = close();
-      if (isObject(result) && "then" in result) {
-        return Promise.resolve(result)
-          .catch(note)
-          .then(() => closeEach(closers, failures));
-      }
-    } catch (error) {
-      note(error);
-    }
-  }
-  return failures;
+function closerFor(dispose: (instance: never) => unknown, instance: unknown): () => unknown {
+  return () => dispose(instance as never);
 }

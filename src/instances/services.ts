@@ -1,17 +1,18 @@
 import type { Container, ServiceIdentifier } from "inversify";
 import dependencies from "../dependencies.cjs";
 import { messageOf } from "../issues/config-error.js";
+import { isPromise } from "../issues/promises.js";
 import { quote } from "../issues/rendering.js";
-import type { Provider } from "../plan/context.js";
+import type { NodeProvider, Provider } from "../plan/context.js";
 import type { Key } from "../tree/path.js";
-
-export type NodeProvider = Provider & { readonly kind: "node" };
 
 interface Binding {
   readonly provider: Provider;
   /** inversify's number for the binding, which tells whether the application has rebound the id since. */
   readonly number: number;
 }
+
+export const FROM_CONTAINER: Provider = { kind: "container", injects: [] };
 
 export function serviceName(id: unknown): string {
   return `the service ${quote(typeof id === "function" ? id.name : String(id))}`;
@@ -53,7 +54,7 @@ export class Services {
   provide(id: ServiceIdentifier, value: unknown): void {
     const { id: number } = this.#fresh(id).toConstantValue(value).getIdentifier();
     this.#bindings.set(id, {
-      provider: value instanceof Promise ? { kind: "container" } : { kind: "value", value },
+      provider: isPromise(value) ? FROM_CONTAINER : { kind: "value", value },
       number,
     });
   }
@@ -84,7 +85,7 @@ export class Services {
     const binding = this.#bindings.get(id);
     if (binding !== undefined && binding.number === number) return binding.provider;
     const inherited = this.parent && this.parent.#provider(id, number);
-    return inherited?.kind === "value" ? inherited : { kind: "container" };
+    return inherited?.kind === "value" ? inherited : FROM_CONTAINER;
   }
 
   #fresh(id: ServiceIdentifier): ReturnType<Container["bind"]> {

@@ -1,56 +1,73 @@
 import type { Definition } from "../builders/rule.js";
+import { buildsTheSame } from "../plan/comparison.js";
 import type { Context } from "../plan/context.js";
-import { Call } from "../plan/steps.js";
-import type { Resource } from "./lifecycle.js";
+import { sharedBelow } from "../plan/lifetimes.js";
+import { Call, type Step } from "../plan/steps.js";
+import { pathOf } from "../tree/place.js";
+import { type Resource, Slot } from "./resource.js";
 
-/** Where one version of a shared node keeps its instance. */
-export class Slot {
-  /** Set from the start of building until the instance is closed, or building fails. */
-  resource: Resource | undefined;
-  /** The instance, or while it is being built a `Pending`. */
-  outcome: unknown;
-  /** The promise that an async factory returned. */
-  promise: Promise<unknown> | undefined;
-  /** Set while the synchronous part of building runs. To be asked for again then is a loop. */
-  building: boolean = false;
+/** Things by factory and path. */
+export class NodeTable<T> {
+  readonly #rows: Map<Definition, Map<string, T>> = new Map();
 
-  constructor(readonly inputs: readonly unknown[]) {}
+  get({ factory, place }: Call): T | undefined {
+    return this.#rows.get(factory)?.get(pathOf(place));
+  }
+
+  set({ factory, place }: Call, value: T): void {
+    if (!this.#rows.has(factory)) this.#rows.set(factory, new Map());
+    this.#rows.get(factory)!.set(pathOf(place), value);
+  }
+
+  delete({ factory, place }: Call): void {
+    this.#rows.get(factory)?.delete(pathOf(place));
+  }
 }
 
-type Table = Map<Definition, Map<string, Slot>>;
-
-function rowOf(table: Table, factory: Definition): Map<string, Slot> {
-  if (!table.has(factory)) table.set(factory, new Map());
-  return table.get(factory)!;
-}
-
-/** An injector's shared nodes, by factory and path. A node gets a new slot when it or a dependency changes. */
+/** An injector's shared nodes. A node gets a new slot when it or a dependency changes. */
 export class Slots {
-  #latest: Table = new Map();
+  readonly latest: NodeTable<Slot> = new NodeTable();
   /** A `lazy` function goes on using the configuration that it was made from, and so that one's slots. */
-  #byContext: WeakMap<Context, Table> = new WeakMap();
+  readonly #byContext: WeakMap<Context, NodeTable<Slot>> = new WeakMap();
+  readonly #byCall: WeakMap<Call, Slot> = new WeakMap();
 
   constructor(private readonly isCurrent: (context: Context) => boolean) {}
 
   of(call: Call, context: Context): Slot {
-    if (!this.#byContext.has(context)) this.#byContext.set(context, new Map());
-    const row = rowOf(this.#byContext.get(context)!, call.factory);
-    const { path } = call.identity!;
-    if (row.has(path)) return row.get(path)!;
-    const inputs = call.identity!.inputs.map((input) => {
-      return input instanceof Call ? this.of(input, context) : input;
-    });
-    const latest = rowOf(this.#latest, call.factory);
-    const before = latest.get(path)?.inputs;
-    const same = before?.length === inputs.length && before.every((old, at) => Object.is(old, inputs[at]));
-    const slot = same ? latest.get(path)! : new Slot(inputs);
-    if (!latest.has(path) || this.isCurrent(context)) latest.set(path, slot);
-    row.set(path, slot);
+    return (
+      this.#byCall.get(call) ??
+      this.assign(call, context, this.#tableFor(context).get(call) ?? this.#choose(call, context))
+    );
+  }
+
+  assign(call: Call, context: Context, slot: Slot): Slot {
+    this.#byCall.set(call, slot);
+    this.#tableFor(context).set(call, slot);
     return slot;
   }
 
-  clear(): void {
-    this.#latest = new Map();
-    this.#byContext = new WeakMap();
+  /** The injector's open instances that a `lazy` or `scoped` step leads to. */
+  openBelow(step: Step, context: Context): Resource[] {
+    return sharedBelow(step).flatMap((call) => {
+      const { resource } = this.of(call, context);
+      return resource?.state === "open" ? resource : [];
+    });
+  }
+
+  #tableFor(context: Context): NodeTable<Slot> {
+    if (!this.#byContext.has(context)) this.#byContext.set(context, new NodeTable());
+    return this.#byContext.get(context)!;
+  }
+
+  #choose(call: Call, context: Context): Slot {
+    const latest = this.latest.get(call);
+    const isSame = (old: Step, next: Step): boolean =>
+      old instanceof Call && old.shared && next instanceof Call && next.shared
+        ? this.of(next, context) === this.of(old, latest!.context)
+        : buildsTheSame(old, next, isSame);
+    if (latest !== undefined && buildsTheSame(latest.call, call, isSame)) return latest;
+    const slot = new Slot(call, context);
+    if (latest === undefined || this.isCurrent(context)) this.latest.set(call, slot);
+    return slot;
   }
 }

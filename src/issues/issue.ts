@@ -13,6 +13,7 @@ export type IssueCode =
   | "bad-ref"
   | "cycle"
   | "missing-service"
+  | "captive"
   | "async"
   | "factory-failed"
   | "dispose-failed"

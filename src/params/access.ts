@@ -1,16 +1,18 @@
 import { fieldsOf } from "../builders/builder.js";
-import { ANY_VALUE, makeRule, type Rule } from "../builders/rule.js";
+import { ANY_VALUE, makeRule, modified, type Rule } from "../builders/rule.js";
 import { BIGINT, BOOL, DATE, FLOAT, type ScalarType, STR } from "../builders/scalars.js";
 import type { Args, Declaration } from "../builders/types.js";
 import { fail } from "../issues/config-error.js";
-import { printDefault } from "../secrets/defaults.js";
+import { dataOfPlan } from "../plan/steps.js";
+import { printDefault } from "../secrets/printed-default.js";
 import { Printer } from "../secrets/printer.js";
 import { nodeFromData } from "../tree/code-data.js";
 import { layerOf } from "../tree/layer.js";
 import { makeOrigin, type RecordNode } from "../tree/node.js";
 import { formatPath, type Key, parsePath, type Path } from "../tree/path.js";
+import { copyData } from "../tree/plain-objects.js";
 import { declare, declaredAt, declaredNear, declaredRule } from "./declarations.js";
-import { type Cell, copy, Parameter, resolve } from "./parameter.js";
+import { type Cell, Parameter, resolve } from "./parameter.js";
 import { activeState, currentFrame, currentScope, noteGiven } from "./scope.js";
 
 const INSPECT: symbol = Symbol.for("nodejs.util.inspect.custom");
@@ -23,7 +25,7 @@ function printable(parameters: readonly Parameter[]): object {
       const place = outline.reader.find(keys);
       return [
         keys.at(-1)!,
-        place.node ? new Printer(outline).print(place) : printDefault(rule, outline.at(keys).secret, outline),
+        place.node ? new Printer(outline).print(place) : printDefault(rule, outline.at(keys).secrecy, outline),
       ];
     }),
   );
@@ -90,15 +92,16 @@ export function getParam(path: Path, fallback?: unknown): unknown {
   if (cell === undefined) {
     const keys = parsePath(path);
     const declared = fallback === undefined ? declaredAt(keys)?.rule : undefined;
-    const found = resolve(frame, keys, {
-      ...(declared ?? rule),
-      optional: true,
-      secret: declaredAt(keys)?.rule.secret === true,
-    });
+    const found = resolve(
+      frame,
+      keys,
+      modified(declared ?? rule, { optional: true, secrecy: declaredAt(keys)?.rule.secrecy ?? "unknown" }),
+    );
     if (!found.volatile) frame.named.set(name, found);
     cell = found;
   }
-  return cell.value === undefined ? fallback : copy(rule === ANY_VALUE ? undefined : rule, cell.value);
+  if (cell.plan === undefined) return fallback;
+  return rule === ANY_VALUE ? copyData(dataOfPlan(cell.plan)) : dataOfPlan(cell.plan);
 }
 
 const writtenPaths: WeakMap<RecordNode, string> = new WeakMap();

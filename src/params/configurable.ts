@@ -1,17 +1,19 @@
 import { resolve } from "node:path";
-import { fieldsOf } from "../builders/builder.js";
+import { argumentsOf } from "../builders/builder.js";
 import { decorate, type Decorated } from "../builders/config.js";
-import type { Args, Declaration } from "../builders/types.js";
+import { type Fields, modified } from "../builders/rule.js";
+import type { Args, Declaration, Named, Positional, PositionalFactory, Positions } from "../builders/types.js";
 import { fail } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
 import { suggest } from "../issues/suggestion.js";
+import { assemble, type Values } from "../plan/steps.js";
 import { fileName } from "../sources/file.js";
 import { nodeFromData } from "../tree/code-data.js";
 import { layerOf } from "../tree/layer.js";
 import { makeOrigin, type RecordNode } from "../tree/node.js";
 import { foldPath, formatPath, parsePath, type Path } from "../tree/path.js";
 import { declare } from "./declarations.js";
-import { Filler, nameOf, type Values } from "./filler.js";
+import { Filler, nameOf } from "./filler.js";
 import { Parameter } from "./parameter.js";
 import { activeState, configured } from "./scope.js";
 
@@ -39,22 +41,59 @@ export interface Configurer<A> {
 
 const fillers: WeakMap<object, Filler> = new WeakMap();
 
-function wrap({ target, kind, name }: Decorated, filler: Filler): object {
+/** What `configurable` returns for positional parameters `P`. Each may be left out by the caller. */
+export interface PositionalConfigurer<P extends unknown[], A> {
+  <R>(fn: (...parameters: P) => R): PositionalFactory<Omissible<P>, R, A>;
+  <C extends new (...parameters: P) => unknown>(
+    type: C,
+    context?: ClassDecoratorContext,
+  ): C & (new (...parameters: Omissible<P>) => InstanceType<C>) & { readonly "~args"?: A };
+  <M extends (...parameters: P) => unknown>(method: M, context: ClassMethodDecoratorContext): M;
+  <M extends (...parameters: P) => unknown>(
+    owner: object,
+    name: string | symbol,
+    descriptor: TypedPropertyDescriptor<M>,
+  ): TypedPropertyDescriptor<M>;
+}
+
+type Omissible<P extends unknown[]> = { [I in keyof P]?: P[I] | undefined };
+
+/** The parameters of a call, with those that its caller left out filled in. */
+function fillPositions(filler: Filler, names: readonly string[], passed: unknown[]): unknown[] {
+  const args = filler.fill(assemble(passed, names, true) as Values);
+  return [...names.map((name) => (Object.hasOwn(args, name) ? args[name] : undefined)), ...passed.slice(names.length)];
+}
+
+function wrap({ target, kind, name }: Decorated, filler: Filler, { positional, names }: Fields): object {
   const Base: new (...args: unknown[]) => object = target as never;
   const wrapper: object =
     kind === "class"
       ? class extends Base {
-          constructor(explicit?: Values, ...rest: unknown[]) {
-            super(filler.fill(explicit), ...rest);
+          constructor(...passed: unknown[]) {
+            super(
+              ...(positional
+                ? fillPositions(filler, names, passed)
+                : [filler.fill(passed[0] as Values), ...passed.slice(1)]),
+            );
           }
         }
-      : function (this: unknown, explicit?: Values, ...rest: unknown[]): unknown {
-          return target.call(this, filler.fill(explicit), ...rest);
-        };
+      : positional
+        ? function (this: unknown, ...passed: unknown[]): unknown {
+            return target.apply(this, fillPositions(filler, names, passed));
+          }
+        : function (this: unknown, explicit?: Values, ...rest: unknown[]): unknown {
+            return target.call(this, filler.fill(explicit), ...rest);
+          };
   fillers.set(wrapper, filler);
   return Object.defineProperty(wrapper, "name", { value: name });
 }
 
+/** Has the positional parameters of a function, method or class filled at each call, but for those that are passed. */
+export function configurable<const P extends Positions>(
+  path: Path,
+  parameters: P,
+  options?: ConfigurableOptions,
+): PositionalConfigurer<Positional<P>, Named<P>>;
 /**
  * Has the object argument of a function, method or class filled at each call. An explicit argument wins, then
  * `path.name`, then `global.name`, then the builder's variable and default.
@@ -62,23 +101,27 @@ function wrap({ target, kind, name }: Decorated, filler: Filler): object {
 export function configurable<D extends Declaration>(
   path: Path,
   args: D,
-  { file }: ConfigurableOptions = {},
-): Configurer<Args<D>> {
+  options?: ConfigurableOptions,
+): Configurer<Args<D>>;
+export function configurable(path: Path, args: object, { file }: ConfigurableOptions = {}): unknown {
+  const fields = argumentsOf(args);
   const keys = parsePath(path);
-  const parameters = fieldsOf(args).list.map(({ name, rule }) => {
+  const parameters = fields.list.map(({ name, rule }) => {
     const takesValue = rule.spec.kind !== "given" && rule.spec.kind !== "service";
-    return new Parameter([...keys, name], takesValue ? { ...rule, alternative: ["global", name] } : rule);
+    return new Parameter([...keys, name], takesValue ? modified(rule, { alternative: ["global", name] }) : rule);
   });
   if (file === undefined) parameters.forEach(declare);
   const filler = new Filler(parameters, file === undefined ? undefined : resolve(fileName(file)));
-  const configurer = (...call: unknown[]): unknown => decorate("configurable", call, (use) => wrap(use, filler));
-  return configurer as Configurer<Args<D>>;
+  return (...call: unknown[]) => decorate("configurable", call, (use) => wrap(use, filler, fields));
 }
 
-type ArgumentsOf<F> = F extends
-  ((args: infer A, ...rest: never[]) => unknown) | (new (args: infer A, ...rest: never[]) => unknown)
-  ? { readonly [K in keyof NonNullable<A>]?: NonNullable<A>[K] | undefined }
-  : never;
+type ArgumentsOf<F> = "~args" extends keyof F
+  ? Settable<F["~args"]>
+  : F extends ((args: infer A, ...rest: never[]) => unknown) | (new (args: infer A, ...rest: never[]) => unknown)
+    ? Settable<A>
+    : never;
+
+type Settable<A> = { readonly [K in keyof NonNullable<A>]?: NonNullable<A>[K] | undefined };
 
 /** The layer that `configure` last made for each folded path. */
 const settings: Map<string, RecordNode> = new Map();

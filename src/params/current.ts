@@ -3,13 +3,14 @@ import { type AnyInjector, Injector, injectorOf } from "../injector/injector.js"
 import { STATE, type State, stateOf } from "../injector/state.js";
 import { dryContext, dryPlan, withDefaults } from "../inspect/dry-run.js";
 import { unlessFaulty } from "../issues/config-error.js";
-import { assign } from "../tree/code-data.js";
+import { isNote, isReference, isReserved, refuseVerbatimKey } from "../tree/directives.js";
 import { joinedChildren, writtenChildren } from "../tree/lookup.js";
-import { type ComputedNode, NOTE_KEYS, type ScalarNode, textOf } from "../tree/node.js";
+import { type ComputedNode, type ScalarNode, textOf } from "../tree/node.js";
 import { foldPath, formatPath, parsePath } from "../tree/path.js";
 import { holding, keysOf, type Place } from "../tree/place.js";
 import { escapeText } from "../tree/placeholders.js";
-import { isReference, type Reader } from "../tree/reader.js";
+import { assign } from "../tree/plain-objects.js";
+import type { Reader } from "../tree/reader.js";
 import { declaredRule } from "./declarations.js";
 import { currentFrame, setActive, usage } from "./scope.js";
 
@@ -72,6 +73,7 @@ export function exportParams(): Record<string, unknown> {
     const data = node.kind === "list" ? [] : {};
     const isDict = rules.get(foldPath(keysOf(place)))?.spec.kind === "dict";
     for (const child of isDict ? writtenChildren(place) : joinedChildren(place)) {
+      if (child.node!.origin.verbatim && isReserved(child.key)) refuseVerbatimKey(child);
       assign(data, child.key, exportNode(child));
     }
     return data;
@@ -93,7 +95,7 @@ export function auditParams(): Audit {
   const unused: string[] = [];
   const visit = (place: Place): void => {
     const keys = keysOf(place);
-    if (touched.has(foldPath(keys)) || NOTE_KEYS.has(place.key as string)) return;
+    if (touched.has(foldPath(keys)) || isNote(place.key, place.node)) return;
     if (place.node?.kind === "record" && !isReference(place.node)) joinedChildren(place).forEach(visit);
     else if (!joinedChildren(place).some((item) => touched.has(foldPath(keysOf(item))))) {
       unused.push(formatPath(keys));

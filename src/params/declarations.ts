@@ -1,5 +1,5 @@
 import { builderOf } from "../builders/builder.js";
-import { Fields, makeRule, type Rule } from "../builders/rule.js";
+import { Fields, makeRule, modified, type Rule } from "../builders/rule.js";
 import type { Builder } from "../builders/types.js";
 import { foldPath, type Key } from "../tree/path.js";
 import { fold, matchName } from "../tree/spelling.js";
@@ -51,16 +51,15 @@ export function declaredRule(): Rule {
   const root: Branch = new Map();
   const parameters = [...declared.values()].filter(({ rule }) => rule.spec.kind !== "given");
   // A caller may pass any argument of a configurable, so none is required of the configuration.
-  for (const { keys, rule } of parameters) insert(root, keys, rule.alternative ? { ...rule, optional: true } : rule);
+  for (const { keys, rule } of parameters)
+    insert(root, keys, rule.alternative ? modified(rule, { optional: true }) : rule);
   for (const { rule } of parameters) {
     if (rule.alternative === undefined || rule.spec.kind === "service") continue;
-    insert(root, rule.alternative, {
-      ...rule,
-      optional: true,
-      fallback: undefined,
-      env: undefined,
-      alternative: undefined,
-    });
+    insert(
+      root,
+      rule.alternative,
+      modified(rule, { optional: true, fallback: undefined, env: undefined, alternative: undefined, home: undefined }),
+    );
   }
   return (shape = ruleOfBranch(root, true));
 }

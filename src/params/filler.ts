@@ -2,16 +2,17 @@ import { Injector } from "../injector/injector.js";
 import { type State, stateOf } from "../injector/state.js";
 import { ConfigError, fail } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
-import { assign } from "../tree/code-data.js";
+import type { Values } from "../plan/steps.js";
+import { assign } from "../tree/plain-objects.js";
 import { newCell, type Parameter } from "./parameter.js";
 import { currentFrame, currentScope, type Frame, usage } from "./scope.js";
 
-export type Values = Record<string, unknown>;
+type Filled = Record<string, unknown>;
 
 /** What calls in one frame have in common. */
 interface Prepared {
   /** The arguments known to be the same at every call. */
-  readonly constant: Values;
+  readonly constant: Filled;
   /** The others: not read yet, or copied or computed for each call. */
   open: readonly Parameter[];
   /** The configured paths, by argument, that no call has been seen to bypass. */
@@ -22,19 +23,10 @@ export function nameOf({ keys }: Parameter): string {
   return keys.at(-1) as string;
 }
 
-type Merge = (constant: Values, explicit: Values | undefined) => Values;
-
-/**
- * The engine tunes a function to the object layouts that it has seen, and one shared by all configurables would see
- * too many: calls would be markedly slower. So each compiles its own copy. No text of the user's goes into it.
- */
-function compileMerge(number: number): Merge {
-  const body = `// ${number}
-    const args = { ...constant };
-    for (const name in explicit) if (explicit[name] !== undefined && name !== "__proto__") args[name] = explicit[name];
-    return args;`;
-  // oxlint-disable-next-line typescript/no-implied-eval -- see above
-  return new Function("constant", "explicit", body) as Merge;
+function merge(constant: Filled, explicit: Values | undefined): Filled {
+  const args = { ...constant };
+  for (const name in explicit) if (explicit[name] !== undefined && name !== "__proto__") args[name] = explicit[name];
+  return args;
 }
 
 function noteBypassed(explicit: Values, { unbypassed }: Prepared): void {
@@ -49,7 +41,7 @@ function noteBypassed(explicit: Values, { unbypassed }: Prepared): void {
 /** Fills the argument object of one function. */
 export class Filler {
   readonly #cell: number = newCell();
-  readonly #merge: Merge = compileMerge(this.#cell);
+
   #pinned: State | undefined;
 
   constructor(
@@ -62,19 +54,19 @@ export class Filler {
     return currentScope().frameOver((this.#pinned ??= stateOf(new Injector().loadFile(this.file))));
   }
 
-  fill(explicit: Values | undefined): Values {
+  fill(explicit: Values | undefined): Filled {
     const frame = this.frame();
     const prepared = (frame.cells[this.#cell] as Prepared | undefined) ?? this.#prepare(frame);
     if (explicit !== undefined && typeof explicit !== "object") {
       fail("usage", "the first argument of a configurable is an object");
     }
-    const args = this.#merge(prepared.constant, explicit);
+    const args = merge(prepared.constant, explicit);
     if (explicit !== undefined && prepared.unbypassed.size > 0) noteBypassed(explicit, prepared);
     if (prepared.open.length > 0) this.#addOpen(args, prepared, frame);
     return args;
   }
 
-  #addOpen(args: Values, prepared: Prepared, frame: Frame): void {
+  #addOpen(args: Filled, prepared: Prepared, frame: Frame): void {
     let settled = false;
     let issues: Issue[] | undefined;
     for (const parameter of prepared.open) {

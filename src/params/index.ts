@@ -6,6 +6,6 @@ export { paramsShape } from "./declarations.js";
 export { withParams } from "./overrides.js";
 export { getParam, params, setParam } from "./access.js";
 
-export type { ConfigurableOptions, Configurer } from "./configurable.js";
+export type { ConfigurableOptions, Configurer, PositionalConfigurer } from "./configurable.js";
 export type { Audit } from "./current.js";
 export type { Overrides } from "./overrides.js";

@@ -3,12 +3,13 @@ import { Conversion } from "../args/conversion.js";
 import type { AnyInjector } from "../injector/injector.js";
 import { STATE, stateOf } from "../injector/state.js";
 import { fail } from "../issues/config-error.js";
-import { isPlainObject } from "../tree/code-data.js";
+import { isVerbatim } from "../tree/code-data.js";
 import { type Assignment, assignmentsOf, layerOf } from "../tree/layer.js";
 import type { Node } from "../tree/node.js";
 import type { Key } from "../tree/path.js";
+import { isPlainObject } from "../tree/plain-objects.js";
 import { declaredAt, declaredRule } from "./declarations.js";
-import { currentFrame, currentScope, noteGiven, runIn, Scope } from "./scope.js";
+import { currentFrame, currentScope, noteGiven, ParamScope, runIn } from "./scope.js";
 
 /** An object with nested or dotted keys, one or more `"a.b=1"` strings, or an injector. */
 export type Overrides = object | string | readonly string[] | AnyInjector;
@@ -30,10 +31,12 @@ function isInsideParameter({ keys }: Assignment): boolean {
   return keys.some((_, length) => declaredAt(keys.slice(0, length)) !== undefined);
 }
 
-function scopeFor(overrides: unknown): Scope {
+function scopeFor(given: unknown): ParamScope {
+  // Text is final anyway.
+  const overrides = isVerbatim(given) ? given.verbatim : given;
   if (STATE in Object(overrides)) {
     const { settings } = stateOf(overrides);
-    return new Scope(currentScope(), [settings.tree.root], settings);
+    return new ParamScope(currentScope(), [settings.tree.root], settings);
   }
   const isText = typeof overrides === "string" || Array.isArray(overrides);
   if (!isText && !isPlainObject(overrides)) fail("usage", 'overrides are an object, "path=value" text or an injector');
@@ -42,12 +45,10 @@ function scopeFor(overrides: unknown): Scope {
   // It walks the whole tree, and most scopes need none.
   let made: Conversion | undefined;
   const conversion = (): Conversion => (made ??= new Conversion(state, settings, [declaredRule()]));
-  const assignments = isText
-    ? assignmentsIn([overrides].flat(), conversion())
-    : assignmentsOf(overrides as object, limits);
+  const assignments = isText ? assignmentsIn([overrides].flat(), conversion()) : assignmentsOf(given as object, limits);
   for (const { keys, node } of assignments) noteLeaves(keys, node);
   const defaults = assignments.some(isInsideParameter) ? defaultsAround(assignments, conversion()) : [];
-  return new Scope(currentScope(), [...defaults, layerOf(assignments, limits)]);
+  return new ParamScope(currentScope(), [...defaults, layerOf(assignments, limits)]);
 }
 
 /** Runs `action` with more values on top of the current ones. They follow `await`, and no other task sees them. */

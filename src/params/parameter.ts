@@ -1,9 +1,9 @@
-import { type Rule, settle } from "../builders/rule.js";
+import type { Rule } from "../builders/rule.js";
 import { failOnAny } from "../issues/config-error.js";
-import { Mode } from "../plan/mode.js";
-import { planAt } from "../plan/planner.js";
-import { isSecretName } from "../secrets/patterns.js";
-import { assign, isPlainObject } from "../tree/code-data.js";
+import { type Mode, PLAIN, withSecrecy } from "../plan/mode.js";
+import { planAt, planOrThrow } from "../plan/planner.js";
+import { Assembly, dataOfPlan, Fresh, isStep, type Plan, rootOf } from "../plan/steps.js";
+import { secrecyAt } from "../secrets/subject.js";
 import { foldPath, formatPath, type Key } from "../tree/path.js";
 import { type Frame, usage } from "./scope.js";
 
@@ -14,42 +14,40 @@ export function newCell(): number {
   return cellCount++;
 }
 
-/** A copy of the plain data in a value. What a factory or a converter made is passed on as it is. */
-export function copy(rule: Rule | undefined, value: unknown): unknown {
-  const spec = rule && settle(rule).spec;
-  if (spec?.kind === "scalar") {
-    return value instanceof Date ? new Date(value) : value instanceof URL ? new URL(value) : value;
-  }
-  if (spec !== undefined && !["list", "dict", "object", "json"].includes(spec.kind)) return value;
-  if (!Array.isArray(value) && !isPlainObject(value)) return value;
-  const result = Array.isArray(value) ? [] : {};
-  for (const [key, item] of Object.entries(value)) {
-    const inner =
-      spec?.kind === "object" ? spec.fields.find(key)?.rule : spec && "item" in spec ? spec.item : undefined;
-    assign(result, key, copy(inner, item));
-  }
-  return result;
+/** A value that has been read, as a plan that is all data. Each read gets a copy of that data. */
+export interface Cell {
+  readonly plan: Plan;
+  /** Whether it is to be computed anew at each read. */
+  readonly volatile: boolean;
 }
 
-export interface Cell {
-  readonly value: unknown;
+/** A plan with what its factories and converters made in their place, since that is passed on as it is. */
+function withResults(given: Plan, value: unknown): Plan {
+  const plan = rootOf(given);
+  if (plan instanceof Fresh && !plan.converts) return plan;
+  if (!(plan instanceof Assembly)) return value;
+  const { place, parts, keys, fields } = plan;
+  const results = parts.map((part, at) =>
+    isStep(part) ? withResults(part, (value as Record<Key, unknown>)[keys?.[at] ?? at]) : part,
+  );
+  return new Assembly(place, results, keys, fields);
 }
 
 /** One value, read through a builder. It is checked and built once for each frame. */
 export class Parameter {
   readonly #cell: number = newCell();
-  readonly #mode: number;
+  readonly #mode: Mode;
 
   constructor(
     readonly keys: readonly Key[],
     readonly rule: Rule,
   ) {
-    this.#mode = keys.some(isSecretName) ? Mode.secret : 0;
+    this.#mode = withSecrecy(PLAIN, secrecyAt(keys));
   }
 
   read(frame: Frame): unknown {
-    const { value } = (frame.cells[this.#cell] as Cell | undefined) ?? this.#resolve(frame);
-    return typeof value === "object" ? copy(this.rule, value) : value;
+    const { plan } = (frame.cells[this.#cell] as Cell | undefined) ?? this.#resolve(frame);
+    return typeof plan === "object" ? dataOfPlan(plan) : plan;
   }
 
   /** Whether the last read gave a value that every later one in this frame would give too. */
@@ -80,19 +78,15 @@ export class Parameter {
   }
 }
 
-/** Plans and builds one value. It is `volatile` if it is to be computed anew at each read. */
-export function resolve(
-  frame: Frame,
-  keys: readonly Key[],
-  rule: Rule,
-  mode: number = 0,
-): Cell & { volatile: boolean } {
+/** Plans and builds one value. */
+export function resolve(frame: Frame, keys: readonly Key[], rule: Rule, mode: Mode = PLAIN): Cell {
   const { context, state } = frame;
   const before = context.reader.volatileReads;
-  const value = state.build(rule, keys, "never", { mode }, context);
+  const plan = planOrThrow(context, rule, context.reader.find(keys), { mode });
+  const value = state.build(plan, { context, patience: "never" });
   if (context.reader.onRead !== undefined) {
     const found = rule.alternative === undefined || context.reader.find(keys).node !== undefined;
     usage.read.add(foldPath(found ? keys : rule.alternative!));
   }
-  return { value, volatile: context.reader.volatileReads !== before };
+  return { plan: withResults(plan, value), volatile: context.reader.volatileReads !== before };
 }

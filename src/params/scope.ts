@@ -37,7 +37,7 @@ interface View {
 }
 
 /** Layers on top of those of the scope around it. */
-export class Scope {
+export class ParamScope {
   #layers: readonly RecordNode[];
   readonly #views: Map<State, View> = new Map();
   /** The frame over the active injector. It holds while `stamp` and `source` are current. */
@@ -46,7 +46,7 @@ export class Scope {
   source: Settings | undefined;
 
   constructor(
-    private readonly parent: Scope | undefined,
+    private readonly parent: ParamScope | undefined,
     layers: readonly RecordNode[] = [],
     /** An injector whose variables and resolvers the layers may need. */
     private readonly lender?: Settings,
@@ -78,7 +78,7 @@ export class Scope {
     // A scope that only gained layers merges just those.
     const known =
       view?.below === below && view.layers.every((layer, at) => layer === this.#layers[at]) ? view.layers.length : 0;
-    const tree = (known > 0 ? view!.frame.settings : below).tree.merged().with(this.#layers.slice(known));
+    const tree = (known > 0 ? view!.frame.settings : below).tree.merged().with({ layers: this.#layers.slice(known) });
     // A value computed once inside `withParams` stays there, so that concurrent tasks do not see each other's.
     const isProcessWide = this === configured || this === outermost;
     const kept = isProcessWide ? below.kept : (view?.frame.settings.kept ?? new Map(below.kept));
@@ -101,12 +101,12 @@ export class Scope {
   }
 }
 
-const storage: AsyncLocalStorage<Scope> = new AsyncLocalStorage();
+const storage: AsyncLocalStorage<ParamScope> = new AsyncLocalStorage();
 
 /** What `configure` sets. It outlasts a switch of the active injector. */
-export const configured: Scope = new Scope(undefined);
+export const configured: ParamScope = new ParamScope(undefined);
 /** What `setParam` sets outside `withParams`. */
-const outermost: Scope = new Scope(configured);
+const outermost: ParamScope = new ParamScope(configured);
 
 let active: State | undefined;
 /** Rises whenever a scope or the choice of injector changes. */
@@ -135,15 +135,15 @@ export function setActive(state: State): void {
   for (const paths of Object.values(usage)) paths.clear();
 }
 
-export function currentScope(): Scope {
+export function currentScope(): ParamScope {
   return storage.getStore() ?? outermost;
 }
 
-export function runIn<T>(scope: Scope, action: () => T): T {
+export function runIn<T>(scope: ParamScope, action: () => T): T {
   return storage.run(scope, action);
 }
 
-function refresh(scope: Scope): Frame {
+function refresh(scope: ParamScope): Frame {
   const state = activeState();
   scope.frame = scope.frameOver(state);
   scope.stamp = stamp;

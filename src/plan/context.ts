@@ -1,19 +1,29 @@
 import type { Definition, Rule } from "../builders/rule.js";
 import type { Warn } from "../issues/issue.js";
+import type { Secrets } from "../secrets/memory.js";
 import type { Key } from "../tree/path.js";
 import type { Reader } from "../tree/reader.js";
 import type { Sharing } from "./sharing.js";
 
+/** A config-built object that is bound as a service. */
+export interface NodeProvider {
+  readonly kind: "node";
+  readonly keys: readonly Key[];
+  readonly rule: Rule;
+}
+
 /** Where a service comes from. */
 export type Provider =
   | { readonly kind: "missing"; readonly why: string }
-  | { readonly kind: "container" }
+  /** `injects` are the bound nodes that inversify will ask for each time that it resolves this. */
+  | { readonly kind: "container"; readonly injects: readonly NodeProvider[] }
   | { readonly kind: "value"; readonly value: unknown }
-  | { readonly kind: "node"; readonly keys: readonly Key[]; readonly rule: Rule };
+  | NodeProvider;
 
 /** All that planning reads. An injector makes a new one whenever it changes. */
 export interface Context {
   readonly reader: Reader;
+  readonly secrets: Secrets;
   readonly sharing: Sharing;
   readonly replacedFactories: ReadonlyMap<Definition, unknown>;
   readonly findService: (id: unknown) => Provider;

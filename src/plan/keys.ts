@@ -1,53 +1,81 @@
-import type { Definition, Fields } from "../builders/rule.js";
-import { unlessFaulty } from "../issues/config-error.js";
+import { type Definition, type Fields, fieldSetsOf, type Rule } from "../builders/rule.js";
+import { fail, unlessFaulty } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
-import { renderSource } from "../issues/rendering.js";
+import { quote, renderSource } from "../issues/rendering.js";
 import { didYouMean, listNames, suggest } from "../issues/suggestion.js";
-import { isSecretName } from "../secrets/patterns.js";
-import { MASK } from "../secrets/scrubbing.js";
-import { isShown, subjectOf } from "../secrets/subject.js";
-import { isTypeKey, mergeSpellings, typeKeyOf } from "../tree/merge.js";
-import { type Node, NOTE_KEYS, type RecordNode, scalarNode, type ScalarNode, stringIn, textOf } from "../tree/node.js";
-import { failAt, holding, issueAt, type Place, placeIn, sourceOf } from "../tree/place.js";
+import { isShown, type Secrecy, shownUnknownKey, subjectOf } from "../secrets/subject.js";
+import { isNote } from "../tree/directives.js";
+import { isTypeKey, mergeSpellings } from "../tree/merge.js";
+import { type Node, type RecordNode, scalarNode, type ScalarNode, stringIn, textOf } from "../tree/node.js";
+import { readReference } from "../tree/path.js";
+import { failAt, holding, issueAt, pathOf, type Place, placeIn, sourceOf } from "../tree/place.js";
 import type { Reader } from "../tree/reader.js";
 import { fold, matchName } from "../tree/spelling.js";
+import type { Ledger } from "./ledger.js";
+import type { Values } from "./steps.js";
 
-/** In YAML, `{password:x}` with no space is one key. */
-function withoutSecret(key: string): string {
-  const name = key.split(/[:=]/, 1)[0]!;
-  return name !== key && isSecretName(name) ? `${name}:${MASK}` : key;
+/** Which keys may stand beside the declared ones: any, none, a `type`, or a `type` that names this factory. */
+export type Excuse = "all" | "none" | "type" | Definition;
+
+function checkUnknown(planner: Ledger, fields: Fields, at: Place<Node>, excuse: Excuse): void {
+  const [key, record] = [at.key as string, at.parent!];
+  if (isNote(key, at.node)) return;
+  if (typeof excuse === "object" && isTypeKey(key) && namesFactory(at.node, record, excuse, planner.context.reader))
+    return;
+  if (planner.leadsToHome(at)) return;
+  // The keys of JSON from a variable are part of its value.
+  const hidden = record.node!.origin.hiddenAs;
+  const place = hidden === undefined ? placeIn(record, shownUnknownKey(key), at.node) : record;
+  const message = hidden === undefined ? "no such key" : `${hidden} has an unknown key`;
+  planner.report(issueAt(place, "unknown-key", message, suggest(key, fields.names, "The keys are")));
 }
 
-/** The node for each declared field, by its index. A key that `skip` does not excuse must be a field's. */
-export function matchKeys(
-  fields: Fields,
-  place: Place<RecordNode>,
-  skip: (key: string, node: Node) => boolean,
-  report: (issue: Issue) => void,
-): (Node | undefined)[] {
-  const nodes: (Node | undefined)[] = [];
-  place.node.entries.forEach((node, key) => {
+function joinSpellings(planner: Ledger, first: Place<Node>, node: Node): Node {
+  if (first.node.origin.order === node.origin.order) {
+    const where = renderSource(sourceOf(first, "key"));
+    const message = `this key is also given in another spelling${where === "" ? "" : `, at ${where}`}`;
+    planner.report(issueAt(holding(first, node), "duplicate-key", message));
+  }
+  return mergeSpellings(first.node, node);
+}
+
+/** The node for each declared field, by its index. */
+export function matchKeys(planner: Ledger, fields: Fields, place: Place, excuse: Excuse): (Node | undefined)[] {
+  const nodes: (Node | undefined)[] = fields.blanks.slice();
+  if (place.node?.kind !== "record") return nodes;
+  const { entries } = place.node;
+  for (let at = 0; at < entries.size; at++) {
+    const key = entries.keyAt(at);
+    const node = entries.valueAt(at);
     const field = fields.find(key);
-    if (field === undefined) {
-      if (NOTE_KEYS.has(key) || skip(key, node)) return;
-      // The keys of JSON from a variable are part of its value.
-      const hidden = place.node.origin.hiddenAs;
-      const message = hidden === undefined ? "no such key" : `${hidden} has an unknown key`;
-      const hint = suggest(key, fields.names, "The keys are");
-      report(
-        issueAt(hidden === undefined ? placeIn(place, withoutSecret(key), node) : place, "unknown-key", message, hint),
-      );
-      return;
+    if (field !== undefined) {
+      const other = nodes[field.index];
+      nodes[field.index] = other === undefined ? node : joinSpellings(planner, placeIn(place, field.name, other), node);
+    } else if (excuse !== "all" && !(excuse === "type" && isTypeKey(key))) {
+      checkUnknown(planner, fields, placeIn(place, key, node), excuse);
     }
-    const other = nodes[field.index];
-    if (other !== undefined && other.origin.order === node.origin.order) {
-      const first = renderSource(sourceOf(holding(place, other), "key"));
-      const message = `this key is also given in another spelling${first === "" ? "" : `, at ${first}`}`;
-      report(issueAt(placeIn(place, field.name, node), "duplicate-key", message));
-    }
-    nodes[field.index] = other === undefined ? node : mergeSpellings(other, node);
-  });
+  }
   return nodes;
+}
+
+/** An issue for each explicit argument that a rule does not take. */
+export function unknownExplicit(rule: Rule, place: Place, explicit: Values): Issue[] {
+  if (typeof explicit !== "object" || explicit === null) fail("usage", "explicit arguments are an object");
+  const sets = fieldSetsOf(rule);
+  return Object.keys(explicit)
+    .filter((key) => !sets.some((fields) => fields.has(key)))
+    .map((key) => {
+      const hint = suggest(key, [...new Set(sets.flatMap((fields) => fields.names))], "The arguments are");
+      return issueAt(placeIn(place, key, undefined), "unknown-key", "no such explicit argument", hint);
+    });
+}
+
+/** Advice for text that stands where an object should, and is the path of a section. */
+export function referenceHint(place: Place<Node>, reader: Reader): string | undefined {
+  const keys = place.node.origin.hiddenAs === undefined ? readReference(stringIn(place.node) ?? "") : undefined;
+  const target = keys?.length ? unlessFaulty(() => reader.find(keys)) : undefined;
+  if (target?.node === undefined || target.node === place.node) return undefined;
+  return `To use the section of that name, write {"$ref": ${quote(pathOf(target))}}.`;
 }
 
 /** The text at a place that names a type. */
@@ -61,17 +89,17 @@ function typeText(place: Place, reader: Reader): Place<Node> | undefined {
 
 /** The node that names a record's type, which may have been given in several spellings or as the short form. */
 export function typeNodeOf(record: RecordNode, place: Place, report: (issue: Issue) => void): Node | undefined {
-  const key = typeKeyOf(record);
-  if (key === undefined) return record.impliedType;
-  let node = record.entries.get(key)!;
-  record.entries.forEach((other, spelling) => {
-    if (spelling === key || !isTypeKey(spelling)) return;
-    if (other.origin.order === node.origin.order) {
+  const { entries } = record;
+  let node: Node | undefined;
+  for (let at = 0; at < entries.size; at++) {
+    if (!isTypeKey(entries.keyAt(at))) continue;
+    const other = entries.valueAt(at);
+    if (other.origin.order === node?.origin.order) {
       report(issueAt(placeIn(place, "type", other), "duplicate-key", "this key is also given in another spelling"));
     }
-    node = mergeSpellings(node, other);
-  });
-  return node;
+    node = node === undefined ? other : mergeSpellings(node, other);
+  }
+  return node ?? record.impliedType;
 }
 
 /** The name of the choice that the `type` at a place makes. */
@@ -79,7 +107,7 @@ export function chooseType(
   choices: ReadonlyMap<string, Definition>,
   at: Place,
   reader: Reader,
-  secret: boolean,
+  secrecy: Secrecy,
 ): string {
   const plain = stringIn(at.node);
   if (plain !== undefined && choices.has(plain) && !plain.includes("$") && reader.onRead === undefined) return plain;
@@ -89,15 +117,17 @@ export function chooseType(
   const text = place.node.kind === "scalar" ? textOf(place.node) : "";
   const name = matchName(text, names);
   if (name !== undefined) return name;
-  const shown = place.node.kind === "scalar" && isShown(place, secret);
-  const subject = subjectOf(place, secret);
+  const shown = place.node.kind === "scalar" && isShown(place, secrecy);
+  const subject = subjectOf(place, secrecy);
   const message = shown ? `no such type ${subject}` : `${subject} names no type`;
-  const hint = shown ? didYouMean(text, names) : undefined;
+  const hint = shown
+    ? (didYouMean(text, names) ?? (at.key === "type" ? undefined : referenceHint(place, reader)))
+    : undefined;
   return failAt(place, "unknown-type", `${message}; the choices are ${listNames(names)}`, hint);
 }
 
 /** Whether a `type` that is no argument only says which factory this is. */
-export function namesFactory(node: Node, place: Place, factory: Definition, reader: Reader): boolean {
+function namesFactory(node: Node, place: Place, factory: Definition, reader: Reader): boolean {
   const type = typeText(placeIn(place, "type", node), reader)?.node ?? scalarNode(null, node.origin);
   return type.kind === "scalar" && fold(textOf(type)) === fold(factory.name);
 }

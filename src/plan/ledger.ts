@@ -1,13 +1,16 @@
+import { refsIn } from "../builders/homes.js";
 import type { Definition, Rule } from "../builders/rule.js";
 import { ConfigError } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
-import { isPlainObject } from "../tree/code-data.js";
+import { Budget } from "../tree/budget.js";
 import { exceed, isLimit } from "../tree/limits.js";
 import type { Node } from "../tree/node.js";
-import { detailsOf, failAt, failCycle, pathOf, type Place } from "../tree/place.js";
+import { foldPath } from "../tree/path.js";
+import { detailsOf, failAt, failCycle, keysOf, pathOf, type Place } from "../tree/place.js";
 import type { Context } from "./context.js";
 import { droppedKeys } from "./keys.js";
-import type { Call, Identity } from "./steps.js";
+import type { Mode } from "./mode.js";
+import type { Call, Plan, Values } from "./steps.js";
 
 /** Lets a tool watch planning. It is not told of what lies inside JSON text, which has no place in the tree. */
 export interface Observer {
@@ -23,24 +26,29 @@ interface Visit {
 }
 
 /** The bookkeeping of one planning run: its issues, the shared nodes that it has met, and the way it came. */
-export class Planning {
+export abstract class Ledger {
   readonly issues: Issue[] = [];
+  readonly budget: Budget;
   /** How many faults were met, repeats included. */
   faults: number = 0;
-  values: number = 0;
   /** The first error from users' code that led to an issue. */
   cause: unknown;
 
   readonly #reported: Set<string> = new Set();
   readonly #shared: Map<Definition, Map<string, Call>> = new Map();
   readonly #trail: Visit[] = [];
-  /** Collects the inputs of the shared node being planned. */
-  #inputs: unknown[] | undefined;
 
+  /** `shape` is the rule that the run started from. */
   constructor(
     readonly context: Context,
+    private readonly shape: Rule,
     readonly observer: Observer | undefined,
-  ) {}
+  ) {
+    this.budget = new Budget(context.reader.limits);
+  }
+
+  /** `explicit` holds the arguments that the caller passes, which are left out. */
+  abstract plan(rule: Rule, place: Place, mode: Mode, explicit?: Values): Plan;
 
   /** Adds an issue, once: a value that several references lead to is checked by each. */
   readonly report = (issue: Issue): void => {
@@ -58,27 +66,32 @@ export class Planning {
     return undefined;
   }
 
+  /** A value from outside the graph. It is not checked, copied or closed. */
+  passThrough(value: unknown): Plan {
+    this.context.foreign(value);
+    return value;
+  }
+
   warnOfDropped(place: Place): void {
     const warning = droppedKeys(place);
     if (warning !== undefined) this.context.warn(warning);
   }
 
-  count(place: Place, values: number = 1): void {
-    const { limits } = this.context.reader;
-    this.values += values;
-    if (this.values > limits.values) exceed(limits, "values", detailsOf(place));
+  /** Whether a place is, or holds, the node of one of the shape's `ref()` builders. */
+  leadsToHome(place: Place): boolean {
+    const keys = keysOf(place);
+    return refsIn(this.shape).some(({ home }) => foldPath(home!.slice(0, keys.length)) === foldPath(keys));
   }
 
   /** Plans inside a node that a reference may lead back to. Coming back as the same `kind` would never end. */
   within<T>(place: Place, kind: unknown, plan: () => T): T {
     const trail = this.#trail;
     const again = trail.findIndex((visit) => visit.place.node === place.node && visit.kind === kind);
-    if (again >= 0 && place.node === undefined) failAt(trail[again]!.place, "missing", "a value is required");
     if (again >= 0) {
-      failCycle(
-        place,
-        trail.slice(again).map((visit) => visit.place),
-      );
+      const loop = trail.slice(again).map((visit) => visit.place);
+      // An absent node that holds itself goes on for ever, unless a `ref()` brings it back to where it was.
+      if (place.node !== undefined || pathOf(place) === pathOf(loop[0]!)) failCycle(place, loop);
+      failAt(loop[0]!, "missing", "a value is required");
     }
     const { limits } = this.context.reader;
     if (trail.length > limits.depth) exceed(limits, "depth", detailsOf(trail[0]!.place));
@@ -90,42 +103,9 @@ export class Planning {
     }
   }
 
-  /** Plans a shared node once, however many references lead to it. */
-  once(factory: Definition, place: Place, plan: (identity: Identity) => Call): Call {
-    const path = pathOf(place);
-    const calls: Map<string, Call> = this.#shared.get(factory) ?? new Map();
-    this.#shared.set(factory, calls);
-    const outer = this.#inputs;
-    if (!calls.has(path)) {
-      try {
-        calls.set(path, plan({ path, inputs: (this.#inputs = []) }));
-      } finally {
-        this.#inputs = outer;
-      }
-    }
-    outer?.push(calls.get(path));
-    return calls.get(path)!;
-  }
-
-  /** Whether nothing needs to know of each value that is read. */
-  get isUnwatched(): boolean {
-    const { reader } = this.context;
-    return !this.#inputs && !this.observer && !reader.onRead && reader.settings.overrides.size === 0;
-  }
-
-  /** Notes something that the enclosing shared node depends on. */
-  input(value: unknown): void {
-    this.#inputs?.push(value);
-  }
-
-  /** The same for plain data, which is noted by content. */
-  inputData(data: unknown): void {
-    if (this.#inputs === undefined) return;
-    if (!Array.isArray(data) && !isPlainObject(data)) return this.input(data);
-    this.#inputs.push(Array.isArray(data), Object.keys(data).length);
-    for (const [key, value] of Object.entries(data)) {
-      this.input(key);
-      this.inputData(value);
-    }
+  /** The calls of a factory's shared nodes, by path. Each is planned once, however many references lead to it. */
+  sharedCalls(factory: Definition): Map<string, Call> {
+    if (!this.#shared.has(factory)) this.#shared.set(factory, new Map());
+    return this.#shared.get(factory)!;
   }
 }

@@ -1,23 +1,27 @@
-const secret: number = 1;
-const shared: number = 2;
-const inText: number = 4;
-const referred: number = 8;
-const deferred: number = 16;
+import type { Secrecy } from "../secrets/subject.js";
 
-/** What planning carries from a value down to its parts, as bits. */
-export const Mode = {
-  /** A builder or a key above says that this is secret. */
-  secret,
-  /** A `$ref` points here, or to a list or object around this. It ends at the first factory. */
-  shared,
+/** What planning carries from a value down to its parts. */
+export interface Mode {
+  readonly secrecy: Secrecy;
+  /** A reference points here, or to a list or object around this. It ends at the first factory. */
+  readonly shared: boolean;
   /** This lies inside JSON text, such as a variable's. */
-  inText,
+  readonly inText: boolean;
   /** A reference leads here, so it may be met again. It holds for one value, not for its parts. */
-  referred,
-  /** The `given()` arguments will be passed later. It holds for one value, not for its parts. */
-  deferred,
-  /** How a node that `bind` named is entered. */
-  bound: shared | referred,
-  /** The bits that pass from a list or object to its parts. */
-  inherited: secret | shared | inText,
-} as const;
+  readonly referred: boolean;
+}
+
+export const PLAIN: Mode = { secrecy: "unknown", shared: false, inText: false, referred: false };
+
+/** How a node is entered that `bind` or `ref` names. */
+export const BOUND: Mode = { ...PLAIN, shared: true, referred: true };
+
+export function withSecrecy(mode: Mode, secrecy: Secrecy): Mode {
+  return secrecy === mode.secrecy ? mode : { ...mode, secrecy };
+}
+
+/** The mode for the parts of a value. `inText` is set if they were read out of its text. */
+export function inside(mode: Mode, inText: boolean, shared: boolean = mode.shared): Mode {
+  if (!mode.referred && shared === mode.shared && !inText) return mode;
+  return { secrecy: mode.secrecy, shared, inText: mode.inText || inText, referred: false };
+}

@@ -1,29 +1,47 @@
-import { fieldSetsOf, type Rule, settle, type SpecOf } from "../builders/rule.js";
-import { ConfigError, fail, issuesOf } from "../issues/config-error.js";
+import { settleHomes } from "../builders/homes.js";
+import { innerOf, type Rule, settle, type SpecOf } from "../builders/rule.js";
+import { ConfigError, failOnAny, issuesOf } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
-import { suggest } from "../issues/suggestion.js";
-import { hasSecretName } from "../secrets/patterns.js";
+import { guarded, secrecyAt, secrecyOf } from "../secrets/subject.js";
 import { nodeFromData } from "../tree/code-data.js";
+import { isReference } from "../tree/directives.js";
 import { onBehalfOf } from "../tree/expansion.js";
 import { withinStack } from "../tree/limits.js";
-import { makeOrigin, type Node, scalarNode, type ScalarNode, textOf, variableOrigin } from "../tree/node.js";
-import { ParsedRecord } from "../tree/parsed.js";
-import { failAt, holding, issueAt, type Place, placeIn } from "../tree/place.js";
-import { isReference } from "../tree/reader.js";
-import { checkJson, checkScalar, checkStandard, inputAt, jsonPlace, refine, runConverter } from "./checks.js";
-import type { Context } from "./context.js";
-import { type Observer, Planning } from "./ledger.js";
-import { Mode } from "./mode.js";
-import { planParsed } from "./shortcut.js";
-import { type Call, type ExplicitArguments, isStep, Lazy, type Plan, Refined, Service } from "./steps.js";
+import { makeOrigin, type Node, type ScalarNode, scalarNode, textOf, variableOrigin } from "../tree/node.js";
+import { failAt, holding, issueAt, keysOf, type Place } from "../tree/place.js";
+import { checkScalar, refine } from "./checks.js";
+import type { Context, NodeProvider, Provider } from "./context.js";
+import { planConversion } from "./conversions.js";
+import { unknownExplicit } from "./keys.js";
+import { Ledger, type Observer } from "./ledger.js";
+import { unscopedIssues } from "./lifetimes.js";
+import { BOUND, inside, type Mode, PLAIN, withSecrecy } from "./mode.js";
+import {
+  Assembly,
+  dataOfPlan,
+  Fresh,
+  Given,
+  hasValues,
+  isDataPlan,
+  isStep,
+  Lazy,
+  type Plan,
+  Refined,
+  Scoping,
+  Service,
+  type Values,
+} from "./steps.js";
 import { planChoice, planFactory, planItems, planObject } from "./structures.js";
 
 export interface PlanOptions {
-  readonly explicit?: ExplicitArguments | undefined;
+  /** The arguments that the caller passes itself. They are left out of the plan. */
+  readonly explicit?: Values | undefined;
   /** Whether the root's `given()` arguments will come later, and so are not missing. */
   readonly deferred?: boolean;
+  /** Whether it stands inside a plan whose lifetimes have been checked. */
+  readonly nested?: boolean;
   readonly observer?: Observer;
-  readonly mode?: number;
+  readonly mode?: Mode;
 }
 
 export interface Planned {
@@ -37,87 +55,86 @@ export interface Planned {
 const defaults: WeakMap<object, Node> = new WeakMap();
 
 /** Checks a subtree against a rule. It runs no factory, and goes on past a fault to find the others. */
-export class Planner extends Planning {
-  plan(rule: Rule, place: Place, mode: number, explicit?: ExplicitArguments): Plan {
+class Planner extends Ledger {
+  /** Each service that was looked up, and where it came from then. */
+  readonly #lookups: [unknown, Provider][] = [];
+
+  plan(given: Rule, place: Place, mode: Mode, explicit?: Values): Plan {
     try {
-      const call = mode === 0 && explicit === undefined ? this.#shortcut(rule, place) : undefined;
-      if (call !== undefined) return call;
-      const other = rule.alternative && !place.node ? this.context.reader.find(rule.alternative) : undefined;
-      return this.#plan(settle(rule), other?.node ? other : place, mode, explicit);
+      const rule = settle(given);
+      if (rule.home === undefined && rule.alternative === undefined) return this.#plan(rule, place, mode, explicit);
+      return this.#elsewhere(rule, place, mode, explicit);
     } catch (error) {
       return this.recover(error);
     }
   }
 
-  #shortcut(rule: Rule, place: Place): Call | undefined {
-    const open = place.node instanceof ParsedRecord && this.isUnwatched && !this.context.sharing.has(place);
-    return open ? planParsed(this, settle(rule), place as Place<ParsedRecord>) : undefined;
+  /** Plans a value that stands at another path unless its own place has one. */
+  #elsewhere(rule: Rule, own: Place, mode: Mode, explicit: Values | undefined): Plan {
+    const { reader } = this.context;
+    const other = rule.alternative && !own.node ? reader.find(rule.alternative) : undefined;
+    const place = other?.node ? other : own;
+    const hasOwn = place.parent !== undefined && (place.node !== undefined || reader.overrideAt(place) !== undefined);
+    if (rule.home === undefined || hasOwn) return this.#plan(rule, place, mode, explicit);
+    const home: Mode = { ...BOUND, secrecy: secrecyAt(rule.home, mode.secrecy), referred: rule.kind !== "scalar" };
+    return this.#plan(rule, reader.find(rule.home), home, explicit);
   }
 
-  #plan(rule: Rule, given: Place, inherited: number, explicit: ExplicitArguments | undefined): Plan {
-    const { reader, sharing } = this.context;
-    const { kind } = rule.spec;
-    let mode = rule.secret ? inherited | Mode.secret : inherited;
-    this.count(given);
+  #plan(rule: Rule, given: Place, around: Mode, explicit: Values | undefined): Plan {
+    const { reader, secrets, sharing } = this.context;
+    const { kind } = rule;
+    const isLater = kind === "lazy" || kind === "scoped";
+    let mode = withSecrecy(around, secrecyOf(rule, around.secrecy));
+    this.budget.addValue(given);
     let place = reader.follow(given, kind !== "json");
-    const filled = place.node === undefined && (rule.env !== undefined || rule.fallback !== undefined);
     const override = reader.overrideAt(place);
-    if (override !== undefined && kind !== "lazy") return this.passThrough(override.value);
+    if (override !== undefined && !isLater) return this.passThrough(override.value);
+    const filled = place.node === undefined && (rule.env !== undefined || rule.fallback !== undefined);
     const written = filled ? this.#fill(rule, place) : given;
     if (filled) place = reader.follow(written, kind !== "json");
-    if ((mode & Mode.inText) === 0) this.observer?.value?.(rule, filled ? written : place, filled);
+    if (!mode.inText) this.observer?.value?.(rule, filled ? written : place, filled);
 
-    if (place.parent !== written.parent || place.key !== written.key) {
-      // A message must not quote what a reference led to: some other argument may take it as a secret.
-      mode |= Mode.referred | (isReference(written.node) ? Mode.shared : 0) | (hasSecretName(given) ? Mode.secret : 0);
+    if (place !== written && (place.parent !== written.parent || place.key !== written.key)) {
+      const shared = mode.shared || isReference(written.node);
+      mode = { secrecy: secrecyAt(keysOf(given), mode.secrecy), shared, inText: mode.inText, referred: true };
     }
-    if (kind === "lazy") return this.#lazy(rule, rule.spec, written, place, mode);
-    if (place.node === undefined && rule.optional && kind !== "service") return undefined;
+    if (place.node === undefined && rule.optional && kind !== "service" && kind !== "given") return undefined;
     if (place.node?.kind === "scalar") {
+      if (place.node.value === null && rule.nullable) return null;
+      if (isLater) return this.#later(rule, written, place, mode);
       const node = reader.scalar(place as Place<ScalarNode>);
-      if (mode & Mode.secret && node.value !== null) reader.revealed.add(textOf(node));
-      if (node.value === null && rule.nullable) return this.passThrough(null);
-      if (kind === "scalar") return this.#scalar(rule, rule.spec, mode & Mode.referred ? given : place, node, mode);
+      if (node !== place.node) this.budget.addText(given, node.value);
+      if (mode.secrecy !== "unknown" && node.value !== null) secrets.declare(textOf(node), mode.secrecy);
+      if (kind === "scalar") return this.#scalar(rule, mode.referred ? given : place, node, mode);
       if (kind !== "factory" && kind !== "choice") place = holding(place, node);
     }
-    if (sharing.has(place)) mode |= Mode.shared | Mode.referred;
+    if (isLater) return this.#later(rule, written, place, mode);
+    if (kind !== "scalar" && !(mode.shared && mode.referred) && sharing.has(place)) {
+      mode = { ...mode, shared: true, referred: true };
+    }
     const faults = this.faults;
     const plan = this.#dispatch(rule, place, mode, explicit);
-    return this.faults === faults ? this.#refined(rule, plan, place) : plan;
+    return this.faults === faults ? refined(rule, plan, place, hasValues(explicit)) : plan;
   }
 
-  #dispatch(rule: Rule, place: Place, mode: number, explicit: ExplicitArguments | undefined): Plan {
-    const { spec } = rule;
-    if (spec.kind === "service") return this.#service(rule, spec, place);
-    if (spec.kind === "given") return this.#given(place);
-    if (spec.kind === "factory") return planFactory(this, spec.factory, undefined, place, mode, explicit);
-    if (spec.kind === "choice") return planChoice(this, spec, place, mode, explicit);
-    if (spec.kind === "object") return planObject(this, spec, place, mode, explicit);
-    if (place.node === undefined && spec.kind !== "standard") return this.missing(rule, place);
-    if (spec.kind === "list" || spec.kind === "dict") return planItems(this, rule, spec, place as Place<Node>, mode);
-    if (spec.kind === "scalar") return this.#convert(rule, spec, place as Place<Node>, mode);
-    const { reader } = this.context;
-    const at = spec.kind === "json" ? jsonPlace(spec, place as Place<Node>, reader) : place;
-    this.warnOfDropped(at);
-    const input = inputAt(reader, at, spec.kind, (mode & Mode.secret) !== 0, this);
-    for (const secret of input.secrets) reader.revealed.add(secret);
-    this.inputData(input.data);
-    if (spec.kind === "json") return checkJson(spec, input, at);
-    if (spec.kind === "standard") return checkStandard(spec, input, at);
-    return runConverter((spec as SpecOf<"converter">).convert, input, at);
-  }
-
-  /** A value from outside the graph. It is not checked, copied or closed. */
-  passThrough(value: unknown): Plan {
-    this.input(value);
-    this.context.foreign(value);
-    return value;
-  }
-
-  missing(rule: Rule, place: Place): never {
-    if (rule.env === undefined) return failAt(place, "missing", "a value is required");
-    const issue = issueAt(place, "missing", `a value is required, here or in variable ${rule.env}`);
-    throw new ConfigError([{ ...issue, source: { ...issue.source, variable: rule.env } }]);
+  #dispatch(rule: Rule, place: Place, mode: Mode, explicit: Values | undefined): Plan {
+    const { kind } = rule;
+    const { node } = place;
+    if (kind === "factory") return planFactory(this, rule.spec as SpecOf<"factory">, place, mode, explicit);
+    if (kind === "service") return this.#service(rule, place);
+    if (kind === "given") {
+      if (node !== undefined) failAt(place, "invalid", "this argument comes from the caller, and takes no value");
+      return new Given(place, rule.optional, mode.secrecy === "secret");
+    }
+    if (kind === "choice" || kind === "object") {
+      if (node?.kind === "opaque") return this.passThrough(node.value);
+      return (kind === "choice" ? planChoice : planObject)(this, rule, place, mode, explicit);
+    }
+    if (node === undefined && kind !== "standard") return missing(rule, place);
+    if (kind === "list" || kind === "dict") return planItems(this, rule, place as Place<Node>, mode);
+    return kind === "scalar"
+      ? this.#convert(rule, place as Place<Node>, mode)
+      : planConversion(this, rule, place, mode);
   }
 
   /** The place with the value of its `.env()` or its `.default()`. */
@@ -135,84 +152,126 @@ export class Planner extends Planning {
     return holding(place, defaults.get(fallback));
   }
 
-  #scalar(rule: Rule, spec: SpecOf<"scalar">, at: Place, node: ScalarNode, mode: number): Plan {
+  #scalar(rule: Rule, at: Place, node: ScalarNode, mode: Mode): Plan {
     const place = at.node === node ? (at as Place<Node>) : holding(at, node);
-    return this.#refined(rule, this.#convert(rule, spec, place, mode), place);
+    return refined(rule, this.#convert(rule, place, mode), place, false);
   }
 
-  #convert(rule: Rule, { type }: SpecOf<"scalar">, place: Place<Node>, mode: number): Plan {
-    const json = checkScalar(rule, type, place, (mode & (Mode.secret | Mode.referred)) !== 0);
-    this.input(json);
+  #convert(rule: Rule, place: Place<Node>, { secrecy, referred }: Mode): Plan {
+    const check = rule.check!;
+    const json = checkScalar(check, place, referred ? guarded(secrecy) : secrecy);
     // A factory may repeat it as it got it, which need not be as it was written.
-    if (mode & Mode.secret) this.context.reader.reveal(json);
-    return type.finish === undefined ? json : type.finish(json as string);
+    if (secrecy !== "unknown") this.context.secrets.declare(json, secrecy);
+    if (check.finish === undefined) return json;
+    const value = check.finish(json as string);
+    return typeof value === "object" ? new Fresh(place, check.finish, json, check.finish, value) : value;
   }
 
-  #refined(rule: Rule, plan: Plan, place: Place): Plan {
-    if (rule.refinements.length === 0) return plan;
-    if (isStep(plan)) return new Refined(place, plan, rule);
-    refine(rule, plan, place);
-    return plan;
-  }
-
-  #lazy(rule: Rule, { inner }: SpecOf<"lazy">, written: Place, place: Place, mode: number): Plan {
-    if (place.node === undefined && rule.optional) return undefined;
-    if (place.node?.kind === "scalar" && place.node.value === null && rule.nullable) return this.passThrough(null);
+  /** Plans `lazy` or `scoped`, whose inner builder reads the same place. */
+  #later(rule: Rule, written: Place, place: Place, around: Mode): Plan {
     const { context } = this;
-    const inherited = mode & (Mode.secret | Mode.inText);
-    const replan = (explicit: ExplicitArguments | undefined): Plan =>
-      planOrThrow(context, inner, written, { explicit, mode: inherited });
-    return new Lazy(place, this.plan(inner, written, inherited | Mode.deferred), replan);
+    const inner = innerOf(rule)!;
+    const mode = inside(around, false, false);
+    const [reads, known] = [context.reader.volatileReads, this.#lookups.length];
+    const plan = this.plan(inner, written, mode);
+    if (rule.kind === "scoped") return new Scoping(place, plan);
+    const isVolatile = context.reader.volatileReads !== reads;
+    return new Lazy(
+      place,
+      plan,
+      plansFor(
+        { context, rule: inner, place: written, mode },
+        plan,
+        isVolatile ? undefined : this.#lookups.slice(known),
+      ),
+    );
   }
 
-  #service(rule: Rule, { id }: SpecOf<"service">, place: Place): Plan {
+  #service(rule: Rule, place: Place): Plan {
     if (place.node !== undefined) failAt(place, "invalid", "this argument is a service, and takes no value");
+    const { id } = rule.spec as SpecOf<"service">;
     const provider = this.context.findService(id);
+    this.#lookups.push([id, provider]);
+    const bound = ({ rule: own, keys }: NodeProvider): Plan => this.plan(own, this.context.reader.find(keys), BOUND);
     if (provider.kind === "value") return this.passThrough(provider.value);
-    if (provider.kind === "container") return new Service(place, id);
-    if (provider.kind === "node") return this.plan(provider.rule, this.context.reader.find(provider.keys), Mode.bound);
+    if (provider.kind === "container") return new Service(place, provider.injects.map(bound), id);
+    if (provider.kind === "node") return bound(provider);
     if (rule.optional) return undefined;
     return failAt(place, "missing-service", provider.why, "Bind it with provide() or bind(), or in the container.");
   }
-
-  #given(place: Place): never {
-    if (place.node !== undefined) failAt(place, "invalid", "this argument comes from the caller, and takes no value");
-    return failAt(place, "missing", "the caller must pass this as an explicit argument");
-  }
 }
 
-function checkExplicit(rule: Rule, place: Place, explicit: ExplicitArguments, report: (issue: Issue) => void): void {
-  if (typeof explicit !== "object" || explicit === null) fail("usage", "explicit arguments are an object");
-  const names = [...new Set(fieldSetsOf(rule).flatMap((fields) => fields.names))];
-  for (const key of Object.keys(explicit)) {
-    if (names.includes(key)) continue;
-    const hint = suggest(key, names, "The arguments are");
-    report(issueAt(placeIn(place, key, undefined), "unknown-key", "no such explicit argument", hint));
-  }
+function missing(rule: Rule, place: Place): never {
+  if (rule.env === undefined) return failAt(place, "missing", "a value is required");
+  const issue = issueAt(place, "missing", `a value is required, here or in variable ${rule.env}`);
+  throw new ConfigError([{ ...issue, source: { ...issue.source, variable: rule.env } }]);
+}
+
+/** Runs a rule's own checks now, or leaves them to the build if the value is not whole until then. */
+function refined(rule: Rule, plan: Plan, place: Place, takesExplicit: boolean): Plan {
+  if (rule.refinements.length === 0) return plan;
+  if (isStep(plan) && (takesExplicit || !isDataPlan(plan))) return new Refined(place, plan, rule);
+  refine(rule, dataOfPlan(plan, true), place);
+  return plan;
+}
+
+/** What to plan, and where. */
+interface Task {
+  readonly context: Context;
+  readonly rule: Rule;
+  readonly place: Place;
+  readonly mode: Mode;
+}
+
+function isSameProvider(a: Provider, b: Provider): boolean {
+  return a === b || (a.kind === b.kind && (a.kind === "container" || a.kind === "missing"));
+}
+
+/**
+ * The plan for each call of a lazy function: the one that was checked, unless it read a value that is computed anew,
+ * in which case there are no `lookups`, or a service that has been bound since.
+ */
+function plansFor(
+  { context, rule, place, mode }: Task,
+  plan: Plan,
+  lookups?: readonly [unknown, Provider][],
+): Lazy["planFor"] {
+  return (explicit) => {
+    const holds = lookups?.every(([id, provider]) => isSameProvider(provider, context.findService(id)));
+    if (!holds) return planOrThrow(context, rule, place, { explicit, mode, nested: true });
+    if (explicit === undefined) return plan;
+    failOnAny(unknownExplicit(rule, place, explicit));
+    return plan instanceof Assembly ? refined(settle(rule), plan, place, true) : plan;
+  };
 }
 
 /** A section that a change of `type` above it dropped would otherwise be built from its defaults without a word. */
-function warnIfDropped(planner: Planner, { parent, key }: Place): void {
+function warnIfDropped(planner: Ledger, { parent, key }: Place): void {
   if (parent?.node === undefined) return parent && warnIfDropped(planner, parent);
   if (parent.node.kind === "record" && parent.node.dropped?.entries.has(String(key))) planner.warnOfDropped(parent);
 }
 
 export function planAt(context: Context, rule: Rule, place: Place, options: PlanOptions = {}): Planned {
-  const { explicit, deferred = false, observer, mode = 0 } = options;
-  const planner = new Planner(context, observer);
+  const { explicit, deferred = false, nested = false, observer, mode = PLAIN } = options;
+  const planner = new Planner(context, rule, observer);
+  settleHomes();
   if (place.node === undefined) warnIfDropped(planner, place);
-  if (explicit !== undefined) checkExplicit(rule, place, explicit, planner.report);
+  if (explicit !== undefined) unknownExplicit(rule, place, explicit).forEach(planner.report);
   let plan: Plan;
   try {
-    plan = withinStack(() => planner.plan(rule, place, deferred ? mode | Mode.deferred : mode, explicit));
+    plan = withinStack(() => planner.plan(rule, place, mode, explicit));
+    if (!nested) unscopedIssues(plan, deferred).forEach(planner.report);
   } catch (error) {
     issuesOf(error).forEach(planner.report);
   }
   return { plan, issues: planner.issues, cause: planner.cause };
 }
 
-export function planOrThrow(context: Context, rule: Rule, place: Place, options?: PlanOptions): Plan {
-  const { plan, issues, cause } = planAt(context, rule, place, options);
+export function orThrow({ plan, issues, cause }: Planned): Plan {
   if (issues.length > 0) throw new ConfigError(issues, cause === undefined ? undefined : { cause });
   return plan;
+}
+
+export function planOrThrow(context: Context, rule: Rule, place: Place, options?: PlanOptions): Plan {
+  return orThrow(planAt(context, rule, place, options));
 }

@@ -1,74 +1,147 @@
-import type { Definition, Rule } from "../builders/rule.js";
-import type { Key } from "../tree/path.js";
+import type { Definition, Fields, Rule } from "../builders/rule.js";
 import type { Place } from "../tree/place.js";
+import { assign, copyData } from "../tree/plain-objects.js";
 
 /**
- * A checked subtree: either its finished value, or a `Step` if something in it has yet to be built.
- * A plan is built once, and building fills its holes in place.
+ * A checked subtree: a `Step`, or else a value that is used as it is. Building changes nothing in a plan, so it can be
+ * built many times, and compared with another.
  */
 export type Plan = unknown;
 
-export type ExplicitArguments = Readonly<Record<string, unknown>>;
+/** A caller's own values, by the name of the argument. */
+export type Values = Readonly<Record<string, unknown>>;
 
-/** A key of an object or array whose value has yet to be built. */
-export interface Hole {
-  readonly key: Key;
-  readonly step: AnyStep;
-}
+const NO_PARTS: readonly Plan[] = [];
 
-abstract class Step {
-  constructor(readonly place: Place) {}
-}
+export abstract class Step {
+  /** Whether it, or something that it takes, is `given()` or `perScope`. If shared, it is then one for each scope. */
+  perScope: boolean = false;
 
-/** A list or object with holes. */
-export class Assembly extends Step {
+  /** `parts` are the plans that it is made from. One that is undefined is absent. */
   constructor(
-    place: Place,
-    readonly data: object,
-    readonly holes: readonly Hole[],
+    readonly place: Place,
+    readonly parts: readonly Plan[],
   ) {
-    super(place);
+    for (const part of parts) if (isStep(part) && part.perScope) this.perScope = true;
   }
 }
 
-/** What makes a shared node the same node after a later load. */
-export interface Identity {
-  readonly path: string;
-  /** Every key and value that its plan read, in order, and the calls of the shared nodes that it depends on. */
-  readonly inputs: readonly unknown[];
+export function isStep(plan: Plan): plan is Step {
+  return typeof plan === "object" && plan instanceof Step;
+}
+
+/** A list, a dict or an object. */
+export class Assembly extends Step {
+  /** Whether it holds nothing that has to be built. */
+  readonly isData: boolean;
+
+  /** `keys` are undefined for a list. */
+  constructor(
+    place: Place,
+    parts: readonly Plan[],
+    readonly keys: readonly string[] | undefined,
+    readonly fields?: Fields,
+  ) {
+    super(place, parts);
+    this.isData = parts.every(isDataPlan);
+  }
+}
+
+/** A value that its taker could change, such as a Date or a converter's result. Each build gets one of its own. */
+export class Fresh extends Step {
+  #spare: unknown;
+
+  /**
+   * `input` is plain data, and `make` turns a copy of it into the value. `maker` stands for `make` in a comparison.
+   * `first` is the value that checking has made already.
+   */
+  constructor(
+    place: Place,
+    readonly maker: unknown,
+    readonly input: unknown,
+    private readonly make: (input: never) => unknown,
+    first?: unknown,
+  ) {
+    super(place, NO_PARTS);
+    this.#spare = first;
+  }
+
+  /** Whether users' own code makes it. */
+  get converts(): boolean {
+    return this.maker !== this.make;
+  }
+
+  /** The value that the next build will get. */
+  peek(): unknown {
+    return (this.#spare ??= this.make(copyData(this.input) as never));
+  }
+
+  take(): unknown {
+    const value = this.peek();
+    this.#spare = undefined;
+    return value;
+  }
 }
 
 export class Call extends Step {
+  /** `choice` is its name, if a `oneOf` led here. */
   constructor(
     place: Place,
+    parts: readonly Plan[],
     readonly factory: Definition,
-    /** The name of the choice, if a `oneOf` led here. */
     readonly choice: string | undefined,
-    readonly args: object,
-    readonly holes: readonly Hole[],
-    readonly identity: Identity | undefined,
+    readonly shared: boolean,
   ) {
-    super(place);
+    super(place, parts);
+    if (factory.perScope) this.perScope = true;
+  }
+}
+
+/** An argument that the caller passes. */
+export class Given extends Step {
+  readonly name: string;
+
+  constructor(
+    place: Place,
+    readonly optional: boolean,
+    readonly secret: boolean,
+  ) {
+    super(place, NO_PARTS);
+    this.name = String(place.key);
+    this.perScope = true;
   }
 }
 
 export class Lazy extends Step {
+  /** `planFor` gives the plan for one call. That is `inner`, unless something that it read can have changed. */
   constructor(
     place: Place,
-    /** The plan that was checked up front. It is drawn, never built. */
-    readonly checked: Plan,
-    readonly replan: (explicit: ExplicitArguments | undefined) => Plan,
+    readonly inner: Plan,
+    readonly planFor: (explicit: Values | undefined) => Plan,
   ) {
-    super(place);
+    super(place, [inner]);
+    this.perScope = needsScope(inner);
   }
 }
 
+export class Scoping extends Step {
+  constructor(
+    place: Place,
+    readonly inner: Plan,
+  ) {
+    super(place, [inner]);
+    this.perScope = false;
+  }
+}
+
+/** Its parts are the bound nodes that inversify will inject into it. */
 export class Service extends Step {
   constructor(
     place: Place,
+    parts: readonly Plan[],
     readonly id: unknown,
   ) {
-    super(place);
+    super(place, parts);
   }
 }
 
@@ -76,15 +149,68 @@ export class Service extends Step {
 export class Refined extends Step {
   constructor(
     place: Place,
-    readonly inner: AnyStep,
+    readonly inner: Step,
     readonly rule: Rule,
   ) {
-    super(place);
+    super(place, [inner]);
   }
 }
 
-export type AnyStep = Assembly | Call | Lazy | Service | Refined;
+/** The step of a plan that explicit arguments go to. */
+export function rootOf(plan: Plan): Plan {
+  return plan instanceof Refined ? plan.inner : plan;
+}
 
-export function isStep(plan: Plan): plan is AnyStep {
-  return typeof plan === "object" && plan instanceof Step;
+/** The declared arguments of a step, which its parts follow one by one. */
+export function fieldsOfStep(plan: Plan): Fields | undefined {
+  return plan instanceof Call ? plan.factory.fields : plan instanceof Assembly ? plan.fields : undefined;
+}
+
+/** What each part of a step is called. Undefined for a list, and for parts that have no names. */
+export function keysOfStep(step: Step): readonly string[] | undefined {
+  return step instanceof Assembly ? step.keys : fieldsOfStep(step)?.names;
+}
+
+/** Whether a plan needs a scope even if its caller passes each `given()` argument of its root. */
+function needsScope(plan: Plan): boolean {
+  const root = rootOf(plan);
+  if (!isStep(root) || !root.perScope) return false;
+  if (fieldsOfStep(root) === undefined || (root instanceof Call && root.factory.perScope)) return true;
+  return root.parts.some((part) => isStep(part) && part.perScope && !(rootOf(part) instanceof Given));
+}
+
+/** Whether a caller passes an argument itself. */
+export function passes(values: Values | undefined, name: string): boolean {
+  return values !== undefined && Object.hasOwn(values, name) && values[name] !== undefined;
+}
+
+export function hasValues(values: Values | undefined): boolean {
+  return values !== undefined && Object.values(values).some((value) => value !== undefined);
+}
+
+/** Whether a plan's value needs no factory, service or caller. */
+export function isDataPlan(plan: Plan): boolean {
+  return !isStep(plan) || plan instanceof Fresh || (plan instanceof Assembly && plan.isData);
+}
+
+/** Puts values together as a list, or under keys. Those of a declared object that are undefined are left out. */
+export function assemble(values: unknown[], keys: readonly string[] | undefined, declared: boolean): object {
+  if (keys === undefined) return values;
+  const data = {};
+  for (let at = 0; at < keys.length; at++) {
+    if (values[at] !== undefined || !declared) assign(data, keys[at]!, values[at]);
+  }
+  return data;
+}
+
+/** The value of a plan that is data. With `peek`, it is only looked at, and the next build gets the same one. */
+export function dataOfPlan(plan: Plan, peek: boolean = false): unknown {
+  if (!isStep(plan)) return plan;
+  if (plan instanceof Fresh) return peek ? plan.peek() : plan.take();
+  const { parts, keys, fields } = plan as Assembly;
+  return assemble(
+    parts.map((part) => dataOfPlan(part, peek)),
+    keys,
+    fields !== undefined,
+  );
 }

@@ -1,6 +1,5 @@
-import { type Node, textOf } from "../tree/node.js";
 import type { Key } from "../tree/path.js";
-import { keysOf, type Place, walk } from "../tree/place.js";
+import { keysOf, type Place } from "../tree/place.js";
 import { wordsOf } from "../tree/spelling.js";
 
 /** What makes a name a secret's, wherever it stands among the name's lower-case words. */
@@ -28,8 +27,12 @@ const BEFORE_HOST: RegExp = new RegExp(ADDRESS_FORMS.map((form) => form.source).
 const SETTING_NAME: RegExp = /(?<![\w-])([\w-]{2,64})(?: ?= ?|": ?)/g;
 const SETTING_VALUE: RegExp = /(?<=")(?:\\.|[^"\\])+|(?<=')(?:\\.|[^'\\])+|(?<!["'])[^\s&;]+/y;
 
+/** Every secret's name has one of these in it, and most other names are told apart by this alone. */
+const SECRET_STEM: RegExp = /pass|secret|credential|token|key|pw|authorization|cookie/i;
+
 export function isSecretName(key: Key): boolean {
-  const words = wordsOf(String(key)).join(" ");
+  if (typeof key === "number" || !SECRET_STEM.test(key)) return false;
+  const words = wordsOf(key).join(" ");
   return SECRET_WORD.test(words) || SECRET_ENDING.test(words);
 }
 
@@ -37,8 +40,14 @@ export function hasSecretName(place: Place): boolean {
   return keysOf(place).some(isSecretName);
 }
 
+/** False for most text, and quickly. */
+export function mayHoldPassword(text: string): boolean {
+  return /[@=]|":/.test(text);
+}
+
 /** Replaces the passwords inside a URL or a connection string. */
 export function replacePasswords(text: string, replace: (password: string) => string): string {
+  if (!mayHoldPassword(text)) return text;
   const masked = text.includes("@") ? text.replace(BEFORE_HOST, replace) : text;
   let [result, from] = ["", 0];
   for (const { 0: start, 1: name, index } of masked.matchAll(SETTING_NAME)) {
@@ -60,17 +69,4 @@ export function passwordsIn(text: string): string[] {
     return password;
   });
   return found;
-}
-
-/** The given secrets, those written in the tree, and the passwords inside any of their URLs. */
-export function literalSecrets(root: Place<Node>, known: readonly string[]): Set<string> {
-  const secrets = new Set([...known, ...known.flatMap(passwordsIn)]);
-  walk(root, (place) => {
-    if (place.node.kind !== "scalar" || place.node.value === null || typeof place.node.value === "boolean") return;
-    const text = textOf(place.node);
-    for (const password of passwordsIn(text)) secrets.add(password);
-    // The second form is the default in `${NAME:-default}`.
-    if (hasSecretName(place)) secrets.add(text.replace(/^\$\{\w+:?-(.*)\}$/s, "$1"));
-  });
-  return secrets;
 }

@@ -1,13 +1,23 @@
-import { issuesOf } from "../issues/config-error.js";
-import { assign } from "../tree/code-data.js";
+import { issuesOf, unlessFaulty } from "../issues/config-error.js";
+import { Budget } from "../tree/budget.js";
+import { isDirective, isReference, isReserved } from "../tree/directives.js";
 import { partsOf } from "../tree/expansion.js";
+import { isLimit } from "../tree/limits.js";
 import { joinedChildren, writtenChildren } from "../tree/lookup.js";
-import { type ComputedNode, type OpaqueNode, scalarNode, type ScalarNode, textOf } from "../tree/node.js";
+import {
+  type ComputedNode,
+  type OpaqueNode,
+  type RecordNode,
+  scalarNode,
+  type ScalarNode,
+  textOf,
+} from "../tree/node.js";
 import { holding, keysOf, type Place, sourceOf } from "../tree/place.js";
 import { type Part, variablePart } from "../tree/placeholders.js";
+import { assign } from "../tree/plain-objects.js";
 import { COMPUTED_VALUE, type Evaluation } from "../tree/reader.js";
-import type { Declared, Outline } from "./outline.js";
-import { passwordsIn } from "./patterns.js";
+import { type Declared, declaredBy, type Outline } from "./outline.js";
+import { mayHoldPassword, passwordsIn } from "./patterns.js";
 import { MASK } from "./scrubbing.js";
 import { mapTemplate, writeTemplate } from "./template.js";
 
@@ -15,6 +25,10 @@ import { mapTemplate, writeTemplate } from "./template.js";
 export interface Style {
   /** Set for a result that is only compared, and never shown. */
   readonly keepsSecrets?: boolean;
+  /** Whether a `.public()` value is written as it is used, with its placeholders filled. */
+  readonly fillsPublic?: boolean;
+  /** Told of a key that `verbatim` made data, and that a file would read as a directive. */
+  verbatimKey?(place: Place): void;
   /** What stands for a secret. */
   mask(place: Place): Part;
   /** Text, whose secrets are masked already. `changed` is whether it had any. */
@@ -27,6 +41,7 @@ export interface Style {
 }
 
 export const DISPLAY: Style = {
+  fillsPublic: true,
   mask: () => MASK,
   text(parts: readonly Part[], { node }: Place<ScalarNode>, changed: boolean): unknown {
     if (!changed) return node.value;
@@ -43,6 +58,8 @@ export const DISPLAY: Style = {
   failed: (error) => `[computed: ${issuesOf(error)[0]!.code}]`,
 };
 
+const LINK: Declared = declaredBy([], "unknown");
+
 function textOfInstance(value: unknown): string | undefined {
   if (value instanceof Date) return value.toJSON() ?? undefined;
   if (value instanceof RegExp) return value.flags === "" ? value.source : undefined;
@@ -51,10 +68,14 @@ function textOfInstance(value: unknown): string | undefined {
 
 /** Turns a tree into plain data that holds no secret. Placeholders and references stay as they are written. */
 export class Printer {
+  readonly #budget: Budget;
+
   constructor(
     private readonly outline: Outline,
     private readonly style: Style = DISPLAY,
-  ) {}
+  ) {
+    this.#budget = new Budget(outline.reader.limits);
+  }
 
   print(place: Place, declared: Declared = this.outline.at(keysOf(place))): unknown {
     const { node } = place;
@@ -66,31 +87,63 @@ export class Printer {
       if (text === undefined) return this.style.instance(place as Place<OpaqueNode>);
       return this.#scalar(holding(place, scalarNode(text, { ...node.origin, literal: true }, node.mark)), declared);
     }
+    if (isReference(node)) this.#checkChain(place as Place<RecordNode>);
     const data = node.kind === "list" ? [] : {};
-    const keepsSpelling = declared.rules.some(({ spec }) => /^(?:dict|json)$/.test(spec.kind));
+    const keepsSpelling = declared.rules.some(({ kind }) => kind === "dict" || kind === "json");
     for (const child of keepsSpelling ? writtenChildren(place) : joinedChildren(place)) {
       const { key } = child;
+      if (child.node!.origin.verbatim && isReserved(key)) this.style.verbatimKey?.(child);
       // A reference's path is no secret, whatever it points to.
-      const inner = key === "$ref" ? { ...declared, secret: false } : this.outline.under(declared, key);
-      const value = this.print(child, inner);
+      const isLink = key === "$ref" && isDirective(key, child.node);
+      const value = this.print(child, isLink ? LINK : this.outline.under(declared, key));
       if (value !== undefined || node.kind === "list") assign(data, key, value ?? null);
     }
     return data;
   }
 
+  /** A broken reference is printed as it is written, but a chain that is too long to follow is refused. */
+  #checkChain(place: Place<RecordNode>): void {
+    const { reader } = this.outline;
+    try {
+      if (isReference(reader.targetOf(place).node)) reader.follow(place);
+    } catch (error) {
+      if (issuesOf(error).some(isLimit)) throw error;
+    }
+  }
+
   #scalar(place: Place<ScalarNode>, declared: Declared): unknown {
+    const printed = declared.secrecy === "public" ? this.#public(place, declared) : this.#masked(place, declared);
+    if (place.node.open && printed !== place.node.value) this.#budget.addText(place, printed);
+    return printed;
+  }
+
+  #public(place: Place<ScalarNode>, declared: Declared): unknown {
+    const { reader } = this.outline;
+    const isOutside = place.node.open || place.node.origin.hiddenAs !== undefined;
+    const used = this.style.fillsPublic && isOutside ? unlessFaulty(() => reader.scalar(place)) : undefined;
+    if (used === undefined) return this.#masked(place, declared);
+    const converted = declared.rules.length === 1 ? declared.rules[0]!.check?.convert?.(used) : undefined;
+    return typeof converted === "number" || typeof converted === "boolean"
+      ? converted
+      : this.style.value(used, declared, place);
+  }
+
+  #masked(place: Place<ScalarNode>, declared: Declared): unknown {
     const { node } = place;
+    const { secrecy } = declared;
     const variable = node.origin.hiddenAs === undefined ? undefined : sourceOf(place)?.variable;
     if (variable !== undefined) return this.style.text([variablePart(variable)], place, true, declared);
     if (typeof node.value !== "string") {
-      const secret = declared.secret && node.value !== null && typeof node.value !== "boolean";
+      const secret = secrecy === "secret" && node.value !== null && typeof node.value !== "boolean";
       return secret
         ? this.style.text([this.style.mask(place)], place, true, declared)
         : this.style.value(node, declared, place);
     }
-    let changed = false;
     const written = partsOf(place, this.outline.reader.limits) ?? (node.value === "" ? [] : [node.value]);
-    const parts = mapTemplate(written, declared.secret, (part, secret) => {
+    if (secrecy === "public" || (secrecy === "unknown" && !mayHoldPassword(node.value)))
+      return this.style.text(written, place, false, declared);
+    let changed = false;
+    const parts = mapTemplate(written, secrecy === "secret", (part, secret) => {
       if (!secret || typeof part !== "string") return part;
       changed = true;
       return this.style.mask(place);
@@ -106,7 +159,7 @@ export class Printer {
     } catch (error) {
       return this.style.failed(error);
     }
-    const tainted = evaluation.inputs.some((input) => this.#isSecret(input));
+    const tainted = declared.secrecy !== "public" && evaluation.inputs.some((input) => this.#isSecret(input));
     const node = evaluation.node;
     if (tainted && node !== undefined && !this.style.keepsSecrets) {
       return this.style.text([this.style.mask(place)], holding(place, scalarNode("", node.origin)), true, declared);
@@ -116,8 +169,10 @@ export class Printer {
 
   #isSecret(input: Place<ScalarNode>): boolean {
     const { hiddenAs } = input.node.origin;
+    const { secrecy } = this.outline.at(keysOf(input));
+    if (secrecy !== "unknown") return secrecy === "secret";
     // What another computed value read is among the inputs too, and is judged there.
     if (hiddenAs !== undefined && hiddenAs !== COMPUTED_VALUE) return true;
-    return this.outline.at(keysOf(input)).secret || passwordsIn(textOf(input.node)).length > 0;
+    return passwordsIn(textOf(input.node)).length > 0;
   }
 }

@@ -1,13 +1,56 @@
+import type { Fields, Rule } from "../builders/rule.js";
 import { quote } from "../issues/rendering.js";
-import { type Node, textOf } from "../tree/node.js";
+import { type Node, type ScalarNode, textOf } from "../tree/node.js";
 import type { Key } from "../tree/path.js";
 import type { Place } from "../tree/place.js";
-import { hasSecretName, replacePasswords } from "./patterns.js";
+import { hasSecretName, isSecretName, passwordsIn, replacePasswords } from "./patterns.js";
 import { MASK } from "./scrubbing.js";
 
-/** Whether a message may quote the value at a place. `secret` is what its builders say. */
-export function isShown(place: Place<Node>, secret: boolean): boolean {
-  return !secret && place.node.origin.hiddenAs === undefined && !hasSecretName(place);
+/** What builders say of a value. If they say nothing, where it came from and the names above it decide. */
+export type Secrecy = "secret" | "public" | "unknown";
+
+/** The secrecy of a builder's value inside one whose secrecy is `around`. */
+export function secrecyOf(rule: Rule, around: Secrecy): Secrecy {
+  return rule.secrecy === "unknown" ? around : rule.secrecy;
+}
+
+/** The secrecy under a key, before its builder has its say. */
+export function secrecyUnder(key: Key, around: Secrecy): Secrecy {
+  return around !== "secret" && isSecretName(key) ? "secret" : around;
+}
+
+/** The secrecy at a path that is entered from outside, as a reference or a parameter does. */
+export function secrecyAt(keys: readonly Key[], around: Secrecy = "unknown"): Secrecy {
+  return around === "unknown" && keys.some(isSecretName) ? "secret" : around;
+}
+
+const secretFields: WeakMap<Fields, readonly boolean[]> = new WeakMap();
+
+/** For each field, whether its name or its builder makes it a secret. */
+export function secretFieldsOf(fields: Fields): readonly boolean[] {
+  let secrets = secretFields.get(fields);
+  if (secrets === undefined) {
+    secrets = fields.list.map(({ name, rule }) => secrecyOf(rule, secrecyUnder(name, "unknown")) === "secret");
+    secretFields.set(fields, secrets);
+  }
+  return secrets;
+}
+
+/** Whether a message may quote the value at a place. */
+export function isShown(place: Place<Node>, secrecy: Secrecy): boolean {
+  if (secrecy !== "unknown") return secrecy === "public";
+  return place.node.origin.hiddenAs === undefined && !hasSecretName(place);
+}
+
+/** For a value that some other argument may take as a secret, such as one that a reference led to. */
+export function guarded(secrecy: Secrecy): Secrecy {
+  return secrecy === "public" ? secrecy : "secret";
+}
+
+/** The texts in a filled value that someone else's message about it must not repeat. */
+export function secretsIn(place: Place<ScalarNode>, secrecy: Secrecy): string[] {
+  if (!isShown(place, secrecy)) return [textOf(place.node), String(place.node.value)];
+  return secrecy === "public" ? [] : passwordsIn(textOf(place.node));
 }
 
 /** How a path names a key that no builder declares. The keys of JSON from a variable are part of its value. */
@@ -15,15 +58,23 @@ export function shownKey(parent: Place, key: Key): Key {
   return typeof key === "string" && parent.node?.origin.hiddenAs !== undefined ? MASK : key;
 }
 
+/** How a message names an unknown key. In YAML, `{password:x}` with no space is one key. */
+export function shownUnknownKey(key: string): string {
+  const name = key.split(/[:=]/, 1)[0]!;
+  return name !== key && isSecretName(name) ? `${name}:${MASK}` : key;
+}
+
 /** The words that stand for a value in a message: the value itself only if it cannot be a secret. */
-export function subjectOf(place: Place<Node>, secret: boolean): string {
+export function subjectOf(place: Place<Node>, secrecy: Secrecy): string {
   const { node } = place;
-  if (node.origin.hiddenAs !== undefined) return node.origin.hiddenAs;
+  const { hiddenAs } = node.origin;
+  if (hiddenAs !== undefined && (secrecy !== "public" || node.kind !== "scalar")) return hiddenAs;
   if (node.kind !== "scalar") {
     return node.kind === "list" ? "a list" : node.kind === "record" ? "an object" : "the value";
   }
   if (node.value === null) return "null";
-  if (!isShown(place, secret)) return "the value";
+  if (!isShown(place, secrecy)) return "the value";
   if (typeof node.value !== "string") return textOf(node).slice(0, 80);
-  return quote(replacePasswords(node.value, () => MASK));
+  if (secrecy !== "public") return quote(replacePasswords(node.value, () => MASK));
+  return hiddenAs === undefined ? quote(node.value) : `${quote(node.value)}, from ${hiddenAs},`;
 }

@@ -91,8 +91,13 @@ function decodeText(bytes: Buffer, source: Source): string {
 }
 
 /** A file's text, from UTF-8 or UTF-16, with its line breaks as they are. Undefined for an absent optional file. */
-export function readExactText(file: string, limits: Limits, optional: boolean = false): string | undefined {
-  const source: Source = { file };
+export function readExactText(
+  file: string,
+  limits: Limits,
+  optional: boolean = false,
+  name: string = file,
+): string | undefined {
+  const source: Source = { file: name };
   let content: string | Buffer | undefined;
   try {
     content = readContent(file, limits.fileSize);
@@ -104,10 +109,9 @@ export function readExactText(file: string, limits: Limits, optional: boolean = 
   return (typeof content === "string" ? content : decodeText(content, source)).replace(/^\ufeff+/, "");
 }
 
-/** The same with every line break as `\n`, which is how the parsers take it. */
-export function readText(file: string, limits: Limits, optional: boolean = false): string | undefined {
-  const text = readExactText(file, limits, optional);
-  return text?.includes("\r") === true ? text.replace(/\r+\n|\r+/g, toLineFeeds) : text;
+/** Text with every line break as `\n`, which is how the parsers take it. */
+export function withLineFeeds(text: string): string {
+  return text.includes("\r") ? text.replace(/\r+\n|\r+/g, toLineFeeds) : text;
 }
 
 /** `\r\r\n` is one break: a CRLF file that went through a second conversion. */

@@ -1,24 +1,21 @@
 import { extname, join } from "node:path";
 import { fail } from "../issues/config-error.js";
-import { type IssueDetails, makeIssue, type Warn } from "../issues/issue.js";
+import { type IssueDetails, makeIssue } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
 import { didYouMean, listNames } from "../issues/suggestion.js";
-import type { Variables } from "../tree/expansion.js";
 import { matchName } from "../tree/spelling.js";
-import { fileFault } from "./decoding.js";
+import type { Disk } from "./disk.js";
 import { formatOf } from "./file.js";
+import type { Reading } from "./source.js";
+
+function isConfigFile(name: string): boolean {
+  return formatOf(name) !== undefined && !/^\.|\.(?:d|schema)\.\w+$/.test(name);
+}
 
 /** The config files of a folder, by name without extension. */
-function filesIn(directory: string): Map<string, string[]> {
-  let names: string[];
-  try {
-    names = process.getBuiltinModule("node:fs").readdirSync(directory).sort();
-  } catch (error) {
-    return fail("file", fileFault(error), { source: { file: directory } });
-  }
+function filesIn(directory: string, disk: Disk): Map<string, string[]> {
   const files = new Map<string, string[]>();
-  for (const name of names) {
-    if (formatOf(name) === undefined || /^\.|\.(?:d|schema)\.\w+$/.test(name)) continue;
+  for (const name of disk.names(directory, isConfigFile)) {
     const stem = name.slice(0, -extname(name).length);
     files.set(stem, [...(files.get(stem) ?? []), name]);
   }
@@ -26,8 +23,8 @@ function filesIn(directory: string): Map<string, string[]> {
 }
 
 /** The files that `loadDir` reads, in order. */
-export function filesFor(directory: string, option: string | undefined, variables: Variables, warn: Warn): string[] {
-  const files = filesIn(directory);
+export function filesFor(directory: string, option: string | undefined, { variables, warn, disk }: Reading): string[] {
+  const files = filesIn(directory, disk);
   const variable = option ? undefined : ["APP_ENV", "NODE_ENV"].find((name) => variables.get(name));
   const environment = option || (variable && variables.get(variable)) || "development";
   const find = (stem: string): string | undefined => matchName(stem, files.keys());

@@ -1,16 +1,17 @@
 import { dirname, extname, isAbsolute, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { fail, issuesOf } from "../issues/config-error.js";
-import type { Warn } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
 import { suggest } from "../issues/suggestion.js";
 import { nodeFromData } from "../tree/code-data.js";
+import { directiveIn } from "../tree/directives.js";
 import { Entries } from "../tree/entries.js";
-import { exceed, type Limits, withinStack } from "../tree/limits.js";
+import { exceed, withinStack } from "../tree/limits.js";
 import { makeOrigin, type Node, recordNode, type RecordNode, stringIn } from "../tree/node.js";
 import { type Key, readPath } from "../tree/path.js";
 import { failAt, issueAt, type Place, placeIn, rootPlace, sourceOf, walk } from "../tree/place.js";
-import { readText } from "./decoding.js";
+import { withLineFeeds } from "./decoding.js";
+import type { FileReading } from "./disk.js";
 import { BACKSLASH_HINT, Document, isMangledPath } from "./formats/document.js";
 import { parseIni } from "./formats/ini.js";
 import { parseJson } from "./formats/json.js";
@@ -25,12 +26,6 @@ export interface FileOptions {
   readonly optional?: boolean | undefined;
   /** The format, for a file whose extension does not tell. */
   readonly format?: Format | undefined;
-}
-
-export interface Loading {
-  readonly limits: Limits;
-  readonly warn: Warn;
-  readonly scrub: (message: string) => string;
 }
 
 const PARSERS: Readonly<Record<Exclude<Format, "module">, (document: Document) => Node | undefined>> = {
@@ -78,16 +73,17 @@ function chooseFormat(file: string, format: string | undefined): Format {
 }
 
 /** One file's content, with no directive applied. Undefined for an empty file, or an absent optional one. */
-export function parseFile(file: string, { optional, format }: FileOptions, loading: Loading): Node | undefined {
-  const { limits, warn, scrub } = loading;
-  const text = readText(file, limits, optional);
-  if (text === undefined) return undefined;
+export function parseFile(file: string, { optional, format }: FileOptions, reading: FileReading): Node | undefined {
+  const { limits, warn, scrub, disk } = reading;
+  const content = disk.text(file, optional);
+  if (content === undefined) return undefined;
+  const text = withLineFeeds(content);
   const chosen = chooseFormat(file, format);
   // The sweep command writes each point to a temporary folder, which its paths are not relative to.
-  const directory = file.endsWith(".point.json") ? undefined : dirname(resolve(file));
+  const directory = file.endsWith(".point.json") ? undefined : dirname(disk.pathOf(file));
   if (chosen === "module") {
     const origin = makeOrigin({ directory, locate: () => ({ file }) });
-    return withinStack(() => nodeFromData(readModule(file, scrub), origin, limits));
+    return withinStack(() => nodeFromData(readModule(file, disk.pathOf(file), scrub), origin, limits));
   }
   const node = withinStack(() => PARSERS[chosen](new Document(text, limits, file, directory)));
   if (node !== undefined && text.includes(":\\")) {
@@ -117,10 +113,10 @@ export class LayerReader {
   readonly #chain: string[] = [];
   #files: number = 0;
 
-  constructor(private readonly loading: Loading) {}
+  constructor(private readonly reading: FileReading) {}
 
   file(file: string, options: FileOptions = {}): RecordNode[] {
-    const node = parseFile(file, options, this.loading);
+    const node = parseFile(file, options, this.reading);
     if (node === undefined) return [];
     this.#chain.push(file);
     const layers = this.content(node);
@@ -131,10 +127,10 @@ export class LayerReader {
   content(node: Node): RecordNode[] {
     const root = rootPlace(node);
     if (node.kind !== "record") failAt(root, "invalid", "the top of a configuration must be an object");
-    if (!node.entries.has("$extends") && !node.entries.has("$section")) return [node];
+    if (!directiveIn(node, "$extends") && !directiveIn(node, "$section")) return [node];
     const directive = (key: string): Place => placeIn(root, key, node.entries.get(key));
     const section = sectionOf(directive("$section"));
-    if (section.length > this.loading.limits.depth) exceed(this.loading.limits, "depth", { source: sourceOf(root) });
+    if (section.length > this.reading.limits.depth) exceed(this.reading.limits, "depth", { source: sourceOf(root) });
     const bases = directive("$extends");
     const names = bases.node?.kind === "list" ? bases.node.items : bases.node ? [bases.node] : [];
     const below = names.flatMap((name) => this.#base(placeIn(root, "$extends", name)));
@@ -153,8 +149,8 @@ export class LayerReader {
     if (again >= 0) {
       failAt(place, "cycle", `files extend each other: ${[...this.#chain.slice(again), file].join(" → ")}`);
     }
-    if (this.#chain.length >= this.loading.limits.depth) {
-      exceed(this.loading.limits, "depth", { source: sourceOf(place) });
+    if (this.#chain.length >= this.reading.limits.depth) {
+      exceed(this.reading.limits, "depth", { source: sourceOf(place) });
     }
     if (++this.#files > MOST_FILES) failAt(place, "limit", `$extends leads to more than ${MOST_FILES} files`);
     try {

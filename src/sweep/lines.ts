@@ -1,14 +1,14 @@
 import { ConfigError, fail, issuesOf } from "../issues/config-error.js";
-import { readText } from "../sources/decoding.js";
+import { readExactText, withLineFeeds } from "../sources/decoding.js";
 import { fileName, formatOf } from "../sources/file.js";
 import { Document } from "../sources/formats/document.js";
 import { parseJson } from "../sources/formats/json.js";
 import { Digits, toJsonLine } from "../sources/formats/serialize.js";
 import { replaceFile } from "../sources/writing.js";
-import { isPlainObject } from "../tree/code-data.js";
 import { DEFAULT_LIMITS } from "../tree/limits.js";
 import { childrenOf, type Node } from "../tree/node.js";
 import { appendKey } from "../tree/path.js";
+import { isPlainObject } from "../tree/plain-objects.js";
 
 /** The most that is written, because it is the most that can be read back: V8's strings end near 512 MiB. */
 const MOST_BYTES: number = 500 * 2 ** 20;
@@ -61,7 +61,7 @@ export function saveLines(target: string | URL, points: Iterable<object>): void 
 }
 
 export function readLines(file: string): Record<string, unknown>[] {
-  const lines = readText(file, { ...DEFAULT_LIMITS, fileSize: MOST_BYTES })!.split("\n");
+  const lines = withLineFeeds(readExactText(file, { ...DEFAULT_LIMITS, fileSize: MOST_BYTES })!).split("\n");
   return lines.flatMap((text, index) => {
     try {
       if (text.trimStart().startsWith("[")) {

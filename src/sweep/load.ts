@@ -1,10 +1,11 @@
 import { emitWarning, fail } from "../issues/config-error.js";
 import { makeIssue } from "../issues/issue.js";
+import { Disk } from "../sources/disk.js";
 import { fileName, formatOf, parseFile } from "../sources/file.js";
+import { isNote } from "../tree/directives.js";
 import { onBehalfOf } from "../tree/expansion.js";
 import { DEFAULT_LIMITS } from "../tree/limits.js";
 import { writtenChildren } from "../tree/lookup.js";
-import { NOTE_KEYS } from "../tree/node.js";
 import { failAt, type Place, rootPlace } from "../tree/place.js";
 import { dataOf, readLines } from "./lines.js";
 import { chainOf, fixed, type Point, product, type Sweep, zip } from "./sweep.js";
@@ -17,7 +18,7 @@ function describedAt(place: Place): Sweep {
   if (place.node?.kind !== "record") {
     failAt(place, "invalid", "expected an object", "Write product, zip, chain or fixed, or lists of values by path.");
   }
-  const children = writtenChildren(place).filter(({ key }) => !NOTE_KEYS.has(key as string));
+  const children = writtenChildren(place).filter(({ key, node }) => !isNote(key, node));
   const form = children.find(({ key }) => FORMS.includes(key));
   if (form === undefined) {
     if (children.length === 0) failAt(place, "invalid", "this describes no values");
@@ -44,6 +45,10 @@ export function loadSweep(source: string | URL): Sweep {
     return chainOf(points.map(fixed));
   }
   if (formatOf(file) === "module") fail("usage", "a sweep file is JSON, YAML or JSON Lines", { source: { file } });
-  const node = parseFile(file, {}, { limits: DEFAULT_LIMITS, warn: emitWarning, scrub: String });
+  const node = parseFile(
+    file,
+    {},
+    { limits: DEFAULT_LIMITS, warn: emitWarning, scrub: String, disk: new Disk(DEFAULT_LIMITS) },
+  );
   return describedAt(rootPlace(node ?? fail("invalid", "the file describes no sweep", { source: { file } })));
 }

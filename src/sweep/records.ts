@@ -7,7 +7,7 @@ import { fileFault } from "../sources/decoding.js";
 import { fileName } from "../sources/file.js";
 import { toJsonLine } from "../sources/formats/serialize.js";
 import { createFile, failToWrite } from "../sources/writing.js";
-import { isPlainObject } from "../tree/code-data.js";
+import { isPlainObject } from "../tree/plain-objects.js";
 import { storable } from "./lines.js";
 import type { Point, Sweep } from "./sweep.js";
 import type { Worker } from "./worker.js";

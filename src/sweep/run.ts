@@ -44,7 +44,7 @@ function warnIfMisspelt(path: string): void {
 function reasonFor(error: unknown): string {
   if (error instanceof ConfigError) return error.issues.map(renderIssue).join("; ");
   const frame = currentFrame();
-  return frame.context.reader.scrub(messageOf(error));
+  return frame.context.secrets.scrub(messageOf(error));
 }
 
 /** Calls `trial` for each point, inside `withParams(point)`. A trial that throws counts as failed, and the rest go on. */

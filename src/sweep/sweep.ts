@@ -1,8 +1,8 @@
 import { fail } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
 import { lastAtMost } from "../sources/formats/search.js";
-import { assign, isPlainObject } from "../tree/code-data.js";
 import { foldPath, parsePath } from "../tree/path.js";
+import { assign, copyData, isPlainObject } from "../tree/plain-objects.js";
 import { saveLines } from "./lines.js";
 
 /** One combination of values, by path. */
@@ -32,12 +32,6 @@ export interface Sweep<P extends object = Point> extends Iterable<P> {
   save(file: string | URL): void;
   /** The description that `loadSweep` reads. */
   toJSON(): object;
-}
-
-function copy(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(copy);
-  if (!isPlainObject(value) || Object.getOwnPropertySymbols(value).length > 0) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, item]): [string, unknown] => [key, copy(item)]));
 }
 
 class Grid implements Sweep {
@@ -78,7 +72,7 @@ function addPath(paths: Map<string, string>, path: string): Map<string, string> 
 
 function entriesOf(values: unknown, form: string): [string, unknown][] {
   if (!isPlainObject(values)) fail("usage", `${form} takes an object whose keys are paths`);
-  return Object.entries(copy(values) as object);
+  return Object.entries(copyData(values) as object);
 }
 
 /** Steps through several lists together. They must be equally long. */
@@ -96,10 +90,10 @@ export function zip(axes: object): Sweep<object> {
     fail("invalid", `the lists of a zip differ in length: ${lengths.join(", ")}`);
   }
   const fill = (index: number, point: Point): void => {
-    for (const [path, values] of lists) assign(point, path, copy(values[index]));
+    for (const [path, values] of lists) assign(point, path, copyData(values[index]));
   };
   const paths = lists.map(([path]) => path).reduce(addPath, new Map());
-  return new Grid(size, paths, fill, () => ({ zip: copy(Object.fromEntries(lists)) }));
+  return new Grid(size, paths, fill, () => ({ zip: copyData(Object.fromEntries(lists)) }));
 }
 
 /** One point with these values. */
@@ -107,10 +101,10 @@ export function fixed<V extends object>(values: V): Sweep<V>;
 export function fixed(values: object): Sweep<object> {
   const entries = entriesOf(values, "fixed");
   const fill = (_: number, point: Point): void => {
-    for (const [path, value] of entries) assign(point, path, copy(value));
+    for (const [path, value] of entries) assign(point, path, copyData(value));
   };
   const paths = entries.map(([path]) => path).reduce(addPath, new Map());
-  return new Grid(1, paths, fill, () => ({ fixed: copy(Object.fromEntries(entries)) }));
+  return new Grid(1, paths, fill, () => ({ fixed: copyData(Object.fromEntries(entries)) }));
 }
 
 function gridOf(part: object): Grid {

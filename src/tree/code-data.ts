@@ -3,7 +3,9 @@ import { Entries } from "./entries.js";
 import { exceed, type Limits } from "./limits.js";
 import { listNode, type Mark, type Node, type Origin, recordNode, type Scalar, scalarNode } from "./node.js";
 import { formatPath, type Key } from "./path.js";
+import { isPlainObject } from "./plain-objects.js";
 
+const VERBATIM: symbol = Symbol.for("config-injector.verbatim");
 const COMPUTED: symbol = Symbol.for("config-injector.computed");
 
 /** A value that is worked out from the rest of the configuration. */
@@ -25,21 +27,26 @@ export function computed<T, Root = any>(
   return { [COMPUTED]: true, compute, once: options.once === true };
 }
 
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== "object" || value === null) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  // The last test admits objects from another realm, such as a test runner's sandbox.
-  return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
+/** Text or data that is final. */
+export interface Verbatim<T = unknown> {
+  readonly verbatim: T;
 }
 
-/** Assigns an own property, even for the key `__proto__`. */
-export function assign(target: object, key: Key, value: unknown): void {
-  if (key !== "__proto__") (target as Record<Key, unknown>)[key] = value;
-  else Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
+/**
+ * Marks text or data from code as final: no placeholder or directive in it is read. Use it for what you did not write
+ * yourself, such as a request's data or a fetched secret.
+ */
+export function verbatim<T>(data: T): Verbatim<T> {
+  if (data === undefined) fail("usage", "verbatim() takes a value");
+  return { [VERBATIM]: true, verbatim: data };
+}
+
+export function isVerbatim(value: unknown): value is Verbatim {
+  return typeof value === "object" && value !== null && VERBATIM in value;
 }
 
 /** Copies data from code into nodes, which all take one mark. Keys that hold `undefined` are left out. */
-export function nodeFromData(data: unknown, origin: Origin, limits: Limits, mark: Mark = 0): Node {
+export function nodeFromData(data: unknown, top: Origin, limits: Limits, mark: Mark = 0): Node {
   const keys: Key[] = [];
   const parents: unknown[] = [];
   let count = 0;
@@ -51,26 +58,30 @@ export function nodeFromData(data: unknown, origin: Origin, limits: Limits, mark
     return fail("cycle", "the data contains itself", { path: formatPath(keys.slice(0, again)), hint });
   }
 
-  function child(parent: unknown, key: Key, value: unknown): Node {
-    if (typeof value !== "object") return convert(value);
+  function child(parent: unknown, key: Key, value: unknown, origin: Origin): Node {
+    if (typeof value !== "object") return convert(value, origin);
     keys.push(key);
     parents.push(parent);
-    const node = convert(value);
+    const node = convert(value, origin);
     keys.pop();
     parents.pop();
     return node;
   }
 
-  function convert(value: unknown): Node {
+  function convert(value: unknown, origin: Origin, inner: Origin = origin): Node {
     if (++count > limits.values) exceed(limits, "values");
     if (typeof value === "function" || typeof value === "symbol") return { kind: "opaque", origin, mark, value };
     if (typeof value !== "object" || value === null) return scalarNode((value ?? null) as Scalar, origin, mark);
     if (keys.length >= limits.depth) tooDeep();
     if (Array.isArray(value)) {
-      const items = Array.from(value, (item: unknown, index) => child(value, index, item));
+      const items = Array.from(value, (item: unknown, index) => child(value, index, item, inner));
       return listNode(items, origin, mark);
     }
     if (!isPlainObject(value)) return { kind: "opaque", origin, mark, value };
+    if (isVerbatim(value)) {
+      // The key in front of it is still the caller's own, as in `{ $append: verbatim(items) }`.
+      return convert(value.verbatim, { ...origin, literal: true }, { ...origin, literal: true, verbatim: true });
+    }
     if (COMPUTED in value) {
       const { compute, once } = value as unknown as Computed;
       return { kind: "computed", origin, mark, compute: compute as (root: unknown) => unknown, once };
@@ -78,10 +89,10 @@ export function nodeFromData(data: unknown, origin: Origin, limits: Limits, mark
     const entries = new Entries<Node>();
     for (const key of Object.keys(value)) {
       const item = value[key];
-      if (item !== undefined) entries.set(key, child(value, key, item));
+      if (item !== undefined) entries.set(key, child(value, key, item, inner));
     }
     return recordNode(entries, origin, mark);
   }
 
-  return convert(data);
+  return convert(data, top);
 }

@@ -1,7 +1,7 @@
 import { fold } from "./spelling.js";
 
 /** Up to this many keys, a scan is quicker than a table. */
-const MOST_SCANNED: number = 12;
+export const MOST_SCANNED: number = 12;
 
 /** Tables over one array of keys, which only grows. Each is filled as far as a lookup has needed it. */
 interface Tables {

@@ -1,33 +1,26 @@
-import { ConfigError, issuesOf, messageOf } from "../issues/config-error.js";
+import { ConfigError, issuesOf } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
 import { didYouMean, listNames } from "../issues/suggestion.js";
-import { scrub } from "../secrets/scrubbing.js";
 import { exceed, isLimit, type Limits } from "./limits.js";
-import { type Origin, scalarNode, type ScalarNode, stringIn, textOf } from "./node.js";
+import { type Origin, scalarNode, type ScalarNode, textOf } from "./node.js";
 import { detailsOf, failAt, pathOf, type Place } from "./place.js";
 import { countsAsSet, type Part, type Placeholder, scan, type SchemePart, type VariablePart } from "./placeholders.js";
+import type { Resolutions } from "./resolutions.js";
 
 export interface Variables {
   /** Throws a `ConfigError` for a variable whose definition in a `.env` file cannot be expanded. */
   get(name: string): string | undefined;
-  /** The same, leaving `.env` files out. */
-  real(name: string): string | undefined;
+
   names(): Iterable<string>;
   /** Whether a `.env` file makes this variable out of one whose name passes the test. */
   drawsOn(name: string, test: (name: string) => boolean): boolean;
 }
 
-/** Gives the text for `${name:argument}`. `directory` is that of the file which holds the placeholder. */
-export type Scheme = (argument: string, directory: string | undefined) => unknown;
-
 /** What filling placeholders needs from the configuration around them. */
 export interface Surroundings {
   readonly limits: Limits;
-  readonly schemes: ReadonlyMap<string, Scheme>;
-  /** Every secret met so far: what came from a variable, a file or a resolver, or went to a `.secret()` argument. */
-  readonly revealed: Set<string>;
-  readonly resolved: Map<string, string>;
+  readonly resolutions: Resolutions;
   variable(name: string, place: Place): string | undefined;
   /** The scalar that `${ref:target}` stands for. */
   referenced(target: string, place: Place, shown: boolean): ScalarNode;
@@ -35,10 +28,9 @@ export interface Surroundings {
 
 /** The parts of a node's text, or undefined for a node that cannot hold placeholders. */
 export function partsOf(place: Place, limits: Limits): Part[] | undefined {
-  const node = place.node;
-  const text = stringIn(node);
-  if (text === undefined || node!.origin.literal || !text.includes("$")) return undefined;
-  return scan(text, limits.depth) ?? exceed(limits, "depth", detailsOf(place));
+  const { node } = place;
+  if (node?.kind !== "scalar" || !node.open) return undefined;
+  return scan(node.value as string, limits.depth) ?? exceed(limits, "depth", detailsOf(place));
 }
 
 /** Runs a step that knows nothing of the tree, and gives its issues the place that needed it. */
@@ -110,9 +102,9 @@ class Expansion {
   }
 
   private scheme({ name, parts }: SchemePart): string {
-    const scheme = this.around.schemes.get(name);
-    if (scheme === undefined && name !== "ref") {
-      const names = ["ref", ...this.around.schemes.keys()];
+    const { resolutions } = this.around;
+    if (name !== "ref" && !resolutions.schemes.has(name)) {
+      const names = ["ref", ...resolutions.schemes.keys()];
       const hint =
         (name === "env" ? "A variable is written ${NAME}." : didYouMean(name, names)) ??
         `The schemes are ${listNames(names)}. A variable's default is \${${name}:-value}.`;
@@ -122,34 +114,10 @@ class Expansion {
     const argument = this.join(parts);
     const shown = this.outside.length === before;
     const words = `\${${name}:${shown ? argument : "..."}}`;
-    if (scheme !== undefined) return this.insert(this.resolve(name, scheme, argument, words), `the text of ${words}`);
+    if (name !== "ref")
+      return this.insert(resolutions.resolve(name, argument, this.place, words), `the text of ${words}`);
     const target = this.around.referenced(argument, this.place, shown);
     return this.insert(textOf(target), `the text of ${words}`, target.origin.directory);
-  }
-
-  private resolve(name: string, scheme: Scheme, argument: string, words: string): string {
-    const { directory } = this.place.node.origin;
-    const key = JSON.stringify([name, argument, name === "file" ? directory : ""]);
-    const known = this.around.resolved.get(key);
-    if (known !== undefined) return known;
-    let value: unknown;
-    try {
-      value = scheme(argument, directory);
-    } catch (error) {
-      const own = error instanceof ConfigError ? error.issues[0] : undefined;
-      const why = own?.message ?? scrub(messageOf(error), this.around.revealed);
-      failAt(this.place, own?.code ?? "resolver", `${words} failed: ${why}`, own?.hint);
-    }
-    if (value instanceof Promise) {
-      value.catch(() => {});
-      failAt(this.place, "async", `${words} gave a promise`, "Fetch secrets first: resolvers are synchronous.");
-    }
-    if (typeof value !== "string" && typeof value !== "number" && typeof value !== "boolean") {
-      failAt(this.place, "resolver", `${words} gave no text`);
-    }
-    this.around.resolved.set(key, String(value));
-    this.around.revealed.add(String(value));
-    return String(value);
   }
 }
 
@@ -161,6 +129,6 @@ export function expand(place: Place<ScalarNode>, parts: readonly Part[], around:
   const { order, locate } = place.node.origin;
   const whole = outside.length === 0 || (outside.length === 1 && parts.length === 1);
   const hiddenAs = whole ? outside[0] : `the text made with ${outside.slice(0, 3).join(" and ")}`;
-  const origin: Origin = { order, literal: true, hiddenAs, directory, locate };
+  const origin: Origin = { order, literal: true, verbatim: false, hiddenAs, directory, locate };
   return scalarNode(text, origin, place.node.mark);
 }

@@ -1,10 +1,10 @@
 import { fail, failOnAny } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
-import { nodeFromData } from "./code-data.js";
+import { isVerbatim, nodeFromData } from "./code-data.js";
+import { hasInstructions, isDirective } from "./directives.js";
 import { Entries } from "./entries.js";
 import { exceed, type Limits } from "./limits.js";
 import { makeOrigin, type Node, type Origin, recordNode, type RecordNode, scalarNode, stringIn } from "./node.js";
-import { mayHoldDirectives } from "./parsed.js";
 import { formatPath, indexIn, type Key, parsePath } from "./path.js";
 import { issueAt, type Place, placeIn, rootPlace } from "./place.js";
 
@@ -15,6 +15,10 @@ export interface Assignment {
 
 export function unsetNode(origin: Origin): Node {
   return recordNode(Entries.from([["$unset", scalarNode(true, origin)]]), origin);
+}
+
+function ownCopy(record: RecordNode): RecordNode {
+  return { ...record, entries: record.entries.copy(), contents: undefined };
 }
 
 /** One layer that sets each path. With `loose`, its keys match any spelling in the layers below. */
@@ -32,8 +36,8 @@ export function layerOf(assignments: readonly Assignment[], limits: Limits, loos
       root = node;
       continue;
     }
-    if (!own.has(root)) own.add((root = { ...root, entries: root.entries.copy() }));
-    let entries = root.entries as Entries<Node>;
+    if (!own.has(root)) own.add((root = ownCopy(root)));
+    let entries = root.entries;
     for (const [depth, key] of keys.slice(0, -1).entries()) {
       let next = entries.get(String(key));
       if (next === undefined || !own.has(next)) {
@@ -43,12 +47,12 @@ export function layerOf(assignments: readonly Assignment[], limits: Limits, loos
         }
         // Text with a value set inside it can only be the short form of a choice.
         const type = stringIn(next) === undefined ? undefined : next;
-        next = next?.kind === "record" ? { ...next, entries: next.entries.copy() } : step(keys[depth + 1]!, node);
-        if (type !== undefined) (next.entries as Entries<Node>).set("type", type);
+        next = next?.kind === "record" ? ownCopy(next) : step(keys[depth + 1]!, node);
+        if (type !== undefined) next.entries.set("type", type);
         entries.set(String(key), next);
         own.add(next);
       }
-      entries = (next as RecordNode).entries as Entries<Node>;
+      entries = (next as RecordNode).entries;
     }
     entries.set(String(keys.at(-1)), node);
   }
@@ -56,8 +60,9 @@ export function layerOf(assignments: readonly Assignment[], limits: Limits, loos
 }
 
 /** The assignments in an object whose own keys are paths, such as `{ "a.b": 1 }`. */
-export function assignmentsOf(values: object, limits: Limits): Assignment[] {
-  const origin = makeOrigin();
+export function assignmentsOf(given: object, limits: Limits): Assignment[] {
+  const origin = makeOrigin({ literal: isVerbatim(given), verbatim: isVerbatim(given) });
+  const values = isVerbatim(given) ? (given.verbatim as object) : given;
   return (
     Object.entries(values)
       .filter(([, value]) => value !== undefined)
@@ -87,12 +92,12 @@ export function checkLayer(layer: RecordNode): boolean {
   let needsBase = false;
   const visit = (place: Place<Node>): void => {
     const { node } = place;
-    if (!mayHoldDirectives(node)) return;
+    if (!hasInstructions(node)) return;
     if (node.kind === "list") node.items.forEach((item, at) => visit(placeIn(place, at, item)));
     if (node.kind !== "record") return;
     node.entries.forEach((child, key) => {
       if (key === "$append" || (node.step !== undefined && indexIn(key) !== undefined)) needsBase = true;
-      const fault = key[0] === "$" ? directiveFault(key, child, place as Place<RecordNode>) : undefined;
+      const fault = isDirective(key, child) ? directiveFault(key, child, place as Place<RecordNode>) : undefined;
       if (fault !== undefined) issues.push(issueAt(placeIn(place, key, child), "invalid", fault));
       else if (child.kind !== "scalar") visit(placeIn(place, key, child));
     });

@@ -17,14 +17,20 @@ export interface Limits {
   readonly totalText?: number;
 }
 
-export const DEFAULT_LIMITS: Required<Limits> = { fileSize: 16 * 2 ** 20, depth: 200, values: 1_000_000, stringLength: 2 ** 20, totalText: 2 ** 25 };
+export const DEFAULT_LIMITS: Required<Limits> = {
+  fileSize: 16 * 2 ** 20,
+  depth: 200,
+  values: 1_000_000,
+  stringLength: 2 ** 20,
+  totalText: 2 ** 25,
+};
 
 const EXCESS: Readonly<Record<keyof Limits, string>> = {
   fileSize: "the file is larger than # bytes",
   depth: "nesting or references go more than # deep",
   values: "there are more than # values",
   stringLength: "the expanded text is longer than # characters",
- totalText: "placeholders or aliases make more than # characters of text",
+  totalText: "placeholders or aliases make more than # characters of text",
 };
 
 export function readLimits(given: Partial<Limits> = {}): Limits {

@@ -3,30 +3,25 @@ import { mergeSpellings } from "./merge.js";
 import { childrenOf, type Node, type RecordNode } from "./node.js";
 import { indexIn, type Key } from "./path.js";
 import { type Place, placeIn, rootPlace } from "./place.js";
-import { fold } from "./spelling.js";
 
 /** A suggestion compares every key, so a record with many keys and many faults gives only this many. */
 const MOST_SUGGESTIONS: number = 25;
 
-interface Index {
-  readonly spellings: Map<string, string[]>;
-  readonly joined: Map<string, Node>;
-  readonly hints: Map<string, string>;
+/** For each record, the values that several layers gave in different spellings, joined. */
+const joined: WeakMap<RecordNode, Map<string, Node>> = new WeakMap();
+const hints: WeakMap<RecordNode, Map<string, string>> = new WeakMap();
+
+function tableFor<T>(tables: WeakMap<RecordNode, Map<string, T>>, record: RecordNode): Map<string, T> {
+  if (!tables.has(record)) tables.set(record, new Map());
+  return tables.get(record)!;
 }
 
-const indexes: WeakMap<RecordNode, Index> = new WeakMap();
-
-function indexOf(record: RecordNode): Index {
-  let index = indexes.get(record);
-  if (index !== undefined) return index;
-  index = { spellings: new Map(), joined: new Map(), hints: new Map() };
-  for (const key of record.entries.keys()) {
-    const others = index.spellings.get(fold(key));
-    if (others === undefined) index.spellings.set(fold(key), [key]);
-    else others.push(key);
-  }
-  indexes.set(record, index);
-  return index;
+/** The keys that give the value under `key`. Spellings from one layer are different keys; from several, they are one. */
+function keysFor({ entries }: RecordNode, key: string): string[] {
+  const keys = entries.spellingsOf(key);
+  if (keys.length === 1) return keys;
+  const layers = new Set(keys.map((spelling) => entries.get(spelling)!.origin.order));
+  return keys.length === 0 || layers.size < keys.length ? [key] : keys;
 }
 
 /** The child under any spelling of `key`. References are not followed. */
@@ -37,25 +32,26 @@ export function childOf(place: Place, key: Key): Place {
     return placeIn(place, at ?? key, at === undefined ? undefined : node.items[at]);
   }
   if (node?.kind !== "record") return placeIn(place, key, undefined);
-  const { spellings, joined } = indexOf(node);
-  const name = String(key);
-  const keys = spellings.get(fold(name)) ?? [];
-  const nodes = keys.map((spelling) => node.entries.get(spelling)!);
-  if (keys.length === 1) return placeIn(place, keys[0]!, nodes[0]);
-  // Spellings from one layer are different keys. Those from different layers are one key, overridden.
-  if (keys.length === 0 || new Set(nodes.map((each) => each.origin.order)).size < keys.length) {
-    return placeIn(place, name, node.entries.get(name));
-  }
-  if (!joined.has(keys[0]!)) joined.set(keys[0]!, nodes.reduce(mergeSpellings));
-  return placeIn(place, keys[0]!, joined.get(keys[0]!));
+  const keys = keysFor(node, String(key));
+  const first = keys[0]!;
+  if (keys.length === 1) return placeIn(place, first, node.entries.get(first));
+  const known = tableFor(joined, node);
+  if (!known.has(first)) known.set(first, keys.map((spelling) => node.entries.get(spelling)!).reduce(mergeSpellings));
+  return placeIn(place, first, known.get(first));
 }
 
 export function writtenChildren(place: Place): Place[] {
   return Array.from(childrenOf(place.node), ([key, node]) => placeIn(place, key, node));
 }
 
+function mixesLayers(node: Node | undefined): boolean {
+  const values = node?.kind === "record" ? node.entries.values() : [];
+  return values.some(({ origin }) => origin.order !== values[0]!.origin.order);
+}
+
 /** The children of a place, with the spellings of one key joined. */
 export function joinedChildren(place: Place): Place[] {
+  if (!mixesLayers(place.node)) return writtenChildren(place);
   const children = new Map<Key, Place>();
   for (const [key] of childrenOf(place.node)) {
     const child = childOf(place, key);
@@ -68,13 +64,11 @@ export function joinedChildren(place: Place): Place[] {
 export function spellingsOf(node: Node | undefined, keys: readonly Key[]): Key[][] {
   const [key, ...rest] = keys;
   if (node === undefined || key === undefined) return node === undefined ? [] : [[]];
-  const found = childOf(rootPlace(node), key);
-  const isJoined = node.kind === "record" && indexOf(node).joined.has(found.key as string);
-  const children = isJoined
-    ? indexOf(node as RecordNode)
-        .spellings.get(fold(String(key)))!
-        .map((name) => placeIn(found.parent!, name, (node as RecordNode).entries.get(name)))
-    : [found];
+  const place = rootPlace(node);
+  const children =
+    node.kind === "record"
+      ? keysFor(node, String(key)).map((name) => placeIn(place, name, node.entries.get(name)))
+      : [childOf(place, key)];
   return children.flatMap((child) => spellingsOf(child.node, rest).map((tail) => [child.key, ...tail]));
 }
 
@@ -86,10 +80,10 @@ export function hintForMissing(place: Place): string | undefined {
   if (around?.kind === "list") return `The list's length is ${around.items.length}.`;
   if (around?.kind !== "record") return "The path goes through a value that is not an object.";
   if (around.dropped?.entries.has(String(first.key))) return 'A later layer changed "type" there, which dropped it.';
-  const { hints } = indexOf(around);
+  const known = tableFor(hints, around);
   const key = String(first.key);
-  if (!hints.has(key) && hints.size < MOST_SUGGESTIONS) {
-    hints.set(key, suggest(key, [...around.entries.keys()], "The keys there are"));
+  if (!known.has(key) && known.size < MOST_SUGGESTIONS) {
+    known.set(key, suggest(key, around.entries.keys(), "The keys there are"));
   }
-  return hints.get(key);
+  return known.get(key);
 }

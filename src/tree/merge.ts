@@ -1,31 +1,35 @@
-import { Entries } from "./entries.js";
-import { listNode, type ListNode, type Node, type RecordNode, stringIn, textOf } from "./node.js";
-import { mayHoldDirectives } from "./parsed.js";
+import { directiveIn, hasInstructions, inheritContents, isDirective } from "./directives.js";
+import { Entries, MOST_SCANNED } from "./entries.js";
+import {
+  listNode,
+  type ListNode,
+  makeOrigin,
+  type Node,
+  type RecordNode,
+  recordNode,
+  stringIn,
+  textOf,
+} from "./node.js";
 import { indexIn } from "./path.js";
 import { failAt, type Place, placeIn, rootPlace } from "./place.js";
 import { fold, matchName } from "./spelling.js";
 
-type Draft = { -readonly [K in keyof RecordNode]: RecordNode[K] } & { entries: Entries<Node> };
+type Draft = { -readonly [K in keyof RecordNode]: RecordNode[K] };
 
 /** The records made during one run of merges. Nothing else has seen them, so later layers change them in place. */
 type Drafts = Set<Node>;
 
-function isDirective(node: Node, name: string): boolean {
-  return node.kind === "record" && mayHoldDirectives(node) && node.entries.has(name);
-}
-
 export function isTypeKey(key: string): boolean {
-  return key === "type" || (/^[\s_-]*t[_-]*y/i.test(key) && fold(key) === "type");
+  return key === "type" || (key.length >= 4 && /^[\s_-]*t[_-]*y/i.test(key) && fold(key) === "type");
 }
 
-export function typeKeyOf(record: RecordNode): string | undefined {
-  if (record.entries.has("type")) return "type";
-  for (const key of record.entries.keys()) if (isTypeKey(key)) return key;
-  return undefined;
+/** The keys of a record that spell `type`. */
+export function typeKeysOf({ entries }: RecordNode): string[] {
+  return entries.size > MOST_SCANNED ? entries.spellingsOf("type") : entries.keys().filter(isTypeKey);
 }
 
 function typeOf(record: RecordNode): string | undefined {
-  const key = typeKeyOf(record);
+  const key = record.entries.has("type") ? "type" : typeKeysOf(record)[0];
   const node = key === undefined ? record.impliedType : record.entries.get(key);
   return node?.kind === "scalar" ? fold(textOf(node)) : undefined;
 }
@@ -33,17 +37,6 @@ function typeOf(record: RecordNode): string | undefined {
 function changesType(base: RecordNode, over: RecordNode): boolean {
   const next = typeOf(over);
   return next !== undefined && (typeOf(base) ?? next) !== next;
-}
-
-/** Whether a node laid over nothing needs any work. Most do not, and are then shared with their layer. */
-function hasInstructions(node: Node): boolean {
-  if (node.kind === "list") return node.items.some(hasInstructions);
-  if (node.kind !== "record" || !mayHoldDirectives(node)) return false;
-  if (node.step !== undefined) return true;
-  for (const [key, child] of node.entries) {
-    if (key === "$replace" || key === "$unset" || key === "$append" || hasInstructions(child)) return true;
-  }
-  return false;
 }
 
 function mergeItems(items: readonly Node[], place: Place, drafts: Drafts): Node[] {
@@ -65,7 +58,7 @@ function patchList(base: readonly Node[], place: Place<RecordNode>, drafts: Draf
   patches.sort(([a], [b]) => Number(a) - Number(b));
   for (const [key, patch] of patches) {
     const at = placeIn(place, Number(key), patch);
-    if (Number(key) > items.length && !isDirective(patch, "$unset")) {
+    if (Number(key) > items.length && !directiveIn(patch, "$unset")) {
       failAt(at, "invalid", `the list has no such item: its next free index is ${items.length}`);
     }
     if (Number(key) <= items.length) items[Number(key)] = mergeNode(items[Number(key)], at, drafts);
@@ -74,38 +67,54 @@ function patchList(base: readonly Node[], place: Place<RecordNode>, drafts: Draf
   return listNode(kept, place.node.origin, place.node.mark);
 }
 
+function standsAlone(over: RecordNode): boolean {
+  return directiveIn(over, "$replace") !== undefined || directiveIn(over, "$ref") !== undefined;
+}
+
 /** What is left of `base` for the keys of `over` to be laid on. */
-function draftUnder(base: Node | undefined, over: RecordNode): Draft {
-  const draft: Draft = { kind: "record", origin: over.origin, mark: over.mark, entries: new Entries() };
-  if (base === undefined || over.entries.has("$replace") || over.entries.has("$ref")) return draft;
-  if (base.kind !== "record") return stringIn(base) === undefined ? draft : { ...draft, impliedType: base };
-  if (changesType(base, over)) return { ...draft, dropped: base };
+function draftUnder(base: Node | undefined, over: RecordNode, drafts?: Drafts): Draft {
+  const empty = (): Draft => recordNode(new Entries(), over.origin, over.mark);
+  if (base === undefined || standsAlone(over)) return empty();
+  if (base.kind !== "record") return stringIn(base) === undefined ? empty() : { ...empty(), impliedType: base };
+  if (changesType(base, over)) {
+    // Only the last change is remembered, or a type that changes for ever would keep them all.
+    const { dropped: _, ...dropped } = base;
+    return { ...empty(), dropped };
+  }
   // Keys laid over a reference keep the `$ref`, so that planning can say where to set them instead.
-  if (base.entries.has("$ref") && typeOf(over) !== undefined) return draft;
-  return { ...base, ...draft, entries: base.entries.copy() };
+  if (directiveIn(base, "$ref") && typeOf(over) !== undefined) return empty();
+  if (drafts?.has(base)) return base;
+  const draft: Draft = recordNode(base.entries.copy(), over.origin, over.mark);
+  if (base.dropped !== undefined) draft.dropped = base.dropped;
+  if (base.impliedType !== undefined) draft.impliedType = base.impliedType;
+  return draft;
+}
+
+/** The key of `draft` that a layer's key is about. A directive is about what is there already, however that is spelt. */
+function keyIn({ entries }: Draft, spelling: string, child: Node, { step }: RecordNode): string {
+  const loose = step === undefined ? hasInstructions(child) : step === "loose";
+  return (loose && !entries.has(spelling) ? matchName(spelling, entries.spellingsOf(spelling)) : undefined) ?? spelling;
 }
 
 function mergeRecord(base: Node | undefined, place: Place<RecordNode>, drafts: Drafts): RecordNode {
   const over = place.node;
-  const reusable =
-    base?.kind === "record" &&
-    drafts.has(base) &&
-    !(over.entries.has("$replace") || over.entries.has("$ref") || base.entries.has("$ref") || changesType(base, over));
-  const draft = reusable ? (base as Draft) : draftUnder(base, over);
+  const draft = draftUnder(base, over, drafts);
   drafts.add(draft);
+  inheritContents(draft, base, over);
   // A path passes through a record without being the place that defines it.
   const definer = over.step !== undefined && base?.kind === "record" ? base : over;
-  [draft.origin, draft.mark] = [definer.origin, definer.mark];
-  for (const [spelling, child] of over.entries) {
-    if (spelling === "$replace") continue;
-    // A directive is about what is there already, however that is spelt.
-    const loose =
-      !draft.entries.has(spelling) && (over.step === undefined ? hasInstructions(child) : over.step === "loose");
-    const key = loose ? (matchName(spelling, draft.entries.keys()) ?? spelling) : spelling;
-    const merged = mergeNode(draft.entries.get(key), placeIn(place, key, child), drafts);
-    if (merged === undefined) draft.entries.delete(new Set([key]));
-    else draft.entries.set(key, merged);
-  }
+  draft.origin = definer.origin;
+  draft.mark = definer.mark;
+  let removed: Set<string> | undefined;
+  over.entries.forEach((child, spelling) => {
+    if (spelling === "$replace" && isDirective(spelling, child)) return;
+    const key = keyIn(draft, spelling, child, over);
+    const below = removed?.delete(key) ? undefined : draft.entries.get(key);
+    const merged = mergeNode(below, placeIn(place, key, child), drafts);
+    if (merged !== undefined) draft.entries.set(key, merged);
+    else if (draft.entries.has(key)) (removed ??= new Set()).add(key);
+  });
+  if (removed !== undefined) draft.entries.delete(removed);
   return draft;
 }
 
@@ -117,9 +126,9 @@ function mergeNode(base: Node | undefined, place: Place<Node>, drafts: Drafts): 
   if ((over.kind !== "record" || base === undefined) && !hasInstructions(over)) return over;
   if (over.kind === "list") return listNode(mergeItems(over.items, place, drafts), over.origin, over.mark);
   const at = place as Place<RecordNode>;
-  if (isDirective(over, "$unset")) return undefined;
-  if (isDirective(over, "$append")) return append(base, at, drafts);
-  if (at.node.step !== undefined && [...at.node.entries.keys()].every((key) => indexIn(key) !== undefined)) {
+  if (directiveIn(over, "$unset")) return undefined;
+  if (directiveIn(over, "$append")) return append(base, at, drafts);
+  if (at.node.step !== undefined && at.node.entries.keys().every((key) => indexIn(key) !== undefined)) {
     if (base?.kind === "list") return patchList(base.items, at, drafts);
     // `APP_HOSTS__0` starts a list, and `APP_CODES__404` does not.
     const startsList = at.node.step === "index" || (at.node.step === "loose" && at.node.entries.has("0"));
@@ -132,9 +141,9 @@ function mergeNode(base: Node | undefined, place: Place<Node>, drafts: Drafts): 
 }
 
 /** Lays each layer over `base` in turn, in time proportional to the layers. No given node is changed. */
-export function mergeLayers(base: RecordNode, layers: Iterable<RecordNode>): RecordNode {
+export function mergeLayers(base: RecordNode | undefined, layers: Iterable<RecordNode>): RecordNode {
   const drafts: Drafts = new Set();
-  let root = base;
+  let root = base ?? recordNode(new Entries(), makeOrigin());
   for (const layer of layers) {
     if (root.entries.size === 0 && !hasInstructions(layer)) root = layer;
     else root = mergeRecord(root, rootPlace(layer), drafts);

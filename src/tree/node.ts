@@ -6,8 +6,8 @@ export type Scalar = string | number | bigint | boolean | null;
 /** Whether a position is wanted for a value or for the key in front of it. */
 export type Side = "key" | "value";
 
-/** An origin's own handle on a node's position: a number that it gave out, or the way to the node from the top. */
-export type Mark = number | { readonly parent: Mark | undefined; readonly key: string | number };
+/** An origin's own number for a node's position. */
+export type Mark = number;
 
 /** What gave a value: one file, one object from code, one variable or one flag. */
 export interface Origin {
@@ -15,6 +15,8 @@ export interface Origin {
   readonly order: number;
   /** Whether text is final, with no placeholders to look for. */
   readonly literal: boolean;
+  /** Whether the key in front of the node is final too, and so is no directive. */
+  readonly verbatim: boolean;
   /** Set when the value must never be shown: the words that stand for it in a message, such as `variable PORT`. */
   readonly hiddenAs: string | undefined;
   /** What a relative path is relative to, if not the working directory. */
@@ -24,7 +26,6 @@ export interface Origin {
 
 interface Marked {
   readonly origin: Origin;
-
   readonly mark: Mark;
 }
 
@@ -33,17 +34,23 @@ export interface ScalarNode extends Marked {
   readonly value: Scalar;
   /** A number or boolean as it was written, such as `1.10` or `True`. */
   readonly text: string | undefined;
+  /** Whether it is text that may hold a placeholder. */
+  readonly open: boolean;
 }
 
 export interface ListNode extends Marked {
   readonly kind: "list";
   readonly items: readonly Node[];
+  /** Kept by `directives.ts`. */
+  contents: number | undefined;
 }
 
 export interface RecordNode extends Marked {
   readonly kind: "record";
 
   readonly entries: Entries<Node>;
+  /** Kept by `directives.ts`. */
+  contents: number | undefined;
   /** Set on the steps of a path (`a.b[0]`), which reach into what is there. `loose` steps match any spelling. */
   readonly step?: "key" | "loose" | "index";
   /** The record of lower layers that a change of `type` dropped. */
@@ -66,14 +73,28 @@ export interface ComputedNode extends Marked {
 
 export type Node = ScalarNode | ListNode | RecordNode | OpaqueNode | ComputedNode;
 
-/** Keys that describe a file or hold targets for references. They are never arguments. */
-export const NOTE_KEYS: ReadonlySet<string> = new Set(["$schema", "$comment", "$defs"]);
-
 let originCount: number = 0;
+/** Set while a source is read: the order of the last origin that it made. */
+let withinSource: number | undefined;
 
 export function makeOrigin(fields: Partial<Omit<Origin, "order">> = {}): Origin {
-  const { literal = false, hiddenAs, directory, locate = () => undefined } = fields;
-  return { order: ++originCount, literal, hiddenAs, directory, locate };
+  const { literal = false, verbatim = false, hiddenAs, directory, locate = (): undefined => undefined } = fields;
+  const order = withinSource === undefined ? ++originCount : (withinSource += 2 ** -20);
+  return { order, literal, verbatim, hiddenAs, directory, locate };
+}
+
+/** A place in the order of origins. What is read through the result stands there, however much later it is read. */
+export function reserveOrder(): <T>(read: () => T) => T {
+  const order = ++originCount;
+  return (read) => {
+    const outer = withinSource;
+    withinSource = order;
+    try {
+      return read();
+    } finally {
+      withinSource = outer;
+    }
+  };
 }
 
 export function variableOrigin(variable: string): Origin {
@@ -81,15 +102,16 @@ export function variableOrigin(variable: string): Origin {
 }
 
 export function scalarNode(value: Scalar, origin: Origin, mark: Mark = 0, text?: string): ScalarNode {
-  return { kind: "scalar", origin, mark, value, text };
+  const open = typeof value === "string" && !origin.literal && value.includes("$");
+  return { kind: "scalar", origin, mark, value, text, open };
 }
 
 export function listNode(items: readonly Node[], origin: Origin, mark: Mark = 0): ListNode {
-  return { kind: "list", origin, mark, items };
+  return { kind: "list", origin, mark, items, contents: undefined };
 }
 
 export function recordNode(entries: Entries<Node>, origin: Origin, mark: Mark = 0): RecordNode {
-  return { kind: "record", origin, mark, entries };
+  return { kind: "record", origin, mark, entries, contents: undefined };
 }
 
 /** A scalar as it was written. */
@@ -104,6 +126,11 @@ export function stringIn(node: Node | undefined): string | undefined {
 export function childrenOf(node: Node | undefined): Iterable<readonly [string | number, Node]> {
   if (node?.kind === "record") return node.entries;
   return node?.kind === "list" ? node.items.entries() : [];
+}
+
+export function forEachChild(node: Node, visit: (child: Node, key: string | number) => void): void {
+  if (node.kind === "record") node.entries.forEach(visit);
+  else if (node.kind === "list") node.items.forEach(visit);
 }
 
 /** The value of a number's text: a bigint for an integer that a number would round. */

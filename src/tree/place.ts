@@ -9,19 +9,21 @@ export interface Place<N extends Node | undefined = Node | undefined> {
   readonly node: N;
   readonly parent: Place | undefined;
   readonly key: Key;
+  /** Kept by `pathOf`. */
+  path: string | undefined;
 }
 
 export function rootPlace<N extends Node | undefined>(node: N): Place<N> {
-  return { node, parent: undefined, key: "" };
+  return { node, parent: undefined, key: "", path: "" };
 }
 
 export function placeIn<N extends Node | undefined>(parent: Place, key: Key, node: N): Place<N> {
-  return { node, parent, key };
+  return { node, parent, key, path: undefined };
 }
 
 /** The same place, holding what its node stands for. */
 export function holding<N extends Node | undefined>(place: Place, node: N): Place<N> {
-  return { node, parent: place.parent, key: place.key };
+  return { node, parent: place.parent, key: place.key, path: place.path };
 }
 
 export function keysOf(place: Place): Key[] {
@@ -31,7 +33,7 @@ export function keysOf(place: Place): Key[] {
 }
 
 export function pathOf(place: Place): string {
-  return formatPath(keysOf(place));
+  return (place.path ??= formatPath(keysOf(place)));
 }
 
 /** The place's position, or for a missing value that of the nearest value around it. */

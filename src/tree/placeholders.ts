@@ -65,15 +65,9 @@ export function countsAsSet(value: string | undefined, operator: Placeholder["op
   return value !== undefined && (value !== "" || operator[0] !== ":");
 }
 
-/** The name, if the text is `${NAME}` and nothing else. */
-export function soleVariable(text: string): string | undefined {
-  return ONE_VARIABLE.test(text) ? text.slice(2, -1) : undefined;
-}
-
 /** Splits text into literals and placeholders. Gives undefined if they nest deeper than `maxDepth`. */
 export function scan(text: string, maxDepth: number): Part[] | undefined {
-  const name = soleVariable(text);
-  if (name !== undefined) return [variablePart(name, text)];
+  if (ONE_VARIABLE.test(text)) return [variablePart(text.slice(2, -1), text)];
   if (BARE.test(text)) return [text[1] === "$" ? text.slice(1) : variablePart(text.slice(1), text)];
   const spanAt = spanFinder(text);
 

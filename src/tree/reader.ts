@@ -1,9 +1,8 @@
 import { ConfigError, failOnAny, messageOf } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
-import { literalSecrets } from "../secrets/patterns.js";
-import { scrub } from "../secrets/scrubbing.js";
 import { nodeFromData } from "./code-data.js";
-import { expand, onBehalfOf, partsOf, type Scheme, type Surroundings, type Variables } from "./expansion.js";
+import { isReference, plainTargetOf } from "./directives.js";
+import { expand, onBehalfOf, partsOf, type Surroundings, type Variables } from "./expansion.js";
 import { exceed, type Limits } from "./limits.js";
 import { childOf, hintForMissing, writtenChildren } from "./lookup.js";
 import {
@@ -13,13 +12,13 @@ import {
   type Origin,
   type RecordNode,
   type ScalarNode,
+  scalarNode,
   stringIn,
 } from "./node.js";
-import { mayHoldDirectives } from "./parsed.js";
 import { foldPath, type Key, readReference } from "./path.js";
 import { detailsOf, failAt, failCycle, holding, issueAt, keysOf, type Place, rootPlace } from "./place.js";
-import { soleVariable } from "./placeholders.js";
-import { lazyData } from "./plain.js";
+import { lazyData } from "./plain-read.js";
+import { type Fetch, Resolutions, type Scheme, type Witness } from "./resolutions.js";
 import type { Tree } from "./tree.js";
 
 export const COMPUTED_VALUE: string = "the computed value";
@@ -39,35 +38,40 @@ export interface ReaderSettings {
   readonly overrides: ReadonlyMap<string, unknown>;
   /** Computed values that are evaluated once. They outlive a load, and so this reader. */
   readonly kept: Map<ComputedNode, Evaluation>;
+  /** What async resolvers have been asked. */
+  readonly fetches: Map<string, Fetch>;
 }
 
-/** Whether a node is a `$ref`. Text from a variable is data, whatever keys it holds. */
-export function isReference(node: Node | undefined): boolean {
-  return (
-    node?.kind === "record" && mayHoldDirectives(node) && node.entries.has("$ref") && node.origin.hiddenAs === undefined
-  );
+/** Whether a node stands for another. */
+function isIndirect(node: Node): boolean {
+  if (node.kind === "scalar") return node.open && (node.value as string).startsWith("${ref:");
+  return node.kind === "computed" || isReference(node);
 }
 
 /** Reads one state of the configuration: follows references, evaluates computed values and fills placeholders. */
 export class Reader implements Surroundings {
   readonly limits: Limits;
-  readonly schemes: ReadonlyMap<string, Scheme>;
-  readonly revealed: Set<string> = new Set();
-  readonly resolved: Map<string, string> = new Map();
+  readonly resolutions: Resolutions;
   /** Counts evaluations of values that are computed anew at each read. What depends on one must not be cached. */
   volatileReads: number = 0;
   /** Told of each scalar that is read, with its text filled in. */
   onRead: ((place: Place<ScalarNode>) => void) | undefined;
 
   /** The references being followed. Their results are kept until the outermost ends, so that none is followed twice. */
-  readonly #active: Place[] = [];
+  readonly #active: Map<Node, Place> = new Map();
   readonly #results: Map<unknown, unknown> = new Map();
   readonly #targets: Map<string, Place> = new Map();
-  readonly #lone: Map<string, string> = new Map();
+  /** Filled texts, since many values hold the same one. */
+  readonly #filled: Map<Origin, Map<unknown, ScalarNode>> = new Map();
+  readonly #overrides: ReadonlyMap<string, unknown> | undefined;
 
-  constructor(readonly settings: ReaderSettings) {
+  constructor(
+    readonly settings: ReaderSettings,
+    readonly witness: Witness,
+  ) {
     this.limits = settings.limits;
-    this.schemes = settings.schemes;
+    this.resolutions = new Resolutions(settings.schemes, settings.fetches, witness);
+    this.#overrides = settings.overrides.size === 0 ? undefined : settings.overrides;
   }
 
   get root(): Place<RecordNode> {
@@ -81,52 +85,43 @@ export class Reader implements Surroundings {
 
   /** The value that `override` put at a place, in a box. */
   overrideAt(place: Place): { readonly value: unknown } | undefined {
-    const { overrides } = this.settings;
-    if (overrides.size === 0) return undefined;
+    const overrides = this.#overrides;
+    if (overrides === undefined) return undefined;
     const path = foldPath(keysOf(place));
     return overrides.has(path) ? { value: overrides.get(path) } : undefined;
   }
 
   /** What a place stands for: the target of a `$ref` (unless `references` is off) or `${ref:}`, or a computed value. */
   follow(place: Place, references: boolean = true): Place {
-    return this.#follow(place, references, true);
+    return place.node !== undefined && isIndirect(place.node) ? this.#follow(place, references, true) : place;
+  }
+
+  /** Where a `$ref` points, which may be at another. */
+  targetOf(place: Place<RecordNode>): Place {
+    const { entries } = place.node;
+    if (entries.size > 1) {
+      const others = writtenChildren(place).filter(({ key }) => key !== "$ref" && key !== "$comment");
+      const hint = 'Set the value on its target, or add "$replace": true.';
+      failOnAny(others.map((other) => issueAt(other, "bad-ref", "a $ref takes no other keys", hint)));
+    }
+    const link = holding(place, entries.get("$ref"));
+    if (stringIn(link.node) === undefined) failAt(link, "bad-ref", "$ref takes a path as text");
+    const { value, origin } = this.scalar(link as Place<ScalarNode>);
+    return this.#target(value as string, link, origin.hiddenAs === undefined);
   }
 
   /** A scalar with its placeholders filled. */
   scalar(place: Place<ScalarNode>): ScalarNode {
-    const parts = partsOf(place, this.limits);
-    let node = place.node;
-    if (parts === undefined) {
-      if (node.origin.hiddenAs !== undefined) this.revealed.add(String(node.value));
-    } else if ((node.value as string).includes("${ref:")) {
-      node = this.#tracked(place, node, () => expand(place, parts, this));
-    } else {
-      node = expand(place, parts, this);
-    }
+    let { node } = place;
+    if (node.open) node = this.#fill(place);
+    else if (node.origin.hiddenAs !== undefined) this.witness.met(String(node.value));
     this.onRead?.(holding(place, node));
     return node;
   }
 
   variable(name: string, place: Place): string | undefined {
     const value = onBehalfOf(place, () => this.settings.variables.get(name));
-    if (value !== undefined) this.revealed.add(value);
-    return value;
-  }
-
-  /** Notes a value as one to scrub from messages. */
-  reveal(value: unknown): void {
-    if (typeof value === "string" || typeof value === "number") this.revealed.add(String(value));
-  }
-
-  /** The value of text that is a lone `${NAME}`, if the real environment has it. That lookup cannot fail. */
-  realVariableIn(text: string): string | undefined {
-    let value = this.#lone.get(text);
-    if (value !== undefined) return value;
-    const name = soleVariable(text);
-    value = name === undefined ? undefined : this.settings.variables.real(name);
-    if (value === undefined || value.length > this.limits.stringLength) return undefined;
-    this.revealed.add(value);
-    this.#lone.set(text, value);
+    if (value !== undefined) this.witness.met(value);
     return value;
   }
 
@@ -148,8 +143,19 @@ export class Reader implements Surroundings {
     return evaluation;
   }
 
-  /** Someone else's message, without the secrets that this configuration holds. */
-  readonly scrub = (message: string): string => scrub(message, literalSecrets(this.root, [...this.revealed]));
+  #fill(place: Place<ScalarNode>): ScalarNode {
+    const { origin, value, mark } = place.node;
+    let texts = this.#filled.get(origin);
+    const known = texts?.get(value);
+    if (known !== undefined) return scalarNode(known.value, known.origin, mark);
+    const fill = (): ScalarNode => expand(place, partsOf(place, this.limits)!, this);
+    // What a reference leads to may be computed anew, and `onRead` is to be told of it.
+    if ((value as string).includes("${ref:")) return this.#tracked(place, place.node, fill);
+    const node = fill();
+    if (texts === undefined) this.#filled.set(origin, (texts = new Map()));
+    texts.set(value, node);
+    return node;
+  }
 
   #run(place: Place<ComputedNode>): Evaluation {
     const { compute, once, origin, mark } = place.node;
@@ -164,7 +170,7 @@ export class Reader implements Surroundings {
       return { node, inputs: [...inputs.values()] };
     } catch (error) {
       if (error instanceof ConfigError) throw error;
-      const message = `the computed value threw: ${this.scrub(messageOf(error))}`;
+      const message = `the computed value threw: ${this.witness.scrub(messageOf(error))}`;
       throw new ConfigError([issueAt(place, "invalid", message)], { cause: error });
     } finally {
       this.onRead = outer;
@@ -178,9 +184,12 @@ export class Reader implements Surroundings {
       return this.#follow(holding(place, this.evaluate(place as Place<ComputedNode>).node), references, stopAtOverride);
     }
     if (references && isReference(node)) {
-      return this.#tracked(place, node, () => {
-        return this.#follow(this.#referenceTarget(place as Place<RecordNode>), true, stopAtOverride);
-      });
+      // Most references name a target that has been found before, and that leads no further.
+      const known = this.#targets.get(plainTargetOf(node as RecordNode)!);
+      if (known !== undefined && !isIndirect(known.node!) && this.onRead === undefined) return known;
+      return this.#tracked(place, node, () =>
+        this.#follow(this.targetOf(place as Place<RecordNode>), true, stopAtOverride),
+      );
     }
     const path = this.#wholeReference(place);
     if (path === undefined) return place;
@@ -195,24 +204,6 @@ export class Reader implements Surroundings {
     const [only, more] = partsOf(place, this.limits) ?? [];
     if (typeof only !== "object" || only.kind !== "scheme" || more !== undefined) return undefined;
     return only.parts.length === 1 && typeof only.parts[0] === "string" ? only.parts[0] : undefined;
-  }
-
-  #referenceTarget(place: Place<RecordNode>): Place {
-    const others = writtenChildren(place).filter(({ key }) => key !== "$ref" && key !== "$comment");
-    failOnAny(
-      others.map((other) =>
-        issueAt(
-          other,
-          "bad-ref",
-          "a $ref takes no other keys",
-          'Set the value on its target, or add "$replace": true.',
-        ),
-      ),
-    );
-    const link = holding(place, place.node.entries.get("$ref"));
-    if (stringIn(link.node) === undefined) failAt(link, "bad-ref", "$ref takes a path as text");
-    const { value, origin } = this.scalar(link as Place<ScalarNode>);
-    return this.#target(value as string, link, origin.hiddenAs === undefined);
   }
 
   #target(path: string, from: Place, shown: boolean): Place {
@@ -234,10 +225,11 @@ export class Reader implements Surroundings {
       if (known instanceof ConfigError) throw known;
       return known as T;
     }
-    const start = this.#active.findIndex((other) => other.node === node);
-    if (start >= 0) failCycle(place, this.#active.slice(start));
-    if (this.#active.length >= this.limits.depth) exceed(this.limits, "depth", detailsOf(this.#active[0]!));
-    this.#active.push(place);
+    if (this.#active.has(node)) {
+      failCycle(place, [...this.#active.values()].slice([...this.#active.keys()].indexOf(node)));
+    }
+    if (this.#active.size >= this.limits.depth) exceed(this.limits, "depth", detailsOf([...this.#active.values()][0]!));
+    this.#active.set(node, place);
     try {
       const result = step();
       this.#results.set(node, result);
@@ -246,8 +238,8 @@ export class Reader implements Surroundings {
       if (error instanceof ConfigError) this.#results.set(node, error);
       throw error;
     } finally {
-      this.#active.pop();
-      if (this.#active.length === 0) this.#results.clear();
+      this.#active.delete(node);
+      if (this.#active.size === 0) this.#results.clear();
     }
   }
 }

@@ -1,63 +1,61 @@
-import { Entries } from "./entries.js";
+import { KEPT_LOADS, type Load, mergeLoads, shorten } from "./history.js";
 import { checkLayer } from "./layer.js";
 import { withinStack } from "./limits.js";
-import { mergeLayers } from "./merge.js";
-import { makeOrigin, recordNode, type RecordNode } from "./node.js";
+import type { RecordNode } from "./node.js";
 
 interface Stack {
-  readonly layer: RecordNode;
+  readonly load: Load;
   readonly below: Stack | undefined;
+  /** How many more loads it takes before its history is shortened. */
+  readonly room: number;
 }
 
-function layersAbove(top: Stack | undefined, bottom: Stack | undefined): RecordNode[] {
-  const layers: RecordNode[] = [];
-  for (let at = top; at !== undefined && at !== bottom; at = at.below) layers.push(at.layer);
-  return layers.reverse();
+function loadsAbove(top: Stack | undefined, bottom: Stack | undefined): Load[] {
+  const loads: Load[] = [];
+  for (let at = top; at !== undefined && at !== bottom; at = at.below) loads.push(at.load);
+  return loads.reverse();
 }
 
 /** An immutable stack of layers. They are merged at the first read, so that a run of loads costs one pass. */
 export class Tree {
-  readonly #top: Stack | undefined;
-  #merged: RecordNode;
+  #top: Stack | undefined;
+  #merged: RecordNode | undefined;
   #mergedTo: Stack | undefined;
 
-  constructor(top?: Stack, merged: RecordNode = recordNode(new Entries(), makeOrigin()), mergedTo?: Stack) {
-    this.#top = top;
-    this.#merged = merged;
-    this.#mergedTo = mergedTo;
-  }
-
   get root(): RecordNode {
-    return this.merged().#merged;
+    if (this.#merged === undefined || this.#mergedTo !== this.#top) {
+      this.#merged = withinStack(() => mergeLoads(loadsAbove(this.#top, this.#mergedTo), this.#merged));
+      this.#mergedTo = this.#top;
+    }
+    return this.#merged;
   }
 
   /** Merges now, so that the trees made from this one do not each do it again. */
   merged(): this {
-    this.#merge();
+    void this.root;
     return this;
   }
 
-  /** Every layer as it was given, the lowest first. */
-  get layers(): RecordNode[] {
-    return layersAbove(this.#top, undefined);
+  /** The lowest first. */
+  get loads(): Load[] {
+    return loadsAbove(this.#top, undefined);
   }
 
   /** This tree with more layers on top. Throws if one of them cannot be merged. */
-  with(layers: readonly RecordNode[]): Tree {
-    let top = this.#top;
-    let canFail = false;
-    for (const layer of layers) {
-      canFail = withinStack(() => checkLayer(layer)) || canFail;
-      top = { layer, below: top };
-    }
-    const tree = new Tree(top, this.#merged, this.#mergedTo);
-    if (canFail) tree.#merge();
-    return tree;
+  with(load: Load): Tree {
+    const canFail = load.layers.filter((layer) => withinStack(() => checkLayer(layer))).length > 0;
+    const tree = new Tree();
+    tree.#top = { load, below: this.#top, room: (this.#top?.room ?? 2 * KEPT_LOADS) - 1 };
+    tree.#merged = this.#merged;
+    tree.#mergedTo = this.#mergedTo;
+    if (tree.#top.room === 0) tree.#shorten();
+    return canFail ? tree.merged() : tree;
   }
 
-  #merge(): void {
-    if (this.#mergedTo === this.#top) return;
-    this.#merged = withinStack(() => mergeLayers(this.#merged, layersAbove(this.#top, this.#mergedTo)));
+  #shorten(): void {
+    const loads = withinStack(() => shorten(this.loads, this.root));
+    this.#top = undefined;
+    for (const load of loads) this.#top = { load, below: this.#top, room: loads.length };
     this.#mergedTo = this.#top;
   }
 }

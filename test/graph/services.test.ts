@@ -101,7 +101,7 @@ describe("services", () => {
     expect(parent.container.isBound("own")).to.equal(false);
   });
 
-  it("loads no dependency but ajv for a JSON file with no service", () => {
+  it("loads no dependency for a JSON file with no service", () => {
     const cwd = project({
       "c.json": { n: 1 },
       "main.cjs": `const packages = () => [...new Set(Object.keys(require.cache).map((f) => /node_modules.([^/]+)/.exec(f)?.[1]).filter(Boolean))].sort();
@@ -112,6 +112,6 @@ describe("services", () => {
         console.log(packages().join());
         console.log(injector.container && packages().includes("inversify"));`,
     });
-    expect(output(node(["main.cjs"], { cwd }))).to.equal("\najv,fast-deep-equal,fast-uri,json-schema-traverse\ntrue\n");
+    expect(output(node(["main.cjs"], { cwd }))).to.equal("\n\ntrue\n");
   });
 });

@@ -2,7 +2,7 @@ import { ConfigError, fail, failOnAny } from "../../issues/config-error.js";
 import { type Issue, makeIssue, type Source } from "../../issues/issue.js";
 import type { Entries } from "../../tree/entries.js";
 import { exceed, type Limits } from "../../tree/limits.js";
-import { makeOrigin, type Mark, type Node, type Origin, type RecordNode, type Side } from "../../tree/node.js";
+import { makeOrigin, type Mark, type Node, type Origin, type Side } from "../../tree/node.js";
 import { formatPath, type Key } from "../../tree/path.js";
 import { lastAtMost } from "./search.js";
 
@@ -20,10 +20,8 @@ export class Document {
   readonly origin: Origin;
   /** The keys down to the value being read. */
   readonly keys: Key[] = [];
-  /** Parses the text again, keeping positions, for a parser that kept none. */
-  reparse: (() => Node | undefined) | undefined;
 
-  #reparsed: Node | undefined;
+  #marker: ((document: Document) => void) | undefined;
   readonly #valueOffsets: number[] = [];
   readonly #keyOffsets: number[] = [];
   readonly #duplicates: Issue[] = [];
@@ -125,14 +123,19 @@ export class Document {
   }
 
   #locate(mark: Mark, side: Side): Source {
-    const number = typeof mark === "number" ? mark : (this.#twinAt(mark).mark as number);
-    return this.position((side === "key" ? this.#keyOffsets : this.#valueOffsets)[number] ?? 0);
+    this.markAll();
+    return this.position((side === "key" ? this.#keyOffsets : this.#valueOffsets)[mark] ?? 0);
   }
 
-  #twinAt({ parent, key }: Exclude<Mark, number>): Node {
-    if (parent === undefined) return (this.#reparsed ??= this.reparse!()!);
-    const around = this.#twinAt(parent as Exclude<Mark, number>);
-    return around.kind === "list" ? around.items[key as number]! : (around as RecordNode).entries.get(key as string)!;
+  /** For a parser that keeps no positions: `marker` goes through the text again when the first is needed. */
+  markLater(marker: (document: Document) => void): void {
+    this.#marker = marker;
+  }
+
+  markAll(): void {
+    const marker = this.#marker;
+    this.#marker = undefined;
+    marker?.(this);
   }
 
   #likelyCause(offset: number): string | undefined {

@@ -18,7 +18,7 @@ import { parseJson } from "./json.js";
 function reassign(node: Node, origin: Origin, mark: Mark): Node {
   const child = (each: Node): Node => reassign(each, origin, mark);
   if (node.kind === "list") return listNode(node.items.map(child), origin, mark);
-  if (node.kind !== "record") return { ...node, origin, mark };
+  if (node.kind !== "record") return scalarNode((node as ScalarNode).value, origin, mark, (node as ScalarNode).text);
   const entries = new Entries<Node>();
   for (const [key, each] of node.entries) entries.set(key, child(each));
   return recordNode(entries, origin, mark);

@@ -1,82 +1,79 @@
-import type { JSONVisitor, ParseErrorCode } from "jsonc-parser";
-import dependencies from "../../dependencies.cjs";
 import { Entries } from "../../tree/entries.js";
 import { exactNumber, listNode, type Node, recordNode, type Scalar, scalarNode } from "../../tree/node.js";
-import { BACKSLASH_HINT, type Document } from "./document.js";
-import { parseQuickly } from "./quick-json.js";
+import type { Document } from "./document.js";
+import { markJson } from "./json-positions.js";
+import { before, STAND_IN, toStrictJson } from "./json-text.js";
 
-const FAULTS: Readonly<Record<string, string>> = {
-  InvalidSymbol: "this is not JSON: text and keys need double quotes",
-  InvalidNumberFormat: "this is not a JSON number",
-  PropertyNameExpected: "expected a key in double quotes",
-  ValueExpected: "expected a value",
-  ColonExpected: "expected a colon",
-  CommaExpected: "expected a comma",
-  CloseBraceExpected: "expected a closing brace",
-  CloseBracketExpected: "expected a closing bracket",
-  EndOfFileExpected: "expected the end of the file",
-  UnexpectedEndOfComment: "this comment is never closed",
-  UnexpectedEndOfString: "this text is not closed on its line",
-  UnexpectedEndOfNumber: "this number is cut short",
-  InvalidUnicode: "this text has a backslash that starts no escape",
-  InvalidEscapeCharacter: "this text has a backslash that starts no escape",
-  InvalidCharacter: "this text holds a tab or another control character, which needs an escape",
-};
+function occurrences(text: string, character: string, counts?: (at: number) => boolean): number {
+  let count = 0;
+  for (let at = text.indexOf(character); at >= 0; at = text.indexOf(character, at + 1)) {
+    if (counts === undefined || counts(at)) count++;
+  }
+  return count;
+}
 
-function parseCarefully(document: Document): Node | undefined {
-  const { visit, printParseErrorCode } = dependencies.jsonc();
-  const { text, origin, keys } = document;
-  const top: Node[] = [];
-  const open: (Node[] | Entries<Node>)[] = [top];
-  let key = "";
-  let keyOffset = 0;
+/** Turns what `JSON.parse` gave into nodes, which are numbered in the order of the text. */
+class Converter {
+  keyCount: number = 0;
+  #marks: number = 0;
+  readonly #none: Entries<Node> = new Entries();
 
-  function add(offset: number, make: (mark: number) => Node, inside?: Node[] | Entries<Node>): void {
-    const parent = open.at(-1)!;
-    const node = make(document.mark(offset, Array.isArray(parent) ? offset : keyOffset));
-    if (Array.isArray(parent)) parent.push(node);
-    else document.put(parent, key, node);
-    if (inside === undefined) return;
-    if (parent !== top) keys.push(Array.isArray(parent) ? parent.length - 1 : key);
-    open.push(inside);
+  constructor(
+    private readonly document: Document,
+    private readonly tokens: readonly string[],
+  ) {}
+
+  convert(value: unknown, depth: number): Node {
+    const { origin, limits } = this.document;
+    const mark = this.#marks++;
+    if (typeof value === "string" && value.charCodeAt(0) === STAND_IN) {
+      const token = this.#token(value);
+      const parsed = JSON.parse(token) as string | number;
+      return typeof parsed === "string"
+        ? scalarNode(parsed, origin, mark)
+        : scalarNode(exactNumber(token), origin, mark, token);
+    }
+    if (typeof value !== "object" || value === null) return scalarNode(value as Scalar, origin, mark);
+    if (depth >= limits.depth) this.document.markAll();
+    const values = Array.isArray(value) ? (value as unknown[]) : Object.values(value);
+    const nodes = values.map((child) => this.convert(child, depth + 1));
+    if (values === value) return listNode(nodes, origin, mark);
+    return recordNode(nodes.length === 0 ? this.#none : new Entries(this.#keysOf(value), nodes), origin, mark);
   }
 
-  function close(): void {
-    open.pop();
-    keys.pop();
+  #token(standIn: string): string {
+    return this.tokens[Number(standIn.slice(1))]!;
   }
 
-  const visitor: JSONVisitor = {
-    onObjectProperty(name: string, offset: number): void {
-      [key, keyOffset] = [name, offset];
-    },
-    onObjectBegin(offset: number): void {
-      const entries = new Entries<Node>();
-      add(offset, (mark) => recordNode(entries, origin, mark), entries);
-    },
-    onArrayBegin(offset: number): void {
-      const items: Node[] = [];
-      add(offset, (mark) => listNode(items, origin, mark), items);
-    },
-    onObjectEnd: close,
-    onArrayEnd: close,
-    onLiteralValue(value: Scalar, offset: number, length: number): void {
-      const written = typeof value === "number" ? text.slice(offset, offset + length) : undefined;
-      const exact = written === undefined ? value : exactNumber(written);
-      add(offset, (mark) => scalarNode(exact, origin, mark, written));
-    },
-    onError(code: ParseErrorCode, offset: number): void {
-      const message = FAULTS[printParseErrorCode(code)] ?? "this is not JSON";
-      document.syntax(offset, message, message.includes("backslash") ? BACKSLASH_HINT : undefined);
-    },
-  };
-  visit(text, visitor, { allowTrailingComma: true, allowEmptyContent: true });
-  document.finish();
-  return top[0];
+  #keysOf(record: object): string[] {
+    const keys = Object.keys(record);
+    if (this.tokens.length === 0 || !keys.some((key) => key.charCodeAt(0) === STAND_IN)) {
+      this.keyCount += keys.length;
+      return keys;
+    }
+    const written = keys.map((key): unknown => (key.charCodeAt(0) === STAND_IN ? JSON.parse(this.#token(key)) : key));
+    this.keyCount += new Set(written.filter((key) => typeof key === "string")).size;
+    return written as string[];
+  }
 }
 
 /** Parses JSON, with comments and trailing commas. Undefined for text that holds no value. */
 export function parseJson(document: Document): Node | undefined {
-  document.reparse = () => parseCarefully(document);
-  return parseQuickly(document) ?? parseCarefully(document);
+  const { text, limits } = document;
+  document.markLater(markJson);
+  // Too many values are refused before they fill the heap.
+  const mostValues = (): number => occurrences(text, ",") + occurrences(text, "[") + occurrences(text, "{") + 1;
+  if (text.length > limits.values && mostValues() > limits.values) document.markAll();
+  const { strict, tokens } = toStrictJson(text);
+  if (!/[^ \t\n\r]/.test(strict)) return undefined;
+  try {
+    const converter = new Converter(document, tokens);
+    const root = converter.convert(JSON.parse(strict), 0);
+    // A key that the data does not account for was given twice.
+    if (converter.keyCount === occurrences(strict, ":", (at) => strict[before(strict, at)] === '"')) return root;
+  } catch (error) {
+    if ((error as Error).name !== "SyntaxError") throw error;
+  }
+  document.markAll();
+  return document.syntax(0, "this is not JSON");
 }

@@ -1,5 +1,4 @@
 import { createRequire } from "node:module";
-import { resolve } from "node:path";
 import { codeOf, ConfigError, fail, messageOf } from "../../issues/config-error.js";
 import { makeIssue, type Source } from "../../issues/issue.js";
 
@@ -45,9 +44,9 @@ export function failToLoad(file: string, error: unknown, scrub: (message: string
 }
 
 /** Runs a module, once for the process as the runtime does, and gives its data. */
-export function readModule(file: string, scrub: (message: string) => string): unknown {
+export function readModule(file: string, path: string, scrub: (message: string) => string): unknown {
   try {
-    return exportOf(createRequire(resolve(file))(resolve(file)));
+    return exportOf(createRequire(path)(path));
   } catch (error) {
     return failToLoad(file, error, scrub);
   }

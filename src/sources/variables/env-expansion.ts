@@ -2,7 +2,7 @@ import dependencies from "../../dependencies.cjs";
 import { fail } from "../../issues/config-error.js";
 import type { IssueDetails } from "../../issues/issue.js";
 import { exceed, type Limits } from "../../tree/limits.js";
-import type { Definition } from "./env-file.js";
+import type { EnvLine } from "./env-file.js";
 
 /** dotenv-expand scans a value again after each reference, which is quadratic. */
 const MOST_REFERENCES: number = 1000;
@@ -16,7 +16,7 @@ const STAND_IN: RegExp = /\ue000(\d+);/g;
  * goes in as a stand-in, and the real text is put back afterwards.
  */
 export function expandDefinition(
-  { name, text, source }: Definition,
+  { name, text, source }: EnvLine,
   lookup: (name: string) => string | undefined,
   limits: Limits,
 ): string {

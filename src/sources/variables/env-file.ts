@@ -1,11 +1,11 @@
 import dependencies from "../../dependencies.cjs";
-import { makeIssue, type Source, type Warn } from "../../issues/issue.js";
-import type { Limits } from "../../tree/limits.js";
-import { readText } from "../decoding.js";
+import { makeIssue, type Source } from "../../issues/issue.js";
+import { withLineFeeds } from "../decoding.js";
+import type { FileReading } from "../disk.js";
 import { BACKSLASH_HINT, Document, isMangledPath } from "../formats/document.js";
 
 /** One assignment in a `.env` file, not yet expanded. */
-export interface Definition {
+export interface EnvLine {
   readonly name: string;
   readonly text: string;
   /** Whether it stood in single quotes. */
@@ -40,10 +40,10 @@ function endOfValue(document: Document, start: number): number {
  * Reads a `.env` file. dotenv gives each value; the lines are split here because it reports no positions, does not say
  * which quotes a value had, and passes over what it cannot read without a word.
  */
-export function readEnvFile(file: string, optional: boolean, limits: Limits, warn: Warn): Definition[] {
-  const text = readText(file, limits, optional) ?? "";
+export function readEnvFile(file: string, optional: boolean, { limits, warn, disk }: FileReading): EnvLine[] {
+  const text = withLineFeeds(disk.text(file, optional) ?? "");
   const document = new Document(text, limits, file);
-  const definitions: Definition[] = [];
+  const definitions: EnvLine[] = [];
   const caution = (offset: number, message: string, hint: string): void =>
     warn(makeIssue("syntax", message, { source: document.position(offset), hint }));
 

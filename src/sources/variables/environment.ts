@@ -5,7 +5,7 @@ import { exceed, type Limits } from "../../tree/limits.js";
 import { type RecordNode, scalarNode, variableOrigin } from "../../tree/node.js";
 import { foldPath, formatPath } from "../../tree/path.js";
 import { expandDefinition } from "./env-expansion.js";
-import type { Definition } from "./env-file.js";
+import type { EnvLine } from "./env-file.js";
 
 export type Env = Readonly<Record<string, string | undefined>>;
 
@@ -16,7 +16,7 @@ function keyFor(name: string): string {
 
 /** A definition, and the one that it replaced, which is what `A=${A}` refers to. */
 interface Entry {
-  readonly definition: Definition;
+  readonly definition: EnvLine;
   readonly earlier: Entry | undefined;
 }
 
@@ -37,14 +37,18 @@ export class Environment implements Variables {
     }
   }
 
-  /** The environment as it is now, with more definitions. */
-  next(env: Env, definitions: readonly Definition[] = []): Environment {
-    if (definitions.length === 0) return new Environment(env, this.limits, this.entries);
+  /** The same `.env` files over the environment as it is now. */
+  next(env: Env): Environment {
+    return new Environment(env, this.limits, this.entries);
+  }
+
+  with(definitions: readonly EnvLine[]): Environment {
     const entries = new Map(this.entries);
     for (const definition of definitions) {
-      entries.set(keyFor(definition.name), { definition, earlier: entries.get(keyFor(definition.name)) });
+      const earlier = definition.text.includes("$") ? entries.get(keyFor(definition.name)) : undefined;
+      entries.set(keyFor(definition.name), { definition, earlier });
     }
-    return new Environment(env, this.limits, entries);
+    return new Environment(Object.fromEntries(this.#real), this.limits, entries);
   }
 
   /** These variables, and where they have none those of `other`. */
@@ -57,12 +61,8 @@ export class Environment implements Variables {
     );
   }
 
-  real(name: string): string | undefined {
-    return this.#real.get(keyFor(name));
-  }
-
   get(name: string): string | undefined {
-    return this.real(name) ?? this.#expand(this.entries.get(keyFor(name)));
+    return this.#real.get(keyFor(name)) ?? this.#expand(this.entries.get(keyFor(name)));
   }
 
   names(): Iterable<string> {

@@ -1,39 +1,51 @@
 import { failOnAny, issuesOf } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
-import { assign } from "./code-data.js";
+import { Budget } from "./budget.js";
+import { isNote } from "./directives.js";
 import { exceed, isLimit, withinStack } from "./limits.js";
 import { joinedChildren, writtenChildren } from "./lookup.js";
-import { childrenOf, type Node, NOTE_KEYS, type ScalarNode } from "./node.js";
+import { childrenOf, type Node, type ScalarNode } from "./node.js";
 import type { Key } from "./path.js";
 import { detailsOf, failCycle, type Place, placeIn } from "./place.js";
+import { assign } from "./plain-objects.js";
 import type { Reader } from "./reader.js";
 
 export interface PlainOptions {
   /** For data such as a JSON Schema: `$ref`, `$defs` and the like are ordinary keys. */
-  readonly verbatim?: boolean;
+  readonly asWritten?: boolean;
   /** For a schema that declares its keys: a later layer wins over an earlier one that spells a key differently. */
   readonly joined?: boolean;
   /** Counts values across several calls, against the limit. */
-  readonly budget?: { values: number };
+  readonly budget?: Budget;
   /** Chooses the value for a scalar, given its filled node and the place where it is used. */
   readonly leaf?: (node: ScalarNode, place: Place) => unknown;
 }
 
+const NO_OPTIONS: PlainOptions = {};
+
 /** A fresh copy of what a place holds, with placeholders filled. Throws with every fault in it. */
-export function plainData(reader: Reader, start: Place, options: PlainOptions = {}): unknown {
-  const { verbatim = false, joined = false, budget = { values: 0 }, leaf } = options;
+export function plainData(reader: Reader, start: Place, options: PlainOptions = NO_OPTIONS): unknown {
+  const isSingle = options === NO_OPTIONS && start.node?.kind === "scalar" && reader.follow(start) === start;
+  return isSingle && !reader.overrideAt(start)
+    ? reader.scalar(start as Place<ScalarNode>).value
+    : copyOf(reader, start, options);
+}
+
+function copyOf(reader: Reader, start: Place, options: PlainOptions): unknown {
+  const { asWritten = false, joined = false, budget = new Budget(reader.limits), leaf } = options;
   const issues: Issue[] = [];
   const parents: Place[] = [];
 
   function copy(given: Place): unknown {
-    if (++budget.values > reader.limits.values) exceed(reader.limits, "values", detailsOf(start));
-    const place = reader.follow(given, !verbatim);
+    budget.addValue(start);
+    const place = reader.follow(given, !asWritten);
     const { node } = place;
     const override = reader.overrideAt(place);
     if (override !== undefined) return override.value;
     if (node?.kind === "opaque") return node.value;
     if (node?.kind === "scalar") {
       const filled = reader.scalar(place as Place<ScalarNode>);
+      if (filled !== node) budget.addText(start, filled.value);
       return leaf === undefined ? filled.value : leaf(filled, place);
     }
     if (node === undefined) return undefined;
@@ -43,7 +55,7 @@ export function plainData(reader: Reader, start: Place, options: PlainOptions = 
     const result = node.kind === "list" ? [] : {};
     parents.push(place);
     for (const child of joined ? joinedChildren(place) : writtenChildren(place)) {
-      if (!verbatim && NOTE_KEYS.has(child.key as string)) continue;
+      if (!asWritten && isNote(child.key, child.node)) continue;
       try {
         assign(result, child.key, copy(child));
       } catch (error) {

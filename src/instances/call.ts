@@ -1,0 +1,61 @@
+import { isStep, type Plan } from "../plan/steps.js";
+import { Build } from "./build.js";
+import { issuesOfFailures } from "./closing.js";
+import type { Job, Workshop } from "./job.js";
+import type { Lifecycle } from "./lifecycle.js";
+import { joinErrors, Pending } from "./pending.js";
+import { Needs } from "./resource.js";
+
+/** Runs a build as one call: all of it is built and started, or else what only it was using is closed. */
+export function runBuild(workshop: Workshop, plan: Plan, job: Job): unknown {
+  if (!isStep(plan)) return plan;
+  const { lifecycle } = workshop;
+  const build = new Build(workshop, job, plan);
+  const needs = new Needs();
+  // A scope that is opening is in use already, as a whole.
+  if (job.scope === undefined || job.handle !== undefined) lifecycle.begin(build.use);
+  let outcome: unknown;
+  try {
+    outcome = build.root(needs);
+  } catch (error) {
+    if (job.patience !== "always") throw failNow(lifecycle, build, error);
+    outcome = new Pending(Promise.reject(error as Error));
+  }
+  if (outcome instanceof Pending) return finishLater(lifecycle, build, job, needs, outcome);
+  lifecycle.commit(build.use, needs, job.handle);
+  return outcome;
+}
+
+function finishLater(lifecycle: Lifecycle, { use }: Build, job: Job, needs: Needs, outcome: Pending): unknown {
+  const canWait = job.patience !== "never";
+  job.scope?.waitsFor(use);
+  const box = outcome.box.then(
+    (value) => {
+      lifecycle.commit(use, needs, job.handle);
+      return value;
+    },
+    async (error: unknown) => {
+      const failures = await lifecycle.rollBack(use, job.supervisor?.timeout);
+      if (!canWait) lifecycle.warnOf(failures);
+      throw joinErrors([error], issuesOfFailures(failures));
+    },
+  );
+  if (canWait) return new Pending(box);
+  if (outcome.promise === undefined) return box.then(([value]) => value);
+  box.catch(() => {});
+  return outcome.promise;
+}
+
+/** Ends a call that cannot wait. What it has to wait for goes on behind it. */
+function failNow(lifecycle: Lifecycle, { use, abandoned, job }: Build, error: unknown): unknown {
+  if (abandoned !== undefined) {
+    const rollBack = (): void => lifecycle.warnOf(lifecycle.rollBack(use));
+    job.scope?.waitsFor(use);
+    void abandoned.box.then(rollBack, rollBack);
+    return error;
+  }
+  const failures = lifecycle.rollBack(use);
+  if (Array.isArray(failures)) return joinErrors([error], issuesOfFailures(failures));
+  lifecycle.warnOf(failures);
+  return error;
+}

@@ -1,0 +1,112 @@
+import { ConfigError, messageOf } from "../issues/config-error.js";
+import type { Issue } from "../issues/issue.js";
+import { isInTime } from "../issues/promises.js";
+import { issueAt, type Place } from "../tree/place.js";
+import { Moment } from "./pending.js";
+import type { Resource, Use } from "./resource.js";
+
+export interface Failure {
+  readonly issue: Issue;
+  readonly cause?: unknown;
+}
+
+/** Work that yields each promise that it has to wait for, and is told whether that settled in time. */
+export type Steps = Generator<PromiseLike<unknown>, void, boolean>;
+
+/** The calls and scopes in progress. */
+export interface Uses {
+  readonly uses: ReadonlySet<Use>;
+  end(use: Use): void;
+}
+
+export function newestFirst(resources: Iterable<Resource>): Resource[] {
+  return [...resources].sort((a, b) => b.order - a.order);
+}
+
+export function issuesOfFailures(failures: readonly Failure[]): Issue[] {
+  return failures.map(({ issue }) => issue);
+}
+
+export function failOnFailures(failures: readonly Failure[]): void {
+  if (failures.length === 0) return;
+  const causes = failures.filter((failure) => "cause" in failure).map(({ cause }) => cause);
+  const cause = causes.length === 1 ? causes[0] : new AggregateError(causes);
+  throw new ConfigError(issuesOfFailures(failures), causes.length === 0 ? undefined : { cause });
+}
+
+/**
+ * One run of closers: dependents first, one at a time, going on past failures. Several runs can overlap. They wait for
+ * each other only where one's resource needs the other's, or a closer that waits for a failing call would never end.
+ */
+export class Closing {
+  readonly failures: Failure[] = [];
+
+  /** After `timeout`, it gives up on a closer, a call or a scope. */
+  constructor(
+    private readonly activity: Uses,
+    private readonly timeout?: number,
+  ) {}
+
+  /** This is synchronous for as long as the closers are. */
+  run(steps: Steps): Failure[] | Promise<Failure[]> {
+    const first = steps.next(true);
+    return first.done ? this.failures : this.#finish(steps, first.value);
+  }
+
+  async #finish(steps: Steps, first: PromiseLike<unknown>): Promise<Failure[]> {
+    let wait: PromiseLike<unknown> | void = first;
+    while (wait !== undefined) wait = steps.next(await isInTime(wait, this.timeout)).value;
+    return this.failures;
+  }
+
+  *closeAll(resources: Iterable<Resource>): Steps {
+    for (const resource of newestFirst(resources)) yield* this.#close(resource);
+  }
+
+  *waitFor(uses: readonly Use[]): Steps {
+    if (uses.length === 0) return;
+    const moments = uses.map((use) => (use.ended ??= new Moment()));
+    if (yield Promise.all(moments.map(({ promise }) => promise))) return;
+    for (const [at, use] of uses.entries()) {
+      if (use.ended !== moments[at]) continue;
+      this.#giveUp(use.place, use.kind === "scope" ? "a scope was still open" : "a call was still building");
+      this.activity.end(use);
+    }
+  }
+
+  /** A resource stays in use until nothing is left that needs it, and more can come while this waits. */
+  *#close(resource: Resource): Steps {
+    while (resource.state === "open" || resource.state === "doomed") {
+      if (resource.users?.size) yield* this.closeAll(resource.users);
+      else if (resource.holds > 0)
+        yield* this.waitFor([...this.activity.uses].filter((use) => use.held?.includes(resource)));
+      else return yield* this.#runCloser(resource);
+    }
+    if (resource.state !== "closing" || (yield resource.whenClosed())) return;
+    this.#giveUp(resource.call.place, "it was still closing");
+    resource.end();
+  }
+
+  *#runCloser(resource: Resource): Steps {
+    const note = (cause: unknown): void => {
+      const message = `closing failed: ${resource.scrub(messageOf(cause))}`;
+      this.failures.push({ issue: issueAt(resource.call.place, "dispose-failed", message), cause });
+    };
+    resource.state = "closing";
+    try {
+      const result = resource.close?.();
+      if ("then" in Object(result) && !(yield Promise.resolve(result).catch(note))) {
+        this.#giveUp(resource.call.place, "it was still closing");
+      }
+    } catch (error) {
+      note(error);
+    }
+    resource.end();
+  }
+
+  #giveUp(place: Place, what: string): void {
+    this.failures.push({
+      issue: issueAt(place, "dispose-failed", `${what} after ${this.timeout} ms, and was given up on`),
+    });
+  }
+}

@@ -1,0 +1,22 @@
+import { isSameData } from "../tree/plain-objects.js";
+import { Assembly, Call, Fresh, isStep, Service, type Step } from "./steps.js";
+
+/** Whether two steps are of one kind and do the same with their parts. */
+function isSameStep(a: Step, b: Step): boolean {
+  if (a.constructor !== b.constructor || a.parts.length !== b.parts.length) return false;
+  if (a instanceof Call) return a.factory === (b as Call).factory && a.shared === (b as Call).shared;
+  if (a instanceof Assembly) return isSameData(a.keys, (b as Assembly).keys);
+  if (a instanceof Fresh) return a.maker === (b as Fresh).maker && isSameData(a.input, (b as Fresh).input);
+  return !(a instanceof Service) || a.id === (b as Service).id;
+}
+
+/** Whether two steps would build the same, given a test for the steps among their parts. */
+export function buildsTheSame(a: Step, b: Step, isSamePart: (a: Step, b: Step) => boolean): boolean {
+  return (
+    isSameStep(a, b) &&
+    a.parts.every((part, at) => {
+      const other = b.parts[at];
+      return isStep(part) && isStep(other) ? isSamePart(part, other) : Object.is(part, other);
+    })
+  );
+}

@@ -1,0 +1,64 @@
+import type { Load } from "../tree/history.js";
+import { type Node, type RecordNode, reserveOrder } from "../tree/node.js";
+import { filesFor } from "./directory.js";
+import type { Disk, FileReading } from "./disk.js";
+import { type FileOptions, LayerReader } from "./file.js";
+import { readEnvFile } from "./variables/env-file.js";
+import { type Environment, layerFromVariables } from "./variables/environment.js";
+
+export interface Reading extends FileReading {
+  /** The variables so far. A `.env` file adds to them. */
+  variables: Environment;
+}
+
+/** Files or variables that a loader reads, and that can be read again in the same place among the layers. */
+export class LayerSource {
+  readonly #inOrder: <T>(read: () => T) => T = reserveOrder();
+
+  /** `name` is equal for two sources that read the same thing. */
+  constructor(
+    private readonly name: string,
+    private readonly layers: (reading: Reading) => RecordNode[],
+  ) {}
+
+  read(reading: Reading): SourceLoad {
+    return { name: this.name, layers: this.#inOrder(() => this.layers(reading)), source: this, disk: reading.disk };
+  }
+}
+
+export interface SourceLoad extends Load {
+  readonly source: LayerSource;
+  readonly disk: Disk;
+}
+
+export function isSourceLoad(load: Load): load is SourceLoad {
+  return "source" in load;
+}
+
+export function fileSource(file: string, { optional, format }: FileOptions = {}): LayerSource {
+  return new LayerSource(`file ${file}`, (reading) => new LayerReader(reading).file(file, { optional, format }));
+}
+
+export function folderSource(folder: string, environment: string | undefined): LayerSource {
+  return new LayerSource(`folder ${folder} ${environment}`, (reading) =>
+    filesFor(folder, environment, reading).flatMap((file) => new LayerReader(reading).file(file)),
+  );
+}
+
+/** Data from code that `$extends` files. */
+export function extendingSource(node: Node): LayerSource {
+  return new LayerSource(`code ${node.origin.order}`, (reading) => new LayerReader(reading).content(node));
+}
+
+export function envFileSource(file: string, optional: boolean): LayerSource {
+  return new LayerSource(`.env ${file}`, (reading) => {
+    reading.variables = reading.variables.with(readEnvFile(file, optional, reading));
+    return [];
+  });
+}
+
+export function variableSource(prefix: string): LayerSource {
+  return new LayerSource(`variables ${prefix}`, ({ variables, limits }) => [
+    layerFromVariables(prefix, variables, limits),
+  ]);
+}

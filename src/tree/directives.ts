@@ -1,0 +1,86 @@
+import { type Node, type RecordNode, stringIn } from "./node.js";
+import type { Key } from "./path.js";
+import { failAt, type Place } from "./place.js";
+
+const INSTRUCTIONS: number = 1;
+const REFERENCES: number = 2;
+
+const CONTENTS: ReadonlyMap<string, number> = new Map([
+  ...["$replace", "$unset", "$append", "$extends", "$section"].map((key): [string, number] => [key, INSTRUCTIONS]),
+  ["$ref", REFERENCES],
+]);
+
+export function isDirective(key: Key, value: Node | undefined): boolean {
+  return CONTENTS.has(key as string) && value?.origin.verbatim === false;
+}
+
+/** Whether a key describes its file or holds targets for references. Such a key is never an argument. */
+export function isNote(key: Key, value: Node | undefined): boolean {
+  return (key === "$schema" || key === "$comment" || key === "$defs") && value?.origin.verbatim !== true;
+}
+
+/** Whether a file would take a key for a directive or a note. */
+export function isReserved(key: Key): boolean {
+  return CONTENTS.has(key as string) || isNote(key, undefined);
+}
+
+export function refuseVerbatimKey(place: Place): never {
+  return failAt(place, "invalid", "this key is data only under verbatim(), and would be read back as a directive");
+}
+
+/** The value of one of a record's directives. */
+export function directiveIn(node: Node | undefined, key: string): Node | undefined {
+  const value = node?.kind === "record" ? node.entries.get(key) : undefined;
+  return value?.origin.verbatim === false ? value : undefined;
+}
+
+/** What lies in or below a node. It is worked out once, so that later walks pass by the parts that hold nothing. */
+function contentsOf(node: Node): number {
+  if (node.kind !== "record" && node.kind !== "list") return 0;
+  if (node.contents !== undefined) return node.contents;
+  let contents = 0;
+  if (node.kind === "list") {
+    for (const item of node.items) contents |= contentsOf(item);
+  } else {
+    const { entries } = node;
+    if (node.step !== undefined) contents = INSTRUCTIONS;
+    for (let at = 0; at < entries.size; at++) {
+      const key = entries.keyAt(at);
+      const value = entries.valueAt(at);
+      if (key.startsWith("$") && isDirective(key, value)) contents |= CONTENTS.get(key)!;
+      if (value.kind !== "scalar") contents |= contentsOf(value);
+    }
+  }
+  return (node.contents = contents);
+}
+
+/** Whether a node laid over nothing needs any work. Most do not, and are then shared with their layer. */
+export function hasInstructions(node: Node): boolean {
+  return (contentsOf(node) & INSTRUCTIONS) !== 0;
+}
+
+/** False if there is surely no `$ref` in or below a node. */
+export function mayHoldReferences(node: Node): boolean {
+  return (contentsOf(node) & REFERENCES) !== 0;
+}
+
+/** Spares a merged record its own walk: it has no instructions left, and no references but those of its parts. */
+export function inheritContents(merged: RecordNode, base: Node | undefined, over: Node): void {
+  merged.contents = (contentsOf(over) | (base === undefined ? 0 : contentsOf(base))) & REFERENCES;
+}
+
+/** Whether a node is a `$ref`. Text from a variable is data, whatever keys it holds. */
+export function isReference(node: Node | undefined): boolean {
+  return (
+    node?.kind === "record" &&
+    mayHoldReferences(node) &&
+    directiveIn(node, "$ref") !== undefined &&
+    node.origin.hiddenAs === undefined
+  );
+}
+
+/** The path in a `$ref` that has no other key and no placeholder. */
+export function plainTargetOf({ entries }: RecordNode): string | undefined {
+  const link = entries.valueAt(0);
+  return entries.size === 1 && link.kind === "scalar" && !link.open ? stringIn(link) : undefined;
+}

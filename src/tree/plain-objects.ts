@@ -1,0 +1,37 @@
+import type { Key } from "./path.js";
+
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== "object" || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  // The last test admits objects from another realm, such as a test runner's sandbox.
+  return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+/** Assigns an own property, even for the key `__proto__`. */
+export function assign(target: object, key: Key, value: unknown): void {
+  if (key !== "__proto__") (target as Record<Key, unknown>)[key] = value;
+  else Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
+}
+
+/** An object with a symbol key, such as a computed value, is more than its data. */
+function isData(value: unknown): value is Record<string, unknown> {
+  return isPlainObject(value) && Object.getOwnPropertySymbols(value).length === 0;
+}
+
+/** A copy of the arrays and plain objects in a value. Functions and instances stay as they are. */
+export function copyData<T>(value: T): T {
+  if (Array.isArray(value)) return value.map(copyData) as T;
+  if (!isData(value)) return value;
+  const copy = {};
+  for (const key of Object.keys(value)) assign(copy, key, copyData(value[key]));
+  return copy as T;
+}
+
+/** Whether one value could be a copy of the other, down to the order of their keys. */
+export function isSameData(a: unknown, b: unknown): boolean {
+  if (Object.is(a, b)) return true;
+  if (Array.isArray(a) && Array.isArray(b)) {
+    return a.length === b.length && a.every((item, at) => isSameData(item, b[at]));
+  }
+  return isData(a) && isData(b) && isSameData(Object.entries(a), Object.entries(b));
+}
