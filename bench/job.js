@@ -1,4 +1,4 @@
-// The job that every contender does: the classes to build, and the file to build them from.
+// What every contender builds. It imports nothing, so that a cold start finds nothing loaded.
 export class MemoryStore {
   constructor({ size }) {
     this.size = size;
@@ -12,41 +12,84 @@ export class DiskStore {
   }
 }
 
+export class Logger {
+  constructor({ level, pretty }) {
+    this.level = level;
+    this.pretty = pretty;
+  }
+}
+
 export class Service {
-  constructor({ name, host, port, weight, enabled, store }) {
+  constructor({ name, host, port, weight, enabled, store, logger }) {
     this.name = name;
     this.host = host;
     this.port = port;
     this.weight = weight;
     this.enabled = enabled;
     this.store = store;
+    this.logger = logger;
   }
 }
 
-export const variables = {};
-for (let n = 0; n < 10; n++) {
-  Object.assign(variables, { [`BENCH_HOST_${n}`]: `db${n}.internal`, [`BENCH_PORT_${n}`]: `543${n}` });
+/** Equal for equal graphs: their classes, their values, and how many loggers they hold. */
+export function describeGraph(graph) {
+  const loggers = new Set(Object.values(graph).map((service) => service.logger));
+  const classesOf = (service) => [service, service.store, service.logger].map((part) => part?.constructor.name);
+  return JSON.stringify([loggers.size, Object.values(graph).map(classesOf), graph]);
 }
 
-/** Each service has 7 or 8 values, its store's included, and 2 of them are placeholders. */
-export function configFor(count) {
-  const services = Array.from({ length: count }, (_, n) => ({
-    name: `service-${n}`,
-    host: `\${BENCH_HOST_${n % 10}}`,
-    port: `\${BENCH_PORT_${n % 10}}`,
-    weight: (n % 100) / 4,
-    enabled: n % 3 > 0,
-    store: n % 2 ? { type: "memory", size: n } : { type: "disk", directory: `/data/${n}`, sync: true },
-  }));
-  return { services };
+export const CONTENDERS = ["config-injector", "hand-wired", "zod-awilix", "zod", "valibot", "floor"];
+
+/** Imports what one contender needs for one job and no more, and gives its `build(files)`. */
+export async function loadContender(name, job) {
+  const [contender, reader] = await Promise.all([
+    import(`./contenders/${name}.js`),
+    name === "config-injector" ? undefined : import(`./readers/${job}.js`),
+  ]);
+  return contender[job === "plain" ? "plain" : "layered"](reader?.read);
 }
 
-/** Equal for equal graphs, classes included. */
-export function describeGraph(services) {
-  return JSON.stringify(services.map((service) => [service.constructor.name, service.store.constructor.name, service]));
+// What follows is the work that the peers do by hand. It is loaded before their clock starts.
+
+/** Merges in place, as nothing else holds the parsed data. */
+function merge(base, overlay) {
+  for (const key in overlay) {
+    const [below, above] = [base[key], overlay[key]];
+    base[key] = isRecord(below) && isRecord(above) ? merge(below, above) : above;
+  }
+  return base;
 }
 
-/** Placeholders for the contenders that have none of their own. Like the library, it reads `process.env` once a load. */
+const isRecord = (value) => typeof value === "object" && value !== null && !Array.isArray(value);
+
+export const readMerged = (files, read) => files.map(read).reduce(merge);
+
+/** Like the library, it reads `process.env` once a load. */
 export function expanderFor(env) {
   return (text) => (text.includes("${") ? text.replace(/\$\{(\w+)\}/g, (_, name) => env[name]) : text);
+}
+
+/** Expands in place, which is several times quicker than a reviver. */
+export function readExpanded(files, read) {
+  const expand = expanderFor({ ...process.env });
+  const visit = (data) => {
+    for (const key in data) {
+      if (typeof data[key] === "string") data[key] = expand(data[key]);
+      else if (typeof data[key] === "object") visit(data[key]);
+    }
+    return data;
+  };
+  return visit(readMerged(files, read));
+}
+
+/** Puts in each service the instance that its `$ref` names. */
+export function share(services, instances) {
+  for (const name in services) services[name].logger = instances[services[name].logger.$ref];
+  return services;
+}
+
+export function mapValues(record, make) {
+  const made = {};
+  for (const key in record) made[key] = make(record[key]);
+  return made;
 }

@@ -1,8 +1,7 @@
-import { readFileSync } from "node:fs";
 import { Ajv } from "ajv";
 import { expand } from "dotenv-expand";
 import { Container } from "inversify";
-import { DiskStore, MemoryStore, Service } from "../job.js";
+import { DiskStore, Logger, mapValues, MemoryStore, readMerged, Service } from "../job.js";
 
 const record = (properties) => ({
   type: "object",
@@ -18,16 +17,15 @@ const store = {
     record({ type: { const: "disk" }, directory: { type: "string" }, sync: { type: "boolean" } }),
   ],
 };
-const service = record({
+const service = {
   name: { type: "string", minLength: 1 },
   host: { type: "string" },
   port: { type: "integer", minimum: 1, maximum: 65535 },
   weight: { type: "number" },
   enabled: { type: "boolean" },
   store,
-});
+};
 const ajv = new Ajv({ coerceTypes: true, discriminator: true, allErrors: true, meta: false, validateSchema: false });
-const validate = ajv.compile(record({ services: { type: "array", items: service } }));
 const stores = { memory: MemoryStore, disk: DiskStore };
 
 function expandAll(data, env) {
@@ -43,14 +41,49 @@ function expandAll(data, env) {
   return data;
 }
 
-export function build(file) {
-  const data = expandAll(JSON.parse(readFileSync(file, "utf8")), { ...process.env });
-  if (!validate(data)) throw new Error(ajv.errorsText(validate.errors));
+function readerFor(properties, read) {
+  const validate = ajv.compile(record(properties));
+  return (files) => {
+    const data = expandAll(readMerged(files, read), { ...process.env });
+    if (!validate(data)) throw new Error(ajv.errorsText(validate.errors));
+    return data;
+  };
+}
+
+function containerFor(services) {
   const container = new Container();
-  for (const args of data.services) {
+  for (const args of services) {
     const storeName = `${args.name}.store`;
+    const needs = args.logger ? [storeName, args.logger.$ref] : [storeName];
     container.bind(storeName).toDynamicValue(() => new stores[args.store.type](args.store));
-    container.bind(args.name).toResolvedValue((built) => new Service({ ...args, store: built }), [storeName]);
+    container.bind(args.name).toResolvedValue((store, logger) => new Service({ ...args, store, logger }), needs);
   }
-  return data.services.map(({ name }) => container.get(name));
+  return container;
+}
+
+export function plain(read) {
+  const readValid = readerFor({ services: { type: "array", items: record(service) } }, read);
+  return (files) => {
+    const { services } = readValid(files);
+    const container = containerFor(services);
+    return services.map(({ name }) => container.get(name));
+  };
+}
+
+export function layered(read) {
+  const logged = record({ ...service, logger: record({ $ref: { type: "string" } }) });
+  const properties = {
+    logger: record({ level: { type: "string" }, pretty: { type: "boolean" } }),
+    services: { type: "object", additionalProperties: logged },
+  };
+  const readValid = readerFor(properties, read);
+  return (files) => {
+    const { logger, services } = readValid(files);
+    const container = containerFor(Object.values(services));
+    container
+      .bind("logger")
+      .toDynamicValue(() => new Logger(logger))
+      .inSingletonScope();
+    return mapValues(services, ({ name }) => container.get(name));
+  };
 }

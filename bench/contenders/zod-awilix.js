@@ -1,24 +1,40 @@
 import { asFunction, createContainer } from "awilix";
 import { z } from "zod";
-import { DiskStore, MemoryStore, Service } from "../job.js";
-import { disk, memory, readExpanded, serviceWith } from "./zod-schema.js";
+import { DiskStore, Logger, mapValues, MemoryStore, readExpanded, Service } from "../job.js";
+import { disk, loggerSchema, memory, serviceWith } from "./zod-schema.js";
 
-const schema = z.object({ services: z.array(serviceWith(z.discriminatedUnion("type", [memory, disk]))) });
+const store = z.discriminatedUnion("type", [memory, disk]);
 const stores = { memory: MemoryStore, disk: DiskStore };
 
-export function build(file) {
-  const { services } = schema.parse(readExpanded(file));
+function containerFor(services) {
   const container = createContainer();
   for (const args of services) {
     const storeName = `${args.name}.store`;
-    container.register(
-      storeName,
-      asFunction(() => new stores[args.store.type](args.store)),
-    );
-    container.register(
-      args.name,
-      asFunction((cradle) => new Service({ ...args, store: cradle[storeName] })),
-    );
+    const makeStore = () => new stores[args.store.type](args.store);
+    const makeService = (cradle) =>
+      new Service({ ...args, store: cradle[storeName], logger: args.logger && cradle[args.logger.$ref] });
+    container.register(storeName, asFunction(makeStore));
+    container.register(args.name, asFunction(makeService));
   }
-  return services.map(({ name }) => container.resolve(name));
+  return container;
+}
+
+export function plain(read) {
+  const schema = z.object({ services: z.array(serviceWith({ store })) });
+  return (files) => {
+    const { services } = schema.parse(readExpanded(files, read));
+    const container = containerFor(services);
+    return services.map(({ name }) => container.resolve(name));
+  };
+}
+
+export function layered(read) {
+  const service = serviceWith({ store, logger: z.strictObject({ $ref: z.string() }) });
+  const schema = z.object({ logger: loggerSchema(), services: z.record(z.string(), service) });
+  return (files) => {
+    const { logger, services } = schema.parse(readExpanded(files, read));
+    const container = containerFor(Object.values(services));
+    container.register("logger", asFunction(() => new Logger(logger)).singleton());
+    return mapValues(services, ({ name }) => container.resolve(name));
+  };
 }

@@ -1,0 +1,3 @@
+import { readFileSync } from "node:fs";
+
+export const read = (file) => JSON.parse(readFileSync(file, "utf8"));
