@@ -4,7 +4,11 @@ import type { Entries } from "../../tree/entries.js";
 import { exceed, type Limits } from "../../tree/limits.js";
 import { makeOrigin, type Mark, type Node, type Origin, type Side } from "../../tree/node.js";
 import { formatPath, type Key } from "../../tree/path.js";
+import { BYTES, exceedHeap, fitsHeap } from "./heap.js";
 import { lastAtMost } from "./search.js";
+
+/** A file can hold millions of repeated keys, and an issue takes more room than a value. */
+const MOST_DUPLICATES: number = 1000;
 
 const CURLY_HINT: string = "Curly quotes, as a word processor types them, are not quotes: use straight ones.";
 export const BACKSLASH_HINT: string = "In a Windows path, double each backslash or write forward slashes.";
@@ -25,8 +29,9 @@ export class Document {
   readonly #valueOffsets: number[] = [];
   readonly #keyOffsets: number[] = [];
   readonly #duplicates: Issue[] = [];
-  #lineStarts: number[] | undefined;
+  #lineStarts: Uint32Array | undefined;
   #values: number = 0;
+  #bytes: number = 0;
 
   constructor(
     readonly text: string,
@@ -43,6 +48,7 @@ export class Document {
   /** Registers a value and gives its mark. */
   mark(offset: number, keyOffset: number = offset): number {
     this.count(1, 0, offset);
+    this.reserve(BYTES.value, offset);
     this.#keyOffsets.push(keyOffset);
     return this.#valueOffsets.push(offset) - 1;
   }
@@ -52,6 +58,12 @@ export class Document {
     this.#values += values;
     if (this.#values > this.limits.values) this.exceed("values", offset);
     if (this.keys.length + height > this.limits.depth) this.exceed("depth", offset);
+  }
+
+  /** Counts memory that the parsed text will hold. `mark` and `put` count their own. */
+  reserve(bytes: number, offset: number): void {
+    this.#bytes += bytes;
+    if (!fitsHeap(this.#bytes)) exceedHeap(this.position(offset));
   }
 
   get values(): number {
@@ -69,6 +81,8 @@ export class Document {
   /** Adds an entry, noting a key that is there already. */
   put(entries: Entries<Node>, key: string, node: Node): void {
     const first = entries.get(key);
+    // The next value's mark checks the sum.
+    this.#bytes += BYTES.key;
     if (first === undefined) entries.set(key, node);
     else this.duplicate([...this.keys, key], first, this.#keyOffsets[node.mark as number]!);
   }
@@ -78,6 +92,7 @@ export class Document {
     const where = at === undefined ? "" : `, first at line ${at.line}, column ${at.column}`;
     const details: { path: string; source: Source } = { path: formatPath(keys), source: this.position(offset) };
     this.#duplicates.push(makeIssue("duplicate-key", `this key is given twice${where}`, details));
+    if (this.#duplicates.length >= MOST_DUPLICATES) this.finish();
   }
 
   finish(): void {
@@ -96,6 +111,7 @@ export class Document {
   /** Refuses unquoted text that its writer most likely meant to quote. */
   refuseCurlyQuotes(text: string, offset: number): void {
     if (
+      text.charCodeAt(0) < 0x2018 ||
       !/^[\u201c\u201d\u201e\u2018\u2019]/.test(text) ||
       !/[\u201c\u201d\u2018\u2019]$/.test(text) ||
       /[\u201c\u201d]/.test(text.slice(1, -1))
@@ -116,9 +132,13 @@ export class Document {
     };
   }
 
-  #findLines(): number[] {
-    const starts = [0];
-    for (let at = this.text.indexOf("\n"); at >= 0; at = this.text.indexOf("\n", at + 1)) starts.push(at + 1);
+  /** A typed array lies outside the heap, which a text of nothing but line ends would fill. */
+  #findLines(): Uint32Array {
+    const { text } = this;
+    let lines = 1;
+    for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) lines++;
+    const starts = new Uint32Array(lines);
+    for (let line = 1; line < lines; line++) starts[line] = text.indexOf("\n", starts[line - 1]) + 1;
     return starts;
   }
 

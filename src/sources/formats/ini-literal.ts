@@ -1,6 +1,7 @@
 import { Entries } from "../../tree/entries.js";
 import { exactNumber, listNode, type Node, recordNode, scalarNode, type ScalarNode, textOf } from "../../tree/node.js";
 import { BACKSLASH_HINT, type Document } from "./document.js";
+import { BYTES } from "./heap.js";
 
 const WORDS: ReadonlyMap<string, boolean | null> = new Map([
   ["True", true],
@@ -63,22 +64,23 @@ export class LiteralReader {
   #quoted(quote: string): string | undefined {
     const { text } = this.document;
     let value = "";
-    for (let at = this.at + 1; at < text.length && text[at] !== "\n"; at++) {
+    let from = this.at + 1;
+    for (let at = from; at < text.length && text[at] !== "\n"; at++) {
       if (text[at] === quote) {
         this.at = at + 1;
-        return value;
+        return value + text.slice(from, at);
       }
-      const escape = text[at] === "\\" ? ESCAPES[text[at + 1] ?? ""] : undefined;
-      if (escape !== undefined) {
-        value += escape;
-        at++;
-      } else if (text[at] === "\\" && /^u[\da-fA-F]{4}/.test(text.slice(at + 1, at + 6))) {
-        value += String.fromCharCode(Number.parseInt(text.slice(at + 2, at + 6), 16));
-        at += 5;
-      } else {
-        if (text[at] === "\\") this.#badEscape ??= at;
-        value += text[at];
+      if (text[at] !== "\\") continue;
+      const code = /^u([\da-fA-F]{4})/.exec(text.slice(at + 1, at + 6))?.[1];
+      const escape = code === undefined ? ESCAPES[text[at + 1] ?? ""] : String.fromCharCode(Number.parseInt(code, 16));
+      if (escape === undefined) {
+        this.#badEscape ??= at;
+        continue;
       }
+      this.document.reserve(BYTES.piece, at);
+      value += text.slice(from, at) + escape;
+      at += code === undefined ? 1 : 5;
+      from = at + 1;
     }
     return undefined;
   }
@@ -99,6 +101,7 @@ export class LiteralReader {
     const items: Node[] = [];
     const entries = new Entries<Node>();
     let commas = 0;
+    document.reserve(BYTES.collection, this.at);
     this.at++;
     while (this.#peek() !== closer) {
       const start = this.at;

@@ -1,7 +1,8 @@
 import { Entries } from "../../tree/entries.js";
-import { type Node, recordNode, type RecordNode } from "../../tree/node.js";
+import { type Node, recordNode, type RecordNode, scalarNode } from "../../tree/node.js";
 import { formatPath, readPath } from "../../tree/path.js";
 import type { Document } from "./document.js";
+import { BYTES } from "./heap.js";
 import { bareScalar, LiteralReader } from "./ini-literal.js";
 import { openTable } from "./tables.js";
 
@@ -22,6 +23,7 @@ function withoutComment(text: string): string {
 class IniParser {
   readonly #top: Entries<Node> = new Entries();
   #table: Entries<Node> = this.#top;
+  /** Each header so far, with a node that stands where it does. */
   readonly #headers: Map<string, Node> = new Map();
   /** The start of the next line. */
   #at: number = 0;
@@ -63,9 +65,10 @@ class IniParser {
       return document.syntax(offset, "expected a header like [a.b]");
     }
     document.keys.length = 0;
+    document.count(0, keys.length, offset);
     const first = this.#headers.get(formatPath(keys));
     if (first !== undefined) document.duplicate(keys, first, offset);
-    else this.#headers.set(formatPath(keys), recordNode(new Entries(), document.origin, document.mark(offset)));
+    else this.#headers.set(formatPath(keys), scalarNode(null, document.origin, document.mark(offset)));
     this.#table = openTable(document, this.#top, keys, offset);
     document.keys.push(...keys);
   }
@@ -113,7 +116,9 @@ class IniParser {
       const content = line.trimStart();
       if (!isBlank(content) && (line.length - content.length <= indent || STARTS_ENTRY.test(content))) break;
       this.#takeLine(this.#at);
-      if (!isBlank(content)) lines.push(withoutComment(content));
+      if (isBlank(content)) continue;
+      document.reserve(BYTES.piece, start);
+      lines.push(withoutComment(content));
     }
     return bareScalar(document, lines.join("\n").trimStart(), document.mark(start, keyOffset));
   }
