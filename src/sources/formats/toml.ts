@@ -1,117 +1,159 @@
-import type { AST } from "toml-eslint-parser";
-import dependencies from "../../dependencies.cjs";
+// TOML has a parser of our own because no library serves. Those that `require` can load (smol-toml, toml, js-toml)
+// return plain data, without positions or numbers as written. Those that keep both are ES modules only, which Jest
+// cannot load, and build a whole syntax tree before any limit can be checked.
 import { Entries } from "../../tree/entries.js";
-import { childOf } from "../../tree/lookup.js";
-import { exactNumber, listNode, type Node, recordNode, type RecordNode, scalarNode } from "../../tree/node.js";
-import type { Key } from "../../tree/path.js";
-import { type Place, rootPlace } from "../../tree/place.js";
-import { BACKSLASH_HINT, type Document } from "./document.js";
-import { openTable } from "./tables.js";
+import { listNode, type ListNode, type Node, recordNode, type RecordNode } from "../../tree/node.js";
+import type { Document } from "./document.js";
+import { BYTES } from "./heap.js";
+import { TomlScanner } from "./toml-scanner.js";
 
-const STRING_OR_COMMENT_OR_MARK: RegExp =
-  /"""[^]*?(?:"""|$)|'''[^]*?(?:'''|$)|"(?:\\.|[^"\\\n])*"?|'[^'\n]*'?|#.*|[[\]{},=]/g;
+/** What made a table or a list of tables: its own header, a header below it, or a dotted key. */
+type Maker = "header" | "deeper header" | "dotted key";
 
-/** Refuses a runaway file before the parser builds a tree of it. */
-function checkSize(document: Document): void {
-  let [depth, values] = [0, 0];
-  for (const { 0: token, index } of document.text.matchAll(STRING_OR_COMMENT_OR_MARK)) {
-    if ((token === "[" || token === "{") && ++depth > document.limits.depth) document.exceed("depth", index);
-    if (token === "]" || token === "}") depth--;
-    if ((token === "," || token === "=") && ++values > 2 * document.limits.values) document.exceed("values", index);
+class TomlParser {
+  readonly #scanner: TomlScanner;
+  /** What is not in here was written as a value, and nothing may be added to it. */
+  readonly #makers: Map<Node, Maker> = new Map();
+  /** Where the latest part of a key starts. */
+  #nameOffset: number = 0;
+
+  constructor(private readonly document: Document) {
+    this.#scanner = new TomlScanner(document);
   }
-}
 
-function parse(text: string): AST.TOMLTopLevelTable {
-  return dependencies.toml().parseTOML(text, { tomlVersion: "1.1" }).body[0];
-}
-
-function namesIn(key: AST.TOMLKey): string[] {
-  return key.keys.map((part) => ("name" in part ? part.name : part.value));
-}
-
-function convert(document: Document, value: AST.TOMLContentNode, keyOffset?: number): Node {
-  const { origin } = document;
-  const mark = document.mark(value.range[0], keyOffset);
-  if (value.type === "TOMLArray") {
-    const items = value.elements.map((item, index) => {
-      return document.under(index, () => convert(document, item));
-    });
-    return listNode(items, origin, mark);
-  }
-  if (value.type === "TOMLInlineTable") {
-    const entries: Entries<Node> = new Entries();
-    for (const pair of value.body) addPair(document, entries, pair);
-    return recordNode(entries, origin, mark);
-  }
-  const text = document.text.slice(...value.range);
-  if (value.kind === "integer") return scalarNode(exactNumber(String(value.bigint)), origin, mark, text);
-  if (value.kind === "float") return scalarNode(value.value, origin, mark, text);
-  // Dates stay text: what one means is for its builder to say.
-  return scalarNode(value.kind === "string" || value.kind === "boolean" ? value.value : text, origin, mark);
-}
-
-function addPair(document: Document, table: Entries<Node>, { key, value }: AST.TOMLKeyValue): void {
-  const names = namesIn(key);
-  const entries = openTable(document, table, names.slice(0, -1), key.range[0]);
-  document.keys.push(...names);
-  entries.set(names.at(-1)!, convert(document, value, key.range[0]));
-  document.keys.length -= names.length;
-}
-
-function convertTop(document: Document, top: AST.TOMLTopLevelTable): RecordNode {
-  const entries: Entries<Node> = new Entries();
-  const root = recordNode(entries, document.origin, document.mark(0));
-  for (const item of top.body) {
-    if (item.type === "TOMLKeyValue") {
-      addPair(document, entries, item);
-      continue;
+  parse(): RecordNode {
+    const scanner = this.#scanner;
+    const root = recordNode(new Entries(), this.document.origin, this.document.mark(0));
+    let table = root.entries;
+    for (let next = scanner.peekPastLines(); next !== undefined; next = scanner.peekPastLines()) {
+      if (next === "[") table = this.#header(root.entries);
+      else this.#pair(table);
+      if ((scanner.peek() ?? "\n") !== "\n") scanner.fault("expected the end of the line");
     }
-    const table = openTable(document, entries, item.resolvedKey, item.range[0]);
-    document.keys.push(...item.resolvedKey);
-    for (const pair of item.body) addPair(document, table, pair);
-    document.keys.length = 0;
+    return root;
   }
-  return root;
-}
 
-/** The parser gives only the second position of a repeated key. The first is in the lines before it. */
-function reportDuplicate(document: Document, offset: number): void {
-  const { text } = document;
-  const start = text.lastIndexOf("\n", offset) + 1;
-  const line = text.slice(start).split("\n", 1)[0]!;
-  let keys: readonly Key[] = [];
-  let first: Node | undefined;
-  try {
-    const before = parse(text.slice(0, start));
-    const last = before.body.at(-1);
-    const again = parse(line.replace(/=.*/, "= 0")).body[0]!;
-    const table = again.type === "TOMLKeyValue" && last?.type === "TOMLTable" ? last.resolvedKey : [];
-    keys = [...table, ...namesIn(again.key)];
-    first = keys.reduce<Place>(childOf, rootPlace(convertTop(document, before))).node;
-  } catch {
-    // The line is part of a longer value and does not parse alone. The second position still stands.
+  /** Reads `[a.b]` or `[[a.b]]`, and leaves the document's keys at that table. */
+  #header(top: Entries<Node>): Entries<Node> {
+    const scanner = this.#scanner;
+    const offset = scanner.at++;
+    const closer = scanner.take("[") ? "]]" : "]";
+    this.document.keys.length = 0;
+    for (let parent = top; ;) {
+      const name = this.#name();
+      const found = parent.get(name);
+      const maker = found && this.#makers.get(found);
+      if (scanner.take(".")) {
+        if (found !== undefined && maker === undefined) this.#repeated(found);
+        parent = this.#enter(found ?? this.#add(parent, name, this.#table(offset), "deeper header"));
+        continue;
+      }
+      if (!scanner.take(closer)) scanner.fault(`expected ${closer} to close the header`);
+      if (closer === "]") {
+        if (found === undefined) return this.#enter(this.#add(parent, name, this.#table(offset), "header"));
+        if (maker !== "deeper header") this.#repeated(found);
+        this.#makers.set(found, "header");
+        return this.#enter(found);
+      }
+      if (found !== undefined && (found.kind !== "list" || maker === undefined)) this.#repeated(found);
+      const list = found ?? this.#add(parent, name, listNode([], this.document.origin, this.#mark(offset)), "header");
+      ((list as ListNode).items as Node[]).push(this.#table(offset));
+      return this.#enter(list);
+    }
   }
-  document.duplicate(keys, first, offset);
+
+  /** The entries of a table, or of the latest in a list of tables. */
+  #enter(node: Node): Entries<Node> {
+    if (node.kind !== "list") return (node as RecordNode).entries;
+    this.document.keys.push(node.items.length - 1);
+    return (node.items.at(-1) as RecordNode).entries;
+  }
+
+  #pair(table: Entries<Node>): void {
+    const { document } = this;
+    const scanner = this.#scanner;
+    const depth = document.keys.length;
+    const offset = scanner.at;
+    let parent = table;
+    let name = this.#name();
+    for (; scanner.take("."); name = this.#name()) {
+      const found = parent.get(name) ?? this.#add(parent, name, this.#table(offset), "dotted key");
+      if ((this.#makers.get(found) ?? "header") === "header") this.#repeated(found);
+      this.#makers.set(found, "dotted key");
+      parent = this.#enter(found);
+    }
+    if (!scanner.take("=")) scanner.fault('expected "=" after the key');
+    const first = parent.get(name);
+    if (first !== undefined) this.#repeated(first);
+    document.reserve(BYTES.key, offset);
+    parent.set(name, this.#value(offset));
+    document.keys.length = depth;
+  }
+
+  /** Reads one part of a key and the space after it, and goes down to it. */
+  #name(): string {
+    this.#scanner.peek();
+    this.#nameOffset = this.#scanner.at;
+    const name = this.#scanner.name();
+    this.#scanner.peek();
+    this.document.keys.push(name);
+    return name;
+  }
+
+  #value(keyOffset?: number): Node {
+    const { document } = this;
+    const scanner = this.#scanner;
+    const first = scanner.peek();
+    if (first === "{") {
+      const table = this.#table(scanner.at, keyOffset);
+      this.#sequence("}", () => this.#pair(table.entries));
+      return table;
+    }
+    if (first !== "[") return scanner.scalar(document.mark(scanner.at, keyOffset));
+    const items: Node[] = [];
+    const list = listNode(items, document.origin, this.#mark(scanner.at, keyOffset));
+    this.#sequence("]", () => items.push(document.under(items.length, () => this.#value())));
+    return list;
+  }
+
+  /** Reads from an opening bracket to `closer`. */
+  #sequence(closer: string, readItem: () => void): void {
+    const scanner = this.#scanner;
+    scanner.at++;
+    for (let separated = true; scanner.peekPastLines() !== closer; separated = scanner.take(",")) {
+      if (scanner.peek() === undefined) scanner.fault(`expected a closing ${closer}`);
+      if (!separated) scanner.fault(`expected a comma or a closing ${closer}`);
+      readItem();
+      scanner.peekPastLines();
+    }
+    scanner.at++;
+  }
+
+  /** The mark of a table or list. */
+  #mark(offset: number, keyOffset?: number): number {
+    this.document.reserve(BYTES.collection, offset);
+    return this.document.mark(offset, keyOffset);
+  }
+
+  #table(offset: number, keyOffset?: number): RecordNode {
+    return recordNode(new Entries(), this.document.origin, this.#mark(offset, keyOffset));
+  }
+
+  #add(parent: Entries<Node>, name: string, node: Node, maker: Maker): Node {
+    this.document.reserve(BYTES.key, this.#scanner.at);
+    parent.set(name, node);
+    this.#makers.set(node, maker);
+    return node;
+  }
+
+  /** What follows a repeated key has no table to go in, so the first one ends the reading. */
+  #repeated(first: Node): void {
+    this.document.duplicate(this.document.keys, first, this.#nameOffset);
+    this.document.finish();
+  }
 }
 
 /** Parses TOML 1.1. */
 export function parseToml(document: Document): Node {
-  checkSize(document);
-  let top: AST.TOMLTopLevelTable;
-  try {
-    top = parse(document.text);
-  } catch (error) {
-    if (!(error instanceof dependencies.toml().ParseError)) throw error;
-    const { message, index } = error;
-    if (message.includes("multiple times")) {
-      reportDuplicate(document, index);
-      document.finish();
-    }
-    const line = document.text.slice(document.text.lastIndexOf("\n", index) + 1, index);
-    const escape = /escape|code point/i.test(message) && line.includes("\\");
-    // Its messages are fixed, but for those that name a character of the text.
-    const words = /code point/i.test(message) ? "this character is not allowed here" : message.toLowerCase();
-    return document.syntax(index, `this is not valid TOML: ${words}`, escape ? BACKSLASH_HINT : undefined);
-  }
-  return convertTop(document, top);
+  return new TomlParser(document).parse();
 }
