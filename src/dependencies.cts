@@ -4,9 +4,8 @@ import type * as Ajv from "ajv";
 import type * as Dotenv from "dotenv";
 import type * as DotenvExpand from "dotenv-expand";
 import type * as Inversify from "inversify";
+import type * as Yaml from "js-yaml";
 import type * as Jsonc from "jsonc-parser";
-import type * as Toml from "toml-eslint-parser";
-import type * as Yaml from "yaml";
 
 export = {
   ajv: (): typeof Ajv => require("ajv"),
@@ -16,6 +15,5 @@ export = {
   inversify: (): typeof Inversify => require("inversify"),
   // package.json maps this name: bundlers cannot follow jsonc-parser's UMD build, and Node cannot load its ES build.
   jsonc: (): typeof Jsonc => require("#jsonc-parser"),
-  toml: (): typeof Toml => require("toml-eslint-parser"),
-  yaml: (): typeof Yaml => require("yaml"),
+  yaml: (): typeof Yaml => require("js-yaml"),
 };

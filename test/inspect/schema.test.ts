@@ -6,7 +6,7 @@ import * as ci from "config-injector";
 import { toSchema } from "config-injector/inspect";
 import fc from "fast-check";
 import languageService from "vscode-json-languageservice";
-import { parse } from "yaml";
+import { load } from "js-yaml";
 import { folder, make, node, output, root } from "../support.js";
 
 const { getLanguageService, TextDocument } = languageService;
@@ -187,7 +187,7 @@ describe("toSchema", () => {
     );
     expect(files.length).to.be.at.least(5);
     for (const name of files) {
-      const data = parse(readFileSync(join(root, "samples", name), "utf8"));
+      const data: any = load(readFileSync(join(root, "samples", name), "utf8"));
       const schema = JSON.parse(readFileSync(join(root, "samples", name, "..", data.$schema), "utf8"));
       expect(new Ajv({ strict: false }).validate(schema, data), name).to.equal(true);
     }

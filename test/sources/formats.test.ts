@@ -153,6 +153,71 @@ describe("formats", () => {
     }
   });
 
+  it("reads YAML with a closing bracket right under its key", () => {
+    const injector = loaded("c.yaml", "hosts: [\n  a,\n]\nscript: |\n  }\n  f {\n  }\nport: x");
+    expect(injector.get("")).to.deep.equal({ hosts: ["a"], script: "}\nf {\n}\n", port: "x" });
+    expect(issueOf(() => injector.get("port", int)).source).to.include({ line: 8, column: 7 });
+  });
+
+  it("places YAML values that are quoted, empty, blocks or aliases", () => {
+    const injector = loaded("c.yaml", 'quoted: &q "x"\nempty:\nblock: | # a > b\n  x\nalias: *q');
+    const positions = { quoted: [1, 12], empty: [2, 7], block: [3, 8], alias: [5, 8] };
+    for (const [key, [line, column]] of Object.entries(positions)) {
+      expect(issueOf(() => injector.get(key, int)).source, key).to.include({ line, column });
+    }
+  });
+
+  it("reads YAML's core tags", () => {
+    const text = 'a: !!str 1\nb: !!int "2"\nc: ! true\nd: !<tag:yaml.org,2002:bool> "true"';
+    expect(loaded("c.yaml", text).get("")).to.deep.equal({ a: "1", b: 2, c: "true", d: true });
+  });
+
+  it("gives the place and cause of a syntax error", () => {
+    const cases = [
+      ["yaml", "a: 1\nb\nc: 2", "2:1", "colon"],
+      ["yaml", "a: x: y", "1:4", "needs quotes"],
+      ["yaml", "a: @x", "1:4", "needs quotes"],
+      ["yaml", "a:\n    b: 1\n  c: 2", "3:1", "indentation"],
+      ["yaml", "a: [1, 2\nb: 1", "2:1", "never closed"],
+      ["yaml", "a: x\n}", "2:1", "bracket"],
+      ["yaml", 'a:\n- "x" b: 1', "2:7", "needs quotes"],
+      ["yaml", 'a: "\\UFFFFFFFF"', "1:5", "backslash"],
+      ["toml", "a = x", "1:5", "needs quotes"],
+      ["toml", 'a = "x\nb = 1', "1:7", "never closed"],
+      ["toml", "a = [1 2]", "1:8", "comma"],
+      ["toml", "a = 010", "1:5", "leading zeros"],
+      ["toml", "a = 2023-02-29", "1:5", "no such date"],
+      ["toml", "[a\nb = 1", "1:3", "header"],
+    ] as const;
+    for (const [format, text, place, cause] of cases) {
+      const { code, source, message } = issueOf(() => loaded(`c.${format}`, text));
+      expect([code, `${source?.line}:${source?.column}`], text).to.deep.equal(["syntax", place]);
+      expect(message, text).to.include(cause);
+    }
+  });
+
+  it("reads TOML's four kinds of string", () => {
+    const values = {
+      '"a\\tb\\u00e9\\x41"': "a\tbéA",
+      "'C:\\dir'": "C:\\dir",
+      '"""\none \\\n   "two""""': 'one "two"',
+      "'''\nit's\n\\n'''": "it's\n\\n",
+    };
+    for (const [text, value] of Object.entries(values)) {
+      expect(loaded("c.toml", `a = ${text}`).get("a"), text).to.equal(value);
+    }
+  });
+
+  it("lets a TOML table be defined once", () => {
+    expect(loaded("c.toml", "[a.b]\n[a]\nc.d = 1\n[a.c.e]").get("a")).to.deep.equal({ b: {}, c: { d: 1, e: {} } });
+    for (const text of ["[a]\n[a]", "a.b = 1\n[a]", "a = {}\na.b = 1", "a = []\n[[a]]", "[[a]]\n[a]"]) {
+      expect(
+        issueOf(() => loaded("c.toml", text)),
+        text,
+      ).to.include({ code: "duplicate-key", path: "a" });
+    }
+  });
+
   it("reads TOML's arrays of tables and number forms", () => {
     expect(loaded("c.toml", "[[s]]\nn = 0xff\n[[s]]\nn = 1_000\n[s.t]\nu = {v = 1}").get("s")).to.deep.equal([
       { n: 255 },

@@ -1,7 +1,7 @@
-import type { ScalarTag } from "yaml";
 import dependencies from "../../dependencies.cjs";
 import { fail } from "../../issues/config-error.js";
 import { visible } from "../../issues/rendering.js";
+import { plainValue } from "./yaml-scalars.js";
 
 export type OutputFormat = "json" | "yaml";
 
@@ -9,14 +9,6 @@ export type OutputFormat = "json" | "yaml";
 export class Digits {
   constructor(readonly text: string) {}
 }
-
-const DIGITS_TAG: ScalarTag = {
-  tag: "tag:yaml.org,2002:float",
-  default: true,
-  identify: (value) => value instanceof Digits,
-  resolve: Number,
-  stringify: ({ value }) => (value as Digits).text,
-};
 
 /** `JSON.stringify`, but for `Digits`, and with the control characters that it lets through escaped. */
 function toJson(value: unknown, indent: string | undefined): string {
@@ -37,19 +29,37 @@ export function toJsonLine(data: unknown): string {
   return toJson(data, undefined);
 }
 
+function yamlScalar(value: unknown): string {
+  if (typeof value === "number" && !Number.isFinite(value)) {
+    return String(value).replace("Infinity", ".inf").replace("NaN", ".nan");
+  }
+  if (Object.is(value, -0)) return "-0";
+  // Only simple words go bare: `<<` would be a merge key, and text in curly quotes would be refused.
+  const bare = typeof value === "string" && /^[\w$][\w$./-]*$/.test(value) && plainValue(value) === value;
+  return bare ? value : toJsonLine(value);
+}
+
+/**
+ * js-yaml only lays the data out. Its escapes are not JSON's, and its choice of quotes overflows the stack on a text
+ * of a few megabytes, so it sees a number for each key and scalar until that choice is made.
+ */
+function toYaml(data: unknown): string {
+  const scalars: unknown[] = [];
+  const numbered = (value: unknown): unknown => {
+    if (typeof value !== "object" || value === null || value instanceof Digits) return String(scalars.push(value) - 1);
+    if (Array.isArray(value)) return value.map(numbered);
+    const entries = Object.entries(value).filter(([, item]) => item !== undefined);
+    return Object.fromEntries(entries.map((entry) => entry.map(numbered)));
+  };
+  const yaml = dependencies.yaml();
+  return yaml.dump(numbered(data), {
+    schema: yaml.FAILSAFE_SCHEMA,
+    scalarStyleRules: [({ node }) => Object.assign(node, { value: yamlScalar(scalars[Number(node.value)]) })],
+  });
+}
+
 export function serialize(data: unknown, format: OutputFormat): string {
   if (format === "json") return `${toJson(data, "")}\n`;
   if (format !== "yaml") fail("usage", 'the format is "json" or "yaml"');
-  const yaml = dependencies.yaml();
-  const document = new yaml.Document(data, {
-    customTags: [DIGITS_TAG],
-    aliasDuplicateObjects: false,
-  });
-  // Bare, `<<` would be a merge key and text in curly quotes would be refused.
-  yaml.visit(document, {
-    Scalar(_: unknown, node: InstanceType<typeof yaml.Scalar>): void {
-      if (typeof node.value === "string" && !/^[\w$][\w$./-]*$/.test(node.value)) node.type = "QUOTE_DOUBLE";
-    },
-  });
-  return document.toString({ lineWidth: 0, doubleQuotedAsJSON: true }).split("\n").map(visible).join("\n");
+  return toYaml(data);
 }

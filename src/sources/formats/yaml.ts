@@ -1,84 +1,88 @@
-import type * as Yaml from "yaml";
+import type { AliasEvent, DocumentEvent, ScalarEvent } from "js-yaml";
 import dependencies from "../../dependencies.cjs";
 import { Entries } from "../../tree/entries.js";
-import { exactNumber, listNode, type Node, recordNode, type Scalar, scalarNode } from "../../tree/node.js";
-import { BACKSLASH_HINT, type Document } from "./document.js";
+import { listNode, type Node, recordNode, type RecordNode, type Scalar, scalarNode, textOf } from "../../tree/node.js";
+import type { Document } from "./document.js";
+import { BYTES } from "./heap.js";
+import { ALIAS, BLOCK, type ContentEvent, Cursor, DOUBLE_QUOTED, PLAIN, SCALAR, SEQUENCE } from "./yaml-cursor.js";
+import { eventsOf } from "./yaml-events.js";
+import { BAD_TAG, checkEscapes, checkKeyStartsLine } from "./yaml-faults.js";
+import { plainValue, taggedValue } from "./yaml-scalars.js";
+import { checkYamlSize } from "./yaml-size.js";
 
-/** The parser's own messages can quote the source, so each of its codes gets a message here. */
-const FAULTS: Readonly<Partial<Record<Yaml.ErrorCode, string>>> = {
-  BAD_DQ_ESCAPE: "this text has a backslash that starts no escape",
-  BAD_INDENT: "the indentation is uneven, or a bracket is never closed",
-  BAD_SCALAR_START: "text that starts with this character needs quotes",
-  BLOCK_AS_IMPLICIT_KEY: 'the indentation is uneven, or text that holds ": " needs quotes',
-  MISSING_CHAR: "a quote, bracket, comma, colon or space is missing",
-  MULTILINE_IMPLICIT_KEY: 'expected "key: value" on one line',
-  TAB_AS_INDENT: "YAML is indented with spaces, and this line has a tab",
-  TAG_RESOLVE_FAILED: "this tag is not supported; text that starts with ! needs quotes",
-};
-
-type YamlModule = ReturnType<typeof dependencies.yaml>;
-
-const CORE_TAG: RegExp = /^(?:!|tag:yaml\.org,2002:(?:str|int|float|bool|null|map|seq|merge|timestamp))$/;
+const CORE_TAG: RegExp = /^tag:yaml\.org,2002:(str|int|float|bool|null|map|seq|merge|timestamp)$/;
 
 /** An anchor's node is shared by its aliases, but counts against the limits each time. */
 interface Anchor {
   readonly node: Node;
   readonly values: number;
   readonly height: number;
+  readonly characters: number;
 }
 
-/** A tree of too many values would fill the heap before it was counted, so a text that may hold them is only lexed. */
-function checkSize(document: Document, yaml: YamlModule): void {
-  const { text, limits } = document;
-  let [values, offset] = [0, 0];
-  if (text.length < 2 * limits.values) return;
-  for (const lexeme of new yaml.Lexer().lex(text)) {
-    if (lexeme >= " " || lexeme === "\n") offset += lexeme.length;
-    // An entry of a flow map has both a colon and a comma.
-    values += lexeme === "-" ? 1 : lexeme === "," || lexeme === ":" ? 0.5 : 0;
-    if (values > limits.values) document.exceed("values", offset);
-  }
-}
-
-/** Feeds the parser token by token, so that runaway nesting is refused before a tree of it is built. */
-function* tokensOf(document: Document, yaml: YamlModule): Generator<Yaml.CST.Token> {
-  const parser = new yaml.Parser();
-  for (const lexeme of new yaml.Lexer().lex(document.text)) {
-    yield* parser.next(lexeme);
-    if (parser.stack.length > document.limits.depth + 3) document.exceed("depth", parser.offset);
-  }
-  yield* parser.end();
-}
-
+/** Turns events into nodes. */
 class Converter {
+  readonly #document: Document;
+  readonly #cursor: Cursor;
+  readonly #textOf: (text: string, event: ScalarEvent) => string = dependencies.yaml().getScalarValue;
   /** An anchor maps to undefined while its own content is being read. */
   readonly #anchors: Map<string, Anchor | undefined> = new Map();
+  #directives: DocumentEvent["directives"] = [];
   #deepest: number = 0;
+  /** The characters in all keys and scalars so far, and the part of them that aliases added. */
+  #characters: number = 0;
+  #aliased: number = 0;
 
-  constructor(
-    private readonly document: Document,
-    private readonly yaml: YamlModule,
-  ) {}
+  constructor(document: Document) {
+    this.#document = document;
+    this.#cursor = new Cursor(document.text, eventsOf(document));
+  }
 
-  convert(value: Yaml.ParsedNode | null, keyOffset?: number): Node {
-    const { document } = this;
-    const depth = document.keys.length;
-    const offset = value?.range[0] ?? keyOffset ?? 0;
-    if (this.yaml.isAlias(value)) return this.#alias(value.source, offset, keyOffset);
-    const [before, deepest] = [document.values, this.#deepest];
-    this.#deepest = depth;
-    if (value?.anchor !== undefined) this.#anchors.set(value.anchor, undefined);
-    if (value?.tag !== undefined && !CORE_TAG.test(value.tag)) document.syntax(offset, FAULTS.TAG_RESOLVE_FAILED!);
-    const node = this.#content(value, document.mark(offset, keyOffset));
-    if (value?.anchor !== undefined) {
-      this.#anchors.set(value.anchor, { node, values: document.values - before, height: this.#deepest - depth });
+  /** The one YAML document that holds a value. */
+  read(): Node | undefined {
+    const { text } = this.#document;
+    let root: Node | undefined;
+    for (const { directives, explicitStart } of this.#cursor.documents()) {
+      this.#directives = directives;
+      const event = this.#cursor.next()!;
+      if (event.type === SCALAR && this.#value(event, this.#textOf(text, event), 0) === null) continue;
+      if (root !== undefined) {
+        const offset = this.#cursor.offset(event);
+        const start = explicitStart ? text.lastIndexOf("\n---", offset) + 1 : offset;
+        this.#document.syntax(start, "a second document starts here; a file holds one");
+      }
+      root = this.#node(event);
     }
+    return root;
+  }
+
+  #node(event: ContentEvent | AliasEvent, keyOffset?: number): Node {
+    const offset = this.#cursor.offset(event, keyOffset);
+    if (event.type === ALIAS) return this.#alias(event, offset, keyOffset);
+    const document = this.#document;
+    const depth = document.keys.length;
+    if (depth > this.#deepest) this.#deepest = depth;
+    if (event.anchorStart < 0) return this.#content(event, offset, keyOffset);
+
+    const name = document.text.slice(event.anchorStart, event.anchorEnd);
+    const [values, characters, deepest] = [document.values, this.#characters, this.#deepest];
+    document.reserve(BYTES.key + BYTES.value, offset);
+    this.#deepest = depth;
+    this.#anchors.set(name, undefined);
+    const node = this.#content(event, offset, keyOffset);
+    this.#anchors.set(name, {
+      node,
+      values: document.values - values,
+      height: this.#deepest - depth,
+      characters: this.#characters - characters,
+    });
     this.#deepest = Math.max(deepest, this.#deepest);
     return node;
   }
 
-  #alias(name: string, offset: number, keyOffset: number | undefined): Node {
-    const { document } = this;
+  #alias(event: AliasEvent, offset: number, keyOffset: number | undefined): Node {
+    const document = this.#document;
+    const name = document.text.slice(event.anchorStart, event.anchorEnd);
     const anchor = this.#anchors.get(name);
     if (anchor === undefined) {
       if (this.#anchors.has(name)) document.syntax(offset, "this alias stands inside its own anchor");
@@ -86,89 +90,112 @@ class Converter {
     }
     document.count(anchor.values - 1, anchor.height, offset);
     this.#deepest = Math.max(this.#deepest, document.keys.length + anchor.height);
-    return { ...anchor.node, mark: document.mark(offset, keyOffset) };
+    this.#characters += anchor.characters;
+    this.#aliased += anchor.characters;
+    if (this.#aliased > document.limits.totalText!) document.exceed("totalText", offset);
+    const { node } = anchor;
+    const mark = document.mark(offset, keyOffset);
+    if (node.kind === "scalar") return scalarNode(node.value, node.origin, mark, node.text);
+    if (node.kind === "list") return listNode(node.items, node.origin, mark);
+    return recordNode((node as RecordNode).entries, node.origin, mark);
   }
 
-  #content(value: Exclude<Yaml.ParsedNode, Yaml.Alias> | null, mark: number): Node {
-    const { document, yaml } = this;
-    if (value === null) return scalarNode(null, document.origin, mark);
-    if (yaml.isMap(value)) return recordNode(this.#entries(value), document.origin, mark);
-    if (yaml.isSeq(value)) {
-      const items = value.items.map((item, index) => {
-        return document.under(index, () => this.convert(item));
-      });
-      return listNode(items, document.origin, mark);
+  #content(event: ContentEvent, offset: number, keyOffset: number | undefined): Node {
+    const document = this.#document;
+    const mark = document.mark(offset, keyOffset);
+    if (event.type === SCALAR) {
+      const text = this.#text(event, offset);
+      const value = this.#value(event, text, offset);
+      return scalarNode(value, document.origin, mark, value === null || typeof value === "string" ? undefined : text);
     }
-    const { source, value: parsed } = value;
-    if (value.type === "PLAIN") document.refuseCurlyQuotes(source, value.range[0]);
-    if (typeof parsed === "number") return scalarNode(exactNumber(source, parsed), document.origin, mark, source);
-    if (typeof parsed === "boolean") return scalarNode(parsed, document.origin, mark, source);
-    return scalarNode(parsed === null ? null : (source as Scalar), document.origin, mark);
+    if (event.tagStart >= 0) this.#tag(event, offset);
+    document.reserve(BYTES.collection, offset);
+    if (event.type === SEQUENCE) return listNode(this.#items(), document.origin, mark);
+    return recordNode(this.#entries(event.style === BLOCK), document.origin, mark);
   }
 
-  #entries(map: Yaml.YAMLMap.Parsed): Entries<Node> {
-    const { document } = this;
+  #text(event: ScalarEvent, offset: number): string {
+    const text = this.#textOf(this.#document.text, event);
+    if (event.style === PLAIN) this.#document.refuseCurlyQuotes(text, offset);
+    if (event.style === DOUBLE_QUOTED && !event.fast) checkEscapes(this.#document, event.valueStart, event.valueEnd);
+    this.#characters += text.length;
+    return text;
+  }
+
+  #value(event: ScalarEvent, text: string, offset: number): Scalar {
+    if (event.tagStart >= 0) return taggedValue(text, this.#tag(event, offset));
+    return event.style === PLAIN ? plainValue(text) : text;
+  }
+
+  /** The name of a core tag, such as `int`. Any other tag is refused. */
+  #tag({ tagStart, tagEnd }: ContentEvent, offset: number): string {
+    const written = this.#document.text.slice(tagStart, tagEnd);
+    if (written === "!") return "str";
+    const full = written.replace(/^!<(.*)>$|^!(?:[\w-]*!)?/, (handle, verbatim: string | undefined) => {
+      const declared = this.#directives.find((each) => each.kind === "tag" && each.handle === handle);
+      return verbatim ?? (declared?.kind === "tag" ? declared.prefix : handle === "!!" ? "tag:yaml.org,2002:" : handle);
+    });
+    return CORE_TAG.exec(full)?.[1] ?? this.#document.syntax(offset, BAD_TAG);
+  }
+
+  #items(): Node[] {
+    const { keys } = this.#document;
+    const items: Node[] = [];
+    for (let event = this.#cursor.next(); event !== undefined; event = this.#cursor.next()) {
+      keys.push(items.length);
+      items.push(this.#node(event));
+      keys.pop();
+    }
+    return items;
+  }
+
+  #entries(block: boolean): Entries<Node> {
+    const document = this.#document;
     const own = new Entries<Node>();
-    const merged: Node[] = [];
-    for (const { key, value } of map.items) {
-      const offset = key.range[0];
-      const name = this.#key(key);
-      if (name === "<<" && this.yaml.isScalar(key) && key.type === "PLAIN") {
-        const node = this.convert(value, offset);
-        const sources = node.kind === "list" ? node.items : [node];
-        if (sources.some((source) => source.kind !== "record")) {
-          document.syntax(offset, "a merge key takes an object or a list of objects");
-        }
-        for (const source of sources) merged.push(source);
-      } else {
-        document.put(
-          own,
-          name,
-          document.under(name, () => this.convert(value, offset)),
-        );
+    let merged: Entries<Node> | undefined;
+    let last: Node | undefined;
+    for (let key = this.#cursor.next(); key !== undefined; key = this.#cursor.next()) {
+      const offset = this.#cursor.keyOffset(key);
+      if (block && last?.kind === "list") checkKeyStartsLine(document, offset);
+      const name = key.type === SCALAR && key.anchorStart < 0 ? this.#text(key, offset) : this.#keyOf(key, offset);
+      if (name === "<<" && key.type === SCALAR && key.style === PLAIN) {
+        this.#merge((merged ??= new Entries()), offset);
+        continue;
       }
+      document.keys.push(name);
+      last = this.#node(this.#cursor.next()!, offset);
+      document.keys.pop();
+      document.put(own, name, last);
     }
-    if (merged.length === 0) return own;
-    const entries = new Entries<Node>();
-    for (const source of merged) {
-      if (source.kind !== "record") continue;
-      for (const [key, node] of source.entries) if (!entries.has(key)) entries.set(key, node);
-    }
-    return Entries.from([...entries, ...own]);
+    if (merged !== undefined) own.forEach((node, name) => merged.set(name, node));
+    return merged ?? own;
   }
 
-  #key(key: Yaml.ParsedNode): string {
-    if (this.yaml.isScalar(key) && key.anchor === undefined) {
-      if (key.type === "PLAIN") this.document.refuseCurlyQuotes(key.source, key.range[0]);
-      return key.source;
+  #keyOf(key: ContentEvent | AliasEvent, offset: number): string {
+    const node = this.#node(key);
+    if (node.kind === "scalar") return textOf(node);
+    return this.#document.syntax(offset, "a key must be text", "A value that starts with {{ needs quotes.");
+  }
+
+  /** Reads the value of a merge key. Of two sources with the same key, the first wins. */
+  #merge(merged: Entries<Node>, offset: number): void {
+    const value = this.#node(this.#cursor.next()!, offset);
+    for (const source of value.kind === "list" ? value.items : [value]) {
+      if (source.kind !== "record") {
+        return this.#document.syntax(offset, "a merge key takes an object or a list of objects");
+      }
+      this.#document.reserve(source.entries.size * BYTES.key, offset);
+      source.entries.forEach((node, name) => {
+        if (!merged.has(name)) merged.set(name, node);
+      });
     }
-    const node = this.convert(key);
-    if (node.kind === "scalar") return node.text ?? String(node.value);
-    return this.document.syntax(key.range[0], "a key must be text", "A value that starts with {{ needs quotes.");
   }
 }
 
 /** Parses YAML 1.2 with merge keys. Undefined for text that holds no value. */
 export function parseYaml(document: Document): Node | undefined {
-  const yaml = dependencies.yaml();
-  checkSize(document, yaml);
-  // Its check for repeated keys is quadratic, and gives only one of the two positions.
-  const composer = new yaml.Composer({ schema: "core", uniqueKeys: false, merge: false });
-  let contents: Yaml.ParsedNode | undefined;
-  for (const parsed of composer.compose(tokensOf(document, yaml), true, document.text.length)) {
-    const [error] = parsed.errors;
-    if (error !== undefined) {
-      const inBraces = document.text.slice(error.pos[0] - 1, error.pos[0] + 1) === "${";
-      const hint = inBraces ? "Inside [...] or {...}, a placeholder needs quotes." : undefined;
-      const message = FAULTS[error.code] ?? "this is not valid YAML";
-      document.syntax(error.pos[0], message, error.code === "BAD_DQ_ESCAPE" ? BACKSLASH_HINT : hint);
-    }
-    const found = parsed.contents;
-    if (found === null || (yaml.isScalar(found) && found.value === null)) continue;
-    if (contents !== undefined) document.syntax(parsed.range[0], "a second document starts here; a file holds one");
-    contents = found;
-  }
-  const root = contents && new Converter(document, yaml).convert(contents);
+  checkYamlSize(document);
+  const root = new Converter(document).read();
   document.finish();
   return root;
 }
