@@ -143,8 +143,9 @@ export function config<D extends Declaration = Record<never, never>, I = any>(
 export function config(args?: object, options: FactoryOptions<never> = {}): unknown {
   const fields = argumentsOf(args ?? {});
   for (const name of ["dispose", "start"] as const) {
-    if (options[name] !== undefined && typeof options[name] !== "function")
+    if (options[name] !== undefined && typeof options[name] !== "function") {
       fail("definition", `the ${name} option takes a function`);
+    }
   }
   return (...call: unknown[]) => decorate("config", call, (use) => register(use, fields, options));
 }

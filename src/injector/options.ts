@@ -6,8 +6,9 @@ import { suggest } from "../issues/suggestion.js";
 /** Refuses an option that does not exist. */
 export function checkOptions(options: object, names: readonly string[]): void {
   for (const key of Object.keys(options)) {
-    if (!names.includes(key))
+    if (!names.includes(key)) {
       fail("usage", `no such option ${quote(key)}`, { hint: suggest(key, names, "The options are") });
+    }
   }
 }
 

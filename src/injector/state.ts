@@ -145,8 +145,9 @@ export class State implements Workshop {
   get ownOutline(): Outline {
     const { settings } = this;
     const kept = settings.kept.size;
-    if (this.#outline?.settings !== settings || this.#outline.kept !== kept)
+    if (this.#outline?.settings !== settings || this.#outline.kept !== kept) {
       this.#outline = { settings, kept, outline: this.outline() };
+    }
     return this.#outline.outline;
   }
 

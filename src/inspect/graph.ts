@@ -58,10 +58,11 @@ function collect(plan: Plan): { roots: Edge[]; vertices: Vertex[] } {
   }
 
   function link(step: Plan, label: string, later: Edge["later"], edges: Edge[]): void {
-    if (step instanceof Call || step instanceof Service)
+    if (step instanceof Call || step instanceof Service) {
       edges.push({ label: visible(label), later, to: vertexOf(step) });
-    else if (isStep(step))
+    } else if (isStep(step)) {
       linkParts(step, label, step instanceof Lazy ? "lazy" : step instanceof Scoping ? "scoped" : later, edges);
+    }
   }
 
   const roots: Edge[] = [];

@@ -61,8 +61,9 @@ export class Build {
   /** Builds all of the plan, and then runs its starts, dependencies first. */
   root(needs: Needs): unknown {
     const outcome = this.#step(this.plan, needs);
-    if (!(outcome instanceof Pending))
+    if (!(outcome instanceof Pending)) {
       return needs.items === undefined ? outcome : this.#start(outcome, needs, this.job.patience !== "never");
+    }
     const { box } = andThen(outcome, (value) => this.#start(value, needs, true)) as Pending;
     return new Pending(box, this.#hasStarts || needs.starts() ? undefined : outcome.promise);
   }
@@ -71,8 +72,9 @@ export class Build {
     let outcome: unknown;
     for (const start of needs.starts() ?? []) {
       outcome = andThen(outcome, () => start.begin());
-      if (outcome instanceof Pending && !canWait)
+      if (outcome instanceof Pending && !canWait) {
         this.#refuse(outcome, start.call!.place, `the start of ${nameOfCall(start.call!)} is asynchronous`);
+      }
     }
     return andThen(outcome, () => value);
   }
@@ -92,8 +94,9 @@ export class Build {
         assemble(values as unknown[], step.keys, step.fields !== undefined),
       );
     }
-    if (step instanceof Lazy)
+    if (step instanceof Lazy) {
       return this.#handle(step, needs, () => new LazyHandle(workshop, use, step, context, scope));
+    }
     if (step instanceof Scoping) {
       const shared = this.#values(new Assembly(step.place, requirementsOf(step).shared, undefined), needs);
       return andThen(shared, () =>
@@ -143,9 +146,9 @@ export class Build {
     for (let at = 0; at < values.length; at++) {
       const part = values[at];
       try {
-        if (fields !== undefined && passes(this.job.explicit, fields.names[at]!))
+        if (fields !== undefined && passes(this.job.explicit, fields.names[at]!)) {
           values[at] = this.#explicit(fields, at);
-        else if (isStep(part) && (values[at] = this.#step(part, needs)) instanceof Pending) waits = true;
+        } else if (isStep(part) && (values[at] = this.#step(part, needs)) instanceof Pending) waits = true;
       } catch (error) {
         if (!waits) throw error;
         values[at] = new Pending(Promise.reject(error as Error));
@@ -278,8 +281,9 @@ export class Build {
 
   #keep({ call, needs, own, resource }: Making, instance: unknown): unknown {
     const close = this.workshop.lifecycle.closerOf(call.factory, instance, this.job.scope?.given);
-    if (call.factory.start !== undefined)
+    if (call.factory.start !== undefined) {
       own.add(startOf(call, instance, this.#invocation(call.place, `the start of ${nameOfCall(call)}`)));
+    }
     if (resource === undefined && close === undefined) needs.addAll(own);
     else (resource ?? this.#track(call, needs)).open(instance, close, own);
     return instance;

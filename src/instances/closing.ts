@@ -78,9 +78,9 @@ export class Closing {
   *#close(resource: Resource): Steps {
     while (resource.state === "open" || resource.state === "doomed") {
       if (resource.users?.size) yield* this.closeAll(resource.users);
-      else if (resource.holds > 0)
+      else if (resource.holds > 0) {
         yield* this.waitFor([...this.activity.uses].filter((use) => use.held?.includes(resource)));
-      else return yield* this.#runCloser(resource);
+      } else return yield* this.#runCloser(resource);
     }
     if (resource.state !== "closing" || (yield resource.whenClosed())) return;
     this.#giveUp(resource.call.place, "it was still closing");

@@ -51,8 +51,9 @@ export function declaredRule(): Rule {
   const root: Branch = new Map();
   const parameters = [...declared.values()].filter(({ rule }) => rule.spec.kind !== "given");
   // A caller may pass any argument of a configurable, so none is required of the configuration.
-  for (const { keys, rule } of parameters)
+  for (const { keys, rule } of parameters) {
     insert(root, keys, rule.alternative ? modified(rule, { optional: true }) : rule);
+  }
   for (const { rule } of parameters) {
     if (rule.alternative === undefined || rule.spec.kind === "service") continue;
     insert(

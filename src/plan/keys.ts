@@ -20,8 +20,9 @@ export type Excuse = "all" | "none" | "type" | Definition;
 function checkUnknown(planner: Ledger, fields: Fields, at: Place<Node>, excuse: Excuse): void {
   const [key, record] = [at.key as string, at.parent!];
   if (isNote(key, at.node)) return;
-  if (typeof excuse === "object" && isTypeKey(key) && namesFactory(at.node, record, excuse, planner.context.reader))
+  if (typeof excuse === "object" && isTypeKey(key) && namesFactory(at.node, record, excuse, planner.context.reader)) {
     return;
+  }
   if (planner.leadsToHome(at)) return;
   // The keys of JSON from a variable are part of its value.
   const hidden = record.node!.origin.hiddenAs;

@@ -25,11 +25,12 @@ export class Sharing {
   /** Whether a `ref()` of this factory leads to the place. */
   isHome({ homes }: Definition, place: Place): boolean {
     for (const home of homes.values()) {
-      if (!this.#homes.has(home))
+      if (!this.#homes.has(home)) {
         this.#homes.set(
           home,
           unlessFaulty(() => this.#pathAt(home.keys)),
         );
+      }
       const path = this.#homes.get(home);
       for (let at: Place | undefined = place; at !== undefined; at = home.inside ? at.parent : undefined) {
         if (foldPath(keysOf(at)) === path) return true;

@@ -118,8 +118,9 @@ export function planFactory(
   explicit?: Values,
 ): Plan {
   const { replacedFactories, sharing, warn } = planner.context;
-  if (replacedFactories.size > 0 && replacedFactories.has(factory))
+  if (replacedFactories.size > 0 && replacedFactories.has(factory)) {
     return planner.passThrough(replacedFactories.get(factory));
+  }
   if (given.node?.kind === "opaque") return planner.passThrough(given.node.value);
   const { fields } = factory;
   const whole = given.node === undefined || choice !== undefined;
@@ -129,8 +130,9 @@ export function planFactory(
   const calls = shared ? planner.sharedCalls(factory) : undefined;
   const known = calls?.get(pathOf(place));
   if (known !== undefined) return known;
-  if (choice === undefined && (place.node as RecordNode | undefined)?.dropped && fields.find("type"))
+  if (choice === undefined && (place.node as RecordNode | undefined)?.dropped && fields.find("type")) {
     planner.warnOfDropped(place);
+  }
   if (factory.looksPositional) warn(positionalWarning(factory, place));
   const inner = inside(mode, place.node !== given.node, false);
   const args: Arguments = { fields, place, mode: inner, explicit, excuse: choice === undefined ? factory : "type" };

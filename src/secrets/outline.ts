@@ -146,8 +146,9 @@ export class Outline {
     const { node } = place;
     // A broken reference leads nowhere. Planning reports it.
     if (isReference(node)) return this.#spreadReference(place as Place<RecordNode>, declared);
-    if (node?.kind === "scalar")
+    if (node?.kind === "scalar") {
       return unlessFaulty(() => this.#spreadText(partsOf(place, this.reader.limits) ?? [], declared));
+    }
     if (node === undefined) return;
     forEachChild(node, (child, key) => {
       if (child.kind === "scalar" && !(child.open && (child.value as string).includes("${ref:"))) return;

@@ -140,8 +140,9 @@ export class Printer {
         : this.style.value(node, declared, place);
     }
     const written = partsOf(place, this.outline.reader.limits) ?? (node.value === "" ? [] : [node.value]);
-    if (secrecy === "public" || (secrecy === "unknown" && !mayHoldPassword(node.value)))
+    if (secrecy === "public" || (secrecy === "unknown" && !mayHoldPassword(node.value))) {
       return this.style.text(written, place, false, declared);
+    }
     let changed = false;
     const parts = mapTemplate(written, secrecy === "secret", (part, secret) => {
       if (!secret || typeof part !== "string") return part;

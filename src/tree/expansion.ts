@@ -114,8 +114,9 @@ class Expansion {
     const argument = this.join(parts);
     const shown = this.outside.length === before;
     const words = `\${${name}:${shown ? argument : "..."}}`;
-    if (name !== "ref")
+    if (name !== "ref") {
       return this.insert(resolutions.resolve(name, argument, this.place, words), `the text of ${words}`);
+    }
     const target = this.around.referenced(argument, this.place, shown);
     return this.insert(textOf(target), `the text of ${words}`, target.origin.directory);
   }

@@ -37,9 +37,9 @@ export function markJson(document: Document): void {
 
   function add(offset: number, inside?: Entries<Node> | number): void {
     const parent = open.at(-1);
-    if (typeof parent === "object")
+    if (typeof parent === "object") {
       document.put(parent, key as string, scalarNode(null, origin, document.mark(offset, keyOffset)));
-    else document.mark(offset);
+    } else document.mark(offset);
     if (typeof parent === "number") [key, open[open.length - 1]] = [parent, parent + 1];
     if (inside === undefined) return;
     if (parent !== undefined) keys.push(key);
