@@ -112,6 +112,8 @@ export interface Rule extends Modifiers {
   readonly spec: Spec;
   readonly kind: Spec["kind"];
   readonly check: ValueCheck | undefined;
+  /** Whether its value is a scalar as it is converted, with no more to be done. */
+  readonly isPlain: boolean;
 }
 
 function checkFor(spec: Spec, constraints: JsonSchema | undefined): ValueCheck | undefined {
@@ -125,10 +127,12 @@ export function makeRule(spec: Spec, modifiers: Partial<Modifiers> = {}): Rule {
   const { optional = false, nullable = false, secrecy = "unknown", refinements = [] } = modifiers;
   const { fallback, description, env, alternative, home, constraints } = modifiers;
   const check = checkFor(spec, constraints);
+  const isPlain = spec.kind === "scalar" && !spec.type.finish && secrecy === "unknown" && refinements.length === 0;
   return {
     spec,
     kind: spec.kind,
     check,
+    isPlain,
     optional,
     nullable,
     secrecy,

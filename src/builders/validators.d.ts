@@ -8,6 +8,7 @@ export interface Validator {
 }
 
 export const string: Validator;
+export const patterned: Validator;
 export const integer: Validator;
 export const number: Validator;
 export const boolean: Validator;

@@ -20,7 +20,10 @@ export class ValueCheck {
   ) {
     this.convert = type?.convert;
     this.finish = type?.finish;
-    this.#validate = validators[(schema["type"] ?? "choice") as keyof typeof validators];
+    this.#validate =
+      validators[
+        (schema["pattern"] === undefined ? (schema["type"] ?? "choice") : "patterned") as keyof typeof validators
+      ];
     // With every keyword present, the validators see objects of one layout, which keeps them quick.
     this.#context = { rootData: Object.fromEntries(KEYWORDS.map((keyword) => [keyword, schema[keyword]])) };
   }

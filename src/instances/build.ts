@@ -36,6 +36,18 @@ import { isAsyncRefusal, serviceName } from "./services.js";
  */
 const MOST_WAIT: number = 1000;
 
+/** One call of a factory, which gathers what its arguments bring. */
+class Making extends Needs {
+  /** `taker` gathers for whatever takes its result. `resource` is set if it has a slot. */
+  constructor(
+    readonly call: Call,
+    readonly taker: Needs,
+    readonly resource: Resource | undefined,
+  ) {
+    super();
+  }
+}
+
 /** One walk over a plan, which makes its instances. */
 export class Build {
   readonly use: Use;
@@ -140,8 +152,9 @@ export class Build {
 
   /** Starts every part before waiting for any. After a failure it starts no more, but sees the started ones out. */
   #values(step: Step, needs: Needs): unknown[] | Pending {
-    const values = step.parts.slice();
     const fields = step === this.#target ? fieldsOfStep(step) : undefined;
+
+    const values = step.parts.slice();
     let waits = false;
     for (let at = 0; at < values.length; at++) {
       const part = values[at];
@@ -239,8 +252,8 @@ export class Build {
   }
 
   #make(call: Call, needs: Needs, resource: Resource | undefined): unknown {
-    const making: Making = { call, needs, own: new Needs(), resource };
-    const values = this.#values(call, making.own);
+    const making = new Making(call, needs, resource);
+    const values = this.#values(call, making);
     const mustWait = values instanceof Pending || (call.factory.exclusive && this.job.supervisor !== undefined);
     return mustWait ? this.#createLater(making, values) : this.#create(making, values);
   }
@@ -279,7 +292,8 @@ export class Build {
     );
   }
 
-  #keep({ call, needs, own, resource }: Making, instance: unknown): unknown {
+  #keep(own: Making, instance: unknown): unknown {
+    const { call, taker: needs, resource } = own;
     const close = this.workshop.lifecycle.closerOf(call.factory, instance, this.job.scope?.given);
     if (call.factory.start !== undefined) {
       own.add(startOf(call, instance, this.#invocation(call.place, `the start of ${nameOfCall(call)}`)));
@@ -314,15 +328,6 @@ export class Build {
   #scrub(): Scrub {
     return scrubWith(this.job.context.secrets, this.#passed);
   }
-}
-
-/** One call of a factory. `own` gathers what its arguments bring, and `needs` is that of whatever takes its result. */
-interface Making {
-  readonly call: Call;
-  readonly needs: Needs;
-  readonly own: Needs;
-  /** Set if it has a slot. */
-  readonly resource: Resource | undefined;
 }
 
 function scrubWith({ scrub }: Secrets, passed: readonly string[] | undefined): Scrub {

@@ -141,7 +141,9 @@ export class Needs {
   items: (Resource | Handle | Start)[] | undefined;
 
   add(item: Resource | Handle | Start): void {
-    (this.items ??= []).push(item);
+    // An empty array would make room for many more at its first push.
+    if (this.items === undefined) this.items = [item];
+    else if (this.items.at(-1) !== item) this.items.push(item);
   }
 
   addAll(other: Needs): void {
@@ -151,9 +153,10 @@ export class Needs {
   /** The starts that have yet to finish, dependencies first. */
   starts(): Start[] | undefined {
     let found: Set<Start> | undefined;
-    for (const item of this.items ?? []) {
-      const starts = item instanceof Start ? [item] : item instanceof Resource ? item.starts : undefined;
-      for (const start of starts ?? []) if (!start.isDone) (found ??= new Set()).add(start);
+    if (this.items === undefined) return undefined;
+    for (const item of this.items) {
+      const starts = item instanceof Resource ? item.starts : item instanceof Start ? [item] : undefined;
+      if (starts !== undefined) for (const start of starts) if (!start.isDone) (found ??= new Set()).add(start);
     }
     return found && [...found].sort((a, b) => a.order - b.order);
   }
@@ -172,6 +175,7 @@ export class Use {
   ) {}
 
   hold(resource: Resource): void {
+    if (this.held?.at(-1) === resource) return;
     resource.holds++;
     (this.held ??= []).push(resource);
   }

@@ -5,7 +5,7 @@ import type { Issue } from "../issues/issue.js";
 import { Budget } from "../tree/budget.js";
 import { exceed, isLimit } from "../tree/limits.js";
 import type { Node } from "../tree/node.js";
-import { foldPath } from "../tree/path.js";
+import { foldPath, type Key } from "../tree/path.js";
 import { detailsOf, failAt, failCycle, keysOf, pathOf, type Place } from "../tree/place.js";
 import type { Context } from "./context.js";
 import { droppedKeys } from "./keys.js";
@@ -49,6 +49,9 @@ export abstract class Ledger {
 
   /** `explicit` holds the arguments that the caller passes, which are left out. */
   abstract plan(rule: Rule, place: Place, mode: Mode, explicit?: Values): Plan;
+
+  /** The same for what `parent` holds under `key`. */
+  abstract planPart(rule: Rule, parent: Place, key: Key, node: Node | undefined, mode: Mode): Plan;
 
   /** Adds an issue, once: a value that several references lead to is checked by each. */
   readonly report = (issue: Issue): void => {

@@ -2,13 +2,22 @@ import { settleHomes } from "../builders/homes.js";
 import { innerOf, type Rule, settle, type SpecOf } from "../builders/rule.js";
 import { ConfigError, failOnAny, issuesOf } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
-import { guarded, secrecyAt, secrecyOf } from "../secrets/subject.js";
+import { guarded, secrecyAt, secrecyOf, secrecyThrough } from "../secrets/subject.js";
 import { nodeFromData } from "../tree/code-data.js";
-import { isReference } from "../tree/directives.js";
+import { isReference, plainTargetOf } from "../tree/directives.js";
 import { onBehalfOf } from "../tree/expansion.js";
 import { withinStack } from "../tree/limits.js";
-import { makeOrigin, type Node, type ScalarNode, scalarNode, textOf, variableOrigin } from "../tree/node.js";
-import { failAt, holding, issueAt, keysOf, type Place } from "../tree/place.js";
+import {
+  makeOrigin,
+  type Node,
+  type RecordNode,
+  type ScalarNode,
+  scalarNode,
+  textOf,
+  variableOrigin,
+} from "../tree/node.js";
+import type { Key } from "../tree/path.js";
+import { failAt, holding, issueAt, type Place, placeIn } from "../tree/place.js";
 import { checkScalar, refine } from "./checks.js";
 import type { Context, NodeProvider, Provider } from "./context.js";
 import { planConversion } from "./conversions.js";
@@ -18,6 +27,7 @@ import { unscopedIssues } from "./lifetimes.js";
 import { BOUND, inside, type Mode, PLAIN, withSecrecy } from "./mode.js";
 import {
   Assembly,
+  Call,
   dataOfPlan,
   Fresh,
   Given,
@@ -58,6 +68,8 @@ const defaults: WeakMap<object, Node> = new WeakMap();
 class Planner extends Ledger {
   /** Each service that was looked up, and where it came from then. */
   readonly #lookups: [unknown, Provider][] = [];
+  readonly #referred: Map<Rule, Map<string, Call>> = new Map();
+  readonly #isUnwatched: boolean = this.observer === undefined && this.context.reader.isPlain;
 
   plan(given: Rule, place: Place, mode: Mode, explicit?: Values): Plan {
     try {
@@ -67,6 +79,31 @@ class Planner extends Ledger {
     } catch (error) {
       return this.recover(error);
     }
+  }
+
+  planPart(rule: Rule, parent: Place, key: Key, node: Node | undefined, mode: Mode): Plan {
+    // Most values are single and right. Only the others need a place, for an issue, a reference or a secret.
+    if (rule.isPlain && node?.kind === "scalar" && mode.secrecy === "unknown" && this.#isUnwatched) {
+      const ready = this.context.reader.ready(node);
+      const json = ready && rule.check!.convert!(ready);
+      if (rule.check!.allows(json)) {
+        this.budget.addValue(parent);
+        if (ready !== node) this.budget.addText(parent, ready!.value);
+        return json;
+      }
+    }
+    // Many references lead to one shared node, which is planned for the first.
+    const target = isReference(node) && this.#isUnwatched ? plainTargetOf(node as RecordNode) : undefined;
+    const known = target === undefined ? undefined : this.#referred.get(rule)?.get(target);
+    if (known !== undefined) {
+      this.budget.addValue(parent);
+      return known;
+    }
+    const plan = this.plan(rule, placeIn(parent, key, node), mode);
+    if (target !== undefined && plan instanceof Call && plan.shared) {
+      this.#referred.set(rule, (this.#referred.get(rule) ?? new Map<string, Call>()).set(target, plan));
+    }
+    return plan;
   }
 
   /** Plans a value that stands at another path unless its own place has one. */
@@ -96,7 +133,7 @@ class Planner extends Ledger {
 
     if (place !== written && (place.parent !== written.parent || place.key !== written.key)) {
       const shared = mode.shared || isReference(written.node);
-      mode = { secrecy: secrecyAt(keysOf(given), mode.secrecy), shared, inText: mode.inText, referred: true };
+      mode = { secrecy: secrecyThrough(given, mode.secrecy), shared, inText: mode.inText, referred: true };
     }
     if (place.node === undefined && rule.optional && kind !== "service" && kind !== "given") return undefined;
     if (place.node?.kind === "scalar") {

@@ -1,7 +1,7 @@
 import type { Definition, Home } from "../builders/rule.js";
 import { unlessFaulty } from "../issues/config-error.js";
-import { directiveIn, isReference, mayHoldReferences, plainTargetOf } from "../tree/directives.js";
-import { forEachChild, type Node, type RecordNode } from "../tree/node.js";
+import { isReference, mayHoldReferences, plainTargetOf } from "../tree/directives.js";
+import type { Node, RecordNode } from "../tree/node.js";
 import { foldPath, type Key } from "../tree/path.js";
 import { keysOf, pathOf, type Place, placeIn } from "../tree/place.js";
 import type { Reader } from "../tree/reader.js";
@@ -57,17 +57,20 @@ export class Sharing {
     };
     const search = (place: Place<Node>): void => {
       const { node } = place;
-      const link = directiveIn(node, "$ref");
-      if (link === undefined) {
-        forEachChild(node, (child, key) => {
-          if (mayHoldReferences(child)) search(placeIn(place, key, child));
-        });
-      } else if (isReference(node) && !links.has(plainTargetOf(node as RecordNode) ?? link)) {
-        links.add(plainTargetOf(node as RecordNode) ?? link);
-        add(() => reader.targetOf(place as Place<RecordNode>));
-      }
+      if (node.kind === "list") for (let at = 0; at < node.items.length; at++) enter(place, at, node.items[at]!);
+      if (node.kind !== "record") return;
+      for (let at = 0; at < node.entries.size; at++) enter(place, node.entries.keyAt(at), node.entries.valueAt(at));
     };
-    if (mayHoldReferences(reader.root.node)) search(reader.root);
+    const enter = (parent: Place, key: Key, node: Node): void => {
+      if (!mayHoldReferences(node)) return;
+      if (!isReference(node)) return search(placeIn(parent, key, node));
+      const link = plainTargetOf(node as RecordNode) ?? node;
+      if (!links.has(link)) addTarget(placeIn(parent, key, node as RecordNode));
+      links.add(link);
+    };
+    const addTarget = (place: Place<RecordNode>): void => add(() => reader.targetOf(place));
+    if (isReference(reader.root.node)) addTarget(reader.root);
+    else if (mayHoldReferences(reader.root.node)) search(reader.root);
     for (const keys of this.bound) add(() => reader.find(keys));
     return targets;
   }

@@ -15,19 +15,23 @@ const NO_PARTS: readonly Plan[] = [];
 
 export abstract class Step {
   /** Whether it, or something that it takes, is `given()` or `perScope`. If shared, it is then one for each scope. */
-  perScope: boolean = false;
+  perScope: boolean;
 
   /** `parts` are the plans that it is made from. One that is undefined is absent. */
   constructor(
     readonly place: Place,
     readonly parts: readonly Plan[],
   ) {
-    for (const part of parts) if (isStep(part) && part.perScope) this.perScope = true;
+    this.perScope = parts.some(isPerScope);
   }
 }
 
 export function isStep(plan: Plan): plan is Step {
   return typeof plan === "object" && plan instanceof Step;
+}
+
+function isPerScope(plan: Plan): boolean {
+  return isStep(plan) && plan.perScope;
 }
 
 /** A list, a dict or an object. */
@@ -176,7 +180,7 @@ function needsScope(plan: Plan): boolean {
   const root = rootOf(plan);
   if (!isStep(root) || !root.perScope) return false;
   if (fieldsOfStep(root) === undefined || (root instanceof Call && root.factory.perScope)) return true;
-  return root.parts.some((part) => isStep(part) && part.perScope && !(rootOf(part) instanceof Given));
+  return root.parts.some((part) => isPerScope(part) && !(rootOf(part) instanceof Given));
 }
 
 /** Whether a caller passes an argument itself. */

@@ -50,7 +50,7 @@ export function planItems(planner: Ledger, rule: Rule, given: Place<Node>, mode:
       // A shared node is known by its path.
       const name = mode.shared ? key : shownKey(place, key);
       const own = inner.secrecy === "public" ? withSecrecy(inner, secrecyUnder(key, "public")) : inner;
-      parts.push(planner.plan(spec.item, placeIn(place, name, node), own));
+      parts.push(planner.planPart(spec.item, place, name, node, own));
     });
   if (mayRecur(place, mode)) planner.within(place, spec, planAll);
   else planAll();
@@ -73,10 +73,12 @@ interface Arguments {
 function planFields(planner: Ledger, { fields, place, mode, explicit, excuse }: Arguments): Plan[] {
   const parts: Plan[] = matchKeys(planner, fields, place, excuse);
   const secrets = secretFieldsOf(fields);
-  for (const { name, rule, index } of fields.list) {
-    const at = placeIn(place, name, parts[index] as Node | undefined);
-    const own = secrets[index] ? withSecrecy(mode, "secret") : mode;
-    parts[index] = passes(explicit, name) ? undefined : planner.plan(rule, at, own);
+  for (let at = 0; at < parts.length; at++) {
+    const { name, rule } = fields.list[at]!;
+    const own = secrets[at] ? withSecrecy(mode, "secret") : mode;
+    parts[at] = passes(explicit, name)
+      ? undefined
+      : planner.planPart(rule, place, name, parts[at] as Node | undefined, own);
   }
   return parts;
 }

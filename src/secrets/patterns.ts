@@ -1,5 +1,5 @@
 import type { Key } from "../tree/path.js";
-import { keysOf, type Place } from "../tree/place.js";
+import type { Place } from "../tree/place.js";
 import { wordsOf } from "../tree/spelling.js";
 
 /** What makes a name a secret's, wherever it stands among the name's lower-case words. */
@@ -37,7 +37,8 @@ export function isSecretName(key: Key): boolean {
 }
 
 export function hasSecretName(place: Place): boolean {
-  return keysOf(place).some(isSecretName);
+  for (let at = place; at.parent !== undefined; at = at.parent) if (isSecretName(at.key)) return true;
+  return false;
 }
 
 /** False for most text, and quickly. */

@@ -19,7 +19,12 @@ export function secrecyUnder(key: Key, around: Secrecy): Secrecy {
   return around !== "secret" && isSecretName(key) ? "secret" : around;
 }
 
-/** The secrecy at a path that is entered from outside, as a reference or a parameter does. */
+/** The secrecy that a reference passes on to its target. */
+export function secrecyThrough(reference: Place, around: Secrecy): Secrecy {
+  return around === "unknown" && hasSecretName(reference) ? "secret" : around;
+}
+
+/** The secrecy at a path that is entered from outside, as a `ref()` or a parameter does. */
 export function secrecyAt(keys: readonly Key[], around: Secrecy = "unknown"): Secrecy {
   return around === "unknown" && keys.some(isSecretName) ? "secret" : around;
 }

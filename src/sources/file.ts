@@ -86,7 +86,7 @@ export function parseFile(file: string, { optional, format }: FileOptions, readi
     return withinStack(() => nodeFromData(readModule(file, disk.pathOf(file), scrub), origin, limits));
   }
   const node = withinStack(() => PARSERS[chosen](new Document(text, limits, file, directory)));
-  if (node !== undefined && text.includes(":\\")) {
+  if (node !== undefined && text.includes("\\") && text.includes(":\\")) {
     walk(rootPlace(node), (place) => {
       if (!isMangledPath(stringIn(place.node) ?? "")) return;
       warn(issueAt(place, "syntax", "a backslash in this path was read as an escape", BACKSLASH_HINT));

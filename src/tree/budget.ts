@@ -8,6 +8,7 @@ export class Budget {
 
   constructor(private readonly limits: Limits) {}
 
+  /** `place` is where the value is, or what holds it. */
   addValue(place: Place): void {
     if (++this.#values > this.limits.values) exceed(this.limits, "values", detailsOf(place));
   }

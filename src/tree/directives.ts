@@ -4,10 +4,12 @@ import { failAt, type Place } from "./place.js";
 
 const INSTRUCTIONS: number = 1;
 const REFERENCES: number = 2;
+/** The one bit that is about the node itself, and does not pass to what holds it. */
+const IS_REFERENCE: number = 4;
 
 const CONTENTS: ReadonlyMap<string, number> = new Map([
   ...["$replace", "$unset", "$append", "$extends", "$section"].map((key): [string, number] => [key, INSTRUCTIONS]),
-  ["$ref", REFERENCES],
+  ["$ref", REFERENCES | IS_REFERENCE],
 ]);
 
 export function isDirective(key: Key, value: Node | undefined): boolean {
@@ -30,25 +32,25 @@ export function refuseVerbatimKey(place: Place): never {
 
 /** The value of one of a record's directives. */
 export function directiveIn(node: Node | undefined, key: string): Node | undefined {
-  const value = node?.kind === "record" ? node.entries.get(key) : undefined;
+  const value = node?.kind === "record" && contentsOf(node) !== 0 ? node.entries.get(key) : undefined;
   return value?.origin.verbatim === false ? value : undefined;
 }
 
 /** What lies in or below a node. It is worked out once, so that later walks pass by the parts that hold nothing. */
-function contentsOf(node: Node): number {
+export function contentsOf(node: Node): number {
   if (node.kind !== "record" && node.kind !== "list") return 0;
   if (node.contents !== undefined) return node.contents;
   let contents = 0;
   if (node.kind === "list") {
-    for (const item of node.items) contents |= contentsOf(item);
+    for (const item of node.items) contents |= contentsOf(item) & ~IS_REFERENCE;
   } else {
     const { entries } = node;
     if (node.step !== undefined) contents = INSTRUCTIONS;
     for (let at = 0; at < entries.size; at++) {
       const key = entries.keyAt(at);
       const value = entries.valueAt(at);
-      if (key.startsWith("$") && isDirective(key, value)) contents |= CONTENTS.get(key)!;
-      if (value.kind !== "scalar") contents |= contentsOf(value);
+      if (key[0] === "$" && isDirective(key, value)) contents |= CONTENTS.get(key)!;
+      if (value.kind !== "scalar") contents |= contentsOf(value) & ~IS_REFERENCE;
     }
   }
   return (node.contents = contents);
@@ -67,16 +69,12 @@ export function mayHoldReferences(node: Node): boolean {
 /** Spares a merged record its own walk: it has no instructions left, and no references but those of its parts. */
 export function inheritContents(merged: RecordNode, base: Node | undefined, over: Node): void {
   merged.contents = (contentsOf(over) | (base === undefined ? 0 : contentsOf(base))) & REFERENCES;
+  if (directiveIn(merged, "$ref")) merged.contents |= IS_REFERENCE;
 }
 
 /** Whether a node is a `$ref`. Text from a variable is data, whatever keys it holds. */
 export function isReference(node: Node | undefined): boolean {
-  return (
-    node?.kind === "record" &&
-    mayHoldReferences(node) &&
-    directiveIn(node, "$ref") !== undefined &&
-    node.origin.hiddenAs === undefined
-  );
+  return node?.kind === "record" && (contentsOf(node) & IS_REFERENCE) !== 0 && node.origin.hiddenAs === undefined;
 }
 
 /** The path in a `$ref` that has no other key and no placeholder. */

@@ -1,20 +1,13 @@
 import { fold } from "./spelling.js";
 
 /** Up to this many keys, a scan is quicker than a table. */
-export const MOST_SCANNED: number = 12;
+const MOST_SCANNED: number = 12;
 
 /** Tables over one array of keys, which only grows. Each is filled as far as a lookup has needed it. */
 interface Tables {
   readonly exact: Map<string, number>;
   readonly folded: Map<string, number[]>;
   foldedCount: number;
-}
-
-const tables: WeakMap<readonly string[], Tables> = new WeakMap();
-
-function tablesOf(keys: readonly string[]): Tables {
-  if (!tables.has(keys)) tables.set(keys, { exact: new Map(), folded: new Map(), foldedCount: 0 });
-  return tables.get(keys)!;
 }
 
 /**
@@ -25,12 +18,13 @@ export class Entries<T> {
   size: number;
   #keys: string[];
   #values: T[];
+  #tables: Tables | undefined;
   /** Whether a copy may be reading `#values`. */
   #lent: boolean = false;
 
-  /** Takes the arrays over. No key may be in them twice. */
+  /** Takes the arrays over. No key may be there twice. `keys` may be shared, and go on past the last value. */
   constructor(keys: string[] = [], values: T[] = []) {
-    this.size = keys.length;
+    this.size = values.length;
     this.#keys = keys;
     this.#values = values;
   }
@@ -55,7 +49,7 @@ export class Entries<T> {
       for (let at = 0; at < this.size; at++) if (keys[at] === key) return at;
       return -1;
     }
-    const { exact } = tablesOf(keys);
+    const { exact } = this.#ownTables();
     while (exact.size < this.size) exact.set(keys[exact.size]!, exact.size);
     const at = exact.get(key) ?? -1;
     return at < this.size ? at : -1;
@@ -72,7 +66,7 @@ export class Entries<T> {
 
   /** The keys that differ from `key` at most in case, `-` or `_`. */
   spellingsOf(key: string): string[] {
-    const table = tablesOf(this.#keys);
+    const table = this.#ownTables();
     for (; table.foldedCount < this.size; table.foldedCount++) {
       const folded = fold(this.keyAt(table.foldedCount));
       if (!table.folded.has(folded)) table.folded.set(folded, []);
@@ -102,6 +96,7 @@ export class Entries<T> {
   copy(): Entries<T> {
     const copy = new Entries(this.#keys, this.#values);
     copy.size = this.size;
+    if (this.size > MOST_SCANNED) copy.#tables = this.#ownTables();
     copy.#lent = this.#lent = true;
     return copy;
   }
@@ -114,7 +109,7 @@ export class Entries<T> {
     }
     if (at < 0) {
       // Another copy has added a key of its own here.
-      if (this.#keys.length > this.size && this.#keys[this.size] !== key) this.#keys = this.keys();
+      if (this.#keys.length > this.size && this.#keys[this.size] !== key) this.#setKeys(this.keys());
       at = this.size++;
       this.#keys[at] = key;
     }
@@ -124,8 +119,17 @@ export class Entries<T> {
   /** Removes keys, in one pass however many they are. */
   delete(keys: ReadonlySet<string>): void {
     this.#values = this.values().filter((_, at) => !keys.has(this.keyAt(at)));
-    this.#keys = this.keys().filter((key) => !keys.has(key));
+    this.#setKeys(this.keys().filter((key) => !keys.has(key)));
     this.#lent = false;
     this.size = this.#keys.length;
+  }
+
+  #setKeys(keys: string[]): void {
+    this.#keys = keys;
+    this.#tables = undefined;
+  }
+
+  #ownTables(): Tables {
+    return (this.#tables ??= { exact: new Map(), folded: new Map(), foldedCount: 0 });
   }
 }

@@ -1,5 +1,5 @@
 import { directiveIn, hasInstructions, inheritContents, isDirective } from "./directives.js";
-import { Entries, MOST_SCANNED } from "./entries.js";
+import { Entries } from "./entries.js";
 import {
   listNode,
   type ListNode,
@@ -20,17 +20,21 @@ type Draft = { -readonly [K in keyof RecordNode]: RecordNode[K] };
 type Drafts = Set<Node>;
 
 export function isTypeKey(key: string): boolean {
-  return key === "type" || (key.length >= 4 && /^[\s_-]*t[_-]*y/i.test(key) && fold(key) === "type");
+  if (key === "type") return true;
+  // Most keys are ruled out by their first letter.
+  const first = key.charCodeAt(0) | 32;
+  return (first === 116 || first < 97 || first > 122) && fold(key) === "type";
 }
 
-/** The keys of a record that spell `type`. */
-export function typeKeysOf({ entries }: RecordNode): string[] {
-  return entries.size > MOST_SCANNED ? entries.spellingsOf("type") : entries.keys().filter(isTypeKey);
+function typeNodeIn({ entries, impliedType }: RecordNode): Node | undefined {
+  const exact = entries.get("type");
+  if (exact !== undefined) return exact;
+  for (let at = 0; at < entries.size; at++) if (isTypeKey(entries.keyAt(at))) return entries.valueAt(at);
+  return impliedType;
 }
 
 function typeOf(record: RecordNode): string | undefined {
-  const key = record.entries.has("type") ? "type" : typeKeysOf(record)[0];
-  const node = key === undefined ? record.impliedType : record.entries.get(key);
+  const node = typeNodeIn(record);
   return node?.kind === "scalar" ? fold(textOf(node)) : undefined;
 }
 
@@ -71,18 +75,23 @@ function standsAlone(over: RecordNode): boolean {
   return directiveIn(over, "$replace") !== undefined || directiveIn(over, "$ref") !== undefined;
 }
 
+function emptyAt({ origin, mark }: RecordNode): Draft {
+  return recordNode(new Entries(), origin, mark);
+}
+
 /** What is left of `base` for the keys of `over` to be laid on. */
 function draftUnder(base: Node | undefined, over: RecordNode, drafts?: Drafts): Draft {
-  const empty = (): Draft => recordNode(new Entries(), over.origin, over.mark);
-  if (base === undefined || standsAlone(over)) return empty();
-  if (base.kind !== "record") return stringIn(base) === undefined ? empty() : { ...empty(), impliedType: base };
+  if (base === undefined || standsAlone(over)) return emptyAt(over);
+  if (base.kind !== "record") {
+    return stringIn(base) === undefined ? emptyAt(over) : { ...emptyAt(over), impliedType: base };
+  }
   if (changesType(base, over)) {
     // Only the last change is remembered, or a type that changes for ever would keep them all.
     const { dropped: _, ...dropped } = base;
-    return { ...empty(), dropped };
+    return { ...emptyAt(over), dropped };
   }
   // Keys laid over a reference keep the `$ref`, so that planning can say where to set them instead.
-  if (directiveIn(base, "$ref") && typeOf(over) !== undefined) return empty();
+  if (directiveIn(base, "$ref") && typeOf(over) !== undefined) return emptyAt(over);
   if (drafts?.has(base)) return base;
   const draft: Draft = recordNode(base.entries.copy(), over.origin, over.mark);
   if (base.dropped !== undefined) draft.dropped = base.dropped;
@@ -98,23 +107,27 @@ function keyIn({ entries }: Draft, spelling: string, child: Node, { step }: Reco
 
 function mergeRecord(base: Node | undefined, place: Place<RecordNode>, drafts: Drafts): RecordNode {
   const over = place.node;
+
   const draft = draftUnder(base, over, drafts);
   drafts.add(draft);
-  inheritContents(draft, base, over);
+
   // A path passes through a record without being the place that defines it.
   const definer = over.step !== undefined && base?.kind === "record" ? base : over;
   draft.origin = definer.origin;
   draft.mark = definer.mark;
   let removed: Set<string> | undefined;
-  over.entries.forEach((child, spelling) => {
-    if (spelling === "$replace" && isDirective(spelling, child)) return;
+  for (let at = 0; at < over.entries.size; at++) {
+    const spelling = over.entries.keyAt(at);
+    const child = over.entries.valueAt(at);
+    if (spelling === "$replace" && isDirective(spelling, child)) continue;
     const key = keyIn(draft, spelling, child, over);
     const below = removed?.delete(key) ? undefined : draft.entries.get(key);
     const merged = mergeNode(below, placeIn(place, key, child), drafts);
     if (merged !== undefined) draft.entries.set(key, merged);
     else if (draft.entries.has(key)) (removed ??= new Set()).add(key);
-  });
+  }
   if (removed !== undefined) draft.entries.delete(removed);
+  inheritContents(draft, base, over);
   return draft;
 }
 

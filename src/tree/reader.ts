@@ -1,7 +1,7 @@
 import { ConfigError, failOnAny, messageOf } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
 import { nodeFromData } from "./code-data.js";
-import { isReference, plainTargetOf } from "./directives.js";
+import { isReference } from "./directives.js";
 import { expand, onBehalfOf, partsOf, type Surroundings, type Variables } from "./expansion.js";
 import { exceed, type Limits } from "./limits.js";
 import { childOf, hintForMissing, writtenChildren } from "./lookup.js";
@@ -44,7 +44,10 @@ export interface ReaderSettings {
 
 /** Whether a node stands for another. */
 function isIndirect(node: Node): boolean {
-  if (node.kind === "scalar") return node.open && (node.value as string).startsWith("${ref:");
+  // One character rules out most text, in far less time than `startsWith`.
+  if (node.kind === "scalar") {
+    return node.open && (node.value as string)[2] === "r" && (node.value as string).startsWith("${ref:");
+  }
   return node.kind === "computed" || isReference(node);
 }
 
@@ -93,7 +96,8 @@ export class Reader implements Surroundings {
 
   /** What a place stands for: the target of a `$ref` (unless `references` is off) or `${ref:}`, or a computed value. */
   follow(place: Place, references: boolean = true): Place {
-    return place.node !== undefined && isIndirect(place.node) ? this.#follow(place, references, true) : place;
+    const { node } = place;
+    return node !== undefined && isIndirect(node) ? this.#follow(place, references, true) : place;
   }
 
   /** Where a `$ref` points, which may be at another. */
@@ -108,6 +112,17 @@ export class Reader implements Surroundings {
     if (stringIn(link.node) === undefined) failAt(link, "bad-ref", "$ref takes a path as text");
     const { value, origin } = this.scalar(link as Place<ScalarNode>);
     return this.#target(value as string, link, origin.hiddenAs === undefined);
+  }
+
+  /** Whether a value is the same wherever it stands, and nobody has to be told that it is read. */
+  get isPlain(): boolean {
+    return this.#overrides === undefined && this.onRead === undefined;
+  }
+
+  /** What `scalar` gives, if that is at hand. Its mark may be that of an equal text. */
+  ready(node: ScalarNode): ScalarNode | undefined {
+    if (node.open) return this.#filled.get(node.origin)?.get(node.value);
+    return node.origin.hiddenAs === undefined ? node : undefined;
   }
 
   /** A scalar with its placeholders filled. */
@@ -184,9 +199,6 @@ export class Reader implements Surroundings {
       return this.#follow(holding(place, this.evaluate(place as Place<ComputedNode>).node), references, stopAtOverride);
     }
     if (references && isReference(node)) {
-      // Most references name a target that has been found before, and that leads no further.
-      const known = this.#targets.get(plainTargetOf(node as RecordNode)!);
-      if (known !== undefined && !isIndirect(known.node!) && this.onRead === undefined) return known;
       return this.#tracked(place, node, () =>
         this.#follow(this.targetOf(place as Place<RecordNode>), true, stopAtOverride),
       );

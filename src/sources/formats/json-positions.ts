@@ -4,6 +4,7 @@ import { Entries } from "../../tree/entries.js";
 import { type Node, scalarNode } from "../../tree/node.js";
 import type { Key } from "../../tree/path.js";
 import { BACKSLASH_HINT, type Document } from "./document.js";
+import { BYTES } from "./heap.js";
 
 const FAULTS: Readonly<Record<string, string>> = {
   InvalidSymbol: "this is not JSON: text and keys need double quotes",
@@ -42,6 +43,7 @@ export function markJson(document: Document): void {
     } else document.mark(offset);
     if (typeof parent === "number") [key, open[open.length - 1]] = [parent, parent + 1];
     if (inside === undefined) return;
+    document.reserve(BYTES.collection, offset);
     if (parent !== undefined) keys.push(key);
     open.push(inside);
   }

@@ -1,13 +1,44 @@
+import { contentsOf } from "../../tree/directives.js";
 import { Entries } from "../../tree/entries.js";
-import { exactNumber, listNode, type Node, recordNode, type Scalar, scalarNode } from "../../tree/node.js";
+import {
+  exactNumber,
+  listNode,
+  type Mark,
+  type Node,
+  recordNode,
+  type RecordNode,
+  type Scalar,
+  scalarNode,
+} from "../../tree/node.js";
 import type { Document } from "./document.js";
+import { BYTES, fitsHeap } from "./heap.js";
 import { markJson } from "./json-positions.js";
 import { before, STAND_IN, toStrictJson } from "./json-text.js";
 
-function occurrences(text: string, character: string, counts?: (at: number) => boolean): number {
+/** No text of this length makes more nodes than a small heap holds. */
+const SURELY_FITS: number = 2 ** 19;
+
+function occurrences(text: string, character: string): number {
   let count = 0;
-  for (let at = text.indexOf(character); at >= 0; at = text.indexOf(character, at + 1)) {
-    if (counts === undefined || counts(at)) count++;
+  for (let at = text.indexOf(character); at >= 0; at = text.indexOf(character, at + 1)) count++;
+  return count;
+}
+
+function isSameList(a: readonly string[], b: readonly string[]): boolean {
+  if (a.length !== b.length) return false;
+  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
+  return true;
+}
+
+function valuesAt(record: object, keys: readonly string[]): unknown[] {
+  return keys.map((key) => (record as Record<string, unknown>)[key]);
+}
+
+/** The colons that follow a quote. In strict text, those are the ones after keys. */
+function countKeys(strict: string): number {
+  let count = 0;
+  for (let at = strict.indexOf(":"); at >= 0; at = strict.indexOf(":", at + 1)) {
+    if (strict.charCodeAt(before(strict, at)) === 34) count++;
   }
   return count;
 }
@@ -16,6 +47,8 @@ function occurrences(text: string, character: string, counts?: (at: number) => b
 class Converter {
   keyCount: number = 0;
   #marks: number = 0;
+  /** By depth. The next record there most often has the same, and shares them. */
+  readonly #lastKeys: string[][] = [];
   readonly #none: Entries<Node> = new Entries();
 
   constructor(
@@ -35,21 +68,42 @@ class Converter {
     }
     if (typeof value !== "object" || value === null) return scalarNode(value as Scalar, origin, mark);
     if (depth >= limits.depth) this.document.markAll();
-    const values = Array.isArray(value) ? (value as unknown[]) : Object.values(value);
-    const nodes = values.map((child) => this.convert(child, depth + 1));
-    if (values === value) return listNode(nodes, origin, mark);
-    return recordNode(nodes.length === 0 ? this.#none : new Entries(this.#keysOf(value), nodes), origin, mark);
+    const node = Array.isArray(value)
+      ? listNode(this.#nodesFor(value, depth), origin, mark)
+      : this.#record(value, depth, mark);
+    // This is far quicker now, with its parts at hand, than in a walk of its own.
+    contentsOf(node);
+    return node;
+  }
+
+  /** Converts in place, since the array is ours. */
+  #nodesFor(values: unknown[], depth: number): Node[] {
+    for (let at = 0; at < values.length; at++) values[at] = this.convert(values[at], depth + 1);
+    return values as Node[];
+  }
+
+  #record(record: object, depth: number, mark: Mark): RecordNode {
+    const keys = Object.keys(record);
+    // The engine keeps a wide object as a table, and would sort that a second time for `Object.values`.
+    const values = keys.length > 100 ? valuesAt(record, keys) : Object.values(record);
+    const entries =
+      keys.length === 0 ? this.#none : new Entries(this.#asWritten(keys, depth), this.#nodesFor(values, depth));
+    return recordNode(entries, this.document.origin, mark);
   }
 
   #token(standIn: string): string {
     return this.tokens[Number(standIn.slice(1))]!;
   }
 
-  #keysOf(record: object): string[] {
-    const keys = Object.keys(record);
+  #asWritten(keys: string[], depth: number): string[] {
+    const last = this.#lastKeys[depth];
+    if (last !== undefined && isSameList(last, keys)) {
+      this.keyCount += keys.length;
+      return last;
+    }
     if (this.tokens.length === 0 || !keys.some((key) => key.charCodeAt(0) === STAND_IN)) {
       this.keyCount += keys.length;
-      return keys;
+      return (this.#lastKeys[depth] = keys);
     }
     const written = keys.map((key): unknown => (key.charCodeAt(0) === STAND_IN ? JSON.parse(this.#token(key)) : key));
     this.keyCount += new Set(written.filter((key) => typeof key === "string")).size;
@@ -62,15 +116,18 @@ export function parseJson(document: Document): Node | undefined {
   const { text, limits } = document;
   document.markLater(markJson);
   // Too many values are refused before they fill the heap.
-  const mostValues = (): number => occurrences(text, ",") + occurrences(text, "[") + occurrences(text, "{") + 1;
-  if (text.length > limits.values && mostValues() > limits.values) document.markAll();
+  if (text.length > Math.min(limits.values, SURELY_FITS)) {
+    const collections = occurrences(text, "[") + occurrences(text, "{");
+    const values = occurrences(text, ",") + collections + 1;
+    if (values > limits.values || !fitsHeap(values * BYTES.value + collections * BYTES.collection)) document.markAll();
+  }
   const { strict, tokens } = toStrictJson(text);
   if (!/[^ \t\n\r]/.test(strict)) return undefined;
   try {
     const converter = new Converter(document, tokens);
     const root = converter.convert(JSON.parse(strict), 0);
     // A key that the data does not account for was given twice.
-    if (converter.keyCount === occurrences(strict, ":", (at) => strict[before(strict, at)] === '"')) return root;
+    if (converter.keyCount === countKeys(strict)) return root;
   } catch (error) {
     if ((error as Error).name !== "SyntaxError") throw error;
   }

@@ -22,24 +22,32 @@ interface Entry {
 
 /** The variables at one moment: the real environment, then `.env` files from the last to the first. */
 export class Environment implements Variables {
-  readonly #real: Map<string, string> = new Map();
+  #copy: Map<string, string> | undefined;
   readonly #values: Map<Entry, string | ConfigError> = new Map();
   readonly #active: Entry[] = [];
 
   constructor(
-    env: Env,
+    private readonly env: Env,
     private readonly limits: Limits,
     private readonly entries: ReadonlyMap<string, Entry> = new Map(),
-  ) {
-    for (const name of Object.keys(env)) {
-      const value = env[name];
-      if (value !== undefined && value !== null) this.#real.set(keyFor(name), String(value as string));
+  ) {}
+
+  /** Copying `process.env` is slow, and a new injector's first load replaces its variables unread. */
+  get #real(): Map<string, string> {
+    if (this.#copy !== undefined) return this.#copy;
+    this.#copy = new Map();
+    for (const name of Object.keys(this.env)) {
+      const value: unknown = this.env[name];
+      if (value !== undefined && value !== null) this.#copy.set(keyFor(name), String(value as string));
     }
+    return this.#copy;
   }
 
   /** The same `.env` files over the environment as it is now. */
   next(env: Env): Environment {
-    return new Environment(env, this.limits, this.entries);
+    const next = new Environment(env, this.limits, this.entries);
+    void next.#real;
+    return next;
   }
 
   with(definitions: readonly EnvLine[]): Environment {
