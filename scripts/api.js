@@ -5,7 +5,7 @@ import ts from "typescript-5.4";
 
 const root = join(import.meta.dirname, "..");
 const { exports } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
-const entries = Object.entries(exports).filter(([, target]) => target.types);
+const entries = Object.entries(exports).flatMap(([name, target]) => (target.require ? [[name, target.require]] : []));
 const program = ts.createProgram(
   entries.map(([, { types }]) => join(root, types)),
   { module: ts.ModuleKind.NodeNext, types: [] },

@@ -1,55 +1,128 @@
-// Bundles each entry point, so that a program loads a few files and not a hundred. Dependencies stay outside.
+// The code is CommonJS, which every toolchain loads, and `import` gets a thin module over it. So a process has one copy.
 import { execFileSync } from "node:child_process";
-import { rmSync } from "node:fs";
-import { join } from "node:path";
-import { build } from "esbuild";
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { build, transform } from "esbuild";
+import { mergesModule } from "./merges.js";
 import { validatorsModule } from "./validators.js";
 
 const root = join(import.meta.dirname, "..");
-const common = { absWorkingDir: root, platform: "node", target: "node20.19", sourcemap: true, logLevel: "warning" };
+const dist = join(root, "dist");
+const common = { platform: "node", target: "node20.19", logLevel: "warning" };
+const write = (name, text, mode) => writeFileSync(join(dist, name), text, { mode });
 
-// Each entry point imports the main one whole, which keeps the core in one chunk.
-const entryPoints = {
-  index: "src/index.ts",
-  inspect: "src/inspect/index.ts",
-  args: "src/args/index.ts",
-  params: "src/params/index.ts",
-  sweep: "src/sweep/index.ts",
-  cli: "src/cli/main.ts",
+const libraries = {
+  index: "index",
+  inspect: "inspect/index",
+  args: "args/index",
+  params: "params/index",
+  sweep: "sweep/index",
 };
 
-/** dependencies.cts stays a CommonJS file of its own, where `require` is real. */
-const keepDependenciesApart = {
-  name: "keep-dependencies-apart",
+/** The modules that the core loads at their first use, by a `require` of a relative path. */
+const deferred = readdirSync(join(root, "src"), { recursive: true })
+  .filter((name) => name.endsWith(".ts"))
+  .flatMap((name) =>
+    [...readFileSync(join(root, "src", name), "utf8").matchAll(/require\("(\.[^"]*)\.js"\)/g)].map(([, target]) => [
+      basename(target),
+      join(dirname(name), target),
+    ]),
+  );
+const entries = { ...libraries, cli: "cli/main", ...Object.fromEntries(deferred) };
+
+const placeEntries = {
+  name: "place-entries",
   setup(bundler) {
-    bundler.onResolve({ filter: /dependencies\.cjs$/ }, () => ({ path: "./dependencies.cjs", external: true }));
+    bundler.onResolve({ filter: /./ }, ({ kind, path }) => {
+      if (kind === "entry-point") return { path, namespace: "entry" };
+      return kind === "require-call" && path.startsWith(".")
+        ? { path: `./${basename(path, ".js")}.cjs`, external: true }
+        : undefined;
+    });
+    // Each imports the main one whole, which keeps the core in one chunk.
+    bundler.onLoad({ filter: /./, namespace: "entry" }, ({ path }) => ({
+      contents: `import "./index.ts"; export * from ${JSON.stringify(`./${entries[path]}.ts`)};`,
+      resolveDir: join(root, "src"),
+    }));
   },
 };
 
-const generateValidators = {
-  name: "generate-validators",
+const generated = { "./validators.js": validatorsModule, "./merges.js": mergesModule };
+
+const generateModules = {
+  name: "generate-modules",
   setup(bundler) {
-    bundler.onResolve({ filter: /^\.\/validators\.js$/ }, () => ({ path: "validators.js", namespace: "ajv" }));
-    bundler.onLoad({ filter: /./, namespace: "ajv" }, () => ({ contents: validatorsModule() }));
+    bundler.onResolve({ filter: /./ }, ({ path }) =>
+      path in generated ? { path, namespace: "generated" } : undefined,
+    );
+    bundler.onLoad({ filter: /./, namespace: "generated" }, ({ path }) => ({ contents: generated[path]() }));
   },
 };
 
-rmSync(join(root, "dist"), { recursive: true, force: true });
-await build({
+// esbuild shares code between entry points only as ES modules, so those come first. Dependencies stay outside.
+const { outputFiles, metafile } = await build({
   ...common,
-  entryPoints,
+  absWorkingDir: root,
+  entryPoints: Object.keys(entries).map((name) => ({ in: name, out: name })),
   outdir: "dist",
+  outExtension: { ".js": ".cjs" },
   bundle: true,
   splitting: true,
   ignoreAnnotations: true,
-  minifyWhitespace: true,
-  minifySyntax: true,
-  // Node prints the line that an uncaught error was thrown from.
-  lineLimit: 100,
   format: "esm",
   packages: "external",
-  plugins: [keepDependenciesApart, generateValidators],
+  sourcemap: "inline",
+  plugins: [placeEntries, generateModules],
+  metafile: true,
+  write: false,
 });
-await build({ ...common, entryPoints: ["src/dependencies.cts"], outfile: "dist/dependencies.cjs", format: "cjs" });
+
+/**
+ * Rewrites the imports and exports of esbuild's output, line for line. Its own conversion reads each name through a
+ * getter, at every use. No exported name is ever assigned again, so plain values do.
+ */
+function toCommonJs(text) {
+  return (
+    text
+      .replace(
+        /^import (\{[^}]*\}) from (".*");/gm,
+        (_, names, from) => `const ${names.replaceAll(" as ", ": ")} = require(${from});`,
+      )
+      .replace(/^import (".*");/gm, "require($1);")
+      .replace(/^export (\{[^}]*\});/m, (_, names) => `module.exports = ${names.replace(/(\S+) as (\w+)/g, "$2: $1")};`)
+      // Bundlers follow only a plain `require`, and in an ES-module bundle there is none for Node's own modules.
+      .replace(/^var __require = [^]*?^\}\);$/m, (shim) => shim.replace(/.+/g, ""))
+      .replaceAll('__require("', '  require("')
+      .replaceAll('require("node:', 'process.getBuiltinModule("node:')
+  );
+}
+
+rmSync(dist, { recursive: true, force: true });
+mkdirSync(join(dist, "types"), { recursive: true });
+for (const { path, text } of outputFiles) {
+  const name = basename(path);
+  // Reading the core's text is a quarter of a cold start. Functions and classes keep their names, for stack traces.
+  // Node prints the line that an uncaught error was thrown from, so lines stay short.
+  const options = { ...common, minify: true, lineLimit: 100, sourcemap: true, banner: '"use strict";' };
+  const { code, map } = await transform(toCommonJs(text), options);
+  // TypeScript's parser misreads a line that ends in a dot.
+  write(name, `${code.replace(/(?<=[\w)\]])(\??\.)\n/g, "\n$1")}//# sourceMappingURL=${name}.map\n`);
+  write(`${name}.map`, map);
+}
+
+for (const [name, source] of Object.entries(libraries)) {
+  const { exports, imports } = metafile.outputs[`dist/${name}.cjs`];
+  const names = exports.join(", ");
+  write(`${name}.js`, `import library from "./${name}.cjs";\nexport const { ${names} } = library;\n`);
+  // For Node itself, which would otherwise load a parser to guess the names, and take milliseconds over it.
+  // The main entry point only passes the core's names on, so that file is spared too.
+  const file =
+    name === "index" ? basename(imports.find(({ kind }) => kind === "import-statement").path) : `${name}.cjs`;
+  const load = `process.getBuiltinModule("node:module").createRequire(import.meta.url)("./${file}")`;
+  write(`${name}.node.js`, `export const { ${names} } = ${load};\n`);
+  write(`${name}.d.ts`, `export * from "./types/${source}.js";\n`);
+}
+write("cli.js", '#!/usr/bin/env node\nimport "./cli.cjs";\n', 0o755);
+write("types/package.json", '{ "type": "commonjs" }\n');
 // By path: TypeScript 5.4 is installed too, for a test, and has a `tsc` of its own.
 execFileSync(process.execPath, [join(root, "node_modules/typescript/bin/tsc"), "-p", root], { stdio: "inherit" });

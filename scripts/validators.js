@@ -10,8 +10,8 @@ const bounded = (type, ...keywords) => ({
 
 const schemas = {
   string: bounded("string", "minLength", "maxLength"),
- // Apart, since it makes a RegExp at each call even if there is no pattern.
- patterned: bounded("string", "minLength", "maxLength", "pattern"),
+  // Apart, since it makes a RegExp at each call even if there is no pattern.
+  patterned: bounded("string", "minLength", "maxLength", "pattern"),
   integer: bounded("integer", "minimum", "maximum"),
   number: bounded("number", "minimum", "maximum"),
   boolean: bounded("boolean"),

@@ -1,5 +1,3 @@
-import "../index.js";
-
 export { loadArgs } from "./load-args.js";
 
 export type { ArgsOptions, ArgsResult } from "./load-args.js";

@@ -162,7 +162,8 @@ export function ruleOf(value: unknown, path: string = ""): Rule {
   if (isClass(value)) {
     fail("definition", `the class ${quote(value.name)} is not registered: missing config()?`, { path });
   }
-  if (UNCALLED.has(value)) fail("definition", `${value.name} must be called, as in ${value.name}(...)`, { path });
+  const maker = UNCALLED.get(value);
+  if (maker !== undefined) fail("definition", `${maker} must be called, as in ${maker}(...)`, { path });
   return makeRule({ kind: "converter", convert: value as (value: unknown) => unknown });
 }
 
@@ -180,8 +181,8 @@ export function choiceRule(choices: object, path: string = ""): Rule {
   return makeRule({ kind: "choice", choices: choicesFrom(entries) });
 }
 
-/** The library's functions that make builders. Left uncalled, one would pass for a converter. */
-export const UNCALLED: WeakSet<object> = new WeakSet();
+/** The library's functions that make builders, with their names. Left uncalled, one would pass for a converter. */
+export const UNCALLED: Map<object, string> = new Map();
 
 export function fieldsOf(declaration: unknown): Fields {
   if (!isPlainObject(declaration)) {

@@ -1,4 +1,4 @@
-import type { ServiceIdentifier } from "inversify";
+import type { ServiceIdentifier } from "inversify" with { "resolution-mode": "import" };
 import { fail } from "../issues/config-error.js";
 import { parsePath, type Path } from "../tree/path.js";
 import { isPlainObject } from "../tree/plain-objects.js";
@@ -148,6 +148,5 @@ export function arg<B extends Buildable>(buildable: B): Builder<Infer<B>> {
   return builderOf(ruleOf(buildable));
 }
 
-for (const maker of [literal, list, dict, object, json, oneOf, lazy, scoped, ref, service, given, recursive, arg]) {
-  UNCALLED.add(maker);
-}
+const MAKERS: object = { literal, list, dict, object, json, oneOf, lazy, scoped, ref, service, given, recursive, arg };
+for (const [name, maker] of Object.entries(MAKERS)) UNCALLED.set(maker as object, name);

@@ -1,5 +1,5 @@
 import type { Options, ValidateFunction } from "ajv";
-import dependencies from "../dependencies.cjs";
+import { dependencies } from "../dependencies.js";
 import { fail, messageOf } from "../issues/config-error.js";
 import type { JsonSchema } from "./scalars.js";
 

@@ -1,14 +1,13 @@
-#!/usr/bin/env node
 import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { Command, CommanderError } from "commander";
-import "../index.js";
 import { codeOf, issuesOf } from "../issues/config-error.js";
 import { visible } from "../issues/rendering.js";
 import { addConfigCommands } from "./config-commands.js";
 import { printIssues, printJson } from "./output.js";
 import { addSweepCommand } from "./sweep-command.js";
 
-const { version } = JSON.parse(readFileSync(new URL("../package.json", import.meta.url), "utf8")) as {
+const { version } = JSON.parse(readFileSync(join(__dirname, "../package.json"), "utf8")) as {
   version: string;
 };
 
@@ -43,9 +42,7 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
-try {
-  await program.parseAsync();
-} catch (error) {
+function report(error: unknown): void {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : 2;
   } else {
@@ -56,5 +53,9 @@ try {
   }
 }
 
-// A module may have left a timer or a connection open.
-process.stderr.write("", () => void process.stdout.write("", () => process.exit()));
+function exit(): void {
+  // A module may have left a timer or a connection open.
+  process.stderr.write("", () => void process.stdout.write("", () => process.exit()));
+}
+
+void program.parseAsync().catch(report).then(exit);

@@ -1,5 +1,5 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import type { Container, ServiceIdentifier } from "inversify";
+import type { Container, ServiceIdentifier } from "inversify" with { "resolution-mode": "import" };
 import { ownRule, ruleOf } from "../builders/builder.js";
 import type { Buildable, Constructible, Infer } from "../builders/types.js";
 import { emitWarning, fail } from "../issues/config-error.js";

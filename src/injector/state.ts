@@ -1,4 +1,4 @@
-import type { Container } from "inversify";
+import type { Container } from "inversify" with { "resolution-mode": "import" };
 import type { Definition, Rule } from "../builders/rule.js";
 import { runBuild } from "../instances/call.js";
 import type { Job, Patience, Workshop } from "../instances/job.js";
@@ -12,14 +12,13 @@ import type { Issue, Warn } from "../issues/issue.js";
 import { isPromise } from "../issues/promises.js";
 import { renderIssue } from "../issues/rendering.js";
 import type { Context, NodeProvider } from "../plan/context.js";
-import { refusedDefaults } from "../plan/defaults.js";
 import { planFetching } from "../plan/fetching.js";
 import { BOUND } from "../plan/mode.js";
 import { orThrow, planAt, type Planned, type PlanOptions } from "../plan/planner.js";
 import { Sharing } from "../plan/sharing.js";
 import type { Plan } from "../plan/steps.js";
 import { type SecretMemory, Secrets } from "../secrets/memory.js";
-import { Outline } from "../secrets/outline.js";
+import type { Outline } from "../secrets/outline.js";
 import { Disk } from "../sources/disk.js";
 import type { LayerSource, Reading } from "../sources/source.js";
 import type { Env, Environment } from "../sources/variables/environment.js";
@@ -138,7 +137,8 @@ export class State implements Workshop {
 
   /** The configuration, ready to print. */
   outline(more: readonly Rule[] = [], settings: Settings = this.settings): Outline {
-    return new Outline(this.preview(settings).reader, [...settings.shapes, ...more]);
+    const outline = require("../secrets/outline.js") as typeof import("../secrets/outline.js");
+    return new outline.Outline(this.preview(settings).reader, [...settings.shapes, ...more]);
   }
 
   /** The same with no more shapes, kept for as long as it holds, since every section prints through it. */
@@ -172,6 +172,7 @@ export class State implements Workshop {
   /** Warns of each `.default()` that its own builder refuses, but for those among the `known` issues. */
   warnOfDefaults(shape: Rule, keys: readonly Key[], known: readonly Issue[]): void {
     const empty = this.preview({ ...this.settings, tree: new Tree(), overrides: new Map(), schemes: new Map() });
+    const { refusedDefaults } = require("../plan/defaults.js") as typeof import("../plan/defaults.js");
     refusedDefaults({ ...empty, warn: () => {} }, shape, keys, known).forEach(this.warn);
   }
 

@@ -1,5 +1,3 @@
-import "../index.js";
-
 export { toGraph } from "./graph.js";
 export { toSchema } from "./schema.js";
 export { saveSnapshot, snapshot } from "./snapshot.js";

@@ -1,5 +1,5 @@
-import type { Container, ServiceIdentifier } from "inversify";
-import dependencies from "../dependencies.cjs";
+import type { Container, ServiceIdentifier } from "inversify" with { "resolution-mode": "import" };
+import { dependencies } from "../dependencies.js";
 import { messageOf } from "../issues/config-error.js";
 import { isPromise } from "../issues/promises.js";
 import { quote } from "../issues/rendering.js";

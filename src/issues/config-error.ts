@@ -23,6 +23,8 @@ export class ConfigError extends Error {
       name: { value: "ConfigError", writable: true, configurable: true },
       [BRAND]: { value: true },
     });
+    // A bundler may rename the class, and Node prints an error under that name.
+    Object.defineProperty(this, "name", { value: "ConfigError" });
     Object.defineProperty(this, Symbol.hasInstance, {
       value(this: typeof ConfigError, value: unknown): boolean {
         if (this !== ConfigError) return Function.prototype[Symbol.hasInstance].call(this, value);

@@ -4,6 +4,7 @@ import { ConfigError, fail } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import type { Values } from "../plan/steps.js";
 import { assign } from "../tree/plain-objects.js";
+import { type Merge, merges } from "./merges.js";
 import { newCell, type Parameter } from "./parameter.js";
 import { currentFrame, currentScope, type Frame, usage } from "./scope.js";
 
@@ -23,11 +24,7 @@ export function nameOf({ keys }: Parameter): string {
   return keys.at(-1) as string;
 }
 
-function merge(constant: Filled, explicit: Values | undefined): Filled {
-  const args = { ...constant };
-  for (const name in explicit) if (explicit[name] !== undefined && name !== "__proto__") args[name] = explicit[name];
-  return args;
-}
+let fillerCount: number = 0;
 
 function noteBypassed(explicit: Values, { unbypassed }: Prepared): void {
   for (const name in explicit) {
@@ -41,6 +38,7 @@ function noteBypassed(explicit: Values, { unbypassed }: Prepared): void {
 /** Fills the argument object of one function. */
 export class Filler {
   readonly #cell: number = newCell();
+  readonly #merge: Merge = merges[fillerCount++ % merges.length]!;
 
   #pinned: State | undefined;
 
@@ -60,7 +58,7 @@ export class Filler {
     if (explicit !== undefined && typeof explicit !== "object") {
       fail("usage", "the first argument of a configurable is an object");
     }
-    const args = merge(prepared.constant, explicit);
+    const args = this.#merge(prepared.constant, explicit);
     if (explicit !== undefined && prepared.unbypassed.size > 0) noteBypassed(explicit, prepared);
     if (prepared.open.length > 0) this.#addOpen(args, prepared, frame);
     return args;

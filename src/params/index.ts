@@ -1,5 +1,3 @@
-import "../index.js";
-
 export { configurable, configure } from "./configurable.js";
 export { activate, auditParams, currentParams, exportParams } from "./current.js";
 export { paramsShape } from "./declarations.js";

@@ -1,5 +1,5 @@
 import { dirname, extname, isAbsolute, join, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
+
 import { fail, issuesOf } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
 import { suggest } from "../issues/suggestion.js";
@@ -13,11 +13,8 @@ import { failAt, issueAt, type Place, placeIn, rootPlace, sourceOf, walk } from 
 import { withLineFeeds } from "./decoding.js";
 import type { FileReading } from "./disk.js";
 import { BACKSLASH_HINT, Document, isMangledPath } from "./formats/document.js";
-import { parseIni } from "./formats/ini.js";
 import { parseJson } from "./formats/json.js";
 import { readModule } from "./formats/module.js";
-import { parseToml } from "./formats/toml.js";
-import { parseYaml } from "./formats/yaml.js";
 
 export type Format = "json" | "yaml" | "toml" | "ini" | "module";
 
@@ -28,11 +25,12 @@ export interface FileOptions {
   readonly format?: Format | undefined;
 }
 
+/** JSON is at hand. The others are loaded at their first use, like dependencies. */
 const PARSERS: Readonly<Record<Exclude<Format, "module">, (document: Document) => Node | undefined>> = {
   json: parseJson,
-  yaml: parseYaml,
-  toml: parseToml,
-  ini: parseIni,
+  yaml: (document) => (require("./formats/yaml.js") as typeof import("./formats/yaml.js")).parseYaml(document),
+  toml: (document) => (require("./formats/toml.js") as typeof import("./formats/toml.js")).parseToml(document),
+  ini: (document) => (require("./formats/ini.js") as typeof import("./formats/ini.js")).parseIni(document),
 };
 
 const FORMATS: ReadonlyMap<string, Format> = new Map(
@@ -55,7 +53,7 @@ export function formatOf(file: string): Format | undefined {
 export function fileName(file: string | URL): string {
   if (typeof file === "string" && file !== "" && !file.startsWith("file://")) return file;
   try {
-    return fileURLToPath(file);
+    return process.getBuiltinModule("node:url").fileURLToPath(file);
   } catch {
     return fail("usage", "expected a path or a file: URL");
   }

@@ -3,7 +3,7 @@ import { type Node, type RecordNode, reserveOrder } from "../tree/node.js";
 import { filesFor } from "./directory.js";
 import type { Disk, FileReading } from "./disk.js";
 import { type FileOptions, LayerReader } from "./file.js";
-import { readEnvFile } from "./variables/env-file.js";
+
 import { type Environment, layerFromVariables } from "./variables/environment.js";
 
 export interface Reading extends FileReading {
@@ -52,6 +52,7 @@ export function extendingSource(node: Node): LayerSource {
 
 export function envFileSource(file: string, optional: boolean): LayerSource {
   return new LayerSource(`.env ${file}`, (reading) => {
+    const { readEnvFile } = require("./variables/env-file.js") as typeof import("./variables/env-file.js");
     reading.variables = reading.variables.with(readEnvFile(file, optional, reading));
     return [];
   });

@@ -1,5 +1,3 @@
-import "../index.js";
-
 export { loadSweep } from "./load.js";
 export { readProgress } from "./records.js";
 export { nextPoint, runSweep } from "./run.js";

@@ -1,5 +1,5 @@
 import type { JSONVisitor, ParseErrorCode } from "jsonc-parser";
-import dependencies from "../../dependencies.cjs";
+import { dependencies } from "../../dependencies.js";
 import { Entries } from "../../tree/entries.js";
 import { type Node, scalarNode } from "../../tree/node.js";
 import type { Key } from "../../tree/path.js";

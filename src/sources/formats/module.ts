@@ -1,4 +1,3 @@
-import { createRequire } from "node:module";
 import { codeOf, ConfigError, fail, messageOf } from "../../issues/config-error.js";
 import { makeIssue, type Source } from "../../issues/issue.js";
 
@@ -46,7 +45,7 @@ export function failToLoad(file: string, error: unknown, scrub: (message: string
 /** Runs a module, once for the process as the runtime does, and gives its data. */
 export function readModule(file: string, path: string, scrub: (message: string) => string): unknown {
   try {
-    return exportOf(createRequire(path)(path));
+    return exportOf(process.getBuiltinModule("node:module").createRequire(path)(path));
   } catch (error) {
     return failToLoad(file, error, scrub);
   }

@@ -1,4 +1,4 @@
-import dependencies from "../../dependencies.cjs";
+import { dependencies } from "../../dependencies.js";
 import { fail } from "../../issues/config-error.js";
 import { visible } from "../../issues/rendering.js";
 import { plainValue } from "./yaml-scalars.js";

@@ -1,5 +1,5 @@
 import type { Event } from "js-yaml";
-import dependencies from "../../dependencies.cjs";
+import { dependencies } from "../../dependencies.js";
 import type { Document } from "./document.js";
 import { lastAtMost } from "./search.js";
 import { refuseYaml, type YamlFault } from "./yaml-faults.js";

@@ -1,5 +1,5 @@
 import type { AliasEvent, DocumentEvent, ScalarEvent } from "js-yaml";
-import dependencies from "../../dependencies.cjs";
+import { dependencies } from "../../dependencies.js";
 import { Entries } from "../../tree/entries.js";
 import { listNode, type Node, recordNode, type RecordNode, type Scalar, scalarNode, textOf } from "../../tree/node.js";
 import type { Document } from "./document.js";

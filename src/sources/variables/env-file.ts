@@ -1,4 +1,4 @@
-import dependencies from "../../dependencies.cjs";
+import { dependencies } from "../../dependencies.js";
 import { makeIssue, type Source } from "../../issues/issue.js";
 import { withLineFeeds } from "../decoding.js";
 import type { FileReading } from "../disk.js";

@@ -4,7 +4,7 @@ import { type Assignment, layerOf } from "../../tree/layer.js";
 import { exceed, type Limits } from "../../tree/limits.js";
 import { type RecordNode, scalarNode, variableOrigin } from "../../tree/node.js";
 import { foldPath, formatPath } from "../../tree/path.js";
-import { expandDefinition } from "./env-expansion.js";
+
 import type { EnvLine } from "./env-file.js";
 
 export type Env = Readonly<Record<string, string | undefined>>;
@@ -101,6 +101,7 @@ export class Environment implements Variables {
     if (!this.#values.has(entry)) {
       const lookup = (other: string): string | undefined =>
         other === name ? this.#expand(entry.earlier) : this.get(other);
+      const { expandDefinition } = require("./env-expansion.js") as typeof import("./env-expansion.js");
       this.#active.push(entry);
       try {
         this.#values.set(entry, expandDefinition(entry.definition, lookup, this.limits));

@@ -3,11 +3,11 @@
 import type * as Ajv from "ajv";
 import type * as Dotenv from "dotenv";
 import type * as DotenvExpand from "dotenv-expand";
-import type * as Inversify from "inversify";
+import type * as Inversify from "inversify" with { "resolution-mode": "import" };
 import type * as Yaml from "js-yaml";
 import type * as Jsonc from "jsonc-parser";
 
-export = {
+export const dependencies = {
   ajv: (): typeof Ajv => require("ajv"),
   dotenv: (): typeof Dotenv => require("dotenv"),
   // Pinned to 13.0.0 in package.json. Its 1000.0.0 runs `$(command)` in a shell, even from a variable's value.
