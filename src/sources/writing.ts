@@ -1,4 +1,4 @@
-import { closeSync, fsyncSync, linkSync, openSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { closeSync, fsyncSync, linkSync, openSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { codeOf, ConfigError } from "../issues/config-error.js";
 import { makeIssue } from "../issues/issue.js";
@@ -37,10 +37,19 @@ export function replaceFile(file: string, chunks: Iterable<string>): void {
   }
 }
 
+function link(draft: string, file: string): void {
+  try {
+    linkSync(draft, file);
+  } catch (error) {
+    // NFS repeats a request whose reply was lost, and reports the repeat's failure. The draft shows what happened.
+    if (statSync(draft).nlink !== 2) throw error;
+  }
+}
+
 /** Writes a new file whole or not at all. Of several processes that try one name, exactly one gets `true`. */
 export function createFile(file: string, text: string): boolean {
   try {
-    publish(file, [text], (draft) => linkSync(draft, file));
+    publish(file, [text], (draft) => link(draft, file));
     return true;
   } catch (error) {
     return codeOf(error) === "EEXIST" ? false : failToWrite(file, error);
