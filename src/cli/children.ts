@@ -1,42 +1,68 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createInterface } from "node:readline";
+import { setTimeout as pause } from "node:timers/promises";
 import { fail } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
 import { fileFault } from "../sources/decoding.js";
+import { INTERRUPTS } from "../sweep/interrupts.js";
 import type { Ending } from "../sweep/schedule.js";
 import { signalGroup } from "../sweep/worker.js";
 import type { Meter } from "./meter.js";
 
-/** How long a command has to end after an interrupt, before it is killed. */
-const GRACE_MILLISECONDS: number = 5000;
-const INTERRUPTS: readonly NodeJS.Signals[] = ["SIGINT", "SIGTERM", "SIGHUP"];
+/** Signals that are the commands' own business. The sweep goes on. */
+const RELAYED: readonly NodeJS.Signals[] = ["SIGUSR1", "SIGUSR2", "SIGCONT"];
 
 /** Runs commands without a shell, each in a process group of its own, and leaves none running after an interrupt. */
 export class Children {
   readonly #running: Set<number> = new Set();
   readonly #abort: AbortController = new AbortController();
   readonly signal: AbortSignal = this.#abort.signal;
+  #killed: boolean = false;
 
   constructor(
     private readonly meter: Meter,
     /** Where the commands' standard output goes. */
     private readonly output: NodeJS.WriteStream,
+    /** How many milliseconds a command has to end after an interrupt, before it is killed. */
+    private readonly grace: number,
   ) {
     for (const name of INTERRUPTS) process.on(name, () => this.#interrupt(name));
-    process.on("exit", () => this.#signalAll("SIGKILL"));
+    for (const name of RELAYED) process.on(name, () => this.#signalAll(name));
+    process.on("SIGTSTP", () => this.#suspend());
+    process.on("exit", () => this.#kill());
   }
 
   #signalAll(signal: NodeJS.Signals): void {
     for (const pid of this.#running) signalGroup(pid, signal);
   }
 
+  #kill(): void {
+    this.#killed = true;
+    this.#signalAll("SIGKILL");
+  }
+
   #interrupt(signal: NodeJS.Signals): void {
     // Node undoes what nohup sets up, but nohup also takes the output off the terminal.
     if (signal === "SIGHUP" && !process.stdout.isTTY && !process.stderr.isTTY) return;
-    this.#signalAll(this.signal.aborted ? "SIGKILL" : signal);
+    if (this.signal.aborted) return this.#kill();
+    this.#signalAll(signal);
     this.#abort.abort(signal);
-    setTimeout(() => this.#signalAll("SIGKILL"), GRACE_MILLISECONDS).unref();
+    setTimeout(() => this.#kill(), this.grace).unref();
+  }
+
+  #suspend(): void {
+    this.meter.clear();
+    // The system drops a SIGTSTP to a group in a session of its own, as each command's is.
+    this.#signalAll("SIGSTOP");
+    process.kill(process.pid, "SIGSTOP");
+  }
+
+  /** A signal ends a wrapper such as a shell at once, while the program under it may still be saving its work. */
+  async #endGroup(pid: number): Promise<void> {
+    const deadline = performance.now() + this.grace;
+    while (!this.#killed && performance.now() < deadline && signalGroup(pid, 0)) await pause(25);
+    signalGroup(pid, "SIGKILL");
   }
 
   async run([program, ...args]: readonly string[], index: number, onStart: (pid: number) => void): Promise<Ending> {
@@ -65,7 +91,7 @@ export class Children {
     const [code, signal] = (await once(child, "exit")) as [number | null, string | null];
     // Whatever it said with its exit code, a command that was interrupted has not finished its point.
     const cutOff = this.signal.aborted;
-    if (cutOff) signalGroup(pid, "SIGKILL");
+    if (cutOff || signal !== null) await this.#endGroup(pid);
     this.#running.delete(pid);
     // Something that it started in the background may hold its output open.
     await Promise.race([closed, once(AbortSignal.timeout(500), "abort")]);

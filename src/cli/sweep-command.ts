@@ -2,6 +2,7 @@ import { mkdtempSync, readdirSync, rmdirSync, rmSync } from "node:fs";
 import { constants, tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { type Command, Option } from "commander";
+import { readDuration } from "../builders/times.js";
 import { renderValue } from "../inspect/changes.js";
 import { fail } from "../issues/config-error.js";
 import { makeIssue } from "../issues/issue.js";
@@ -11,36 +12,31 @@ import { replaceFile } from "../sources/writing.js";
 import { dataOf, storable } from "../sweep/lines.js";
 import { loadSweep } from "../sweep/load.js";
 import { type Outcome, readProgress } from "../sweep/records.js";
-import { type Counts, type Ending, readShard, runPoints, type Shard, sizeOf } from "../sweep/schedule.js";
-import type { Point, Sweep } from "../sweep/sweep.js";
+import { type Ending, runPoints, sizeOf, type Tally } from "../sweep/schedule.js";
+import type { Point } from "../sweep/sweep.js";
 import { assignmentsOf, layerOf } from "../tree/layer.js";
 import { DEFAULT_LIMITS } from "../tree/limits.js";
 import { parsePath } from "../tree/path.js";
 import { Children } from "./children.js";
 import { Meter } from "./meter.js";
 import { print, printJson, printWarning, table } from "./output.js";
+import { INDEX_VARIABLES, shardFor, type ShardOptions } from "./scheduler.js";
 
-interface Options {
+interface Options extends ShardOptions {
   readonly jobs: string;
+  readonly grace: string;
   readonly progress?: string;
-  readonly shard?: string;
-  readonly index?: string;
   readonly json?: boolean;
 }
 
-const SCHEDULER_VARIABLES: readonly string[] = [
-  "SLURM_ARRAY_TASK_ID",
-  "JOB_COMPLETION_INDEX",
-  "AWS_BATCH_JOB_ARRAY_INDEX",
-];
+/** A timer set for longer than this fires at once. */
+const LONGEST_TIMER: number = 2 ** 31 - 1;
 
-function shardFor({ shard, index }: Options, { size }: Sweep): Shard | undefined {
-  if (shard !== undefined) return readShard(shard);
-  const variable = SCHEDULER_VARIABLES.find((name) => Boolean(process.env[name]));
-  const text = index ?? (variable && process.env[variable]);
-  if (text === undefined) return undefined;
-  if (/^\d+$/.test(text) && Number(text) < size) return { index: Number(text), count: size };
-  return fail("usage", `${index === undefined ? variable : "--index"} must be a whole number from 0 to ${size - 1}`);
+/** A bare number counts seconds, as it does in the schedulers' settings that this one is matched to. */
+function readGrace(text: string): number {
+  const grace = readDuration(`${text}${/[a-z]/i.test(text) ? "" : "s"}`);
+  if (grace !== undefined && grace >= 0) return Math.min(grace, LONGEST_TIMER);
+  return fail("usage", "--grace must be a duration, such as 30s or 2m");
 }
 
 /** A point as a config file: its paths become nested keys. */
@@ -52,7 +48,7 @@ function fileTextOf(point: Point): string {
   return serialize(storable(dataOf(layerOf(assignmentsOf(point, DEFAULT_LIMITS), DEFAULT_LIMITS))), "json");
 }
 
-function summary(outcomes: readonly Outcome[], { done, failed, skipped }: Counts): string[] {
+function summary(outcomes: readonly Outcome[], { done, failed, skipped, unfinished }: Tally): string[] {
   const paths = [...new Set(outcomes.flatMap(({ point }) => Object.keys(point)))];
   const rows = outcomes.map(({ index, point, status, error }) => [
     String(index),
@@ -60,7 +56,15 @@ function summary(outcomes: readonly Outcome[], { done, failed, skipped }: Counts
     error === undefined ? status : `${status} (${visible(error)})`,
   ]);
   const lines = rows.length === 0 ? [] : table([["point", ...paths.map(visible), "outcome"], ...rows]);
-  return [...lines, `${done} done, ${failed} failed, ${skipped} skipped`];
+  const counts = `${done} done, ${failed} failed, ${skipped} skipped`;
+  if (unfinished.length === 0) return [...lines, counts];
+  const [points, them, flag] =
+    unfinished.length === 1 ? ["point", "it", `--index ${unfinished[0]}`] : ["points", "them", "--shard 0/1"];
+  return [
+    ...lines,
+    `${counts}, ${unfinished.length} unfinished`,
+    `If no other machine is running ${points} ${unfinished.join(", ")}, add ${flag} to take ${them} over.`,
+  ];
 }
 
 /** Commands that would not hand the added `--config` to the program, which would then run its defaults. */
@@ -77,14 +81,14 @@ function warnOfLostConfig(command: readonly string[]): void {
 
 async function sweepCommand(file: string, command: string[], options: Options): Promise<void> {
   const sweep = loadSweep(file);
-  const shard = shardFor(options, sweep);
+  const shard = shardFor(options, sweep.size);
   warnOfLostConfig(command);
   const meter = new Meter(sizeOf(sweep, shard));
-  const children = new Children(meter, options.json ? process.stderr : process.stdout);
+  const children = new Children(meter, options.json ? process.stderr : process.stdout, readGrace(options.grace));
   // Only its owner can read this folder, and a point may hold a secret.
   const scratch = mkdtempSync(join(tmpdir(), "config-injector-"));
   let outcomes: Outcome[] = [];
-  let counts: Counts;
+  let tally: Tally;
 
   async function run(point: Point, index: number, noteChild: (pid: number) => void): Promise<Ending> {
     const config = join(scratch, `${index}.point.json`);
@@ -96,7 +100,7 @@ async function sweepCommand(file: string, command: string[], options: Options): 
   }
 
   try {
-    counts = await runPoints(sweep, {
+    tally = await runPoints(sweep, {
       progress: options.progress,
       concurrency: Number(options.jobs),
       shard,
@@ -116,12 +120,12 @@ async function sweepCommand(file: string, command: string[], options: Options): 
     if (readdirSync(scratch).length === 0) rmdirSync(scratch);
   }
   const mine = ({ index }: Outcome): boolean => shard === undefined || index % shard.count === shard.index;
-  if (options.progress !== undefined && counts.skipped > 0) outcomes = readProgress(options.progress).filter(mine);
+  if (options.progress !== undefined && tally.skipped > 0) outcomes = readProgress(options.progress).filter(mine);
   outcomes.sort((a, b) => a.index - b.index);
-  if (options.json) printJson({ ...counts, outcomes });
-  else print(summary(outcomes, counts));
+  if (options.json) printJson({ ...tally, unfinished: tally.unfinished.length, outcomes });
+  else print(summary(outcomes, tally));
   if (children.signal.aborted) process.exitCode = 128 + constants.signals[children.signal.reason as NodeJS.Signals];
-  else if (outcomes.some(({ status }) => status === "failed")) process.exitCode = 1;
+  else if (tally.unfinished.length > 0 || outcomes.some(({ status }) => status === "failed")) process.exitCode = 1;
 }
 
 export function addSweepCommand(program: Command): void {
@@ -134,7 +138,8 @@ export function addSweepCommand(program: Command): void {
     .option("-j, --jobs <n>", "how many points to run at once", "1")
     .option("-p, --progress <folder>", "record each point there, and run only what is left")
     .addOption(new Option("--shard <i/n>", "run every nth point, from point i (counted from 0)").conflicts("index"))
-    .option("--index <i>", `run one point (default: ${SCHEDULER_VARIABLES.join(", ")})`)
+    .option("--index <i>", `run one point (default: ${INDEX_VARIABLES.join(", ")})`)
+    .option("--grace <duration>", "how long a command has to end after an interrupt", "5s")
     .option("--json", "print the outcomes as JSON, for scripts")
     .action(sweepCommand);
 }

@@ -1,6 +1,7 @@
 export { loadSweep } from "./load.js";
+export { nextPoint } from "./next-point.js";
 export { readProgress } from "./records.js";
-export { nextPoint, runSweep } from "./run.js";
+export { runSweep } from "./run.js";
 export { chain, fixed, product, zip } from "./sweep.js";
 
 export type { Outcome } from "./records.js";

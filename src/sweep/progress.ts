@@ -5,12 +5,21 @@ import { quote } from "../issues/rendering.js";
 import { createFile } from "../sources/writing.js";
 import { type Outcome, Records } from "./records.js";
 import type { Sweep } from "./sweep.js";
-import { livenessOf, signalGroup, type Worker, workerFor } from "./worker.js";
+import { livenessOf, signalGroup, workerFor } from "./worker.js";
 
 /** The right to run one point. */
 export interface Ticket {
   readonly index: number;
   readonly attempt: number;
+}
+
+/** A claim by a process that cannot be seen from here, and so may be running or long dead. */
+export interface ForeignClaim extends Ticket {
+  readonly host: string;
+}
+
+export function isForeign(claim: Ticket): claim is ForeignClaim {
+  return "host" in claim;
 }
 
 /** What JSON would turn into `null` or `{}`, or refuse: a diverged loss, a Map, a bigint. */
@@ -41,44 +50,71 @@ export class Progress {
     this.#records.open(sweep);
   }
 
-  /** Claims a point, unless it is finished or someone is running it. */
-  claim(index: number, retryFailed: boolean = true): Ticket | undefined {
+  /** Claims a point. Gives undefined if it has ended or is running, and another machine's claim if that holds it. */
+  claim(index: number): Ticket | ForeignClaim | undefined {
+    const next = this.#nextAttempt(index);
+    return next === undefined || isForeign(next) || this.#take(next) ? next : undefined;
+  }
+
+  /** Claims the first of the points tried least often, so that one that always fails or crashes holds up no other. */
+  claimLeastTried(size: number): Ticket | undefined {
+    const retries: Ticket[] = [];
+    const foreign: ForeignClaim[] = [];
+    for (let index = 0; index < size; index++) {
+      const next = this.#nextAttempt(index);
+      if (next === undefined) continue;
+      if (isForeign(next)) foreign.push(next);
+      else if (next.attempt > 1) retries.push(next);
+      else if (this.#take(next)) return next;
+    }
+    const ticket = retries.sort((a, b) => a.attempt - b.attempt).find((retry) => this.#take(retry));
+    if (ticket === undefined) for (const claim of foreign) this.warnOf(claim);
+    return ticket;
+  }
+
+  /** Says that a point is left unfinished, and how to take it over. */
+  warnOf({ index, attempt, host }: ForeignClaim): void {
+    const file = this.#records.file(index, attempt, "claim");
+    const hint = "If nothing is running it there, delete that file, or run the point by its index or shard.";
+    this.warn(makeIssue("progress", `point ${index} is claimed on ${quote(host)}`, { source: { file }, hint }));
+  }
+
+  /** What `claim` would give, before anything is written. */
+  #nextAttempt(index: number): Ticket | ForeignClaim | undefined {
     const records = this.#records;
     for (let attempt = 1; ; attempt++) {
       let outcome = records.outcome(index, attempt);
       if (outcome === undefined) {
         const owner = records.worker(index, attempt, "claim");
-        if (owner === undefined) return this.#take({ index, attempt });
-        const last = records.worker(index, attempt + 1, "claim") === undefined;
-        if (last && this.#isRunning(owner, { index, attempt })) return undefined;
+        if (owner === undefined) return { index, attempt };
+        if (records.worker(index, attempt + 1, "claim") === undefined) {
+          const liveness = livenessOf(owner);
+          if (liveness === "elsewhere" && !this.assigned) return { index, attempt, host: owner.host };
+          if (liveness === "alive" || (liveness === "dead" && !this.#endChild({ index, attempt }))) return undefined;
+        }
         // It may have finished between the first look and its exit.
         outcome = records.outcome(index, attempt);
       }
       if (outcome?.status === "done" || Date.parse(outcome?.ended ?? "") > this.since) return undefined;
-      if (outcome !== undefined && !retryFailed) return undefined;
     }
   }
 
-  #take(ticket: Ticket): Ticket | undefined {
+  #take({ index, attempt }: Ticket): boolean {
     if (!this.#reserved) this.#records.reserve();
     this.#reserved = true;
-    return createFile(this.#records.file(ticket.index, ticket.attempt, "claim"), this.#me) ? ticket : undefined;
+    return createFile(this.#records.file(index, attempt, "claim"), this.#me);
   }
 
-  #isRunning(owner: Worker, { index, attempt }: Ticket): boolean {
-    const liveness = livenessOf(owner);
-    if (liveness === "elsewhere" && !this.assigned) {
-      const file = this.#records.file(index, attempt, "claim");
-      const hint = "If nothing is running it there, delete that file, or run the point by its index or shard.";
-      this.warn(makeIssue("progress", `point ${index} is claimed on ${quote(owner.host)}`, { source: { file }, hint }));
-    }
-    if (liveness !== "dead") return liveness === "alive" || !this.assigned;
-    // A command can outlive a runner that was killed. Nothing will record its result, so it is ended first.
+  /**
+   * Ends a command that outlived its runner, since nothing will record its result. False if it is left running,
+   * because its number may by now be another process's.
+   */
+  #endChild({ index, attempt }: Ticket): boolean {
     const child = this.#records.worker(index, attempt, "child");
-    if (child === undefined || livenessOf(child) !== "alive") return false;
-    if (child.start === undefined || child.pid < 2) return true;
+    if (child === undefined || livenessOf(child) !== "alive") return true;
+    if (child.start === undefined || child.pid < 2) return false;
     signalGroup(child.pid, "SIGKILL");
-    return false;
+    return true;
   }
 
   /** Notes the process that runs a point's command. */

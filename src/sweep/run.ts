@@ -6,9 +6,8 @@ import { declaredNear } from "../params/declarations.js";
 import { withParams } from "../params/overrides.js";
 import { activeState, currentFrame } from "../params/scope.js";
 import { formatPath, parsePath } from "../tree/path.js";
-import { Progress } from "./progress.js";
 import type { Outcome } from "./records.js";
-import { type Counts, type Ending, pointPrinter, readShard, runPoints, type Shard } from "./schedule.js";
+import { type Counts, type Ending, readShard, runPoints, type Shard } from "./schedule.js";
 import { asSweep, type Point, type Sweep } from "./sweep.js";
 
 export interface SweepOptions {
@@ -22,7 +21,7 @@ export interface SweepOptions {
   readonly onOutcome?: ((outcome: Outcome) => void) | undefined;
 }
 
-const warn: Warn = (issue: Parameters<Warn>[0]): void => activeState().settings.onWarning(issue);
+export const warn: Warn = (issue) => activeState().settings.onWarning(issue);
 
 function warnOfFailure({ index, status, error }: Outcome): void {
   if (status === "failed") warn(makeIssue("trial-failed", `point ${index} failed: ${error}`));
@@ -69,7 +68,7 @@ export async function runSweep<P extends object>(
     }
     return withParams(point, () => attempt(point, index));
   };
-  return runPoints(asSweep(sweep), {
+  const { done, failed, skipped, unfinished } = await runPoints(asSweep(sweep), {
     progress,
     concurrency,
     shard: shard === undefined ? undefined : readShard(shard),
@@ -77,35 +76,5 @@ export async function runSweep<P extends object>(
     run,
     onOutcome,
   });
-}
-
-/** For each folder, what ends the point that this process holds. */
-const held: Map<string, (code: number) => void> = new Map();
-
-/**
- * The next point for this run of the program, or undefined when none is left.
- * The point is done when the process exits with 0, or asks for another. Any other exit code makes it failed.
- */
-export function nextPoint<P extends object>(given: Sweep<P>, folder: string | URL): P | undefined {
-  const sweep = asSweep(given);
-  const key = String(folder);
-  held.get(key)?.(0);
-  const progress = new Progress(folder, sweep, performance.timeOrigin, false, warn);
-  // Failed points come last, or one that always fails would stop the loop from ever reaching the others.
-  for (let turn = 0; turn < 2 * sweep.size; turn++) {
-    const index = turn % sweep.size;
-    const ticket = progress.claim(index, turn >= sweep.size);
-    if (ticket === undefined) continue;
-    const point = pointPrinter()(sweep.at(index));
-    const finish = (code: number): void => {
-      process.off("exit", finish);
-      held.delete(key);
-      const ending: Ending = Number(code) === 0 ? { status: "done" } : { status: "failed", error: `exit code ${code}` };
-      progress.finish(ticket, { index, point, ...ending, ended: new Date().toISOString() });
-    };
-    held.set(key, finish);
-    process.on("exit", finish);
-    return sweep.at(index) as P;
-  }
-  return undefined;
+  return { done, failed, skipped: skipped + unfinished.length };
 }

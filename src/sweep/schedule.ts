@@ -7,7 +7,7 @@ import { nodeFromData } from "../tree/code-data.js";
 import { makeOrigin } from "../tree/node.js";
 import { parsePath } from "../tree/path.js";
 import { rootPlace } from "../tree/place.js";
-import { Progress } from "./progress.js";
+import { type ForeignClaim, isForeign, Progress } from "./progress.js";
 import type { Outcome } from "./records.js";
 import type { Point, Sweep } from "./sweep.js";
 
@@ -22,6 +22,11 @@ export interface Counts {
   failed: number;
   /** Finished earlier, or taken by another worker. */
   skipped: number;
+}
+
+export interface Tally extends Counts {
+  /** The points that another machine still claimed at the end. They are not among the skipped. */
+  readonly unfinished: readonly number[];
 }
 
 /** How a point ended. Undefined if it was cut off, and so has not. */
@@ -54,6 +59,10 @@ export function sizeOf(sweep: Sweep, { index, count }: Shard = { index: 0, count
   return Math.max(0, Math.ceil((sweep.size - index) / count));
 }
 
+function* indexesOf(sweep: Sweep, { index, count }: Shard = { index: 0, count: 1 }): Generator<number> {
+  for (let next = index; next < sweep.size; next += count) yield next;
+}
+
 /** Gives a function that masks the secrets in a point, as far as key names and declared parameters tell. */
 export function pointPrinter(): (point: Point) => Point {
   const { state, settings } = currentFrame();
@@ -69,7 +78,7 @@ export function pointPrinter(): (point: Point) => Point {
 }
 
 /** Runs the points that are left, some at a time. After a fault of its own it lets the running ones end, then throws. */
-export async function runPoints(sweep: Sweep, schedule: Schedule): Promise<Counts> {
+export async function runPoints(sweep: Sweep, schedule: Schedule): Promise<Tally> {
   const { concurrency, shard, signal } = schedule;
   if (!(Number.isInteger(concurrency) && concurrency >= 1)) {
     fail("usage", "the number of points to run at once is a whole number from 1");
@@ -81,7 +90,7 @@ export async function runPoints(sweep: Sweep, schedule: Schedule): Promise<Count
   const printPoint = pointPrinter();
   const counts: Counts = { done: 0, failed: 0, skipped: 0 };
   const errors: unknown[] = [];
-  let next = shard?.index ?? 0;
+  const foreign: ForeignClaim[] = [];
 
   async function runOne(index: number): Promise<void> {
     const ticket = progress === undefined ? { index, attempt: 1 } : progress.claim(index);
@@ -89,6 +98,7 @@ export async function runPoints(sweep: Sweep, schedule: Schedule): Promise<Count
       counts.skipped++;
       return schedule.onSkip?.(index);
     }
+    if (isForeign(ticket)) return void foreign.push(ticket);
     let ending: Ending;
     try {
       ending = await schedule.run(sweep.at(index), index, (pid) => progress?.noteChild(ticket, pid));
@@ -105,15 +115,21 @@ export async function runPoints(sweep: Sweep, schedule: Schedule): Promise<Count
     }
   }
 
-  async function work(): Promise<void> {
-    while (next < sweep.size && errors.length === 0 && signal?.aborted !== true) {
-      const index = next;
-      next += shard?.count ?? 1;
-      await runOne(index).catch((error: unknown) => void errors.push(error));
-    }
+  async function runAll(indexes: IterableIterator<number>): Promise<void> {
+    const work = async (): Promise<void> => {
+      for (const index of indexes) {
+        if (errors.length > 0 || signal?.aborted) return;
+        await runOne(index).catch((error) => errors.push(error));
+      }
+    };
+    await Promise.all(Array.from({ length: Math.min(concurrency, sizeOf(sweep, shard)) }, work));
   }
 
-  await Promise.all(Array.from({ length: Math.min(concurrency, sizeOf(sweep, shard)) }, work));
+  await runAll(indexesOf(sweep, shard));
+  // Meanwhile the other machines may have finished their points, or given them back.
+  const passedOver = foreign.splice(0).map(({ index }) => index);
+  await runAll(passedOver.values());
   if (errors.length > 0) throw errors[0];
-  return counts;
+  for (const claim of foreign) progress?.warnOf(claim);
+  return { ...counts, unfinished: foreign.map(({ index }) => index) };
 }

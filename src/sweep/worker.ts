@@ -55,11 +55,15 @@ export function livenessOf(worker: Worker): "alive" | "dead" | "elsewhere" {
   return isAnother || statusOf(worker.pid)?.[STATE_FIELD] === "Z" ? "dead" : "alive";
 }
 
-/** Signals a command and all that it started. It must have been started as the leader of a process group. */
-export function signalGroup(pid: number, signal: string): void {
+/**
+ * Signals a command and all that it started, and tells whether any of them is there. Signal 0 only asks.
+ * The command must have been started as the leader of a process group.
+ */
+export function signalGroup(pid: number, signal: NodeJS.Signals | 0): boolean {
   try {
-    process.kill(process.platform === "win32" ? pid : -pid, signal);
+    return process.kill(process.platform === "win32" ? pid : -pid, signal);
   } catch (error) {
     if (codeOf(error) !== "ESRCH" && codeOf(error) !== "EPERM") throw error;
+    return false;
   }
 }
