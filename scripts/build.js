@@ -71,6 +71,7 @@ const { outputFiles, metafile } = await build({
   ignoreAnnotations: true,
   format: "esm",
   packages: "external",
+  external: ["#jsonc-parser"],
   sourcemap: "inline",
   plugins: [placeEntries, generateModules],
   metafile: true,

@@ -75,28 +75,18 @@ describe("the docs", () => {
   });
 
   it("describes the one way that imports point", () => {
-    const order = [
-      "issues",
-      "tree",
-      "sources",
-      "builders",
-      "graph",
-      "printing",
-      ".",
-      "inspect",
-      "args",
-      "params",
-      "sweep",
-      "cli",
-    ];
+    const order = [...read("docs/architecture.md").matchAll(/^\| `(\w+)\/` \|/gm)].map(([, name]) => name!);
+    const stageOf = (file: string) => order.indexOf(file.split("/")[0]!);
+    const folders = readdirSync(join(root, "src")).filter((name) => !name.endsWith(".ts"));
+    expect(order).to.have.members(folders);
     for (const name of readdirSync(join(root, "src"), { recursive: true, encoding: "utf8" }).filter((each) =>
       each.endsWith(".ts"),
     )) {
-      for (const [, target] of read(`src/${name}`).matchAll(/from "(\.[^"]*\.js)"/g)) {
-        expect(order.indexOf(dirname(join(dirname(name), target!))), `${name} imports ${target}`).to.be.within(
-          0,
-          order.indexOf(dirname(name)),
-        );
+      if (name === "index.ts") continue;
+      for (const [, target] of read(`src/${name}`).matchAll(/(?:from |require\()"(\.[^"]*\.js)"/g)) {
+        const file = join(dirname(name), target!);
+        expect(file, `${name} imports the entry point`).not.to.equal("index.js");
+        expect(stageOf(file), `${name} imports ${target}`).to.be.at.most(stageOf(name));
       }
     }
   });

@@ -25,7 +25,7 @@ export function dryContext(state: State, tree: Tree = state.settings.tree): Cont
   const context = state.preview({ ...state.settings, tree });
   const findService = (id: unknown): Provider => {
     const provider = context.findService(id);
-    return provider.kind === "node" ? provider : FROM_CONTAINER;
+    return provider.kind === "node" || provider.kind === "container" ? provider : FROM_CONTAINER;
   };
   return { ...context, findService, warn: () => {} };
 }

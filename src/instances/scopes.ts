@@ -102,7 +102,10 @@ class Interior implements Surrounding {
   /** Closes what it built, once. Undefined if there is nothing to wait for. */
   close(): Promise<Failure[]> | undefined {
     if (this.#closed || this.#closing !== undefined) return this.#closing?.then(() => []);
-    if (this.#open === undefined && !this.#calls?.length) return void this.#leave();
+    if (this.#open === undefined && !this.#calls?.length) {
+      this.#leave();
+      return undefined;
+    }
     const closing = new Closing(this.gate.workshop.lifecycle);
     // It is set before any closer runs, since one may close the scope again.
     return (this.#closing = Promise.resolve().then(() => closing.run(this.#closeAll(closing))));

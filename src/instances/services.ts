@@ -6,6 +6,8 @@ import { quote } from "../issues/rendering.js";
 import type { NodeProvider, Provider } from "../plan/context.js";
 import type { Key } from "../tree/path.js";
 
+type Inspection = ReturnType<Container["inspectCurrentPlan"]>["root"];
+
 interface Binding {
   readonly provider: Provider;
   /** inversify's number for the binding, which tells whether the application has rebound the id since. */
@@ -71,11 +73,34 @@ export class Services {
     }
     try {
       const { root } = this.container.inspectCurrentPlan(id as symbol);
-      return this.#provider(id, "binding" in root ? root.binding?.id : undefined);
+      const provider = this.#provider(id, "binding" in root ? root.binding?.id : undefined);
+      return provider.kind === "container" ? { kind: "container", injects: this.#injectedInto(root) } : provider;
     } catch (error) {
       return { kind: "missing", why: `${serviceName(id)} cannot be resolved: ${messageOf(error).split("\n", 1)[0]}` };
     }
   };
+
+  /** The bound nodes that resolving a service asks for. A singleton asks once only, and so is not looked into. */
+  #injectedInto(top: Inspection): NodeProvider[] {
+    const nodes = new Set<NodeProvider>();
+    const services = new Set([top]);
+    for (const service of services) {
+      for (const binding of "binding" in service ? [service.binding] : service.bindings) {
+        if (binding === undefined || ("scope" in binding && binding.scope === "Singleton")) continue;
+        const provider = this.#provider(binding.serviceIdentifier, binding.id);
+        if (provider.kind === "node") nodes.add(provider);
+        if ("redirection" in binding) services.add(binding.redirection);
+        const parts =
+          "arguments" in binding
+            ? binding.arguments
+            : "properties" in binding
+              ? [...binding.constructorArguments, ...binding.properties.values()]
+              : [];
+        for (const part of parts) if (part !== undefined) services.add(part);
+      }
+    }
+    return [...nodes];
+  }
 
   #exists(): boolean {
     return this.#container !== undefined || (this.parent !== undefined && this.parent.#exists());

@@ -15,7 +15,9 @@ const OWN_FAULTS: readonly IssueCode[] = ["invalid", "unknown-type", "unknown-ke
 
 function isWrittenOut(node: Node): boolean {
   let plain = !mayHoldReferences(node);
-  walk(rootPlace(node), (place) => void (plain &&= place.node.kind !== "computed" && !(place.node as ScalarNode).open));
+  walk(rootPlace(node), (place) => {
+    plain &&= place.node.kind !== "computed" && !(place.node as ScalarNode).open;
+  });
   return plain;
 }
 

@@ -106,6 +106,11 @@ export abstract class Ledger {
     }
   }
 
+  /** Whether a place is one that planning has entered by a reference, and not left. */
+  isWithin(place: Place): boolean {
+    return this.#trail.some((visit) => pathOf(visit.place) === pathOf(place));
+  }
+
   /** The calls of a factory's shared nodes, by path. Each is planned once, however many references lead to it. */
   sharedCalls(factory: Definition): Map<string, Call> {
     if (!this.#shared.has(factory)) this.#shared.set(factory, new Map());

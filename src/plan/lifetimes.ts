@@ -44,7 +44,9 @@ export function unscopedIssues(plan: Plan, deferred: boolean): Issue[] {
 /** The `given()` arguments that opening a scope needs. */
 export function givensOf({ inner }: Scoping): Given[] {
   const givens: Given[] = [];
-  visitScoped(inner, (step) => void (step instanceof Given && !step.optional && givens.push(step)));
+  visitScoped(inner, (step) => {
+    if (step instanceof Given && !step.optional) givens.push(step);
+  });
   return givens;
 }
 

@@ -231,7 +231,11 @@ class Planner extends Ledger {
     this.#lookups.push([id, provider]);
     const bound = ({ rule: own, keys }: NodeProvider): Plan => this.plan(own, this.context.reader.find(keys), BOUND);
     if (provider.kind === "value") return this.passThrough(provider.value);
-    if (provider.kind === "container") return new Service(place, provider.injects.map(bound), id);
+    if (provider.kind === "container") {
+      // A loop through the container is found when it is built, where inversify's part of it is known.
+      const injects = provider.injects.filter(({ keys }) => !this.isWithin(this.context.reader.find(keys)));
+      return new Service(place, injects.map(bound), id);
+    }
     if (provider.kind === "node") return bound(provider);
     if (rule.optional) return undefined;
     return failAt(place, "missing-service", provider.why, "Bind it with provide() or bind(), or in the container.");

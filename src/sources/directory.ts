@@ -3,7 +3,7 @@ import { fail } from "../issues/config-error.js";
 import { type IssueDetails, makeIssue } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
 import { didYouMean, listNames } from "../issues/suggestion.js";
-import { matchName } from "../tree/spelling.js";
+import { fold, matchName } from "../tree/spelling.js";
 import type { Disk } from "./disk.js";
 import { formatOf } from "./file.js";
 import type { Reading } from "./source.js";
@@ -12,11 +12,15 @@ function isConfigFile(name: string): boolean {
   return formatOf(name) !== undefined && !/^\.|\.(?:d|schema)\.\w+$/.test(name);
 }
 
+function stemOf(name: string): string {
+  return name.slice(0, -extname(name).length);
+}
+
 /** The config files of a folder, by name without extension. */
 function filesIn(directory: string, disk: Disk): Map<string, string[]> {
   const files = new Map<string, string[]>();
   for (const name of disk.names(directory, isConfigFile)) {
-    const stem = name.slice(0, -extname(name).length);
+    const stem = stemOf(name);
     files.set(stem, [...(files.get(stem) ?? []), name]);
   }
   return files;
@@ -39,6 +43,17 @@ export function filesFor(directory: string, option: string | undefined, { variab
     // NODE_ENV is set by tools that know nothing of this folder.
     if (variable === "NODE_ENV") warn(makeIssue("file", message, { source }));
     else fail("file", message, { source, hint });
+  }
+
+  // Without it, a service that reloads would go on with the layers below it.
+  const before = JSON.parse((disk.contentBefore(directory) as string | undefined) ?? "[]") as string[];
+  for (const stem of ["default", environment]) {
+    const name = before.find((each) => fold(stemOf(each)) === fold(stem));
+    if (name === undefined || find(stem) !== undefined) continue;
+    fail("file", "this file was loaded before, and is gone", {
+      source: { file: join(directory, name) },
+      hint: "To do without it, write {} in it.",
+    });
   }
 
   const stems = new Set(["default", environment, "local", `local-${environment}`].map(find));

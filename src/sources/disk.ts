@@ -3,6 +3,7 @@ import { fail, issuesOf } from "../issues/config-error.js";
 import type { Warn } from "../issues/issue.js";
 import { renderIssues } from "../issues/rendering.js";
 import type { Limits } from "../tree/limits.js";
+import type { Node } from "../tree/node.js";
 import { fileFault, readExactText } from "./decoding.js";
 
 /** What a file or folder held: its text, undefined if it was absent, or why it could not be read. */
@@ -17,45 +18,55 @@ export interface Sighting {
   readonly look: () => Content;
 }
 
+/** What lasts from one reading of a source to the next. */
+interface Memory {
+  /** What relative names start from: the working directory when the first was read. */
+  directory: string | undefined;
+  readonly modules: Map<string, { readonly text: string; readonly node: Node }>;
+}
+
 /** Reads files for one source, and remembers what it saw, so that a change can be noticed. */
 export class Disk {
   /** By absolute path. */
   readonly sightings: Map<string, Sighting> = new Map();
 
-  /** `directory` is what relative names start from: the working directory when the first was read. */
+  /** `earlier` is what the last reading of the same source saw. */
   constructor(
     private readonly limits: Limits,
-    private directory?: string,
+    private readonly memory: Memory = { directory: undefined, modules: new Map() },
+    private readonly earlier?: ReadonlyMap<string, Sighting>,
   ) {}
 
   /** For reading the same names again. */
   again(): Disk {
-    return new Disk(this.limits, this.directory);
+    return new Disk(this.limits, this.memory, this.sightings);
+  }
+
+  /** What the last reading saw under a name. */
+  contentBefore(name: string): Content {
+    return this.earlier?.get(this.pathOf(name))?.content;
+  }
+
+  /** The module that was run from a file, and its text at that time. */
+  moduleAt(name: string, text: string, run: () => Node): { readonly text: string; readonly node: Node } {
+    const { modules } = this.memory;
+    const path = this.pathOf(name);
+    return modules.get(path) ?? modules.set(path, { text, node: run() }).get(path)!;
   }
 
   pathOf(name: string): string {
-    return isAbsolute(name) ? resolve(name) : resolve((this.directory ??= process.cwd()), name);
+    return isAbsolute(name) ? resolve(name) : resolve((this.memory.directory ??= process.cwd()), name);
   }
 
   /** A file's text, with its line breaks as they are. Undefined for an absent optional file. */
   text(name: string, optional: boolean = false): string | undefined {
-    const { limits } = this;
-    const path = this.pathOf(name);
-    const text = this.#see(name, () => readExactText(path, limits, true, name));
+    const text = this.#see(name, textReader(this.pathOf(name), name, this.limits, this.contentBefore(name)));
     return text ?? (optional ? undefined : fail("file", fileFault({ code: "ENOENT" }), { source: { file: name } }));
   }
 
   /** The names in a folder that pass a test, sorted. */
   names(folder: string, test: (name: string) => boolean): string[] {
-    const path = this.pathOf(folder);
-    const list = (): string => {
-      try {
-        return JSON.stringify(process.getBuiltinModule("node:fs").readdirSync(path).filter(test).sort());
-      } catch (error) {
-        return fail("file", fileFault(error), { source: { file: folder } });
-      }
-    };
-    return JSON.parse(this.#see(folder, list)!) as string[];
+    return JSON.parse(this.#see(folder, listReader(this.pathOf(folder), folder, test))!) as string[];
   }
 
   #see(name: string, read: () => string | undefined): string | undefined {
@@ -69,6 +80,35 @@ export class Disk {
       this.sightings.set(this.pathOf(name), { name, content, look: orFault(read) });
     }
   }
+}
+
+/** A pipe or a device can be read only once, so what it gave then stands. */
+function textReader(path: string, name: string, limits: Limits, before: Content): () => string | undefined {
+  let last = before;
+  return () => {
+    if (typeof last === "string" && isStream(path)) return last;
+    return (last = readExactText(path, limits, true, name));
+  };
+}
+
+function isStream(path: string): boolean {
+  try {
+    const stats = process.getBuiltinModule("node:fs").statSync(path);
+    return !stats.isFile() && !stats.isDirectory();
+  } catch {
+    // A shell closes the pipe of `<(command)`.
+    return path.startsWith("/dev/fd/");
+  }
+}
+
+function listReader(path: string, name: string, test: (name: string) => boolean): () => string {
+  return () => {
+    try {
+      return JSON.stringify(process.getBuiltinModule("node:fs").readdirSync(path).filter(test).sort());
+    } catch (error) {
+      return fail("file", fileFault(error), { source: { file: name } });
+    }
+  };
 }
 
 function faultOf(error: unknown): Content {

@@ -1,6 +1,6 @@
 import { dirname, extname, isAbsolute, join, resolve } from "node:path";
-
 import { fail, issuesOf } from "../issues/config-error.js";
+import { makeIssue } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
 import { suggest } from "../issues/suggestion.js";
 import { nodeFromData } from "../tree/code-data.js";
@@ -81,7 +81,17 @@ export function parseFile(file: string, { optional, format }: FileOptions, readi
   const directory = file.endsWith(".point.json") ? undefined : dirname(disk.pathOf(file));
   if (chosen === "module") {
     const origin = makeOrigin({ directory, locate: () => ({ file }) });
-    return withinStack(() => nodeFromData(readModule(file, disk.pathOf(file), scrub), origin, limits));
+    const run = (): Node => withinStack(() => nodeFromData(readModule(file, disk.pathOf(file), scrub), origin, limits));
+    const loaded = disk.moduleAt(file, text, run);
+    if (loaded.text !== text) {
+      warn(
+        makeIssue("file", "the module has changed, but is not run again", {
+          source: { file },
+          hint: "Restart to apply it.",
+        }),
+      );
+    }
+    return asLatest(loaded.node);
   }
   const node = withinStack(() => PARSERS[chosen](new Document(text, limits, file, directory)));
   if (node !== undefined && text.includes("\\") && text.includes(":\\")) {
@@ -90,6 +100,12 @@ export function parseFile(file: string, { optional, format }: FileOptions, readi
       warn(issueAt(place, "syntax", "a backslash in this path was read as an escape", BACKSLASH_HINT));
     });
   }
+  return node;
+}
+
+/** Makes a node's source later than all that has been read so far. */
+function asLatest(node: Node): Node {
+  (node.origin as { order: number }).order = makeOrigin().order;
   return node;
 }
 
@@ -133,7 +149,7 @@ export class LayerReader {
     const names = bases.node?.kind === "list" ? bases.node.items : bases.node ? [bases.node] : [];
     const below = names.flatMap((name) => this.#base(placeIn(root, "$extends", name)));
     // This file was read before its bases, but it is the later layer.
-    (node.origin as { order: number }).order = makeOrigin().order;
+    asLatest(node);
     const entries = node.entries.copy();
     entries.delete(new Set(["$extends", "$section"]));
     return [...below, recordNode(entries, node.origin, node.mark)].map((layer) => nest(layer, section));

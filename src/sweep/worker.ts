@@ -59,7 +59,7 @@ export function livenessOf(worker: Worker): "alive" | "dead" | "elsewhere" {
  * Signals a command and all that it started, and tells whether any of them is there. Signal 0 only asks.
  * The command must have been started as the leader of a process group.
  */
-export function signalGroup(pid: number, signal: NodeJS.Signals | 0): boolean {
+export function signalGroup(pid: number, signal: string | 0): boolean {
   try {
     return process.kill(process.platform === "win32" ? pid : -pid, signal);
   } catch (error) {
