@@ -17,6 +17,7 @@ const libraries = {
   args: "args/index",
   params: "params/index",
   sweep: "sweep/index",
+  run: "run/index",
 };
 
 /** The modules that the core loads at their first use, by a `require` of a relative path. */

@@ -130,3 +130,17 @@ export function need(test: Mocha.Context, program: string) {
   console.log(`\n  skipped, as ${program} is not installed: ${test.test?.title}`);
   test.skip();
 }
+
+/** A promise, and the function that resolves it. */
+export function gate() {
+  let open!: () => void;
+  const opened = new Promise<void>((resolve) => (open = resolve));
+  return { opened, open };
+}
+
+/** Runs a program in a 256 MB heap, with `heap()` for the bytes in use, and gives what it prints. */
+export function measured(program: string, files: Files = {}) {
+  const prelude = "const heap = () => (gc(), gc(), process.memoryUsage().heapUsed);";
+  const cwd = project({ ...files, "main.js": `${prelude}\n${program}` });
+  return output(node(["--expose-gc", "--max-old-space-size=256", "main.js"], { cwd })).trim();
+}

@@ -51,7 +51,12 @@ export class State implements Workshop {
   readonly lifecycle: Lifecycle;
   readonly slots: Slots = new Slots((context) => context === this.#context);
   readonly services: Services;
+  /** Set while `run` has this injector. */
+  app: { reload(): Promise<{ readonly changes: unknown }>; stop(timeout?: number): Promise<void> } | undefined;
+  readonly #askedFor: WeakSet<NodeProvider> = new WeakSet();
   #context: Context | undefined;
+  /** Set while a build is asking the container for a service. */
+  #resolving: Context | undefined;
   #outline: { readonly settings: Settings; readonly kept: number; readonly outline: Outline } | undefined;
   readonly #warned: Set<string> = new Set();
 
@@ -106,6 +111,17 @@ export class State implements Workshop {
     this.#context = undefined;
   }
 
+  /** Changes to the settings of a context that has been planned with already. */
+  adopt(context: Context): void {
+    this.settings = context.reader.settings as Settings;
+    this.#context = context;
+  }
+
+  /** The bound nodes that the container has been asked for. */
+  get boundInUse(): NodeProvider[] {
+    return this.services.nodes.flatMap(([, provider]) => (this.#askedFor.has(provider) ? provider : []));
+  }
+
   /** The variables as they are now. */
   readVariables(variables: Environment = this.settings.variables): Environment {
     return variables.next(this.settings.env ?? process.env);
@@ -151,13 +167,28 @@ export class State implements Workshop {
     return this.#outline.outline;
   }
 
+  resolveIn<T>(context: Context, ask: (container: Container) => T): T {
+    const outer = this.#resolving;
+    this.#resolving = context;
+    try {
+      return ask(this.services.container);
+    } finally {
+      this.#resolving = outer;
+    }
+  }
+
   build(plan: Plan, job: Job): unknown {
     return runBuild(this, plan, job);
   }
 
   /** Plans and builds. The result is a `Pending` only with some patience. */
-  instantiate(rule: Rule, keys: readonly Key[], patience: Patience, options: PlanOptions = {}): unknown {
-    const { context } = this;
+  instantiate(
+    rule: Rule,
+    keys: readonly Key[],
+    patience: Patience,
+    options: PlanOptions = {},
+    context: Context = this.context,
+  ): unknown {
     const plan = (): Planned => planAt(context, rule, context.reader.find(keys), options);
     const build = (planned: Planned): unknown =>
       this.build(orThrow(planned), { context, patience, explicit: options.explicit });
@@ -177,12 +208,17 @@ export class State implements Workshop {
   }
 
   dispose(timeout?: number): Promise<void> {
+    return this.app?.stop(timeout) ?? this.close(timeout);
+  }
+
+  close(timeout?: number): Promise<void> {
     return this.lifecycle.dispose(({ step, context }) => this.slots.openBelow(step, context), timeout);
   }
 
   bind(id: unknown, provider: NodeProvider): void {
     this.services.bind(id as symbol, provider, () => {
-      const outcome = this.instantiate(provider.rule, provider.keys, "if-needed", { mode: BOUND });
+      const outcome = this.instantiate(provider.rule, provider.keys, "if-needed", { mode: BOUND }, this.#resolving);
+      this.#askedFor.add(provider);
       if (!(outcome instanceof Pending)) return outcome;
       const promise = outcome.box.then(([value]) => value);
       // `container.get` refuses a promise and drops it.

@@ -2,7 +2,11 @@ import { isDeepStrictEqual } from "node:util";
 import { visible } from "../issues/rendering.js";
 import type { Outline } from "../secrets/outline.js";
 import { DISPLAY, Printer, type Style } from "../secrets/printer.js";
-import { appendKey } from "../tree/path.js";
+import { isReference } from "../tree/directives.js";
+import { joinedChildren, writtenChildren } from "../tree/lookup.js";
+import type { ListNode, Node, ScalarNode } from "../tree/node.js";
+import { appendKey, type Key } from "../tree/path.js";
+import { keysOf, pathOf, type Place, placeIn } from "../tree/place.js";
 import { isPlainObject } from "../tree/plain-objects.js";
 
 /** One value that differs. `before` is undefined for one that was added, and `after` for one that was removed. */
@@ -20,26 +24,121 @@ const UNMASKED: Style = {
   instance: ({ node }) => node.value,
 };
 
-/** The printable form by path. A list is one value. */
-export function flatValues(outline: Outline, style?: Style): Map<string, unknown> {
-  const values = new Map<string, unknown>();
-  const add = (path: string, value: unknown): void => {
-    if (!isPlainObject(value) || (path !== "" && Object.keys(value).length === 0)) return void values.set(path, value);
-    for (const [key, child] of Object.entries(value)) {
-      if (key !== "$schema" && key !== "$comment") add(appendKey(path, key), child);
-    }
-  };
-  add("", new Printer(outline, style).print(outline.reader.root));
+function addFlat(values: Map<string, unknown>, path: string, value: unknown): Map<string, unknown> {
+  if (!isPlainObject(value) || (path !== "" && Object.keys(value).length === 0)) {
+    return value === undefined ? values : values.set(path, value);
+  }
+  for (const [key, child] of Object.entries(value)) if (!isAboutFile(key)) addFlat(values, appendKey(path, key), child);
   return values;
 }
 
-export function changesBetween(a: Outline, b: Outline): Change[] {
-  const [rawA, rawB] = [flatValues(a, UNMASKED), flatValues(b, UNMASKED)];
+function isAboutFile(key: Key): boolean {
+  return key === "$schema" || key === "$comment";
+}
+
+/** The printable form by path. A list is one value. */
+export function flatValues(outline: Outline): Map<string, unknown> {
+  return addFlat(new Map(), "", new Printer(outline).print(outline.reader.root));
+}
+
+/** Says whether a text with placeholders, written alike on both sides, counts as changed. */
+export type Refill = (a: Place<ScalarNode>, b: Place<ScalarNode>) => boolean;
+
+/** Walks two trees together, and prints only the parts that differ. */
+class Comparison {
+  readonly changes: Change[] = [];
+
+  constructor(
+    private readonly a: Outline,
+    private readonly b: Outline,
+    private readonly refill: Refill,
+  ) {}
+
+  compare(a: Place, b: Place): void {
+    const likeness = this.#likeness(a, b);
+    if (likeness === "same") return;
+    const [left, right] = [this.#children(this.a, a), this.#children(this.b, b)];
+    if (left === undefined || right === undefined) {
+      return this.#list(a, b, likeness === "differs" && a.node?.kind !== "record");
+    }
+    for (const [key, child] of left) this.compare(child, right.get(key) ?? placeIn(b, key, undefined));
+    for (const [key, child] of right) if (!left.has(key)) this.compare(placeIn(a, key, undefined), child);
+  }
+
+  /** Those that are printed under their own paths. Undefined for what is printed as one value. */
+  #children(outline: Outline, place: Place): Map<Key, Place> | undefined {
+    if (place.node?.kind !== "record" || (place.node.entries.size === 0 && place.parent !== undefined)) {
+      return undefined;
+    }
+    const keepsSpelling = outline.at(keysOf(place)).rules.some(({ kind }) => kind === "dict" || kind === "json");
+    const children = keepsSpelling ? writtenChildren(place) : joinedChildren(place);
+    if (isReference(place.node)) return undefined;
+    return new Map(children.flatMap((child) => (isAboutFile(child.key) ? [] : [[child.key, child]])));
+  }
+
+  /** "unknown" is for what only printing can compare, such as a computed value or keys in another order. */
+  #likeness(a: Place, b: Place): "same" | "differs" | "unknown" {
+    const left = a.node;
+    const right = b.node;
+    if (left?.kind === "scalar" && right?.kind === "scalar") {
+      if (!Object.is(left.value, right.value)) return typeof left.value === typeof right.value ? "differs" : "unknown";
+      return left.open && right.open && this.refill(a as Place<ScalarNode>, b as Place<ScalarNode>)
+        ? "differs"
+        : "same";
+    }
+    const size = sizeOf(left);
+    if (left === undefined || left.kind !== right?.kind || size === undefined || size !== sizeOf(right)) {
+      return "unknown";
+    }
+    for (let at = 0; at < size; at++) {
+      const key = left.kind === "record" ? left.entries.keyAt(at) : at;
+      if (right.kind === "record" && right.entries.keyAt(at) !== key) return "unknown";
+      const likeness = this.#likeness(placeIn(a, key, childAt(left, at)), placeIn(b, key, childAt(right, at)));
+      if (likeness !== "same") return likeness;
+    }
+    return "same";
+  }
+
+  #list(a: Place, b: Place, differs: boolean): void {
+    const path = pathOf(a.node === undefined ? b : a);
+    const flat = (outline: Outline, place: Place, style?: Style): Map<string, unknown> =>
+      addFlat(new Map(), path, new Printer(outline, style).print(place));
+    const [before, after] = [flat(this.a, a), flat(this.b, b)];
+    const [rawA, rawB] = differs ? [] : [flat(this.a, a, UNMASKED), flat(this.b, b, UNMASKED)];
+    for (const each of new Set([...before.keys(), ...after.keys()])) {
+      // What is masked as one value may be several underneath.
+      const isWhole = !differs && (rawA!.has(each) || rawB!.has(each));
+      if (!differs && (isWhole ? isDeepStrictEqual(rawA!.get(each), rawB!.get(each)) : isDeepStrictEqual(rawA, rawB))) {
+        continue;
+      }
+      this.changes.push({ path: each, before: before.get(each), after: after.get(each) });
+    }
+  }
+}
+
+function sizeOf(node: Node | undefined): number | undefined {
+  return node?.kind === "record" ? node.entries.size : node?.kind === "list" ? node.items.length : undefined;
+}
+
+function childAt(node: Node, at: number): Node {
+  return node.kind === "record" ? node.entries.valueAt(at) : (node as ListNode).items[at]!;
+}
+
+/** A `.public()` value is printed as it is used, and so is compared that way. */
+function publicRefill(a: Outline, b: Outline): Refill {
+  return (left, right) =>
+    a.at(keysOf(left)).secrecy === "public" && new Printer(a).print(left) !== new Printer(b).print(right);
+}
+
+export function changesBetween(a: Outline, b: Outline, refill: Refill = publicRefill(a, b)): Change[] {
   // What one side's references make a secret is masked on the other side too.
-  const [before, after] = [flatValues(a.guardedBy(b)), flatValues(b.guardedBy(a))];
-  return [...new Set([...before.keys(), ...after.keys()])]
-    .filter((path) => !isDeepStrictEqual(rawA.get(path), rawB.get(path)))
-    .map((path) => ({ path, before: before.get(path), after: after.get(path) }));
+  const comparison = new Comparison(a.guardedBy(b), b.guardedBy(a), refill);
+  comparison.compare(a.reader.root, b.reader.root);
+  const { changes } = comparison;
+  return [
+    ...changes.filter(({ before }) => before !== undefined),
+    ...changes.filter(({ before }) => before === undefined),
+  ];
 }
 
 export function renderValue(value: unknown): string {

@@ -154,7 +154,7 @@ export class Build {
   #values(step: Step, needs: Needs): unknown[] | Pending {
     const fields = step === this.#target ? fieldsOfStep(step) : undefined;
 
-    const values = step.parts.slice();
+    const values = this.job.supervisor === undefined ? step.parts.slice() : step.parts.map(detached);
     let waits = false;
     for (let at = 0; at < values.length; at++) {
       const part = values[at];
@@ -304,21 +304,25 @@ export class Build {
   }
 
   #service({ id, place }: Service): unknown {
-    const { services, lifecycle } = this.workshop;
+    const { workshop, job } = this;
     const invocation = this.#invocation(place, serviceName(id));
     const keep = (value: unknown): unknown => {
-      lifecycle.foreign(value);
+      workshop.lifecycle.foreign(value);
       return value;
     };
-    if (this.job.patience !== "always") {
+    if (job.patience !== "always") {
       try {
-        return keep(services.container.get(id as symbol));
+        return keep(workshop.resolveIn(job.context, (container) => container.get(id as symbol)));
       } catch (error) {
         if (!isAsyncRefusal(error)) throw failureOf(invocation, error);
       }
     }
-    const pending = awaitResult(invocation, services.container.getAsync(id as symbol), keep);
-    return this.job.patience === "never" ? this.#refuse(pending, place, `${invocation.name} is asynchronous`) : pending;
+    const pending = awaitResult(
+      invocation,
+      workshop.resolveIn(job.context, (container) => container.getAsync(id as symbol)),
+      keep,
+    );
+    return job.patience === "never" ? this.#refuse(pending, place, `${invocation.name} is asynchronous`) : pending;
   }
 
   #invocation(place: Place, name: string): Invocation {
@@ -332,4 +336,9 @@ export class Build {
 
 function scrubWith({ scrub }: Secrets, passed: readonly string[] | undefined): Scrub {
   return passed === undefined ? scrub : (message) => scrub(message, passed);
+}
+
+/** A piece of a file's text can be a view of all of it, which an instance that outlives many reloads must not keep. */
+function detached(part: Plan): Plan {
+  return typeof part === "string" ? ` ${part}`.slice(1) : part;
 }

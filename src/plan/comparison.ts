@@ -2,7 +2,7 @@ import { isSameData } from "../tree/plain-objects.js";
 import { Assembly, Call, Fresh, isStep, Service, type Step } from "./steps.js";
 
 /** Whether two steps are of one kind and do the same with their parts. */
-function isSameStep(a: Step, b: Step): boolean {
+export function isSameStep(a: Step, b: Step): boolean {
   if (a.constructor !== b.constructor || a.parts.length !== b.parts.length) return false;
   if (a instanceof Call) return a.factory === (b as Call).factory && a.shared === (b as Call).shared;
   if (a instanceof Assembly) return isSameData(a.keys, (b as Assembly).keys);

@@ -1,0 +1,179 @@
+import { type Handle, type Resource, Slot } from "../instances/resource.js";
+import { requirementsOf } from "../instances/scopes.js";
+import { NodeTable, type Slots } from "../instances/slots.js";
+import { isSameStep } from "../plan/comparison.js";
+import type { Context } from "../plan/context.js";
+import { Assembly, Call, isStep, keysOfStep, Lazy, type Plan, Scoping, type Step } from "../plan/steps.js";
+
+/** A `lazy` or `scoped` that goes on into a new generation, and the instance that holds it, if any does. */
+interface Kept {
+  readonly handle: Handle;
+  readonly step: Step;
+  readonly holder: Resource | undefined;
+}
+
+/** Where two plans are being compared. */
+interface Pairing {
+  /** What the old step was planned from. */
+  readonly old: Context | undefined;
+  /** The handles among the arguments of the factory being compared. They go on if it does. */
+  readonly handles: Omit<Kept, "holder">[];
+  /** A `scoped` takes a change itself, unless what holds it is made by a `lazy` call and so cannot be reached. */
+  readonly inLazy: boolean;
+}
+
+/** One plan of a running app, and a slot for each of its nodes. Those that have not changed are the last generation's. */
+export class Generation {
+  /** Every slot, with the call that it stands for here. */
+  readonly calls: Map<Slot, Call> = new Map();
+  readonly kept: Kept[] = [];
+  readonly #slots: Map<Call, Slot> = new Map();
+  readonly #shared: NodeTable<Slot> = new NodeTable();
+  readonly #handles: Map<Step, Handle> = new Map();
+  /** Shared nodes that were built outside the last generation, and have changed since. */
+  readonly #outdated: Slot[] = [];
+  #last: Generation | undefined;
+
+  /** `plans` are the shape's, and then those of the bound nodes. */
+  constructor(
+    private readonly slots: Slots,
+    readonly context: Context,
+    readonly plans: readonly Plan[],
+    last: Generation | undefined,
+  ) {
+    this.#last = last;
+    const pairing: Pairing = { old: last?.context, handles: [], inLazy: false };
+    plans.forEach((plan, at) => this.#carry(plan, at === 0 ? last?.plans[0] : undefined, pairing));
+    this.#keep(pairing, undefined);
+  }
+
+  /** All that has to be built: the plans, and what the scopes of the holders that stay will need. */
+  get work(): Assembly {
+    const needed = this.kept.flatMap(({ step }) => (step instanceof Scoping ? requirementsOf(step).shared : []));
+    return new Assembly(this.context.reader.root, [...this.plans, ...needed], undefined);
+  }
+
+  /** The instances that it replaces or drops. */
+  get retired(): Resource[] {
+    const slots = [...(this.#last?.calls.keys() ?? []), ...this.#outdated];
+    return slots.flatMap((slot) => (this.calls.has(slot) ? [] : (slot.resource ?? [])));
+  }
+
+  slotFor(call: Call): Slot {
+    return this.#slots.get(call) ?? this.#add(call, new Slot(call, this.context));
+  }
+
+  handleFor(step: Step, make: () => Handle): Handle {
+    return this.#handles.get(step) ?? this.#handles.set(step, make()).get(step)!;
+  }
+
+  /** Points all that stays at this generation, which lets the last one go. */
+  takeOver(): void {
+    const { context, slots } = this;
+    for (const [slot, call] of this.#last?.calls ?? []) {
+      if (call.shared && !this.calls.has(slot) && slots.latest.get(call) === slot) slots.latest.delete(call);
+    }
+    for (const [slot, call] of this.calls) {
+      slot.call = call;
+      slot.context = context;
+      if (call.shared) slots.latest.set(call, slot);
+      if (slot.resource === undefined) continue;
+      // Only a later generation closes it, even while an `exclusive` dependent is away.
+      slot.resource.kept = true;
+      slot.resource.call = call;
+      slot.resource.scrub = context.secrets.scrub;
+    }
+    for (const { handle, step, holder } of this.kept) {
+      handle.aim(step, context);
+      if (step instanceof Scoping) for (const need of slots.openBelow(step, context)) holder?.need(need);
+    }
+    this.#last = undefined;
+    this.#outdated.length = 0;
+  }
+
+  #add(call: Call, slot: Slot): Slot {
+    this.#slots.set(call, slot);
+    this.calls.set(slot, call);
+    return slot;
+  }
+
+  #keep({ handles }: Pairing, holder: Resource | undefined): void {
+    for (const { handle, step } of handles) {
+      this.kept.push({ handle, step, holder });
+      this.#handles.set(step, handle);
+    }
+  }
+
+  /** Gives slots to the calls in a plan, and says whether it would build what `old` did. */
+  #carry(next: Plan, old: Plan, pairing: Pairing): boolean {
+    if (!isStep(next)) return Object.is(next, old);
+    if (next instanceof Call) {
+      return next.shared ? this.#carryShared(next, old, pairing) : this.#carryOwn(next, old, pairing);
+    }
+    const isHandle = next instanceof Lazy || next instanceof Scoping;
+    const inner = isHandle ? { ...pairing, handles: [], inLazy: pairing.inLazy || next instanceof Lazy } : pairing;
+    const isSame =
+      this.#carryParts(next, old, inner) || (next instanceof Scoping && old instanceof Scoping && !pairing.inLazy);
+    const handle = isHandle && isSame ? this.#handleOf(old as Step) : undefined;
+    if (handle !== undefined) pairing.handles.push({ handle, step: next });
+    return isSame;
+  }
+
+  #handleOf(old: Step): Handle | undefined {
+    return (this.#last && this.#last.#handles.get(old)) ?? this.#handles.get(old);
+  }
+
+  /** It goes on past a difference, since the parts that have not changed are to be kept all the same. */
+  #carryParts(next: Step, old: Plan, pairing: Pairing): boolean {
+    const others = isStep(old) ? old.parts : [];
+    const keys = keysOfStep(next);
+    const oldKeys = isStep(old) ? keysOfStep(old) : undefined;
+    let isSame = isStep(old) && isSameStep(next, old);
+    const byKey = isSame || keys === undefined ? undefined : new Map(oldKeys?.map((key, at) => [key, others[at]]));
+    for (let at = 0; at < next.parts.length; at++) {
+      if (!this.#carry(next.parts[at], byKey === undefined ? others[at] : byKey.get(keys![at]!), pairing)) {
+        isSame = false;
+      }
+    }
+    return isSame;
+  }
+
+  /** Gives `next` the slot of `old` if it would build the same, and otherwise a new one. Says which it is. */
+  #slotLike(next: Call, old: Plan, slot: Slot | undefined, pairing: Pairing): boolean {
+    const isSame = this.#carryParts(next, old, pairing);
+
+    const kept = isSame ? slot : undefined;
+    this.#add(next, kept ?? new Slot(next, this.context));
+    if (kept?.resource?.state === "open") this.#keep(pairing, kept.resource);
+    return isSame;
+  }
+
+  #carryOwn(next: Call, old: Plan, around: Pairing): boolean {
+    const slot = old instanceof Call && !old.shared && this.#last ? this.#last.#slots.get(old) : undefined;
+    // The arguments of a shared node are that node's own, and cannot be lent to another.
+    const twin = old instanceof Call && old.shared ? undefined : old;
+    return this.#slotLike(next, twin, slot, { old: around.old, handles: [], inLazy: around.inLazy });
+  }
+
+  #carryShared(next: Call, old: Plan, around: Pairing): boolean {
+    const slot = this.#slots.get(next) ?? this.#sharedSlot(next);
+    return old instanceof Call && old.shared && this.slots.of(old, around.old!) === slot;
+  }
+
+  /** A shared node is compared with the last one at its path, wherever that was reached from. */
+  #sharedSlot(next: Call): Slot {
+    let slot = this.#shared.get(next);
+    if (slot === undefined) {
+      const own = this.#last && this.#last.#shared.get(next);
+      const twin = own ?? this.slots.latest.get(next);
+      // A node that was built outside the app has its handles on record only with itself.
+      if (own === undefined) for (const handle of twin?.resource?.handles ?? []) this.#handles.set(handle.step, handle);
+      const isSame = this.#slotLike(next, twin?.call, twin, { old: twin?.context, handles: [], inLazy: false });
+      if (!isSame && own === undefined && twin !== undefined && this.#last !== undefined) this.#outdated.push(twin);
+      slot = this.#slots.get(next)!;
+      this.#shared.set(next, slot);
+    }
+    this.#slots.set(next, slot);
+    return this.slots.assign(next, this.context, slot);
+  }
+}

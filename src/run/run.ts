@@ -1,0 +1,42 @@
+import { ruleOfShape } from "../builders/builder.js";
+import type { Args, Buildable, Infer, Shape } from "../builders/types.js";
+import type { AnyInjector } from "../injector/injector.js";
+import { stateOf } from "../injector/state.js";
+import { ConfigError, fail } from "../issues/config-error.js";
+import { type App, policyOf, type RunOptions } from "./options.js";
+import { Runner } from "./runner.js";
+import { exitWith } from "./signals.js";
+
+/** What a shape gives. */
+export type Built<S> = S extends Buildable ? Infer<S> : Args<S>;
+
+/**
+ * Builds and starts a shape, and keeps it current. A reload builds only what changed and its dependents, switches in one
+ * step, and closes each old instance after the last scope that uses it. If it fails, the app goes on as it was.
+ */
+export async function run<S extends Shape>(
+  injector: AnyInjector,
+  shape: S,
+  options: RunOptions = {},
+): Promise<App<Built<S>>> {
+  const state = stateOf(injector);
+  const policy = policyOf(options);
+  if (state.app !== undefined) {
+    fail("usage", "this injector is being run already", { hint: "Put both in one shape, or run a fork." });
+  }
+  const runner = new Runner(state, ruleOfShape(shape), policy);
+  try {
+    await runner.start();
+  } catch (error) {
+    if (policy.exit === false || !(error instanceof ConfigError)) throw error;
+    return exitWith(1, [error]);
+  }
+  return {
+    get current(): Built<S> {
+      return runner.graph.current as Built<S>;
+    },
+    reload: () => runner.reload(),
+    stop: () => runner.stop(),
+    stopped: runner.stopped,
+  };
+}

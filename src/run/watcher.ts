@@ -1,0 +1,83 @@
+import { type Issue, makeIssue } from "../issues/issue.js";
+import type { Content, Sighting } from "../sources/disk.js";
+
+/** The least time for which a change must stand, however often the watcher looks. */
+const LEAST_SETTLING: number = 50;
+
+function isSameContent(a: Content, b: Content): boolean {
+  return typeof a === "object" && typeof b === "object" ? a.fault === b.fault : a === b;
+}
+
+function isBlank(content: Content): boolean {
+  return typeof content === "string" && !/\S/.test(content);
+}
+
+/** An issue for each file that had text and has none now. Most likely it is being written. */
+export function emptied(before: ReadonlyMap<string, Sighting>, now: ReadonlyMap<string, Sighting>): Issue[] {
+  return [...now].flatMap(([path, { name, content }]) => {
+    const old = before.get(path)?.content;
+    if (!isBlank(content) || typeof old !== "string" || isBlank(old)) return [];
+    const hint = "If that is intended, reload explicitly.";
+    return makeIssue("file", "the file has become empty, and was not applied", { source: { file: name }, hint });
+  });
+}
+
+/**
+ * Reads files on a timer, and acts on a change once it has seen it twice. The system's notifications miss renames and
+ * swapped links, and come while a file is half written.
+ */
+export class Watcher {
+  /** By path, as they were last acted on. */
+  #known: Map<string, Sighting> = new Map();
+  /** What the last look saw, if that was a change. */
+  #unsettled: Map<string, Content> | undefined;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+
+  /** `inUse` gives the files that the configuration in force has read. */
+  constructor(
+    private readonly interval: number,
+    private readonly inUse: () => ReadonlyMap<string, Sighting>,
+    private readonly onChange: () => void,
+  ) {
+    this.#known = new Map(inUse());
+    this.#wait();
+  }
+
+  stop(): void {
+    clearTimeout(this.#timer);
+  }
+
+  /** Whether a reload read only what has been seen to stand. If not, the watcher will act once it does. */
+  isSettled(read: ReadonlyMap<string, Sighting>): boolean {
+    return [...read].every(
+      ([path, { content }]) => !this.#known.has(path) || isSameContent(content, this.#known.get(path)!.content),
+    );
+  }
+
+  /** Takes note of what a reload has read. After one that failed, the files in force are still watched too. */
+  noteRead(read: ReadonlyMap<string, Sighting>): void {
+    const inUse = this.inUse();
+    this.#known = new Map([...[...this.#known].filter(([path]) => inUse.has(path)), ...read]);
+  }
+
+  #wait(): void {
+    const time = this.#unsettled === undefined ? this.interval : Math.max(this.interval, LEAST_SETTLING);
+    this.#timer = setTimeout(() => this.#look(), time).unref();
+  }
+
+  #look(): void {
+    // A `${file:}` is read when its value is first used, which can be at any time.
+    for (const [path, sighting] of this.inUse()) if (!this.#known.has(path)) this.#known.set(path, sighting);
+    const now = new Map([...this.#known].map(([path, { look }]) => [path, look()]));
+    const isAs = (contentOf: (path: string) => Content): boolean =>
+      [...now].every(([path, content]) => isSameContent(content, contentOf(path)));
+    const before = this.#unsettled;
+    const hasChanged = !isAs((path) => this.#known.get(path)!.content);
+    const hasSettled = hasChanged && before !== undefined && isAs((path) => before.get(path));
+    this.#unsettled = hasChanged && !hasSettled ? now : undefined;
+    this.#wait();
+    if (!hasSettled) return;
+    for (const [path, content] of now) this.#known.set(path, { ...this.#known.get(path)!, content });
+    this.onChange();
+  }
+}
