@@ -22,9 +22,10 @@ const buildWith = (services) => (files, limits) => {
   return injector["services"].instantiate(services);
 };
 
-export const plain = () => buildWith(list(serviceWith()));
+export const rules = {
+  plain: () => list(serviceWith()),
+  layered: () => dict(serviceWith({ logger: config({ level: str, pretty: bool })((args) => new Logger(args)) })),
+};
 
-export function layered() {
-  const logger = config({ level: str, pretty: bool })((args) => new Logger(args));
-  return buildWith(dict(serviceWith({ logger })));
-}
+export const plain = () => buildWith(rules.plain());
+export const layered = () => buildWith(rules.layered());

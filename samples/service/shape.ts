@@ -1,4 +1,3 @@
-import { app } from "./app.js";
-import { store } from "./store.js";
+import { server } from "./server.js";
 
-export default { app, store };
+export default { app: server };
