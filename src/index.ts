@@ -23,10 +23,11 @@ export {
   str,
   url,
 } from "./builders/catalogue.js";
+export { computed } from "./builders/computed.js";
 export { config } from "./builders/config.js";
 export { Injector } from "./injector/injector.js";
 export { ConfigError } from "./issues/config-error.js";
-export { computed, verbatim } from "./tree/code-data.js";
+export { verbatim } from "./tree/code-data.js";
 
 export type { FactoryOptions, PositionalRegistrar, Registrar } from "./builders/config.js";
 export type {

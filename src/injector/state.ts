@@ -92,10 +92,14 @@ export class State implements Workshop {
 
   readonly scrub = (message: string): string => this.context.secrets.scrub(message);
 
-  contextFor(settings: Settings): Context {
+  /** `shapes` declare the defaults that a computed value's `get` takes. */
+  contextFor(settings: Settings, shapes: () => readonly Rule[] = () => settings.shapes): Context {
     const secrets = new Secrets(settings.secrets, settings.tree);
-    const reader = new Reader(settings, secrets);
-    return {
+    const reader = new Reader(settings, secrets, (path, builder) => {
+      const { readInput } = require("../plan/computed-input.js") as typeof import("../plan/computed-input.js");
+      return readInput(context, shapes(), path, builder);
+    });
+    const context: Context = {
       reader,
       secrets,
       sharing: new Sharing(reader, this.services.boundPaths),
@@ -104,6 +108,7 @@ export class State implements Workshop {
       warn: this.warn,
       foreign: this.lifecycle.foreign,
     };
+    return context;
   }
 
   change(changes: Partial<Settings>): void {

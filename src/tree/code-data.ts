@@ -10,21 +10,13 @@ const COMPUTED: symbol = Symbol.for("config-injector.computed");
 
 /** A value that is worked out from the rest of the configuration. */
 export interface Computed<T = unknown> {
-  readonly compute: (root: never) => T;
+  readonly compute: (root: never, get: never) => T;
   readonly once: boolean;
 }
 
-/**
- * A value for a code or module layer that is worked out from the final tree, which it gets as plain data.
- * It is evaluated at each read, or with `once: true` at the first read only.
- */
-// oxlint-disable-next-line typescript/no-explicit-any -- the tree is untyped unless the caller annotates it
-export function computed<T, Root = any>(
-  compute: (root: Root) => T,
-  options: { readonly once?: boolean } = {},
-): Computed<T> {
+export function computedValue<T>(compute: Computed<T>["compute"], once: boolean): Computed<T> {
   if (typeof compute !== "function") fail("definition", "computed() takes a function");
-  return { [COMPUTED]: true, compute, once: options.once === true };
+  return { [COMPUTED]: true, compute, once };
 }
 
 /** Text or data that is final. */

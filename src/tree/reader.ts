@@ -15,7 +15,7 @@ import {
   scalarNode,
   stringIn,
 } from "./node.js";
-import { foldPath, type Key, readReference } from "./path.js";
+import { foldPath, type Key, type Path, readReference } from "./path.js";
 import { detailsOf, failAt, failCycle, holding, issueAt, keysOf, type Place, rootPlace } from "./place.js";
 import { lazyData } from "./plain-read.js";
 import { type Fetch, Resolutions, type Scheme, type Witness } from "./resolutions.js";
@@ -71,6 +71,8 @@ export class Reader implements Surroundings {
   constructor(
     readonly settings: ReaderSettings,
     readonly witness: Witness,
+    /** For computed values to call. It takes builders, which the tree knows nothing of. */
+    private readonly get: (path: Path, builder?: unknown) => unknown,
   ) {
     this.limits = settings.limits;
     this.resolutions = new Resolutions(settings.schemes, settings.fetches, witness);
@@ -173,13 +175,14 @@ export class Reader implements Surroundings {
   }
 
   #run(place: Place<ComputedNode>): Evaluation {
-    const { compute, once, origin, mark } = place.node;
+    const { once, origin, mark } = place.node;
+    const compute: (root: unknown, get: unknown) => unknown = place.node.compute;
     const inputs = new Map<Node, Place<ScalarNode>>();
     const outer = this.onRead;
     this.onRead = (input) => void inputs.set(input.node, input);
     if (!once) this.volatileReads++;
     try {
-      const value = compute(lazyData(this, this.root));
+      const value = compute(lazyData(this, this.root), this.get);
       const final: Origin = { ...origin, literal: true, hiddenAs: COMPUTED_VALUE };
       const node = value === undefined ? undefined : nodeFromData(value, final, this.limits, mark);
       return { node, inputs: [...inputs.values()] };

@@ -1,0 +1,74 @@
+import { ruleOf } from "../builders/builder.js";
+import { rulesIn, withSections } from "../builders/homes.js";
+import { ANY_VALUE, Fields, fieldSetsOf, makeRule, type Rule, settle, type Spec } from "../builders/rule.js";
+import { fail } from "../issues/config-error.js";
+import { holdsSecret, secretInput } from "../secrets/inputs.js";
+import { secrecyOf } from "../secrets/subject.js";
+import { formatPath, type Key, parsePath, type Path } from "../tree/path.js";
+import type { Context } from "./context.js";
+import { type DeclaredPlace, declaredUnder } from "./declared-place.js";
+import { PLAIN, withSecrecy } from "./mode.js";
+import { planOrThrow } from "./planner.js";
+import { dataOfPlan } from "./steps.js";
+
+const BUILT: readonly Spec["kind"][] = ["factory", "choice", "lazy", "scoped", "service", "given"];
+
+function isData(rule: Rule): boolean {
+  return rulesIn(rule).every(([, { kind }]) => !BUILT.includes(kind));
+}
+
+/** Where a path leads under the latest shape that says anything of it. */
+function locate(context: Context, shapes: readonly Rule[], keys: readonly Key[]): DeclaredPlace {
+  const under = (rule: Rule | undefined): DeclaredPlace =>
+    keys.reduce<DeclaredPlace>((outer, key) => declaredUnder(context, outer, key), {
+      rule,
+      place: context.reader.root,
+      secrecy: "unknown",
+    });
+  const found = shapes.map((shape) => under(withSections(shape))).reverse();
+  return found.find(({ rule }) => rule) ?? found.find(({ place }) => place.node) ?? under(undefined);
+}
+
+function specOver(spec: Spec, declared: Rule): Spec {
+  if (spec.kind === "list" || spec.kind === "dict") {
+    return "item" in declared.spec ? { ...spec, item: over(spec.item, declared.spec.item) } : spec;
+  }
+  const [fields, otherChoice] = fieldSetsOf(declared);
+  if (spec.kind !== "object" || fields === undefined || otherChoice !== undefined) return spec;
+  const rules = spec.fields.list.map(({ name, rule }): [string, Rule] => [name, over(rule, fields.find(name)?.rule)]);
+  return { ...spec, fields: new Fields(rules) };
+}
+
+/** A builder that finds its value where the declared one does, so that it reads what the program uses. */
+function over(given: Rule, known: Rule | undefined): Rule {
+  if (known === undefined) return given;
+  const [own, declared] = [settle(given), settle(known)];
+  const { env = own.env, fallback = own.fallback, home = own.home, alternative } = declared;
+  const secrecy = declared.secrecy === "secret" ? declared.secrecy : secrecyOf(own, declared.secrecy);
+  // The parts of a recursive builder have no end.
+  const spec = given.kind === "recursive" ? own.spec : specOver(own.spec, declared);
+  return makeRule(spec, { ...own, env, fallback, home, alternative, secrecy });
+}
+
+/** What a computed value's `get` gives. `shapes` declare variables and defaults. */
+export function readInput(context: Context, shapes: readonly Rule[], path: Path, builder: unknown): unknown {
+  const keys = parsePath(path);
+  const own = builder === undefined ? undefined : ruleOf(builder, formatPath(keys));
+  if (own !== undefined && !isData(own)) {
+    const hint = "Read its arguments one by one.";
+    fail("usage", "a computed value reads data, and cannot build anything", { path: formatPath(keys), hint });
+  }
+  const { rule: declared, place, secrecy } = locate(context, shapes, keys);
+  const rule = own === undefined && declared && isData(declared) ? declared : over(own ?? ANY_VALUE, declared);
+
+  const { reader } = context;
+  const { onRead } = reader;
+  if (holdsSecret(rule, secrecy) || (declared && holdsSecret(declared, secrecy))) {
+    reader.onRead = (input) => onRead?.(secretInput(input));
+  }
+  try {
+    return dataOfPlan(planOrThrow(context, rule, place, { mode: withSecrecy(PLAIN, secrecy) }));
+  } finally {
+    reader.onRead = onRead;
+  }
+}

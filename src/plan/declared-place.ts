@@ -1,0 +1,63 @@
+import { Fields, innerOf, makeRule, type Rule, settle, type Spec } from "../builders/rule.js";
+import { unlessFaulty } from "../issues/config-error.js";
+import { type Secrecy, secrecyOf, secrecyUnder } from "../secrets/subject.js";
+import { structureIn } from "../sources/formats/inline.js";
+import { childOf } from "../tree/lookup.js";
+import { isTypeKey } from "../tree/merge.js";
+import type { ScalarNode } from "../tree/node.js";
+import type { Key } from "../tree/path.js";
+import { holding, type Place, placeIn } from "../tree/place.js";
+import type { Context } from "./context.js";
+import { chooseType, typeNodeOf } from "./keys.js";
+import { planAt } from "./planner.js";
+
+/** A place as planning a shape would come to it, and the builder that would read it there. */
+export interface DeclaredPlace {
+  readonly rule: Rule | undefined;
+  readonly place: Place;
+  readonly secrecy: Secrecy;
+}
+
+const NO_PARTS: Spec = { kind: "object", fields: new Fields([]), open: true };
+
+/** What a builder would read in a place's stead: a shared node, a variable or a default. None of its parts is read. */
+function standIn(context: Context, { env, fallback, alternative, home }: Rule, own: Place): Place {
+  let found = own;
+  const value = (_: Rule, place: Place): void => void (found = place);
+  planAt(context, makeRule(NO_PARTS, { env, fallback, alternative, home }), own, { observer: { value } });
+  return context.reader.follow(found);
+}
+
+/** The place with the list or object that its text holds, if it does. */
+function opened({ reader }: Context, { kind }: Rule, place: Place): Place {
+  if (place.node?.kind !== "scalar" || kind === "scalar") return place;
+  const text = reader.scalar(place as Place<ScalarNode>);
+  return holding(place, structureIn(text, kind === "list" ? "list" : "record", reader.limits) ?? place.node);
+}
+
+/** One step down. It reads no sibling, since that may be the computed value that asks. */
+export function declaredUnder(context: Context, outer: DeclaredPlace, key: Key): DeclaredPlace {
+  const { reader } = context;
+  if (outer.rule === undefined) {
+    const place = childOf(reader.follow(outer.place), key);
+    return { rule: undefined, place, secrecy: secrecyUnder(key, outer.secrecy) };
+  }
+  const rule = settle(outer.rule);
+  const around = secrecyOf(rule, outer.secrecy);
+  const found = standIn(context, rule, outer.place);
+  const inner = innerOf(rule);
+  if (inner !== undefined) return declaredUnder(context, { rule: inner, place: found, secrecy: around }, key);
+
+  const { spec } = rule;
+  const parent = opened(context, rule, found);
+  const child = { place: childOf(parent, key), secrecy: secrecyUnder(key, around) };
+  if (spec.kind === "list" || spec.kind === "dict") return { ...child, rule: child.place.node && spec.item };
+  let fields = spec.kind === "object" ? spec.fields : spec.kind === "factory" ? spec.factory.fields : undefined;
+  if (spec.kind === "choice") {
+    const { node } = parent;
+    const type = placeIn(parent, "type", node?.kind === "record" ? typeNodeOf(node, parent, () => {}) : node);
+    if (isTypeKey(String(key))) return { ...child, place: type, rule: undefined };
+    fields = unlessFaulty(() => spec.choices.get(chooseType(spec.choices, type, reader, around)))?.fields;
+  }
+  return { ...child, rule: fields?.find(String(key))?.rule };
+}
