@@ -39,9 +39,9 @@ export class Conversion {
   readonly outline: Outline;
   private readonly context: Context;
 
-  constructor(state: State, settings: Settings, more: readonly Rule[] = []) {
+  constructor(state: State, settings: Settings) {
     this.context = state.preview(settings);
-    this.outline = new Outline(this.context.reader, [...settings.shapes, ...more]);
+    this.outline = new Outline(this.context.reader, settings.shapes);
   }
 
   /** What is at a path now. Nothing, if a reference on the way is broken. */

@@ -1,16 +1,22 @@
-import { issuesOf } from "../issues/config-error.js";
+import type { Rule } from "../builders/rule.js";
+import { issuesOf, unlessFaulty } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { didYouMean } from "../issues/suggestion.js";
-import type { Assignment } from "../tree/layer.js";
+import { type Assignment, layerOf } from "../tree/layer.js";
+import { makeOrigin, scalarNode } from "../tree/node.js";
 import { formatPath, type Key, readPath } from "../tree/path.js";
 import { assignmentFor, splitSetting } from "./assignment.js";
 import { SHELLS } from "./completion.js";
 import type { Conversion } from "./conversion.js";
 import { OWN_FLAGS } from "./help.js";
+import { liesInNamespace } from "./namespaces.js";
+import { nearMisses } from "./near-misses.js";
 import type { Parameter } from "./settable.js";
 import { Tokens } from "./tokens.js";
 
 const SHORT_FLAGS: Readonly<Record<string, string>> = { "-C": "--config", "-D": "--set", "-h": "--help" };
+
+const ONE_VALUE: string = "this flag takes one value, so the next is left as an argument";
 
 /** Each suggestion compares every parameter, so only this many are made. */
 const MOST_SUGGESTIONS: number = 20;
@@ -19,8 +25,8 @@ export interface FlagRules {
   readonly conversion: Conversion;
   readonly parameters: () => readonly Parameter[];
   readonly passThrough: boolean;
-  /** Whether `-D` may set only a path that is known. */
-  readonly strict: boolean;
+  /** Without one, `-D` may set any path. */
+  readonly shape: Rule | undefined;
 }
 
 /** The library's own flag that the current one is. A parameter named `verbose`, say, keeps its flag. */
@@ -67,6 +73,10 @@ export class Flags {
     return this.#tokens.issues;
   }
 
+  get warnings(): Issue[] {
+    return this.#tokens.warnings;
+  }
+
   #read(): void {
     const tokens = this.#tokens;
     switch (ownFlag(tokens, this.rules.conversion)) {
@@ -83,6 +93,11 @@ export class Flags {
         return this.verbosity < 0 ? tokens.complain("the level is 0, 1 or 2") : undefined;
       case "--set":
         return this.#setting();
+      case "--define":
+        // The name is a common one, so any key of the program's, or its own parser, comes first.
+        return this.rules.passThrough || this.rules.conversion.isKnown(["define"])
+          ? this.#parameter()
+          : this.#setting();
       default:
         return this.#parameter();
     }
@@ -94,11 +109,23 @@ export class Flags {
     if (value === undefined) return;
     const setting = splitSetting(value);
     if (setting === undefined) return tokens.complain("expected path=value");
-    tokens.flag += ` ${formatPath(setting.keys)}`;
-    if (!this.rules.strict || this.rules.conversion.isKnown(setting.keys)) {
-      return this.#assign(setting.keys, setting.text);
-    }
-    tokens.complain("no such parameter", this.#suggest(`--${formatPath(setting.keys)}`)?.replace('"--', '"'));
+    const { keys, text } = setting;
+    const { flag } = tokens;
+    tokens.flag += ` ${formatPath(keys)}`;
+    if (splitSetting(tokens.following ?? "")) tokens.warn(ONE_VALUE, `Repeat the flag: ${flag} a=1 ${flag} b=2.`);
+    this.#assign(keys, text);
+  }
+
+  /** Whether the current flag may set a path. If not, it complains. */
+  #admits(keys: readonly Key[]): boolean {
+    const { conversion, shape } = this.rules;
+    if (shape === undefined || conversion.isKnown(keys)) return true;
+    const layer = layerOf([{ keys, node: scalarNode(null, makeOrigin()) }], conversion.outline.reader.limits);
+    const [miss] = nearMisses(layer, [shape]);
+    if (miss === undefined && liesInNamespace(keys, conversion.outline)) return true;
+    const hint = miss?.issue.hint ?? this.#suggest(`--${formatPath(keys)}`)?.replace('"--', '"');
+    this.#tokens.complain("no such parameter", hint);
+    return false;
   }
 
   #parameter(): void {
@@ -131,9 +158,21 @@ export class Flags {
 
   #assign(keys: readonly Key[], text: string): void {
     try {
-      this.assignments.push(assignmentFor(keys, text, this.#tokens.flag, this.rules.conversion));
+      if (!this.#admits(keys)) return;
+      const assignment = assignmentFor(keys, text, this.#tokens.flag, this.rules.conversion);
+      this.assignments.push(assignment);
+      if (assignment.node.kind === "list") this.#warnOfLooseItem(keys, text);
     } catch (error) {
       this.issues.push(...issuesOf(error));
     }
+  }
+
+  /** Warns if a list is given as one item, and the next argument would do as another. */
+  #warnOfLooseItem(keys: readonly Key[], text: string): void {
+    const { flag, following } = this.#tokens;
+    const isSetting = flag.includes(" ");
+    if (following === undefined || (isSetting && splitSetting(following)) || /^\s*(?:\[|$)|,./.test(text)) return;
+    if (unlessFaulty(() => assignmentFor(keys, following, flag, this.rules.conversion)) === undefined) return;
+    this.#tokens.warn(ONE_VALUE, `Join the items with commas: ${flag}${isSetting ? "=" : " "}a,b.`);
   }
 }

@@ -1,11 +1,14 @@
 import { renderValue } from "../inspect/changes.js";
 import { visible } from "../issues/rendering.js";
+import type { Outline } from "../secrets/outline.js";
+import { formatPath, readPath } from "../tree/path.js";
 import type { Parameter } from "./settable.js";
 
 /** The flags of `loadArgs` itself: the long name, how it is written, and what it does. */
 export const OWN_FLAGS: readonly (readonly [string, string, string])[] = [
   ["--config", "-C, --config <file>...", "Load these files, in order"],
   ["--set", "-D, --set <path=value>", "Set any value"],
+  ["--define", "--define <path=value>", "The same as --set"],
   ["--verbose", "--verbose [1|2]", "Print what changed (1), or every value (2)"],
   ["--completion", "--completion <shell>", "Print a completion script for bash, zsh or fish"],
   ["--help", "-h, --help", "Show this help"],
@@ -26,9 +29,34 @@ function row({ flag, type, value, required, variable, choices, description, cond
   return [visible(usage), visible([description, details && `(${details})`].filter(Boolean).join(" "))];
 }
 
-export function helpText(name: string, description: string | undefined, parameters: readonly Parameter[]): string {
+/** A row for each parameter, and before the first of a described section, one for that section. */
+function rowsOf(parameters: readonly Parameter[], outline: Outline): [string, string][] {
+  const seen = new Set<string>();
+  return parameters.flatMap((parameter) => {
+    const keys = readPath(parameter.flag.slice(2)) ?? [];
+    const rows: [string, string][] = [];
+    for (let length = 1; length < keys.length; length++) {
+      const path = formatPath(keys.slice(0, length));
+      if (seen.has(path)) continue;
+      seen.add(path);
+      // A choice's description is on the row of its `type`.
+      const section = outline
+        .at(keys.slice(0, length))
+        .rules.find((rule) => rule.kind === "object" && rule.description);
+      if (section !== undefined) rows.push([visible(`--${path}.*`), visible(section.description!)]);
+    }
+    return [...rows, row(parameter)];
+  });
+}
+
+export function helpText(
+  name: string,
+  description: string | undefined,
+  parameters: readonly Parameter[],
+  outline: Outline,
+): string {
   const own = OWN_FLAGS.map(([, usage, text]): [string, string] => [usage, text]);
-  const rows = parameters.map(row);
+  const rows = rowsOf(parameters, outline);
   const lengths = [...own, ...rows].map(([usage]) => usage.length);
   const width = Math.max(...lengths.filter((length) => length <= WIDEST_COLUMN));
   const line = ([usage, text]: [string, string]): string =>

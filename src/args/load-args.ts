@@ -3,8 +3,9 @@ import { basename } from "node:path";
 import { ruleOfShape } from "../builders/builder.js";
 import type { Shape } from "../builders/types.js";
 import type { AnyInjector } from "../injector/injector.js";
-import { type Settings, stateOf } from "../injector/state.js";
+import { type Settings, type State, stateOf } from "../injector/state.js";
 import { changesBetween, flatValues, renderChange, renderValue } from "../inspect/changes.js";
+import { outlineOf } from "../inspect/dry-run.js";
 import { codeOf, failOnAny, issuesOf } from "../issues/config-error.js";
 import { renderIssue, visible } from "../issues/rendering.js";
 import type { Outline } from "../secrets/outline.js";
@@ -16,6 +17,7 @@ import { completionScript } from "./completion.js";
 import { Conversion } from "./conversion.js";
 import { configFiles, Flags } from "./flags.js";
 import { helpText } from "./help.js";
+import { nearMisses } from "./near-misses.js";
 import { type Parameter, parametersOf } from "./settable.js";
 
 export interface ArgsOptions {
@@ -51,9 +53,10 @@ function exitWith(code: number, text: string): never {
   return process.exit(code);
 }
 
-function report(verbosity: number, before: Outline, after: Outline): string[] {
-  if (verbosity === 1) return changesBetween(before, after).map(renderChange);
-  return Array.from(flatValues(after), ([path, value]) => `${visible(path)}: ${renderValue(value)}`);
+function report(verbosity: number, before: Outline, after: State, shape: Shape | undefined): string[] {
+  if (verbosity === 0) return [];
+  if (verbosity === 1) return changesBetween(before, after.outline()).map(renderChange);
+  return Array.from(flatValues(outlineOf(after, shape)), ([path, value]) => `${visible(path)}: ${renderValue(value)}`);
 }
 
 /**
@@ -69,18 +72,18 @@ export function loadArgs(injector: AnyInjector, options: ArgsOptions = {}): Args
   const conversionFor = (tree: Tree): Conversion => new Conversion(state, { ...settings, tree });
 
   const before = conversionFor(settings.tree);
-  const files = configFiles(argv, before);
-  let tree = files.reduce((below, file) => below.with(fileSource(file).read(state.reading())), settings.tree);
-  const conversion = files.length === 0 ? before : conversionFor(tree);
+  const loads = configFiles(argv, before).map((file) => fileSource(file).read(state.reading()));
+  let tree = loads.reduce((below, load) => below.with(load), settings.tree);
+  const conversion = loads.length === 0 ? before : conversionFor(tree);
   let listed: Parameter[] | undefined;
   const parameters = (): Parameter[] => (listed ??= parametersOf(conversion.outline, shape));
-  const flags = new Flags(argv, { conversion, parameters, passThrough, strict: shape !== undefined });
+  const flags = new Flags(argv, { conversion, parameters, passThrough, shape });
 
   if (flags.help || (flags.shell !== undefined && flags.issues.length === 0)) {
     const name = options.name ?? basename(process.argv[1] ?? "node");
     const description = shape?.spec.kind === "factory" ? shape.spec.factory.description : shape?.description;
     const text = flags.help
-      ? helpText(name, description, parameters())
+      ? helpText(name, description, parameters(), conversion.outline)
       : completionScript(flags.shell!, name, parameters());
     if (exit) exitWith(0, text);
     process.stdout.write(text);
@@ -104,10 +107,11 @@ export function loadArgs(injector: AnyInjector, options: ArgsOptions = {}): Args
     );
   }
   state.change({ ...settings, tree });
-  if (flags.verbosity > 0) {
-    for (const line of report(flags.verbosity, before.outline, conversionFor(tree).outline)) {
-      process.stdout.write(`${line}\n`);
-    }
+  for (const { keys, issue } of loads.flatMap(({ layers }) => layers.flatMap((layer) => nearMisses(layer, shapes)))) {
+    // The shape may read it through a reference.
+    if (conversion.outline.at(keys).rules.length === 0) state.warn(issue);
   }
+  flags.warnings.forEach(state.warn);
+  for (const line of report(flags.verbosity, before.outline, state, options.shape)) process.stdout.write(`${line}\n`);
   return { rest: flags.rest };
 }

@@ -5,6 +5,7 @@ import { formatOf } from "../sources/file.js";
 /** Walks the command line. The values of flags are never put in an issue, since any may be a secret. */
 export class Tokens {
   readonly issues: Issue[] = [];
+  readonly warnings: Issue[] = [];
   readonly rest: string[] = [];
   #at: number = 0;
   /** The flag being read, as it was written but without its value. */
@@ -47,12 +48,11 @@ export class Tokens {
 
   /** The attached value, or else the next argument if `accept` takes it. */
   optional(accept: (token: string) => boolean = () => true): string | undefined {
-    const { attached } = this;
+    const { attached, following } = this;
     this.attached = undefined;
-    const token = this.argv[this.#at];
-    if (attached !== undefined || token === undefined || !isValue(token) || !accept(token)) return attached;
+    if (attached !== undefined || following === undefined || !accept(following)) return attached;
     this.#at++;
-    return token;
+    return following;
   }
 
   required(): string | undefined {
@@ -78,10 +78,24 @@ export class Tokens {
     return files;
   }
 
+  /** The next argument, if it is no flag. It is not taken. */
+  get following(): string | undefined {
+    const token = this.argv[this.#at];
+    return token !== undefined && isValue(token) ? token : undefined;
+  }
+
   complain(message: string, hint?: string): void {
+    this.issues.push(this.#issue(message, hint));
+  }
+
+  warn(message: string, hint: string): void {
+    this.warnings.push(this.#issue(message, hint));
+  }
+
+  #issue(message: string, hint: string | undefined): Issue {
     // `--password x` as one argument, or `-D password:x=`, has its value where a name should be.
-    const flag = /^(?:-D |--set )?[^\s:]*/.exec(this.flag)![0];
-    this.issues.push(makeIssue("usage", message, { hint, source: { flag } }));
+    const flag = /^(?:-D |--set |--define )?[^\s:]*/.exec(this.flag)![0];
+    return makeIssue("usage", message, { hint, source: { flag } });
   }
 }
 

@@ -1,60 +1,16 @@
-import { fieldsOf } from "../builders/builder.js";
 import { ANY_VALUE, makeRule, modified, type Rule } from "../builders/rule.js";
 import { BIGINT, BOOL, DATE, FLOAT, type ScalarType, STR } from "../builders/scalars.js";
-import type { Args, Declaration } from "../builders/types.js";
 import { fail } from "../issues/config-error.js";
 import { dataOfPlan } from "../plan/steps.js";
-import { printDefault } from "../secrets/printed-default.js";
-import { Printer } from "../secrets/printer.js";
 import { nodeFromData } from "../tree/code-data.js";
 import { layerOf } from "../tree/layer.js";
 import { makeOrigin, type RecordNode } from "../tree/node.js";
-import { formatPath, type Key, parsePath, type Path } from "../tree/path.js";
+import { formatPath, parsePath, type Path } from "../tree/path.js";
 import { copyData } from "../tree/plain-objects.js";
-import { declare, declaredAt, declaredNear, declaredRule } from "./declarations.js";
-import { type Cell, Parameter, resolve } from "./parameter.js";
-import { activeState, currentFrame, currentScope, noteGiven } from "./scope.js";
-
-const INSPECT: symbol = Symbol.for("nodejs.util.inspect.custom");
-
-function printable(parameters: readonly Parameter[]): object {
-  const { state, settings } = currentFrame();
-  const outline = state.outline([declaredRule()], settings);
-  return Object.fromEntries(
-    parameters.map(({ keys, rule }): [Key, unknown] => {
-      const place = outline.reader.find(keys);
-      return [
-        keys.at(-1)!,
-        place.node ? new Printer(outline).print(place) : printDefault(rule, outline.at(keys).secrecy, outline),
-      ];
-    }),
-  );
-}
-
-/** A typed namespace whose properties read the current values. It prints without its secrets. */
-export function params<D extends Declaration>(path: Path, args: D): Readonly<Args<D>> {
-  const keys = parsePath(path);
-  const namespace: object = {};
-  const parameters: Parameter[] = [];
-  for (const { name, rule } of fieldsOf(args).list) {
-    const parameter = declare(new Parameter([...keys, name], rule));
-    parameters.push(parameter);
-    Object.defineProperty(namespace, name, {
-      enumerable: true,
-      get: () => parameter.read(currentFrame()),
-      set(): void {
-        fail("usage", "a namespace is read-only", {
-          path: formatPath(parameter.keys),
-          hint: "Use setParam or withParams.",
-        });
-      },
-    });
-  }
-  for (const key of Object.hasOwn(namespace, "toJSON") ? [INSPECT] : [INSPECT, "toJSON"]) {
-    Object.defineProperty(namespace, key, { value: (): object => printable(parameters) });
-  }
-  return namespace as Readonly<Args<D>>;
-}
+import { declaredAt, declaredNear } from "./declarations.js";
+import { noteGiven } from "./given.js";
+import { type Cell, resolve } from "./parameter.js";
+import { activeState, currentFrame, currentScope } from "./scope.js";
 
 const TYPES: Readonly<Record<string, ScalarType>> = { number: FLOAT, boolean: BOOL, string: STR, bigint: BIGINT };
 const rules: Map<string, Rule> = new Map();
@@ -111,10 +67,10 @@ export function setParam(path: Path, value: unknown): void {
   if (value === undefined) fail("usage", "setParam() takes a value");
   const keys = parsePath(path);
   const scope = currentScope();
-  noteGiven(keys);
   const { limits } = activeState();
   const node = nodeFromData(value, makeOrigin(), limits);
   const layer = layerOf([{ keys, node }], limits);
+  noteGiven([{ keys, node }], layer);
   const written = formatPath(keys);
   writtenPaths.set(layer, written);
   // A loop that sets one value over and over must not pile up layers.

@@ -15,7 +15,7 @@ import { foldPath, formatPath, parsePath, type Path } from "../tree/path.js";
 import { declare } from "./declarations.js";
 import { Filler, nameOf } from "./filler.js";
 import { Parameter } from "./parameter.js";
-import { activeState, configured } from "./scope.js";
+import { activeState, checkFlags, configured } from "./scope.js";
 
 export interface ConfigurableOptions {
   /** A config file that stands in for the active injector, for this function alone. It is read at the first call. */
@@ -43,25 +43,39 @@ const fillers: WeakMap<object, Filler> = new WeakMap();
 
 /** What `configurable` returns for positional parameters `P`. Each may be left out by the caller. */
 export interface PositionalConfigurer<P extends unknown[], A> {
-  <R>(fn: (...parameters: P) => R): PositionalFactory<Omissible<P>, R, A>;
-  <C extends new (...parameters: P) => unknown>(
+  <F extends (...parameters: [...P, ...never[]]) => unknown>(
+    fn: F,
+  ): PositionalFactory<Passed<P, Parameters<F>>, ReturnType<F>, A>;
+  <C extends new (...parameters: [...P, ...never[]]) => unknown>(
     type: C,
     context?: ClassDecoratorContext,
-  ): C & (new (...parameters: Omissible<P>) => InstanceType<C>) & { readonly "~args"?: A };
-  <M extends (...parameters: P) => unknown>(method: M, context: ClassMethodDecoratorContext): M;
-  <M extends (...parameters: P) => unknown>(
+  ): C & (new (...parameters: Passed<P, ConstructorParameters<C>>) => InstanceType<C>) & { readonly "~args"?: A };
+  <M extends (...parameters: [...P, ...never[]]) => unknown>(method: M, context: ClassMethodDecoratorContext): M;
+  <M extends (...parameters: [...P, ...never[]]) => unknown>(
     owner: object,
     name: string | symbol,
     descriptor: TypedPropertyDescriptor<M>,
   ): TypedPropertyDescriptor<M>;
 }
 
+/** What a caller passes: any of the declared parameters `P`, and then those of `All` that follow them. */
+type Passed<P extends unknown[], All extends unknown[]> = [...Omissible<P>, ...After<P, All>];
+
+type After<P extends unknown[], All extends unknown[]> = P extends [unknown, ...infer Others]
+  ? All extends [unknown?, ...infer Rest]
+    ? After<Others, All extends [] ? [] : Rest>
+    : []
+  : All;
+
 type Omissible<P extends unknown[]> = { [I in keyof P]?: P[I] | undefined };
 
 /** The parameters of a call, with those that its caller left out filled in. */
 function fillPositions(filler: Filler, names: readonly string[], passed: unknown[]): unknown[] {
-  const args = filler.fill(assemble(passed, names, true) as Values);
-  return [...names.map((name) => (Object.hasOwn(args, name) ? args[name] : undefined)), ...passed.slice(names.length)];
+  const args = filler.fill(passed.length === 0 ? undefined : (assemble(passed, names, true) as Values));
+  for (let at = 0; at < names.length; at++) {
+    if (passed[at] === undefined) passed[at] = Object.hasOwn(args, names[at]!) ? args[names[at]!] : undefined;
+  }
+  return passed;
 }
 
 function wrap({ target, kind, name }: Decorated, filler: Filler, { positional, names }: Fields): object {
@@ -115,10 +129,13 @@ export function configurable(path: Path, args: object, { file }: ConfigurableOpt
   return (...call: unknown[]) => decorate("configurable", call, (use) => wrap(use, filler, fields));
 }
 
+/** A decorator cannot add to a type, so the names of decorated positional parameters are checked only at run time. */
 type ArgumentsOf<F> = "~args" extends keyof F
   ? Settable<F["~args"]>
   : F extends ((args: infer A, ...rest: never[]) => unknown) | (new (args: infer A, ...rest: never[]) => unknown)
-    ? Settable<A>
+    ? NonNullable<A> extends string | number | boolean | bigint | readonly unknown[]
+      ? Values
+      : Settable<A>
     : never;
 
 type Settable<A> = { readonly [K in keyof NonNullable<A>]?: NonNullable<A>[K] | undefined };
@@ -150,9 +167,11 @@ export function configure<F extends object>(fn: F, values: NoInfer<ArgumentsOf<F
     next.set(foldPath(keys), layerOf([{ keys, node: nodeFromData(value, makeOrigin(), limits) }], limits));
     changed.push(parameter);
   }
+  const state = changed.length > 0 ? filler.frame().state : activeState();
   configured.change([...next.values()], () => {
-    for (const parameter of changed) parameter.check(configured.frameOver(filler.frame().state));
+    for (const parameter of changed) parameter.check(configured.frameOver(state));
   });
   settings.clear();
   for (const [path, layer] of next) settings.set(path, layer);
+  checkFlags();
 }

@@ -19,10 +19,10 @@ export function activate(source: AnyInjector | Readonly<Record<string, unknown>>
   setActive(stateOf(STATE in Object(source) ? source : new Injector(source)));
 }
 
-function currentState(): State {
-  const { state, settings } = currentFrame();
-  const fork = state.fork({ ...settings, shapes: [...settings.shapes, declaredRule()] });
-  fork.change({ kept: new Map(settings.kept) });
+export function currentState(): State {
+  const { state, shaped } = currentFrame();
+  const fork = state.fork(shaped);
+  fork.change({ kept: new Map(shaped.kept) });
   return fork;
 }
 

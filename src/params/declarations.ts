@@ -1,5 +1,6 @@
+import { namespaces } from "../args/namespaces.js";
 import { builderOf } from "../builders/builder.js";
-import { Fields, makeRule, modified, type Rule } from "../builders/rule.js";
+import { Fields, makeRule, modified, type Rule, type Spec } from "../builders/rule.js";
 import type { Builder } from "../builders/types.js";
 import { foldPath, type Key } from "../tree/path.js";
 import { fold, matchName } from "../tree/spelling.js";
@@ -7,6 +8,8 @@ import type { Parameter } from "./parameter.js";
 
 /** Every parameter that the program has declared, by folded path. Where two share a path, the first describes it. */
 const declared: Map<string, Parameter> = new Map();
+/** The descriptions of namespaces, by folded path. */
+const descriptions: Map<string, string> = new Map();
 let shape: Rule | undefined;
 
 export function declare(parameter: Parameter): Parameter {
@@ -14,6 +17,12 @@ export function declare(parameter: Parameter): Parameter {
   declared.set(foldPath(parameter.keys), parameter);
   shape = undefined;
   return parameter;
+}
+
+export function describeNamespace(keys: readonly Key[], description: string): void {
+  if (descriptions.has(foldPath(keys))) return;
+  descriptions.set(foldPath(keys), description);
+  shape = undefined;
 }
 
 export function declaredAt(keys: readonly Key[]): Parameter | undefined {
@@ -39,11 +48,13 @@ function insert(root: Branch, keys: readonly Key[], rule: Rule): void {
   }
 }
 
-function ruleOfBranch(branch: Branch, open: boolean): Rule {
+function ruleOfBranch(branch: Branch, keys: readonly Key[]): Rule {
   const rules = Array.from(branch, ([name, child]): [string, Rule] => {
-    return [name, child instanceof Map ? ruleOfBranch(child, false) : child];
+    return [name, child instanceof Map ? ruleOfBranch(child, [...keys, name]) : child];
   });
-  return makeRule({ kind: "object", fields: new Fields(rules), open });
+  const spec: Spec = { kind: "object", fields: new Fields(rules), open: keys.length === 0 };
+  namespaces.add(spec);
+  return makeRule(spec, { description: descriptions.get(foldPath(keys)) });
 }
 
 export function declaredRule(): Rule {
@@ -62,7 +73,7 @@ export function declaredRule(): Rule {
       modified(rule, { optional: true, fallback: undefined, env: undefined, alternative: undefined, home: undefined }),
     );
   }
-  return (shape = ruleOfBranch(root, true));
+  return (shape = ruleOfBranch(root, []));
 }
 
 /** The parameters declared so far, as a shape for `loadArgs`, `check`, `toSchema` and snapshots. */

@@ -5,11 +5,10 @@ import { STATE, stateOf } from "../injector/state.js";
 import { fail } from "../issues/config-error.js";
 import { isVerbatim } from "../tree/code-data.js";
 import { type Assignment, assignmentsOf, layerOf } from "../tree/layer.js";
-import type { Node } from "../tree/node.js";
-import type { Key } from "../tree/path.js";
 import { isPlainObject } from "../tree/plain-objects.js";
-import { declaredAt, declaredRule } from "./declarations.js";
-import { currentFrame, currentScope, noteGiven, ParamScope, runIn } from "./scope.js";
+import { declaredAt } from "./declarations.js";
+import { noteGiven, warnOfNearMisses } from "./given.js";
+import { currentFrame, currentScope, ParamScope, runIn } from "./scope.js";
 
 /** An object with nested or dotted keys, one or more `"a.b=1"` strings, or an injector. */
 export type Overrides = object | string | readonly string[] | AnyInjector;
@@ -22,11 +21,6 @@ function assignmentsIn(texts: readonly unknown[], conversion: Conversion): Assig
   });
 }
 
-function noteLeaves(keys: readonly Key[], node: Node): void {
-  if (node.kind !== "record" || declaredAt(keys) !== undefined) return noteGiven(keys);
-  for (const [key, child] of node.entries) noteLeaves([...keys, key], child);
-}
-
 function isInsideParameter({ keys }: Assignment): boolean {
   return keys.some((_, length) => declaredAt(keys.slice(0, length)) !== undefined);
 }
@@ -36,19 +30,21 @@ function scopeFor(given: unknown): ParamScope {
   const overrides = isVerbatim(given) ? given.verbatim : given;
   if (STATE in Object(overrides)) {
     const { settings } = stateOf(overrides);
+    warnOfNearMisses(settings.tree.root);
     return new ParamScope(currentScope(), [settings.tree.root], settings);
   }
   const isText = typeof overrides === "string" || Array.isArray(overrides);
   if (!isText && !isPlainObject(overrides)) fail("usage", 'overrides are an object, "path=value" text or an injector');
-  const { state, settings } = currentFrame();
-  const { limits } = settings;
+  const frame = currentFrame();
+  const { limits } = frame.settings;
   // It walks the whole tree, and most scopes need none.
   let made: Conversion | undefined;
-  const conversion = (): Conversion => (made ??= new Conversion(state, settings, [declaredRule()]));
+  const conversion = (): Conversion => (made ??= new Conversion(frame.state, frame.shaped));
   const assignments = isText ? assignmentsIn([overrides].flat(), conversion()) : assignmentsOf(given as object, limits);
-  for (const { keys, node } of assignments) noteLeaves(keys, node);
+  const layer = layerOf(assignments, limits);
+  noteGiven(assignments, layer);
   const defaults = assignments.some(isInsideParameter) ? defaultsAround(assignments, conversion()) : [];
-  return new ParamScope(currentScope(), [...defaults, layerOf(assignments, limits)]);
+  return new ParamScope(currentScope(), [...defaults, layer]);
 }
 
 /** Runs `action` with more values on top of the current ones. They follow `await`, and no other task sees them. */

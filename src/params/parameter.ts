@@ -57,7 +57,7 @@ export class Parameter {
 
   /** Throws the faults in the frame's value. It builds nothing, and does not count as a read. */
   check(frame: Frame): void {
-    const context = frame.state.preview(frame.settings);
+    const context = frame.state.preview(frame.shaped);
     const { issues } = planAt(context, this.rule, context.reader.find(this.keys), { mode: this.#mode });
     // What is missing may yet be set, or passed.
     failOnAny(issues.filter(({ code }) => code !== "missing"));

@@ -3,8 +3,10 @@ import { Injector } from "../injector/injector.js";
 import { type Settings, type State, stateOf } from "../injector/state.js";
 import type { Context } from "../plan/context.js";
 import type { RecordNode } from "../tree/node.js";
-import { foldPath, formatPath, type Key } from "../tree/path.js";
-import { keysOf } from "../tree/place.js";
+import { foldPath } from "../tree/path.js";
+import { keysOf, rootPlace } from "../tree/place.js";
+import { declaredRule } from "./declarations.js";
+import { warnOfShadowedFlags } from "./shadowed-flags.js";
 
 /** The configuration as one scope sees it. It never changes, so what was read from it stays valid. */
 export class Frame {
@@ -19,9 +21,14 @@ export class Frame {
     readonly settings: Settings,
   ) {}
 
+  /** The settings, with the parameters that are declared by now as one more shape. */
+  get shaped(): Settings {
+    return { ...this.settings, shapes: [...this.settings.shapes, declaredRule()] };
+  }
+
   get context(): Context {
     if (this.#context !== undefined) return this.#context;
-    this.#context = this.state.contextFor(this.settings);
+    this.#context = this.state.contextFor(this.settings, () => this.shaped.shapes);
     if (this.state === active) {
       this.#context.reader.onRead = (place) => void usage.read.add(foldPath(keysOf(place)));
     }
@@ -112,17 +119,13 @@ let active: State | undefined;
 /** Rises whenever a scope or the choice of injector changes. */
 let stamp: number = 0;
 
-/** What `auditParams` reports from, since the last `activate`. Paths that were read are kept folded. */
-export const usage: Readonly<Record<"read" | "overridden" | "given", Set<string>>> = {
+/** What `auditParams` and warnings go by, since the last `activate`. Paths that were read are kept folded. */
+export const usage: Readonly<Record<"read" | "overridden" | "given" | "doubted", Set<string>>> = {
   read: new Set(),
   overridden: new Set(),
   given: new Set(),
+  doubted: new Set(),
 };
-
-/** Notes a path that a scope sets, so that the audit still knows of it when the scope has ended. */
-export function noteGiven(keys: readonly Key[]): void {
-  usage.given.add(formatPath(keys));
-}
 
 export function activeState(): State {
   return (active ??= stateOf(new Injector()));
@@ -133,6 +136,7 @@ export function setActive(state: State): void {
   active = state;
   outermost.change([]);
   for (const paths of Object.values(usage)) paths.clear();
+  checkFlags();
 }
 
 export function currentScope(): ParamScope {
@@ -143,7 +147,20 @@ export function runIn<T>(scope: ParamScope, action: () => T): T {
   return storage.run(scope, action);
 }
 
+let checkedForFlags: Frame | undefined;
+
+/** `configure`, `loadArgs` and `activate` come in any order, so this looks again whenever one has made a change. */
+export function checkFlags(): void {
+  if (configured.layers.length === 0) return;
+  const state = activeState();
+  const frame = configured.frameOver(state);
+  if (frame === checkedForFlags) return;
+  checkedForFlags = frame;
+  warnOfShadowedFlags(rootPlace(state.settings.tree.root), rootPlace(frame.settings.tree.root), state.warn);
+}
+
 function refresh(scope: ParamScope): Frame {
+  checkFlags();
   const state = activeState();
   scope.frame = scope.frameOver(state);
   scope.stamp = stamp;

@@ -1,11 +1,8 @@
 import { ConfigError, messageOf } from "../issues/config-error.js";
 import { makeIssue, type Warn } from "../issues/issue.js";
 import { renderIssue } from "../issues/rendering.js";
-import { didYouMean } from "../issues/suggestion.js";
-import { declaredNear } from "../params/declarations.js";
 import { withParams } from "../params/overrides.js";
 import { activeState, currentFrame } from "../params/scope.js";
-import { formatPath, parsePath } from "../tree/path.js";
 import type { Outcome } from "./records.js";
 import { type Counts, type Ending, readShard, runPoints, type Shard } from "./schedule.js";
 import { asSweep, type Point, type Sweep } from "./sweep.js";
@@ -25,19 +22,6 @@ export const warn: Warn = (issue) => activeState().settings.onWarning(issue);
 
 function warnOfFailure({ index, status, error }: Outcome): void {
   if (status === "failed") warn(makeIssue("trial-failed", `point ${index} failed: ${error}`));
-}
-
-/** A trial may use its point directly, so an undeclared path is suspect only if it is nearly a parameter's. */
-function warnIfMisspelt(path: string): void {
-  const keys = parsePath(path);
-  if (declaredNear(keys).length > 0) return;
-  const hint = didYouMean(
-    path,
-    declaredNear(keys.slice(0, -1)).map((parameter) => formatPath(parameter.keys)),
-  );
-  if (hint !== undefined && keys.length > 1) {
-    warn(makeIssue("unknown-key", "the sweep sets this, and no parameter reads it", { path, hint }));
-  }
 }
 
 function reasonFor(error: unknown): string {
@@ -60,14 +44,7 @@ export async function runSweep<P extends object>(
       return { status: "failed", error: reasonFor(error) };
     }
   };
-  const seen = new Set<string>();
-  const run = (point: Point, index: number): Promise<Ending> => {
-    for (const path of Object.keys(point)) {
-      if (!seen.has(path)) warnIfMisspelt(path);
-      seen.add(path);
-    }
-    return withParams(point, () => attempt(point, index));
-  };
+  const run = (point: Point, index: number): Promise<Ending> => withParams(point, () => attempt(point, index));
   const { done, failed, skipped, unfinished } = await runPoints(asSweep(sweep), {
     progress,
     concurrency,

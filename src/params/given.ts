@@ -1,0 +1,29 @@
+import { nearMisses } from "../args/near-misses.js";
+import type { Assignment } from "../tree/layer.js";
+import type { Node } from "../tree/node.js";
+import { formatPath } from "../tree/path.js";
+import { declaredAt } from "./declarations.js";
+import { currentFrame, usage } from "./scope.js";
+
+/** Warns of each value in a scope's layer whose path is a slip away from a parameter's. */
+export function warnOfNearMisses(layer: Node): void {
+  const { state, shaped } = currentFrame();
+  for (const { keys, issue } of nearMisses(layer, shaped.shapes)) {
+    if (usage.doubted.has(issue.path)) continue;
+    usage.doubted.add(issue.path);
+    // A parameter may read it through a reference.
+    if (state.outline([], shaped).at(keys).rules.length === 0) state.warn(issue);
+  }
+}
+
+/** Notes the paths that a scope's layer sets, so that the audit still knows of them when the scope has ended. */
+export function noteGiven(assignments: readonly Assignment[], layer: Node): void {
+  const known = usage.given.size;
+  const note = ({ keys, node }: Assignment): void => {
+    if (node.kind !== "record" || declaredAt(keys) !== undefined) return void usage.given.add(formatPath(keys));
+    for (const [key, child] of node.entries) note({ keys: [...keys, key], node: child });
+  };
+  assignments.forEach(note);
+  // A loop sets the same paths over and over.
+  if (usage.given.size > known) warnOfNearMisses(layer);
+}
