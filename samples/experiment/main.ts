@@ -12,26 +12,26 @@ interface Result {
   snapshot: string;
 }
 
-const defaults: Injector = new Injector().loadFile(new URL("default.yaml", import.meta.url));
-const injector: Injector = defaults.fork();
+const defaults = new Injector().loadFile(new URL("default.yaml", import.meta.url));
+const injector = defaults.fork();
 const [runs = "runs"] = loadArgs(injector, { shape, name: "experiment" }).rest;
 activate(injector);
 
 function trial(_: unknown, index: number): Result {
-  const snapshot: string = saveSnapshot(currentParams(), join(runs, `run-${index}`), { shape, defaults });
+  const snapshot = saveSnapshot(currentParams(), join(runs, `run-${index}`), { shape, defaults });
   return { loss: evaluate(), snapshot };
 }
 
-const progress: string = join(runs, "progress");
+const progress = join(runs, "progress");
 const { done, failed, skipped } = await runSweep(loadSweep(new URL("sweep.yaml", import.meta.url)), trial, {
   progress,
 });
 console.log(`${done} done, ${failed} failed, ${skipped} finished earlier`);
 
 const [best] = readProgress(progress)
-  .filter(({ status }): boolean => status === "done")
-  .map(({ point, result }): Result & { point: object } => ({ point, ...(result as Result) }))
-  .sort((a, b): number => a.loss - b.loss);
+  .filter(({ status }) => status === "done")
+  .map(({ point, result }) => ({ point, ...(result as Result) }))
+  .sort((a, b) => a.loss - b.loss);
 if (best !== undefined) {
   console.log(`best: ${JSON.stringify(best.point)}, log loss ${best.loss.toFixed(3)}, in ${best.snapshot}`);
 }

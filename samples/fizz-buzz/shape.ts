@@ -6,9 +6,9 @@ export default config(
     words: object({ fizz: str.describe("For multiples of three."), buzz: str.describe("For multiples of five.") }),
   },
   { description: "Counts, with words for some of the numbers." },
-)(({ n, words }): string[] =>
-  Array.from({ length: n }, (_: unknown, index: number): string => {
-    const number: number = index + 1;
+)(({ n, words }) =>
+  Array.from({ length: n }, (_, index) => {
+    const number = index + 1;
     return (number % 3 === 0 ? words.fizz : "") + (number % 5 === 0 ? words.buzz : "") || String(number);
   }),
 );
