@@ -106,6 +106,7 @@ export class State implements Workshop {
       replacedFactories: settings.replacedFactories,
       findService: this.services.find,
       warn: this.warn,
+      planning: { subject: undefined },
       foreign: this.lifecycle.foreign,
     };
     return context;

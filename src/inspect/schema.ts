@@ -6,7 +6,7 @@ import type { Shape } from "../builders/types.js";
 import { Injector } from "../injector/injector.js";
 import { stateOf } from "../injector/state.js";
 import type { Outline } from "../secrets/outline.js";
-import { printDefault } from "../secrets/printed-default.js";
+import { hasComputedDefault, printDefault } from "../secrets/printed-default.js";
 import { secrecyOf, secretFieldsOf } from "../secrets/subject.js";
 import { isPlainObject } from "../tree/plain-objects.js";
 import { anySpelling, literalForms, scalarForms } from "./scalar-schema.js";
@@ -106,7 +106,8 @@ class SchemaWriter {
   value(given: Rule, secret: boolean): JsonSchema {
     const rule = settle(given);
     const hidden = secrecyOf(rule, secret ? "secret" : "unknown") === "secret";
-    const fallback = hidden ? undefined : printDefault(rule, "unknown", this.#outline);
+    const fallback =
+      hidden || hasComputedDefault(rule, this.#outline) ? undefined : printDefault(rule, "unknown", this.#outline);
     const description = rule.description ?? (rule.spec.kind === "factory" ? rule.spec.factory.description : undefined);
     const forms = [...this.#forms(rule, hidden), ...(rule.nullable ? [{ type: "null" }] : [])];
     return {

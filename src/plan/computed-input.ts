@@ -1,10 +1,11 @@
 import { ruleOf } from "../builders/builder.js";
 import { rulesIn, withSections } from "../builders/homes.js";
-import { ANY_VALUE, Fields, fieldSetsOf, makeRule, type Rule, settle, type Spec } from "../builders/rule.js";
+import { ANY_VALUE, Fields, fieldSetsOf, makeRule, modified, type Rule, settle, type Spec } from "../builders/rule.js";
 import { fail } from "../issues/config-error.js";
 import { holdsSecret, secretInput } from "../secrets/inputs.js";
-import { secrecyOf } from "../secrets/subject.js";
-import { formatPath, type Key, parsePath, type Path } from "../tree/path.js";
+import { secrecyAt, secrecyOf } from "../secrets/subject.js";
+import { foldPath, formatPath, type Key, parsePath, type Path } from "../tree/path.js";
+import { keysOf, type Place } from "../tree/place.js";
 import type { Context } from "./context.js";
 import { type DeclaredPlace, declaredUnder } from "./declared-place.js";
 import { PLAIN, withSecrecy } from "./mode.js";
@@ -17,15 +18,23 @@ function isData(rule: Rule): boolean {
   return rulesIn(rule).every(([, { kind }]) => !BUILT.includes(kind));
 }
 
-/** Where a path leads under the latest shape that says anything of it. */
+/** Where a path leads under what is being planned, or else the latest shape, that says anything of it. */
 function locate(context: Context, shapes: readonly Rule[], keys: readonly Key[]): DeclaredPlace {
-  const under = (rule: Rule | undefined): DeclaredPlace =>
-    keys.reduce<DeclaredPlace>((outer, key) => declaredUnder(context, outer, key), {
-      rule,
-      place: context.reader.root,
-      secrecy: "unknown",
-    });
+  const under = (rule: Rule | undefined, place: Place = context.reader.root): DeclaredPlace => {
+    const above = keysOf(place);
+    const start: DeclaredPlace = { rule, place, secrecy: secrecyAt(above) };
+    return keys.slice(above.length).reduce((outer, key) => declaredUnder(context, outer, key), start);
+  };
+  const { subject } = context.planning;
   const found = shapes.map((shape) => under(withSections(shape))).reverse();
+  if (subject !== undefined) {
+    const { rule, place } = subject;
+    const above = keysOf(place);
+    if (above.length === 0) found.unshift(under(withSections(rule)));
+    else if (foldPath(above) === foldPath(keys.slice(0, above.length))) found.unshift(under(rule, place));
+    // From a section, only its `ref()` builders reach outside it.
+    else found.push(under(withSections(modified(rule, { home: above }))));
+  }
   return found.find(({ rule }) => rule) ?? found.find(({ place }) => place.node) ?? under(undefined);
 }
 

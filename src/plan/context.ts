@@ -2,6 +2,7 @@ import type { Definition, Rule } from "../builders/rule.js";
 import type { Warn } from "../issues/issue.js";
 import type { Secrets } from "../secrets/memory.js";
 import type { Key } from "../tree/path.js";
+import type { Place } from "../tree/place.js";
 import type { Reader } from "../tree/reader.js";
 import type { Sharing } from "./sharing.js";
 
@@ -20,6 +21,12 @@ export type Provider =
   | { readonly kind: "value"; readonly value: unknown }
   | NodeProvider;
 
+/** What a call plans: its builder, and where. */
+export interface Subject {
+  readonly rule: Rule;
+  readonly place: Place;
+}
+
 /** All that planning reads. An injector makes a new one whenever it changes. */
 export interface Context {
   readonly reader: Reader;
@@ -28,6 +35,8 @@ export interface Context {
   readonly replacedFactories: ReadonlyMap<Definition, unknown>;
   readonly findService: (id: unknown) => Provider;
   readonly warn: Warn;
+  /** The outermost run that is going on. A computed value's `get` takes the defaults that it declares. */
+  readonly planning: { subject: Subject | undefined };
   /** Told of each object that comes from outside the graph, which is therefore not the injector's to close. */
   readonly foreign: (value: unknown) => void;
 }

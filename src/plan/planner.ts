@@ -19,7 +19,7 @@ import {
 import type { Key } from "../tree/path.js";
 import { failAt, holding, issueAt, type Place, placeIn } from "../tree/place.js";
 import { checkScalar, refine } from "./checks.js";
-import type { Context, NodeProvider, Provider } from "./context.js";
+import type { Context, NodeProvider, Provider, Subject } from "./context.js";
 import { planConversion } from "./conversions.js";
 import { unknownExplicit } from "./keys.js";
 import { Ledger, type Observer } from "./ledger.js";
@@ -52,6 +52,8 @@ export interface PlanOptions {
   readonly nested?: boolean;
   readonly observer?: Observer;
   readonly mode?: Mode;
+  /** The run that this one repeats a part of. */
+  readonly subject?: Subject | undefined;
 }
 
 export interface Planned {
@@ -277,9 +279,10 @@ function plansFor(
   plan: Plan,
   lookups?: readonly [unknown, Provider][],
 ): Lazy["planFor"] {
+  const { subject } = context.planning;
   return (explicit) => {
     const holds = lookups?.every(([id, provider]) => isSameProvider(provider, context.findService(id)));
-    if (!holds) return planOrThrow(context, rule, place, { explicit, mode, nested: true });
+    if (!holds) return planOrThrow(context, rule, place, { explicit, mode, nested: true, subject });
     if (explicit === undefined) return plan;
     failOnAny(unknownExplicit(rule, place, explicit));
     return plan instanceof Assembly ? refined(settle(rule), plan, place, true) : plan;
@@ -298,12 +301,16 @@ export function planAt(context: Context, rule: Rule, place: Place, options: Plan
   settleHomes();
   if (place.node === undefined) warnIfDropped(planner, place);
   if (explicit !== undefined) unknownExplicit(rule, place, explicit).forEach(planner.report);
+  const outer = context.planning.subject;
+  context.planning.subject ??= options.subject ?? { rule, place };
   let plan: Plan;
   try {
     plan = withinStack(() => planner.plan(rule, place, mode, explicit));
     if (!nested) unscopedIssues(plan, deferred).forEach(planner.report);
   } catch (error) {
     issuesOf(error).forEach(planner.report);
+  } finally {
+    context.planning.subject = outer;
   }
   return { plan, issues: planner.issues, cause: planner.cause };
 }

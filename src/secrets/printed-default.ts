@@ -1,10 +1,19 @@
 import type { Rule } from "../builders/rule.js";
 import { nodeFromData } from "../tree/code-data.js";
 import { makeOrigin } from "../tree/node.js";
-import { rootPlace } from "../tree/place.js";
+import { rootPlace, walk } from "../tree/place.js";
 import { declaredBy, type Outline } from "./outline.js";
 import { Printer } from "./printer.js";
 import type { Secrecy } from "./subject.js";
+
+/** Whether a builder's default is worked out, in whole or in part, and so cannot be stated without a configuration. */
+export function hasComputedDefault({ fallback }: Rule, { reader }: Outline): boolean {
+  let found = false;
+  walk(rootPlace(nodeFromData(fallback?.value, makeOrigin(), reader.limits)), ({ node }) => {
+    found ||= node.kind === "computed";
+  });
+  return found;
+}
 
 /** A builder's default in printable form, or undefined if it has none. */
 export function printDefault(rule: Rule, around: Secrecy, outline: Outline): unknown {

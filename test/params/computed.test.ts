@@ -17,7 +17,7 @@ import {
   str,
 } from "config-injector";
 import { loadArgs } from "config-injector/args";
-import { flatten, snapshot } from "config-injector/inspect";
+import { flatten, snapshot, toSchema } from "config-injector/inspect";
 import {
   activate,
   auditParams,
@@ -122,6 +122,34 @@ describe("a computed value's get", () => {
         expect(injector.get("read")).to.deep.equal(expected);
       });
     }
+  });
+
+  describe("in what is being built", () => {
+    const half = (path: string) => int.default(computed((_, get) => get(path, int) / 2));
+
+    it("takes the defaults of the call's own builders", () => {
+      const whole = object({ epochs: int.default(10), decay: half("epochs") });
+      const db = ref("db", object({ size: int.default(8) }));
+      const section = object({ epochs: int.default(6), decay: half("train.epochs"), db, idle: half("db.size") });
+
+      expect(make().instantiate(whole)).to.deep.equal({ epochs: 10, decay: 5 });
+      expect(make().check(whole)).to.deep.equal([]);
+      expect(make().get("train", section)).to.include({ decay: 3, idle: 4 });
+    });
+
+    it("still takes them when a lazy function is called", () => {
+      const app = object({ epochs: int.default(10), later: lazy(object({ decay: half("epochs") })) });
+
+      const { later } = make().instantiate(app);
+
+      expect(later()).to.deep.equal({ decay: 5 });
+    });
+
+    it("leaves a computed default out of a schema", () => {
+      const schema = toSchema({ decay: half("epochs") });
+
+      expect(JSON.stringify(schema)).not.to.include('"default"');
+    });
   });
 
   describe("under params", () => {
