@@ -11,9 +11,13 @@ import type { Issue } from "../issues/issue.js";
 import { visible } from "../issues/rendering.js";
 import { didYouMean } from "../issues/suggestion.js";
 import type { Context } from "../plan/context.js";
+import { planFetching } from "../plan/fetching.js";
 import { Environment } from "../sources/variables/environment.js";
+import type { MappedLayer, Mapping } from "../sources/variables/variable-layers.js";
 import { isNote } from "../tree/directives.js";
+import { Entries } from "../tree/entries.js";
 import { joinedChildren } from "../tree/lookup.js";
+import { foldPath, formatPath, readPath } from "../tree/path.js";
 import { issueAt } from "../tree/place.js";
 import type { Scheme } from "../tree/resolutions.js";
 import { fold } from "../tree/spelling.js";
@@ -23,12 +27,29 @@ export function withoutEnvironment(injector: Injector): Injector {
   const state = stateOf(injector);
   const absent: Scheme = (): never => fail("missing-env", "it is not read without the environment");
   const schemes = new Map([...state.settings.schemes.keys()].map((name): [string, Scheme] => [name, absent]));
+  const { tree } = state.settings;
+  const unset = (layer: MappedLayer): MappedLayer =>
+    layer.mappings === undefined ? layer : { ...layer, entries: new Entries(), contents: undefined };
+  const loads = tree.loads.map((load) => ({ ...load, layers: load.layers.map(unset) }));
+  state.change({ tree: loads.reduce((below, load) => below.with(load), tree.emptied()) });
   state.change({ env: {}, variables: new Environment({}, state.limits), schemes });
   return injector;
 }
 
+/** What a folder's `custom-environment-variables` file maps. */
+function mappingsIn({ settings }: State): Mapping[] {
+  return settings.tree.loads.flatMap(({ layers }) => layers.flatMap((layer: MappedLayer) => layer.mappings ?? []));
+}
+
 export function variablesNeeded(injector: Injector, shape: Shape | undefined): VariableUse[] {
-  return variablesOf(dryContext(stateOf(injector)), shape === undefined ? undefined : ruleOfShape(shape));
+  const state = stateOf(injector);
+  const found = variablesOf(dryContext(state), shape === undefined ? undefined : ruleOfShape(shape));
+  const uses = new Map(found.map((use) => [use.name, use]));
+  for (const { name, keys } of mappingsIn(state)) {
+    const { required = false, paths = [] } = uses.get(name) ?? {};
+    uses.set(name, { name, required, paths: [...new Set([...paths, formatPath(keys)])] });
+  }
+  return [...uses.keys()].sort().map((name) => uses.get(name)!);
 }
 
 /** A `{ section: factory }` shape allows other sections, but one that is nearly a declared name is worth a word. */
@@ -47,14 +68,21 @@ function warnOfStraySections(state: State, shape: Rule): void {
   }
 }
 
-export function checkProject(injector: Injector, shape: Shape | undefined, useEnvironment: boolean): Issue[] {
+export async function checkProject(
+  injector: Injector,
+  shape: Shape | undefined,
+  useEnvironment: boolean,
+): Promise<Issue[]> {
   const state = stateOf(useEnvironment ? injector : withoutEnvironment(injector));
   const rule = shape === undefined ? ANY_VALUE : ruleOfShape(shape);
-  const context: Context = { ...dryContext(state), warn: state.warn };
+  const context: Context = { ...state.context, findService: dryContext(state).findService };
   warnOfStraySections(state, rule);
-  const { issues } = dryPlan(context, rule);
+  const { issues } = await planFetching(context.reader, state.settings.resolverTimeout, () => dryPlan(context, rule));
   state.warnOfDefaults(rule, [], issues);
-  return issues.filter((issue) => useEnvironment || !lacksVariable(issue));
+  if (useEnvironment) return issues;
+  const mapped = new Set(mappingsIn(state).map(({ keys }) => foldPath(keys)));
+  const isMapped = ({ code, path }: Issue): boolean => code === "missing" && mapped.has(foldPath(readPath(path) ?? []));
+  return issues.filter((issue) => !lacksVariable(issue) && !isMapped(issue));
 }
 
 export function envExample(variables: readonly VariableUse[]): string[] {

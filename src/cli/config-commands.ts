@@ -26,11 +26,18 @@ function moduleOption(): Option {
 }
 
 function withProject(command: Command, module: Option = moduleOption()): Command {
+  const formats = ["json", "yaml", "toml", "ini"];
+  // The old name of --dotenv. Node takes it for an option of its own too, wherever it stands.
+  const envFile = Object.assign(new Option("--env-file <file>"), { attributeName: () => "dotenv" });
   return command
     .option("-d, --dir <folder>", "load default.*, the environment's file and local.* from a folder")
     .option("-e, --env <name>", "the environment for --dir (default: APP_ENV, NODE_ENV or development)")
     .addOption(module)
-    .option("--env-file <file>", "read variables from a .env file (repeatable)", collect)
+    .addOption(
+      new Option("--input-format <format>", "the format of files whose extension does not tell").choices(formats),
+    )
+    .option("--dotenv <file>", "read variables from a .env file (repeatable)", collect)
+    .addOption(envFile.argParser(collect).hideHelp())
     .option("--env-prefix <prefix>", "load the variables that start with a prefix")
     .option("-D, --set <path=value>", "set a value (repeatable)", collect)
     .option("--json", "print JSON, for scripts");
@@ -52,7 +59,7 @@ async function check(files: string[], options: Options<{ readonly useEnv?: false
     options.useEnv === false ? { ...options, envPrefix: undefined } : options,
     options.json ? (issue) => void warnings.push(issue) : printWarning,
   );
-  const issues = checkProject(injector, shape, options.useEnv !== false);
+  const issues = await checkProject(injector, shape, options.useEnv !== false);
   const variables = options.json || options.useEnv === false ? variablesNeeded(injector, shape) : [];
   if (issues.length > 0) process.exitCode = 1;
   if (options.json) return printJson({ ok: issues.length === 0, issues, warnings, variables });

@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -8,6 +8,7 @@ import type { Shape } from "../builders/types.js";
 import { Injector, type InjectorOptions } from "../injector/injector.js";
 import { fail, messageOf } from "../issues/config-error.js";
 import type { Source, Warn } from "../issues/issue.js";
+import { type Format, formatOf, isEnvFile } from "../sources/file.js";
 import { failToLoad, isTypeScript } from "../sources/formats/module.js";
 import { isPlainObject } from "../tree/plain-objects.js";
 
@@ -16,7 +17,8 @@ export interface ProjectOptions {
   readonly dir?: string | undefined;
   readonly env?: string | undefined;
   readonly module?: string | undefined;
-  readonly envFile?: readonly string[] | undefined;
+  readonly inputFormat?: Format | undefined;
+  readonly dotenv?: readonly string[] | undefined;
   readonly envPrefix?: string | undefined;
   readonly set?: readonly string[] | undefined;
 }
@@ -69,6 +71,18 @@ export async function loadDeclarations(file: string | undefined): Promise<Declar
   return { shape: shape as Shape, resolvers: resolvers as Declarations["resolvers"] };
 }
 
+/** Undefined for a file that is not there, which is the fault to report. */
+function formatFor(file: string, { inputFormat }: ProjectOptions): Format | undefined {
+  const format = formatOf(file) ?? inputFormat;
+  if (format !== undefined || !existsSync(file)) return format;
+  const hint = statSync(file).isDirectory()
+    ? "Read a folder with --dir."
+    : isEnvFile(file)
+      ? "Read a .env file with --dotenv."
+      : "Pass --input-format with json, yaml, toml or ini.";
+  return fail("file", "the extension does not tell the format", { source: { file }, hint });
+}
+
 export function loadProject(
   files: readonly string[],
   options: ProjectOptions,
@@ -80,9 +94,9 @@ export function loadProject(
   }
   if (options.env !== undefined && options.dir === undefined) fail("usage", "--env goes with --dir");
   const injector: Injector = new Injector({}, { resolvers, onWarning });
-  for (const file of options.envFile ?? []) injector.loadEnvFile(file);
+  for (const file of options.dotenv ?? []) injector.loadEnvFile(file);
   if (options.dir !== undefined) injector.loadDir(options.dir, { environment: options.env });
-  for (const file of files) injector.loadFile(file);
+  for (const file of files) injector.loadFile(file, { format: formatFor(file, options) });
   if (options.envPrefix !== undefined) injector.loadEnv(options.envPrefix);
   loadArgs(injector, {
     shape,

@@ -33,6 +33,8 @@ export interface InjectorOptions {
   readonly resolvers?: Readonly<Record<string, Resolver>> | undefined;
   /** How long an async resolver may take: milliseconds, or a duration such as `"5s"`. 30 seconds by default. */
   readonly resolverTimeout?: number | string | undefined;
+  /** With `false`, an object whose `type` changes is merged like any other, instead of replaced. */
+  readonly replaceOnType?: boolean | undefined;
   readonly limits?: Partial<Limits> | undefined;
   /** Takes the warnings, which otherwise go to `process.emitWarning`. */
   readonly onWarning?: ((issue: Issue) => void) | undefined;
@@ -49,7 +51,8 @@ export interface InjectorMethods<Data = unknown> extends SectionMethods {
   /** Adds a JSON, YAML, TOML or INI file, or a module. */
   loadFile(file: string | URL, options?: FileOptions): this;
   /**
-   * Adds `default.*`, `<environment>.*`, `local.*` and `local-<environment>.*`, those that exist, in that order.
+   * Adds `default.*`, `<environment>.*`, `local.*` and `local-<environment>.*`, those that exist, in that order,
+   * and then the variables that `custom-environment-variables.*` names.
    * The environment is the option, `APP_ENV`, `NODE_ENV` or `development`.
    */
   loadDir(directory: string | URL, options?: { readonly environment?: string | undefined }): this;
@@ -57,6 +60,8 @@ export interface InjectorMethods<Data = unknown> extends SectionMethods {
   loadEnvFile(file?: string | URL, options?: { readonly optional?: boolean | undefined }): this;
   /** Adds the variables that start with a prefix: for `APP`, `APP_DB__POOL_SIZE` sets `db.poolSize`. */
   loadEnv(prefix: string): this;
+  /** Adds variables by name, as in `{ "db.password": "DB_PASSWORD" }`. One that is not set leaves its path alone. */
+  loadEnv(variables: Readonly<Record<string, string>>): this;
   /** An independent injector with these layers and then `data`, its own instances, and a child container. */
   fork(data?: object): Injector<Data>;
   /** The inversify container. Reading this is what first loads inversify. */
@@ -90,19 +95,28 @@ export interface InjectorConstructor {
   new <Data = unknown>(data?: object, options?: InjectorOptions): Injector<Data>;
 }
 
-const OPTIONS: readonly string[] = ["env", "container", "resolvers", "resolverTimeout", "limits", "onWarning"];
+const OPTIONS: readonly string[] = [
+  "env",
+  "container",
+  "resolvers",
+  "resolverTimeout",
+  "replaceOnType",
+  "limits",
+  "onWarning",
+];
 
 function newState(options: InjectorOptions): State {
   checkOptions(options, OPTIONS);
-  const { env, container, resolvers = {}, onWarning = emitWarning } = options;
+  const { env, container, resolvers = {}, replaceOnType = true, onWarning = emitWarning } = options;
   if (container !== undefined && typeof container.inspectCurrentPlan !== "function") {
     fail("usage", "the container option takes a Container of inversify 8.3 or later");
   }
+  if (typeof replaceOnType !== "boolean") fail("usage", "the option replaceOnType takes true or false");
   const limits = readLimits(options.limits);
   const disk = new Disk(limits);
   return new State(
     {
-      tree: new Tree(),
+      tree: new Tree(replaceOnType),
       variables: new Environment(env ?? process.env, limits),
       schemes: schemesFor(resolvers, disk),
       disk,
@@ -158,7 +172,7 @@ class InjectorObject extends SectionObject {
   delete(path: Path): this {
     const state = this[STATE];
     const keys = parsePath(path);
-    const place = state.reader.find(keys);
+    const place = state.preview().reader.find(keys);
     if (keys.length === 0) fail("usage", "delete() takes the path of a key");
     const node = unsetNode(makeOrigin());
     const paths = spellingsOf(state.reader.root.node, keysOf(place));
@@ -181,8 +195,8 @@ class InjectorObject extends SectionObject {
     return this;
   }
 
-  loadEnv(prefix: string): this {
-    this[STATE].addSource(variableSource(prefix));
+  loadEnv(which: string | Readonly<Record<string, string>>): this {
+    this[STATE].addSource(variableSource(which));
     return this;
   }
 

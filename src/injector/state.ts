@@ -92,13 +92,14 @@ export class State implements Workshop {
 
   readonly scrub = (message: string): string => this.context.secrets.scrub(message);
 
-  /** `shapes` declare the defaults that a computed value's `get` takes. */
-  contextFor(settings: Settings, shapes: () => readonly Rule[] = () => settings.shapes): Context {
+  /** `shapes` declare the defaults that a computed value's `get` takes. A `quiet` reader warns of nothing. */
+  contextFor(settings: Settings, shapes: () => readonly Rule[] = () => settings.shapes, quiet: boolean = false): Context {
     const secrets = new Secrets(settings.secrets, settings.tree);
-    const reader = new Reader(settings, secrets, (path, builder) => {
+    const get = (path: Path, builder?: unknown): unknown => {
       const { readInput } = require("../plan/computed-input.js") as typeof import("../plan/computed-input.js");
       return readInput(context, shapes(), path, builder);
-    });
+};
+ const reader = new Reader(settings, secrets, get, quiet ? undefined : this.warn);
     const context: Context = {
       reader,
       secrets,
@@ -135,7 +136,7 @@ export class State implements Workshop {
 
   /** What reading a source needs. */
   reading(variables: Environment = this.readVariables(), disk: Disk = new Disk(this.limits)): Reading {
-    return { limits: this.limits, warn: this.warn, scrub: this.scrub, disk, variables };
+    return { limits: this.limits, warn: this.warn, scrub: this.scrub, disk, variables, tree: this.settings.tree };
   }
 
   addLayers(layers: readonly RecordNode[]): void {
@@ -154,7 +155,7 @@ export class State implements Workshop {
 
   /** A context for looking. What it reads is not the "first read" of a value that is computed once. */
   preview(settings: Settings = this.settings): Context {
-    return this.contextFor({ ...settings, kept: new Map(settings.kept) });
+    return this.contextFor({ ...settings, kept: new Map(settings.kept) }, undefined, true);
   }
 
   /** The configuration, ready to print. */

@@ -29,7 +29,7 @@ export interface Source {
   readonly file?: string;
   readonly line?: number;
   readonly column?: number;
-  /** The variable that `loadEnv` or `.env()` reads. */
+  /** The variable that `loadEnv` or `.env()` reads. If a `.env` file set it, the position is in that file. */
   readonly variable?: string;
   /** The command-line flag, without its value. */
   readonly flag?: string;

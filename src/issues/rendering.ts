@@ -26,6 +26,22 @@ export function renderSource({ file, line, column, flag, variable }: Source = {}
   return flag ?? (variable === undefined ? "" : `$${variable}`);
 }
 
+/** An issue whose message names the variables that gave its value, and the lines that set them. */
+export function namingVariables(issue: Issue, variables: readonly Source[] = []): Issue {
+  let { message } = issue;
+  for (const source of variables.slice(0, 3)) {
+    const name = `variable ${source.variable}`;
+    const line = source.file === undefined || source === issue.source ? "" : ` (${source.file}:${source.line})`;
+    let end = message.indexOf(name);
+    while (end >= 0 && /\w/.test(message[end + name.length] ?? "")) end = message.indexOf(name, end + 1);
+    if (end < 0) message += `, from ${name}${line}`;
+    else if (!message.startsWith(line, (end += name.length))) {
+      message = message.slice(0, end) + line + message.slice(end);
+    }
+  }
+  return message === issue.message ? issue : { ...issue, message };
+}
+
 export function renderIssue({ path, message, hint, source }: Issue): string {
   const where = source?.file === undefined && source?.flag === undefined ? "" : `${renderSource(source)}  `;
   const line = visible(`${where}${path === "" ? "" : `${path}: `}${message}`);

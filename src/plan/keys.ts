@@ -3,14 +3,14 @@ import { fail, unlessFaulty } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { quote, renderSource } from "../issues/rendering.js";
 import { didYouMean, listNames, suggest } from "../issues/suggestion.js";
-import { isShown, type Secrecy, shownUnknownKey, subjectOf } from "../secrets/subject.js";
+import { isShown, keyHiddenAs, type Secrecy, shownUnknownKey, subjectOf } from "../secrets/subject.js";
 import { isNote } from "../tree/directives.js";
 import { isTypeKey, mergeSpellings } from "../tree/merge.js";
 import { type Node, type RecordNode, scalarNode, type ScalarNode, stringIn, textOf } from "../tree/node.js";
 import { readReference } from "../tree/path.js";
 import { failAt, holding, issueAt, pathOf, type Place, placeIn, sourceOf } from "../tree/place.js";
 import type { Reader } from "../tree/reader.js";
-import { fold, matchName } from "../tree/spelling.js";
+import { fold, matchName, wordsOf } from "../tree/spelling.js";
 import type { Ledger } from "./ledger.js";
 import type { Values } from "./steps.js";
 
@@ -24,11 +24,36 @@ function checkUnknown(planner: Ledger, fields: Fields, at: Place<Node>, excuse: 
     return;
   }
   if (planner.leadsToHome(at)) return;
-  // The keys of JSON from a variable are part of its value.
-  const hidden = record.node!.origin.hiddenAs;
-  const place = hidden === undefined ? placeIn(record, shownUnknownKey(key), at.node) : record;
+  const hidden = keyHiddenAs(record, at.node);
+  const place = hidden === undefined ? placeIn(record, shownUnknownKey(key), at.node) : holding(record, at.node);
   const message = hidden === undefined ? "no such key" : `${hidden} has an unknown key`;
-  planner.report(issueAt(place, "unknown-key", message, suggest(key, fields.names, "The keys are")));
+  const meant = meantVariable(fields, key, at.node);
+  const hint = meant === undefined ? suggest(key, fields.names, "The keys are") : `Did you mean ${meant}?`;
+  planner.report(issueAt(place, "unknown-key", message, hint));
+}
+
+/** The name that a variable should have had, if its key spells a path of declared arguments. */
+function meantVariable(fields: Fields, key: string, { origin }: Node): string | undefined {
+  const name = origin.isPart ? undefined : origin.variables?.[0]?.variable;
+  if (name === undefined) return undefined;
+  const { regrouped } =
+    require("../sources/variables/near-names.js") as typeof import("../sources/variables/near-names.js");
+  const under = (sets: Fields[], word: string): Fields[] | undefined => {
+    const rules = sets.flatMap((each) => each.find(word)?.rule ?? []);
+    return rules.length === 0 ? undefined : rules.flatMap(fieldSetsOf);
+  };
+  const written = wordsOf(key).join("_").toUpperCase();
+  const meant = name.includes(written) ? regrouped(written, [fields], under) : undefined;
+  return meant && name.replace(written, meant);
+}
+
+/** A shape allows other sections, but a variable that nearly names one of its values was meant for that. */
+function warnOfNearVariable(planner: Ledger, fields: Fields, place: Place<Node>): void {
+  const meant = meantVariable(fields, place.key as string, place.node);
+  if (meant === undefined) return;
+  const { nearMiss } =
+    require("../sources/variables/near-names.js") as typeof import("../sources/variables/near-names.js");
+  planner.context.warn(nearMiss(place.node.origin.variables![0]!, meant));
 }
 
 function joinSpellings(planner: Ledger, first: Place<Node>, node: Node): Node {
@@ -52,7 +77,9 @@ export function matchKeys(planner: Ledger, fields: Fields, place: Place, excuse:
     if (field !== undefined) {
       const other = nodes[field.index];
       nodes[field.index] = other === undefined ? node : joinSpellings(planner, placeIn(place, field.name, other), node);
-    } else if (excuse !== "all" && !(excuse === "type" && isTypeKey(key))) {
+    } else if (excuse === "all") {
+      if (node.origin.variables !== undefined) warnOfNearVariable(planner, fields, placeIn(place, key, node));
+    } else if (!(excuse === "type" && isTypeKey(key))) {
       checkUnknown(planner, fields, placeIn(place, key, node), excuse);
     }
   }
@@ -133,21 +160,9 @@ function namesFactory(node: Node, place: Place, factory: Definition, reader: Rea
   return type.kind === "scalar" && fold(textOf(type)) === fold(factory.name);
 }
 
-/** The warning for keys that merging dropped with a change of `type`, which proved not to be a change of choice. */
-export function droppedKeys(place: Place): Issue | undefined {
-  if (place.node?.kind !== "record" || place.node.dropped === undefined) return undefined;
-  const { dropped, entries } = place.node;
-  const lost = [...dropped.entries.keys()].filter((key) => matchName(key, entries.keys()) === undefined);
-  if (lost.length === 0) return undefined;
-  const message = `"type" is written differently here, so the object was replaced and lost ${listNames(lost)}`;
-  return issueAt(place, "dropped-keys", message, 'Repeat those keys in this layer, or add "$replace": true.');
-}
-
 /** Whether the object that a change of `type` dropped made the same choice, through a placeholder. */
 export function droppedSameChoice(place: Place<RecordNode>, name: string, reader: Reader): boolean {
-  const { dropped } = place.node;
-  if (dropped === undefined) return false;
-  const type = typeNodeOf(dropped, place, () => {});
+  const type = place.node.retyped?.from;
   const old = unlessFaulty(() => typeText(placeIn(place, "type", type), reader)?.node);
   return old?.kind === "scalar" && fold(textOf(old)) === fold(name);
 }

@@ -1,20 +1,22 @@
 import { refsIn } from "../builders/homes.js";
-import type { Definition, Rule } from "../builders/rule.js";
+import { ANY_VALUE, type Definition, type Rule } from "../builders/rule.js";
 import { ConfigError } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
+import { namingVariables } from "../issues/rendering.js";
 import { Budget } from "../tree/budget.js";
+import { unsetNode } from "../tree/layer.js";
 import { exceed, isLimit } from "../tree/limits.js";
-import type { Node } from "../tree/node.js";
-import { foldPath, type Key } from "../tree/path.js";
-import { detailsOf, failAt, failCycle, keysOf, pathOf, type Place } from "../tree/place.js";
+import { childOf } from "../tree/lookup.js";
+import { makeOrigin, type Node } from "../tree/node.js";
+import { foldPath, type Key, readPath } from "../tree/path.js";
+import { detailsOf, failAt, failCycle, holding, keysOf, pathOf, type Place } from "../tree/place.js";
 import type { Context } from "./context.js";
-import { droppedKeys } from "./keys.js";
 import type { Mode } from "./mode.js";
 import type { Call, Plan, Values } from "./steps.js";
 
 /** Lets a tool watch planning. It is not told of what lies inside JSON text, which has no place in the tree. */
 export interface Observer {
-  /** A value is about to be checked. `filled` is set if it came from `.env()` or `.default()`. */
+  /** A value is about to be checked. `filled` is set if the tree does not show it, as for `.env()` or `.default()`. */
   value?(rule: Rule, place: Place, filled: boolean): void;
   /** A choice was made by the short form, `"a"` for `{"type": "a"}`. */
   shortChoice?(place: Place, type: Node): void;
@@ -56,10 +58,17 @@ export abstract class Ledger {
   /** Adds an issue, once: a value that several references lead to is checked by each. */
   readonly report = (issue: Issue): void => {
     const key = `${issue.code}\n${issue.path}\n${issue.message}`;
-    if (!this.#reported.has(key)) this.issues.push(issue);
+    if (!this.#reported.has(key)) this.issues.push(this.#withVariables(issue));
     this.#reported.add(key);
     this.faults++;
   };
+
+  /** A schema's issue is placed at the value as it is written, which does not know what filled its placeholders. */
+  #withVariables(issue: Issue): Issue {
+    const { reader } = this.context;
+    const node = issue.code === "invalid" ? readPath(issue.path)?.reduce<Place>(childOf, reader.root).node : undefined;
+    return node?.kind === "scalar" && node.open ? namingVariables(issue, reader.ready(node)?.origin.variables) : issue;
+  }
 
   /** Notes a fault so that planning can go on. A limit ends the run. */
   recover(error: unknown): undefined {
@@ -76,8 +85,15 @@ export abstract class Ledger {
   }
 
   warnOfDropped(place: Place): void {
-    const warning = droppedKeys(place);
-    if (warning !== undefined) this.context.warn(warning);
+    this.context.reader.warnOfDropped(place);
+  }
+
+  /** The place with a node from a lower layer, which the merged tree does not show there. */
+  uncover(place: Place, node: Node | undefined): Place {
+    // A tool that writes the tree out must leave out a blank that covers nothing.
+    const shown = node ?? (place.node?.kind === "scalar" && place.node.blank ? unsetNode(makeOrigin()) : undefined);
+    if (shown !== undefined) this.observer?.value?.(ANY_VALUE, holding(place, shown), true);
+    return holding(place, node);
   }
 
   /** Whether a place is, or holds, the node of one of the shape's `ref()` builders. */

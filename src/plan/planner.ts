@@ -18,6 +18,7 @@ import {
 } from "../tree/node.js";
 import type { Key } from "../tree/path.js";
 import { failAt, holding, issueAt, type Place, placeIn } from "../tree/place.js";
+import { canBeAbsent, givesWay, isEmptyFor } from "./blanks.js";
 import { checkScalar, refine } from "./checks.js";
 import type { Context, NodeProvider, Provider, Subject } from "./context.js";
 import { planConversion } from "./conversions.js";
@@ -41,7 +42,7 @@ import {
   Service,
   type Values,
 } from "./steps.js";
-import { planChoice, planFactory, planItems, planObject } from "./structures.js";
+import { planChoice, planFactory, planItems, planObject, withKeptKeys } from "./structures.js";
 
 export interface PlanOptions {
   /** The arguments that the caller passes itself. They are left out of the plan. */
@@ -111,6 +112,9 @@ class Planner extends Ledger {
   /** Plans a value that stands at another path unless its own place has one. */
   #elsewhere(rule: Rule, own: Place, mode: Mode, explicit: Values | undefined): Plan {
     const { reader } = this.context;
+    if (own.node?.kind === "scalar" && own.node.blank && givesWay(rule, own.node, own.node)) {
+      return this.#elsewhere(rule, this.uncover(own, own.node.below), mode, explicit);
+    }
     const other = rule.alternative && !own.node ? reader.find(rule.alternative) : undefined;
     const place = other?.node ? other : own;
     const hasOwn = place.parent !== undefined && (place.node !== undefined || reader.overrideAt(place) !== undefined);
@@ -142,6 +146,11 @@ class Planner extends Ledger {
       if (place.node.value === null && rule.nullable) return null;
       if (isLater) return this.#later(rule, written, place, mode);
       const node = reader.scalar(place as Place<ScalarNode>);
+      if (!filled && givesWay(rule, place.node, node)) {
+        const uncovered = this.uncover(place, place.node.below);
+        // Behind a placeholder, only now is it known that a `ref()` has no value of its own.
+        return mode.referred ? this.#plan(rule, uncovered, mode, explicit) : this.plan(rule, uncovered, mode, explicit);
+      }
       if (node !== place.node) this.budget.addText(given, node.value);
       if (mode.secrecy !== "unknown" && node.value !== null) secrets.declare(textOf(node), mode.secrecy);
       if (kind === "scalar") return this.#scalar(rule, mode.referred ? given : place, node, mode);
@@ -150,6 +159,9 @@ class Planner extends Ledger {
     if (isLater) return this.#later(rule, written, place, mode);
     if (kind !== "scalar" && !(mode.shared && mode.referred) && sharing.has(place)) {
       mode = { ...mode, shared: true, referred: true };
+    }
+    if (place.node?.kind === "record" && place.node.retyped) {
+      place = withKeptKeys(this, rule, place as Place<RecordNode>);
     }
     const faults = this.faults;
     const plan = this.#dispatch(rule, place, mode, explicit);
@@ -177,10 +189,12 @@ class Planner extends Ledger {
   }
 
   /** The place with the value of its `.env()` or its `.default()`. */
-  #fill({ env, fallback }: Rule, place: Place): Place {
+  #fill(rule: Rule, place: Place): Place {
+    const { env, fallback } = rule;
     const { reader } = this.context;
     const text = env === undefined ? undefined : reader.variable(env, place);
-    if (text !== undefined) return holding(place, scalarNode(text, variableOrigin(env!)));
+    const node = text === undefined ? undefined : scalarNode(text, variableOrigin(reader.sourceOfVariable(env!)));
+    if (node !== undefined && !(canBeAbsent(rule) && isEmptyFor(rule, node))) return holding(place, node);
     if (fallback === undefined) return place;
     if (!defaults.has(fallback)) {
       defaults.set(
@@ -289,17 +303,10 @@ function plansFor(
   };
 }
 
-/** A section that a change of `type` above it dropped would otherwise be built from its defaults without a word. */
-function warnIfDropped(planner: Ledger, { parent, key }: Place): void {
-  if (parent?.node === undefined) return parent && warnIfDropped(planner, parent);
-  if (parent.node.kind === "record" && parent.node.dropped?.entries.has(String(key))) planner.warnOfDropped(parent);
-}
-
 export function planAt(context: Context, rule: Rule, place: Place, options: PlanOptions = {}): Planned {
   const { explicit, deferred = false, nested = false, observer, mode = PLAIN } = options;
   const planner = new Planner(context, rule, observer);
   settleHomes();
-  if (place.node === undefined) warnIfDropped(planner, place);
   if (explicit !== undefined) unknownExplicit(rule, place, explicit).forEach(planner.report);
   const outer = context.planning.subject;
   context.planning.subject ??= options.subject ?? { rule, place };

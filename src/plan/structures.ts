@@ -48,7 +48,7 @@ export function planItems(planner: Ledger, rule: Rule, given: Place<Node>, mode:
       if (isNote(key, node)) return;
       keys?.push(key as string);
       // A shared node is known by its path.
-      const name = mode.shared ? key : shownKey(place, key);
+      const name = mode.shared ? key : shownKey(place, key, node);
       const own = inner.secrecy === "public" ? withSecrecy(inner, secrecyUnder(key, "public")) : inner;
       parts.push(planner.planPart(spec.item, place, name, node, own));
     });
@@ -58,6 +58,17 @@ export function planItems(planner: Ledger, rule: Rule, given: Place<Node>, mode:
     failAt(place, "invalid", rule.check!.brokenBound()!);
   }
   return new Assembly(place, parts, keys);
+}
+
+/** A record that a change of `type` replaced, with its keys back if the builder takes `type` as an argument. */
+export function withKeptKeys(planner: Ledger, { spec }: Rule, place: Place<RecordNode>): Place {
+  const fields = spec.kind === "object" ? spec.fields : spec.kind === "factory" ? spec.factory.fields : undefined;
+  if (fields?.find("type") === undefined) return place;
+  const { whole } = place.node.retyped!;
+  for (const [key, node] of whole.entries) {
+    if (node !== place.node.entries.get(key)) planner.uncover(placeIn(place, key, undefined), node);
+  }
+  return holding(place, whole);
 }
 
 /** A place to be read as declared arguments. */
@@ -132,9 +143,6 @@ export function planFactory(
   const calls = shared ? planner.sharedCalls(factory) : undefined;
   const known = calls?.get(pathOf(place));
   if (known !== undefined) return known;
-  if (choice === undefined && (place.node as RecordNode | undefined)?.dropped && fields.find("type")) {
-    planner.warnOfDropped(place);
-  }
   if (factory.looksPositional) warn(positionalWarning(factory, place));
   const inner = inside(mode, place.node !== given.node, false);
   const args: Arguments = { fields, place, mode: inner, explicit, excuse: choice === undefined ? factory : "type" };
@@ -160,7 +168,7 @@ export function planChoice(planner: Ledger, rule: Rule, given: Place, mode: Mode
   const type = record === undefined ? node : typeNodeOf(record, place, planner.report);
   const choice = chooseType(choices, short ? place : placeIn(place, "type", type), reader, mode.secrecy);
   const factory = choices.get(choice)!;
-  if (record?.dropped && droppedSameChoice(place as Place<RecordNode>, choice, reader)) planner.warnOfDropped(place);
+  if (record?.retyped && droppedSameChoice(place as Place<RecordNode>, choice, reader)) planner.warnOfDropped(place);
   const inText = mode.inText || place !== given || (short && mode.referred);
   const implied = short || type === record?.impliedType;
   if (!inText && implied) planner.observer?.shortChoice?.(place, type!);

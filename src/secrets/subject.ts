@@ -58,9 +58,17 @@ export function secretsIn(place: Place<ScalarNode>, secrecy: Secrecy): string[] 
   return secrecy === "public" ? [] : passwordsIn(textOf(place.node));
 }
 
-/** How a path names a key that no builder declares. The keys of JSON from a variable are part of its value. */
-export function shownKey(parent: Place, key: Key): Key {
-  return typeof key === "string" && parent.node?.origin.hiddenAs !== undefined ? MASK : key;
+/** The words for the text that the key in front of `child` is part of, as the keys of a variable's JSON are. */
+export function keyHiddenAs(parent: Place, child: Node | undefined): string | undefined {
+  if (child?.origin.isPart) return child.origin.hiddenAs;
+  // The keys that a variable's name spells are not part of its value.
+  return child?.origin.variables === undefined ? parent.node?.origin.hiddenAs : undefined;
+}
+
+/** How a path names a key that no builder declares. */
+export function shownKey(parent: Place, key: Key, child?: Node): Key {
+  if (typeof key !== "string" || parent.node?.kind !== "record") return key;
+  return keyHiddenAs(parent, child ?? parent.node.entries.get(key)) === undefined ? key : MASK;
 }
 
 /** How a message names an unknown key. In YAML, `{password:x}` with no space is one key. */

@@ -3,13 +3,22 @@ import { fail } from "../issues/config-error.js";
 import { type IssueDetails, makeIssue } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
 import { didYouMean, listNames } from "../issues/suggestion.js";
+import type { RecordNode } from "../tree/node.js";
 import { fold, matchName } from "../tree/spelling.js";
 import type { Disk } from "./disk.js";
-import { formatOf } from "./file.js";
+import { formatOf, LayerReader } from "./file.js";
 import type { Reading } from "./source.js";
 
+const VARIABLES_FILE: string = "custom-environment-variables";
+
+/** The formats that node-config reads and we do not count too, so that such a layer is not passed over. */
 function isConfigFile(name: string): boolean {
-  return formatOf(name) !== undefined && !/^\.|\.(?:d|schema)\.\w+$/.test(name);
+  const isData = formatOf(name) !== undefined || /\.(?:json5|hjson|cson|coffee|iced|properties|xml)$/i.test(name);
+  return isData && !/^\.|\.(?:d|schema)\.\w+$/.test(name);
+}
+
+function nodeConfig(): typeof import("./variables/node-config.js") {
+  return require("./variables/node-config.js") as typeof import("./variables/node-config.js");
 }
 
 function stemOf(name: string): string {
@@ -26,28 +35,50 @@ function filesIn(directory: string, disk: Disk): Map<string, string[]> {
   return files;
 }
 
-/** The files that `loadDir` reads, in order. */
-export function filesFor(directory: string, option: string | undefined, { variables, warn, disk }: Reading): string[] {
+/** The one file of a layer. */
+function onlyFile(directory: string, names: readonly string[]): string {
+  const unread = names.find((name) => formatOf(name) === undefined);
+  if (unread !== undefined) {
+    fail("file", `${quote(unread)} is named as a layer, but its format is not read`, {
+      source: { file: join(directory, unread) },
+      hint: "Convert it to JSON, which may have comments, or to YAML or TOML. If it is no layer, rename it.",
+    });
+  }
+  if (names.length > 1) {
+    const details = { source: { file: directory }, hint: "Keep one." };
+    fail("file", `${listNames(names)} are the same layer in different formats`, details);
+  }
+  return join(directory, names[0]!);
+}
+
+/** The layers that `loadDir` adds, in order. */
+export function layersIn(directory: string, option: string | undefined, reading: Reading): RecordNode[] {
+  const { variables, warn, disk } = reading;
   const files = filesIn(directory, disk);
   const variable = option ? undefined : ["APP_ENV", "NODE_ENV"].find((name) => variables.get(name));
   const environment = option || (variable && variables.get(variable)) || "development";
   const find = (stem: string): string | undefined => matchName(stem, files.keys());
   const source: IssueDetails["source"] = { file: directory };
 
+  const switches = ["NODE_CONFIG_ENV", "NODE_CONFIG", "NODE_APP_INSTANCE"].filter((name) => variables.get(name));
+  if (switches.length > 0) nodeConfig().warnOfSwitches(switches, environment, reading);
+
   if ((option || variable) && find(environment) === undefined && find(`local-${environment}`) === undefined) {
-    const stems = [...files.keys()].map((stem) => stem.replace(/^local-/i, ""));
+    const stems = [...files.keys()]
+      .filter((stem) => stem !== find(VARIABLES_FILE))
+      .map((stem) => stem.replace(/^local-/i, ""));
     const known = [...new Set(stems)].filter((stem) => !/^(?:default|local)$/i.test(stem));
     const subject = option ? `the environment ${quote(option)}` : `the environment that ${variable} names`;
     const message = `${subject} has no file; those that have one: ${listNames(known)}`;
     const hint = option ? didYouMean(option, known) : undefined;
-    // NODE_ENV is set by tools that know nothing of this folder.
-    if (variable === "NODE_ENV") warn(makeIssue("file", message, { source }));
-    else fail("file", message, { source, hint });
+    if (variable !== "NODE_ENV") fail("file", message, { source, hint });
+    // NODE_ENV is set by tools that know nothing of this folder, which may have no environments at all.
+    if (known.length > 0) warn(makeIssue("file", message, { source }));
   }
 
   // Without it, a service that reloads would go on with the layers below it.
   const before = JSON.parse((disk.contentBefore(directory) as string | undefined) ?? "[]") as string[];
-  for (const stem of ["default", environment]) {
+  for (const stem of ["default", environment, VARIABLES_FILE]) {
     const name = before.find((each) => fold(stemOf(each)) === fold(stem));
     if (name === undefined || find(stem) !== undefined) continue;
     fail("file", "this file was loaded before, and is gone", {
@@ -64,11 +95,8 @@ export function filesFor(directory: string, option: string | undefined, { variab
       hint: `Its config files: ${listNames([...files.values()].flat())}.`,
     });
   }
-  return [...stems].map((stem) => {
-    const names = files.get(stem!)!;
-    if (names.length > 1) {
-      fail("file", `${listNames(names)} are the same layer in different formats`, { source, hint: "Keep one." });
-    }
-    return join(directory, names[0]!);
-  });
+  const layers = [...stems].flatMap((stem) => new LayerReader(reading).file(onlyFile(directory, files.get(stem!)!)));
+  const mapping = find(VARIABLES_FILE);
+  if (mapping === undefined) return layers;
+  return [...layers, ...nodeConfig().customLayers(onlyFile(directory, files.get(mapping)!), reading)];
 }

@@ -1,6 +1,6 @@
 import { dirname, extname, isAbsolute, join, resolve } from "node:path";
 import { fail, issuesOf } from "../issues/config-error.js";
-import { makeIssue } from "../issues/issue.js";
+import { makeIssue, type Warn } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
 import { suggest } from "../issues/suggestion.js";
 import { nodeFromData } from "../tree/code-data.js";
@@ -26,11 +26,13 @@ export interface FileOptions {
 }
 
 /** JSON is at hand. The others are loaded at their first use, like dependencies. */
-const PARSERS: Readonly<Record<Exclude<Format, "module">, (document: Document) => Node | undefined>> = {
+export const PARSERS: Readonly<
+  Record<Exclude<Format, "module">, (document: Document, warn: Warn) => Node | undefined>
+> = {
   json: parseJson,
   yaml: (document) => (require("./formats/yaml.js") as typeof import("./formats/yaml.js")).parseYaml(document),
   toml: (document) => (require("./formats/toml.js") as typeof import("./formats/toml.js")).parseToml(document),
-  ini: (document) => (require("./formats/ini.js") as typeof import("./formats/ini.js")).parseIni(document),
+  ini: (document, warn) => (require("./formats/ini.js") as typeof import("./formats/ini.js")).parseIni(document, warn),
 };
 
 const FORMATS: ReadonlyMap<string, Format> = new Map(
@@ -50,6 +52,10 @@ export function formatOf(file: string): Format | undefined {
   return FORMATS.get(extname(file).slice(1).toLowerCase());
 }
 
+export function isEnvFile(file: string): boolean {
+  return /(?:^|[\\/.])env(?:\.|$)/i.test(file);
+}
+
 export function fileName(file: string | URL): string {
   if (typeof file === "string" && file !== "" && !file.startsWith("file://")) return file;
   try {
@@ -64,9 +70,9 @@ function chooseFormat(file: string, format: string | undefined): Format {
     const hint = suggest(format, [...new Set(FORMATS.values())], "The formats are");
     return FORMATS.get(format) ?? fail("usage", `no such format ${quote(format)}`, { hint });
   }
-  const hint = /(?:^|[\\/.])env(?:\.|$)/i.test(file)
+  const hint = isEnvFile(file)
     ? "Read a .env file with loadEnvFile."
-    : "Name it .json, .yaml, .toml, .ini or .js, or pass the format option.";
+    : "Name it .json, .yaml, .toml, .ini or .js, or give loadFile the format option.";
   return formatOf(file) ?? fail("file", "the extension does not tell the format", { source: { file }, hint });
 }
 
@@ -93,7 +99,7 @@ export function parseFile(file: string, { optional, format }: FileOptions, readi
     }
     return asLatest(loaded.node);
   }
-  const node = withinStack(() => PARSERS[chosen](new Document(text, limits, file, directory)));
+  const node = withinStack(() => PARSERS[chosen](new Document(text, limits, file, directory), warn));
   if (node !== undefined && text.includes("\\") && text.includes(":\\")) {
     walk(rootPlace(node), (place) => {
       if (!isMangledPath(stringIn(place.node) ?? "")) return;

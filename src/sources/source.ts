@@ -1,14 +1,16 @@
 import type { Load } from "../tree/history.js";
 import { type Node, type RecordNode, reserveOrder } from "../tree/node.js";
-import { filesFor } from "./directory.js";
+import type { Tree } from "../tree/tree.js";
+import { layersIn } from "./directory.js";
 import type { Disk, FileReading } from "./disk.js";
 import { type FileOptions, LayerReader } from "./file.js";
-
-import { type Environment, layerFromVariables } from "./variables/environment.js";
+import type { Environment } from "./variables/environment.js";
 
 export interface Reading extends FileReading {
   /** The variables so far. A `.env` file adds to them. */
   variables: Environment;
+  /** What has been loaded, to tell a misspelt variable by. No layer depends on it. */
+  readonly tree: Tree;
 }
 
 /** Files or variables that a loader reads, and that can be read again in the same place among the layers. */
@@ -40,9 +42,7 @@ export function fileSource(file: string, { optional, format }: FileOptions = {})
 }
 
 export function folderSource(folder: string, environment: string | undefined): LayerSource {
-  return new LayerSource(`folder ${folder} ${environment}`, (reading) =>
-    filesFor(folder, environment, reading).flatMap((file) => new LayerReader(reading).file(file)),
-  );
+  return new LayerSource(`folder ${folder} ${environment}`, (reading) => layersIn(folder, environment, reading));
 }
 
 /** Data from code that `$extends` files. */
@@ -58,8 +58,12 @@ export function envFileSource(file: string, optional: boolean): LayerSource {
   });
 }
 
-export function variableSource(prefix: string): LayerSource {
-  return new LayerSource(`variables ${prefix}`, ({ variables, limits }) => [
-    layerFromVariables(prefix, variables, limits),
-  ]);
+export function variableSource(which: string | Readonly<Record<string, string>>): LayerSource {
+  const { mappedLayers, mappingsOf, prefixedLayers } =
+    require("./variables/variable-layers.js") as typeof import("./variables/variable-layers.js");
+  if (typeof which === "string" && which !== "") {
+    return new LayerSource(`variables ${which}`, (reading) => prefixedLayers(which, reading));
+  }
+  const mappings = mappingsOf(which);
+  return new LayerSource(`variables ${JSON.stringify(which)}`, (reading) => mappedLayers(mappings, reading));
 }

@@ -4,8 +4,11 @@ import { failAt, type Place } from "./place.js";
 
 const INSTRUCTIONS: number = 1;
 const REFERENCES: number = 2;
-/** The one bit that is about the node itself, and does not pass to what holds it. */
 const IS_REFERENCE: number = 4;
+/** It may have a key that is another tool's directive. */
+const IS_FOREIGN: number = 8;
+/** The bits that pass to what holds a node. The others are about the node itself. */
+const INHERITED: number = INSTRUCTIONS | REFERENCES;
 
 const CONTENTS: ReadonlyMap<string, number> = new Map([
   ...["$replace", "$unset", "$append", "$extends", "$section"].map((key): [string, number] => [key, INSTRUCTIONS]),
@@ -14,6 +17,10 @@ const CONTENTS: ReadonlyMap<string, number> = new Map([
 
 export function isDirective(key: Key, value: Node | undefined): boolean {
   return CONTENTS.has(key as string) && value?.origin.verbatim === false;
+}
+
+export function isForeignKey(key: string): boolean {
+  return key === "$include" || key === "$file" || key === "$env";
 }
 
 /** Whether a key describes its file or holds targets for references. Such a key is never an argument. */
@@ -42,15 +49,17 @@ export function contentsOf(node: Node): number {
   if (node.contents !== undefined) return node.contents;
   let contents = 0;
   if (node.kind === "list") {
-    for (const item of node.items) contents |= contentsOf(item) & ~IS_REFERENCE;
+    for (const item of node.items) contents |= contentsOf(item) & INHERITED;
   } else {
     const { entries } = node;
     if (node.step !== undefined) contents = INSTRUCTIONS;
     for (let at = 0; at < entries.size; at++) {
       const key = entries.keyAt(at);
       const value = entries.valueAt(at);
-      if (key[0] === "$" && isDirective(key, value)) contents |= CONTENTS.get(key)!;
-      if (value.kind !== "scalar") contents |= contentsOf(value) & ~IS_REFERENCE;
+      if (key[0] === "$" && !value.origin.verbatim) {
+        contents |= CONTENTS.get(key) ?? (isForeignKey(key) ? IS_FOREIGN : 0);
+      }
+      if (value.kind !== "scalar") contents |= contentsOf(value) & INHERITED;
     }
   }
   return (node.contents = contents);
@@ -68,13 +77,18 @@ export function mayHoldReferences(node: Node): boolean {
 
 /** Spares a merged record its own walk: it has no instructions left, and no references but those of its parts. */
 export function inheritContents(merged: RecordNode, base: Node | undefined, over: Node): void {
-  merged.contents = (contentsOf(over) | (base === undefined ? 0 : contentsOf(base))) & REFERENCES;
+  merged.contents = (contentsOf(over) | (base === undefined ? 0 : contentsOf(base))) & (REFERENCES | IS_FOREIGN);
   if (directiveIn(merged, "$ref")) merged.contents |= IS_REFERENCE;
 }
 
 /** Whether a node is a `$ref`. Text from a variable is data, whatever keys it holds. */
 export function isReference(node: Node | undefined): boolean {
   return node?.kind === "record" && (contentsOf(node) & IS_REFERENCE) !== 0 && node.origin.hiddenAs === undefined;
+}
+
+/** Whether a record is more than its keys to a reader: a `$ref`, or what may be another tool's directive. */
+export function isSpecial(node: Node): boolean {
+  return node.kind === "record" && (contentsOf(node) & (IS_REFERENCE | IS_FOREIGN)) !== 0;
 }
 
 /** The path in a `$ref` that has no other key and no placeholder. */

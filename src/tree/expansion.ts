@@ -1,5 +1,5 @@
 import { ConfigError, issuesOf } from "../issues/config-error.js";
-import type { Issue } from "../issues/issue.js";
+import type { Issue, Source } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
 import { didYouMean, listNames } from "../issues/suggestion.js";
 import { exceed, isLimit, type Limits } from "./limits.js";
@@ -11,7 +11,8 @@ import type { Resolutions } from "./resolutions.js";
 export interface Variables {
   /** Throws a `ConfigError` for a variable whose definition in a `.env` file cannot be expanded. */
   get(name: string): string | undefined;
-
+  /** The variable, and its line if a `.env` file set it. */
+  sourceOf(name: string): Source;
   names(): Iterable<string>;
   /** Whether a `.env` file makes this variable out of one whose name passes the test. */
   drawsOn(name: string, test: (name: string) => boolean): boolean;
@@ -22,6 +23,7 @@ export interface Surroundings {
   readonly limits: Limits;
   readonly resolutions: Resolutions;
   variable(name: string, place: Place): string | undefined;
+  sourceOfVariable(name: string): Source;
   /** The scalar that `${ref:target}` stands for. */
   referenced(target: string, place: Place, shown: boolean): ScalarNode;
 }
@@ -49,6 +51,7 @@ export function onBehalfOf<T>(place: Place, step: () => T): T {
 class Expansion {
   /** Words for each piece that came from outside the value. */
   readonly outside: string[] = [];
+  variables: Source[] | undefined;
   /** The directory of whatever gave the first character, which decides what a relative path means. */
   directory: string | undefined;
 
@@ -93,7 +96,10 @@ class Expansion {
     const value = this.around.variable(name, this.place);
     const isSet = countsAsSet(value, operator);
     if (operator.endsWith("+")) return isSet ? this.join(parts) : "";
-    if (isSet) return this.insert(value!, `variable ${name}`);
+    if (isSet) {
+      (this.variables ??= []).push(this.around.sourceOfVariable(name));
+      return this.insert(value!, `variable ${name}`);
+    }
     if (operator.endsWith("-")) return this.join(parts);
     const why = parts.map((part) => (typeof part === "string" ? part : part.source)).join("");
     const message = `variable ${name} is ${value === "" ? "empty" : "not set"}${why === "" ? "" : `: ${why}`}`;
@@ -118,6 +124,9 @@ class Expansion {
       return this.insert(resolutions.resolve(name, argument, this.place, words), `the text of ${words}`);
     }
     const target = this.around.referenced(argument, this.place, shown);
+    if (target.origin.variables) {
+      this.variables = [...new Set([...(this.variables ?? []), ...target.origin.variables])].slice(0, 10);
+    }
     return this.insert(textOf(target), `the text of ${words}`, target.origin.directory);
   }
 }
@@ -126,10 +135,10 @@ class Expansion {
 export function expand(place: Place<ScalarNode>, parts: readonly Part[], around: Surroundings): ScalarNode {
   const expansion = new Expansion(place, around);
   const text = expansion.join(parts);
-  const { outside, directory } = expansion;
+  const { outside, directory, variables } = expansion;
   const { order, locate } = place.node.origin;
   const whole = outside.length === 0 || (outside.length === 1 && parts.length === 1);
   const hiddenAs = whole ? outside[0] : `the text made with ${outside.slice(0, 3).join(" and ")}`;
-  const origin: Origin = { order, literal: true, verbatim: false, hiddenAs, directory, locate };
+  const origin: Origin = { order, literal: true, verbatim: false, hiddenAs, directory, variables, locate };
   return scalarNode(text, origin, place.node.mark);
 }

@@ -75,6 +75,14 @@ export function assignmentsOf(given: object, limits: Limits): Assignment[] {
   );
 }
 
+/** A copy of a layer in which no `type` replaces what is below. */
+export function alwaysMerging<N extends Node>(node: N): N {
+  if (node.kind === "scalar" && node.object !== undefined) return { ...node, object: alwaysMerging(node.object) };
+  if (node.kind !== "record" || node.alwaysMerges) return node;
+  const entries = new Entries(node.entries.keys(), node.entries.values().map(alwaysMerging));
+  return { ...node, entries, alwaysMerges: true };
+}
+
 /** What is wrong with the directive `key` of a record, if anything. */
 function directiveFault(key: string, value: Node, { node, parent }: Place<RecordNode>): string | undefined {
   if (key === "$extends" || key === "$section") return `${key} belongs at the top of a file`;

@@ -1,8 +1,8 @@
 import { suggest } from "../issues/suggestion.js";
 import { mergeSpellings } from "./merge.js";
 import { childrenOf, type Node, type RecordNode } from "./node.js";
-import { indexIn, type Key } from "./path.js";
-import { type Place, placeIn, rootPlace } from "./place.js";
+import { foldPath, indexIn, type Key } from "./path.js";
+import { keysOf, type Place, placeIn, rootPlace } from "./place.js";
 
 /** A suggestion compares every key, so a record with many keys and many faults gives only this many. */
 const MOST_SUGGESTIONS: number = 25;
@@ -65,21 +65,48 @@ export function spellingsOf(node: Node | undefined, keys: readonly Key[]): Key[]
   const [key, ...rest] = keys;
   if (node === undefined || key === undefined) return node === undefined ? [] : [[]];
   const place = rootPlace(node);
+  // What a change of `type` dropped may yet be read by a builder.
+  const record = node.kind === "record" ? (node.retyped?.whole ?? node) : undefined;
   const children =
-    node.kind === "record"
-      ? keysFor(node, String(key)).map((name) => placeIn(place, name, node.entries.get(name)))
+    record !== undefined
+      ? keysFor(record, String(key)).map((name) => placeIn(place, name, record.entries.get(name)))
       : [childOf(place, key)];
   return children.flatMap((child) => spellingsOf(child.node, rest).map((tail) => [child.key, ...tail]));
 }
 
+/** The record whose change of `type` is why a place holds nothing, if there is one. */
+export function dropperOf(place: Place): Place<RecordNode> | undefined {
+  const keys: Key[] = [];
+  for (let at = place; at.parent !== undefined; at = at.parent) {
+    keys.unshift(at.key);
+    const { node } = at.parent;
+    if (node?.kind !== "record" || node.retyped === undefined) continue;
+    if (keys.reduce(childOf, rootPlace<Node | undefined>(node.retyped.whole)).node) {
+      return at.parent as Place<RecordNode>;
+    }
+  }
+  return undefined;
+}
+
+/** The place at a path as it is seen from `from`, around which a builder may have kept what a change of `type` dropped. */
+export function seenFrom(from: Place, keys: readonly Key[]): Place | undefined {
+  for (let around = from.parent; around !== undefined; around = around.parent) {
+    const start = keysOf(around);
+    if (foldPath(start) !== foldPath(keys.slice(0, start.length))) continue;
+    const place = keys.slice(start.length).reduce(childOf, around);
+    return place.node && place;
+  }
+  return undefined;
+}
+
 /** A hint for a place that holds nothing, from the keys at the point where its path leaves the tree. */
 export function hintForMissing(place: Place): string | undefined {
+  if (dropperOf(place) !== undefined) return 'A later layer changed "type" there, which dropped it.';
   let first = place;
   while (first.parent !== undefined && first.parent.node === undefined) first = first.parent;
   const around = first.parent?.node;
   if (around?.kind === "list") return `The list's length is ${around.items.length}.`;
   if (around?.kind !== "record") return "The path goes through a value that is not an object.";
-  if (around.dropped?.entries.has(String(first.key))) return 'A later layer changed "type" there, which dropped it.';
   const known = tableFor(hints, around);
   const key = String(first.key);
   if (!known.has(key) && known.size < MOST_SUGGESTIONS) {

@@ -1,4 +1,5 @@
-import { directiveIn, hasInstructions, inheritContents, isDirective } from "./directives.js";
+import { unlessFaulty } from "../issues/config-error.js";
+import { directiveIn, hasInstructions, inheritContents, isDirective, isReference } from "./directives.js";
 import { Entries } from "./entries.js";
 import {
   listNode,
@@ -7,11 +8,12 @@ import {
   type Node,
   type RecordNode,
   recordNode,
+  type ScalarNode,
   stringIn,
   textOf,
 } from "./node.js";
 import { indexIn } from "./path.js";
-import { failAt, type Place, placeIn, rootPlace } from "./place.js";
+import { failAt, holding, type Place, placeIn, rootPlace } from "./place.js";
 import { fold, matchName } from "./spelling.js";
 
 type Draft = { -readonly [K in keyof RecordNode]: RecordNode[K] };
@@ -39,7 +41,7 @@ function typeOf(record: RecordNode): string | undefined {
 }
 
 function changesType(base: RecordNode, over: RecordNode): boolean {
-  const next = typeOf(over);
+  const next = over.alwaysMerges ? undefined : typeOf(over);
   return next !== undefined && (typeOf(base) ?? next) !== next;
 }
 
@@ -85,16 +87,10 @@ function draftUnder(base: Node | undefined, over: RecordNode, drafts?: Drafts): 
   if (base.kind !== "record") {
     return stringIn(base) === undefined ? emptyAt(over) : { ...emptyAt(over), impliedType: base };
   }
-  if (changesType(base, over)) {
-    // Only the last change is remembered, or a type that changes for ever would keep them all.
-    const { dropped: _, ...dropped } = base;
-    return { ...emptyAt(over), dropped };
-  }
   // Keys laid over a reference keep the `$ref`, so that planning can say where to set them instead.
   if (directiveIn(base, "$ref") && typeOf(over) !== undefined) return emptyAt(over);
   if (drafts?.has(base)) return base;
   const draft: Draft = recordNode(base.entries.copy(), over.origin, over.mark);
-  if (base.dropped !== undefined) draft.dropped = base.dropped;
   if (base.impliedType !== undefined) draft.impliedType = base.impliedType;
   return draft;
 }
@@ -105,14 +101,44 @@ function keyIn({ entries }: Draft, spelling: string, child: Node, { step }: Reco
   return (loose && !entries.has(spelling) ? matchName(spelling, entries.spellingsOf(spelling)) : undefined) ?? spelling;
 }
 
-function mergeRecord(base: Node | undefined, place: Place<RecordNode>, drafts: Drafts): RecordNode {
-  const over = place.node;
+/** Whether a change of `type` bears on what `over` is laid on, now or from a layer between. */
+function isRetyped(base: Node | undefined, over: RecordNode): base is RecordNode {
+  return base?.kind === "record" && (base.retyped !== undefined || changesType(base, over)) && !standsAlone(over);
+}
 
+/** Merges in both ways, since only a builder can tell whether `type` makes a choice. `lay` is the merge itself. */
+function retype(base: RecordNode, over: RecordNode, lay: (base: RecordNode | undefined) => Draft): RecordNode {
+  const changes = changesType(base, over);
+  const from = changes ? typeNodeIn(base)! : base.retyped!.from;
+  const before = base.retyped?.whole ?? base;
+  const merged = lay(changes ? undefined : base);
+  // A directive need not fit what the old type had under its key.
+  const whole =
+    unlessFaulty(() => lay(before)) ??
+    recordNode(Entries.from([...before.entries, ...merged.entries]), merged.origin, merged.mark);
+  merged.retyped = { from, whole };
+  // The references in either count as lying below it.
+  inheritContents(merged, whole, merged);
+  return merged;
+}
+
+function mergeRecord(base: Node | undefined, place: Place<RecordNode>, drafts: Drafts): RecordNode {
+  return isRetyped(base, place.node) ? mergeRetyped(base, place, drafts) : mergeKeys(base, place, drafts);
+}
+
+/** Apart, so that the usual case makes no closure. */
+function mergeRetyped(base: RecordNode, place: Place<RecordNode>, drafts: Drafts): RecordNode {
+  return retype(base, place.node, (below) => mergeKeys(below, place, drafts));
+}
+
+function mergeKeys(base: Node | undefined, place: Place<RecordNode>, drafts: Drafts): Draft {
+  const over = place.node;
   const draft = draftUnder(base, over, drafts);
   drafts.add(draft);
+  if (over.alwaysMerges) draft.alwaysMerges = true;
 
-  // A path passes through a record without being the place that defines it.
-  const definer = over.step !== undefined && base?.kind === "record" ? base : over;
+  // A path or a variable reaches into a record without being the place that defines it.
+  const definer = (over.step !== undefined || over.origin.isPart) && base?.kind === "record" ? base : over;
   draft.origin = definer.origin;
   draft.mark = definer.mark;
   let removed: Set<string> | undefined;
@@ -131,8 +157,27 @@ function mergeRecord(base: Node | undefined, place: Place<RecordNode>, drafts: D
   return draft;
 }
 
-function mergeNode(base: Node | undefined, place: Place<Node>, drafts: Drafts): Node | undefined {
+/** What a later layer finds to merge with: past blanks, and inside a variable's JSON. */
+function groundOf(node: Node | undefined): Node | undefined {
+  if (node?.kind !== "scalar") return node;
+  return node.blank ? groundOf(node.below) : (node.object ?? node);
+}
+
+/** A blank that remembers what it covers. Of a run of blanks, only a null under an empty variable can matter. */
+function covering(base: Node | undefined, blank: ScalarNode): ScalarNode {
+  const isPassed = base?.kind === "scalar" && base.blank && (base.value !== null || blank.value === null);
+  return isPassed ? covering(base.below, blank) : { ...blank, below: base };
+}
+
+function mergeNode(below: Node | undefined, place: Place<Node>, drafts: Drafts): Node | undefined {
   const over = place.node;
+  const base = groundOf(below);
+  if (over.kind === "scalar" && below !== undefined) {
+    if (over.blank) return covering(below, over);
+    if (over.object !== undefined && base?.kind === "record" && !isReference(base)) {
+      return mergeRecord(base, holding(place, over.object), drafts);
+    }
+  }
   // `"a"` is short for `{"type": "a"}`, which would leave an object of that type as it is.
   const name = base?.kind === "record" && !base.impliedType ? stringIn(over) : undefined;
   if (name !== undefined && typeOf(base as RecordNode) === fold(name)) return base;
@@ -167,11 +212,16 @@ export function mergeLayers(base: RecordNode | undefined, layers: Iterable<Recor
 /** Joins the values that two layers gave under two spellings of one key. The later layer wins at each leaf. */
 export function mergeSpellings(a: Node, b: Node): Node {
   const [older, newer] = a.origin.order <= b.origin.order ? [a, b] : [b, a];
-  if (older.kind !== "record" || newer.kind !== "record") return newer;
-  const draft = draftUnder(older, newer);
-  for (const [key, node] of newer.entries) {
-    const other = draft.entries.get(key);
-    draft.entries.set(key, other === undefined ? node : mergeSpellings(other, node));
-  }
-  return draft;
+  if (newer.kind === "scalar" && newer.blank) return covering(older, newer);
+  const [base, over] = [groundOf(older), groundOf(newer)];
+  if (base?.kind !== "record" || over?.kind !== "record") return newer;
+  const lay = (below: RecordNode | undefined): Draft => {
+    const draft = draftUnder(below, over);
+    for (const [key, node] of over.entries) {
+      const other = draft.entries.get(key);
+      draft.entries.set(key, other === undefined ? node : mergeSpellings(other, node));
+    }
+    return draft;
+  };
+  return isRetyped(base, over) ? retype(base, over, lay) : lay(base);
 }

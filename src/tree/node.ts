@@ -21,6 +21,10 @@ export interface Origin {
   readonly hiddenAs: string | undefined;
   /** What a relative path is relative to, if not the working directory. */
   readonly directory: string | undefined;
+  /** The variables that gave the text, each with its line if a `.env` file set it. */
+  readonly variables?: readonly Source[] | undefined;
+  /** Set inside a list or object that was read out of one piece of text. Its keys are part of that text. */
+  readonly isPart?: boolean;
   readonly locate: (mark: Mark, side: Side) => Source | undefined;
 }
 
@@ -34,8 +38,14 @@ export interface ScalarNode extends Marked {
   readonly value: Scalar;
   /** A number or boolean as it was written, such as `1.10` or `True`. */
   readonly text: string | undefined;
-  /** Whether it is text that may hold a placeholder. */
+  /** Whether it is text that may hold a placeholder, ours or another tool's. */
   readonly open: boolean;
+  /** Set on a YAML key with nothing after it, and on an empty variable. Only a builder can tell if that is a value. */
+  readonly blank?: true;
+  /** What a blank was laid over. */
+  readonly below?: Node | undefined;
+  /** The object that a variable's text spells, which stands for it where it meets another object. */
+  readonly object?: RecordNode;
 }
 
 export interface ListNode extends Marked {
@@ -53,10 +63,19 @@ export interface RecordNode extends Marked {
   contents: number | undefined;
   /** Set on the steps of a path (`a.b[0]`), which reach into what is there. `loose` steps match any spelling. */
   readonly step?: "key" | "loose" | "index";
-  /** The record of lower layers that a change of `type` dropped. */
-  readonly dropped?: RecordNode;
+  /** Set if a change of `type` replaced what lower layers had here. */
+  readonly retyped?: Retyping;
+  /** Set under `replaceOnType: false`: its `type` is a key like any other. */
+  readonly alwaysMerges?: true;
   /** The text that this record was laid over: as a choice, `"a"` is short for `{"type": "a"}`. */
   readonly impliedType?: Node;
+}
+
+export interface Retyping {
+  /** The type before the last change. */
+  readonly from: Node;
+  /** What merging gives if `type` is a key like any other. */
+  readonly whole: RecordNode;
 }
 
 /** A function or instance from code, which passes through as it is. */
@@ -78,9 +97,16 @@ let originCount: number = 0;
 let withinSource: number | undefined;
 
 export function makeOrigin(fields: Partial<Omit<Origin, "order">> = {}): Origin {
-  const { literal = false, verbatim = false, hiddenAs, directory, locate = (): undefined => undefined } = fields;
+  const {
+    literal = false,
+    verbatim = false,
+    hiddenAs,
+    directory,
+    variables,
+    locate = (): undefined => undefined,
+  } = fields;
   const order = withinSource === undefined ? ++originCount : (withinSource += 2 ** -20);
-  return { order, literal, verbatim, hiddenAs, directory, locate };
+  return { order, literal, verbatim, hiddenAs, directory, variables, locate };
 }
 
 /** A place in the order of origins. What is read through the result stands there, however much later it is read. */
@@ -97,13 +123,22 @@ export function reserveOrder(): <T>(read: () => T) => T {
   };
 }
 
-export function variableOrigin(variable: string): Origin {
-  return makeOrigin({ literal: true, hiddenAs: `variable ${variable}`, locate: () => ({ variable }) });
+export function variableOrigin(source: Source): Origin {
+  return makeOrigin({
+    literal: true,
+    hiddenAs: `variable ${source.variable}`,
+    variables: [source],
+    locate: () => source,
+  });
 }
 
 export function scalarNode(value: Scalar, origin: Origin, mark: Mark = 0, text?: string): ScalarNode {
-  const open = typeof value === "string" && !origin.literal && value.includes("$");
+  const open = typeof value === "string" && !origin.literal && (value.includes("$") || value === "???");
   return { kind: "scalar", origin, mark, value, text, open };
+}
+
+export function blankNode(value: string | null, origin: Origin, mark: Mark = 0): ScalarNode {
+  return { ...scalarNode(value, origin, mark), blank: true };
 }
 
 export function listNode(items: readonly Node[], origin: Origin, mark: Mark = 0): ListNode {

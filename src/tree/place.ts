@@ -1,5 +1,6 @@
 import { ConfigError } from "../issues/config-error.js";
 import { type Issue, type IssueCode, type IssueDetails, makeIssue, type Source } from "../issues/issue.js";
+import { namingVariables } from "../issues/rendering.js";
 import { childrenOf, type Node, type Side } from "./node.js";
 import { formatPath, type Key } from "./path.js";
 
@@ -49,7 +50,12 @@ export function detailsOf(place: Place, side: Side = "value"): IssueDetails {
 
 export function issueAt(place: Place, code: IssueCode, message: string, hint?: string): Issue {
   const side = code === "unknown-key" || code === "duplicate-key" ? "key" : "value";
-  return makeIssue(code, message, { ...detailsOf(place, side), hint });
+  const issue = makeIssue(code, message, { ...detailsOf(place, side), hint });
+  let at = place;
+  while (at.node === undefined && at.parent !== undefined) at = at.parent;
+  // What is missing from a variable's text is about that variable. What is missing beside it is not.
+  const isOwn = at === place || at.node?.kind === "scalar" || at.node?.origin.isPart;
+  return isOwn ? namingVariables(issue, at.node?.origin.variables) : issue;
 }
 
 export function failAt(place: Place, code: IssueCode, message: string, hint?: string): never {

@@ -1,10 +1,11 @@
 import { ConfigError, failOnAny, messageOf } from "../issues/config-error.js";
+import type { Source, Warn } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
 import { nodeFromData } from "./code-data.js";
-import { isReference } from "./directives.js";
+import { isReference, isSpecial } from "./directives.js";
 import { expand, onBehalfOf, partsOf, type Surroundings, type Variables } from "./expansion.js";
 import { exceed, type Limits } from "./limits.js";
-import { childOf, hintForMissing, writtenChildren } from "./lookup.js";
+import { childOf, dropperOf, hintForMissing, seenFrom, writtenChildren } from "./lookup.js";
 import {
   type ComputedNode,
   makeOrigin,
@@ -42,13 +43,17 @@ export interface ReaderSettings {
   readonly fetches: Map<string, Fetch>;
 }
 
-/** Whether a node stands for another. */
+function cautions(): typeof import("./cautions.js") {
+  return require("./cautions.js") as typeof import("./cautions.js");
+}
+
+/** Whether a node may stand for another. */
 function isIndirect(node: Node): boolean {
   // One character rules out most text, in far less time than `startsWith`.
   if (node.kind === "scalar") {
     return node.open && (node.value as string)[2] === "r" && (node.value as string).startsWith("${ref:");
   }
-  return node.kind === "computed" || isReference(node);
+  return node.kind === "computed" || isSpecial(node);
 }
 
 /** Reads one state of the configuration: follows references, evaluates computed values and fills placeholders. */
@@ -73,6 +78,8 @@ export class Reader implements Surroundings {
     readonly witness: Witness,
     /** For computed values to call. It takes builders, which the tree knows nothing of. */
     private readonly get: (path: Path, builder?: unknown) => unknown,
+    /** Absent for a reader that only looks. */
+    private readonly warn?: Warn,
   ) {
     this.limits = settings.limits;
     this.resolutions = new Resolutions(settings.schemes, settings.fetches, witness);
@@ -85,7 +92,15 @@ export class Reader implements Surroundings {
 
   /** The place at a path. References on the way are followed; one at its end is not. */
   find(keys: readonly Key[]): Place {
-    return keys.reduce<Place>((place, key) => childOf(this.#follow(place, true, false), key), this.root);
+    const found = this.#walk(keys);
+    if (found.node === undefined && this.warn !== undefined) this.warnOfDropped(dropperOf(found) ?? found);
+    return found;
+  }
+
+  /** Warns if the record at a place lost keys to a change of `type`. */
+  warnOfDropped(place: Place): void {
+    if (place.node?.kind !== "record" || place.node.retyped === undefined || this.warn === undefined) return;
+    cautions().warnOfDropped(place as Place<RecordNode>, this.warn);
   }
 
   /** The value that `override` put at a place, in a box. */
@@ -142,6 +157,10 @@ export class Reader implements Surroundings {
     return value;
   }
 
+  sourceOfVariable(name: string): Source {
+    return this.settings.variables.sourceOf(name);
+  }
+
   referenced(target: string, place: Place, shown: boolean): ScalarNode {
     const followed = this.follow(this.#target(target, place, shown));
     const override = this.overrideAt(followed);
@@ -160,12 +179,20 @@ export class Reader implements Surroundings {
     return evaluation;
   }
 
+  #walk(keys: readonly Key[]): Place {
+    return keys.reduce<Place>((place, key) => childOf(this.#follow(place, true, false), key), this.root);
+  }
+
   #fill(place: Place<ScalarNode>): ScalarNode {
     const { origin, value, mark } = place.node;
     let texts = this.#filled.get(origin);
     const known = texts?.get(value);
     if (known !== undefined) return scalarNode(known.value, known.origin, mark);
     const fill = (): ScalarNode => expand(place, partsOf(place, this.limits)!, this);
+    if (value === "???" || (value as string).includes("${oc.")) {
+      if (this.warn !== undefined) cautions().warnOfForeignText(place, this.warn);
+      return this.#tracked(place, place.node, fill);
+    }
     // What a reference leads to may be computed anew, and `onRead` is to be told of it.
     if ((value as string).includes("${ref:")) return this.#tracked(place, place.node, fill);
     const node = fill();
@@ -206,6 +233,7 @@ export class Reader implements Surroundings {
         this.#follow(this.targetOf(place as Place<RecordNode>), true, stopAtOverride),
       );
     }
+    if (isSpecial(node) && this.warn !== undefined) cautions().warnOfForeignKeys(place as Place<RecordNode>, this.warn);
     const path = this.#wholeReference(place);
     if (path === undefined) return place;
     return this.#tracked(place, node, () => {
@@ -228,10 +256,11 @@ export class Reader implements Surroundings {
     const keys = readReference(path);
     const name = shown ? `the reference ${quote(path)}` : "the reference";
     if (keys === undefined) failAt(from, "bad-ref", `${name} is not a path`);
-    const target = this.find(keys);
+    const target = this.#walk(keys);
     if (target.node !== undefined && volatileReads === this.volatileReads) this.#targets.set(path, target);
     if (target.node !== undefined || this.overrideAt(target) !== undefined) return target;
-    return failAt(from, "bad-ref", `${name} points to nothing`, shown ? hintForMissing(target) : undefined);
+    const kept = dropperOf(target) && seenFrom(from, keys);
+    return kept ?? failAt(from, "bad-ref", `${name} points to nothing`, shown ? hintForMissing(target) : undefined);
   }
 
   #tracked<T>(place: Place, node: Node, step: () => T): T {

@@ -1,5 +1,5 @@
 import { KEPT_LOADS, type Load, mergeLoads, shorten } from "./history.js";
-import { checkLayer } from "./layer.js";
+import { alwaysMerging, checkLayer } from "./layer.js";
 import { withinStack } from "./limits.js";
 import type { RecordNode } from "./node.js";
 
@@ -22,6 +22,13 @@ export class Tree {
   #merged: RecordNode | undefined;
   #mergedTo: Stack | undefined;
 
+  constructor(private readonly replacesOnType: boolean = true) {}
+
+  /** A tree with no layers, which merges as this one does. */
+  emptied(): Tree {
+    return new Tree(this.replacesOnType);
+  }
+
   get root(): RecordNode {
     if (this.#merged === undefined || this.#mergedTo !== this.#top) {
       this.#merged = withinStack(() => mergeLoads(loadsAbove(this.#top, this.#mergedTo), this.#merged));
@@ -42,9 +49,11 @@ export class Tree {
   }
 
   /** This tree with more layers on top. Throws if one of them cannot be merged. */
-  with(load: Load): Tree {
+  with(given: Load): Tree {
+    // The layers carry the option, since spellings of a key are joined far from any tree.
+    const load = this.replacesOnType ? given : { ...given, layers: withinStack(() => given.layers.map(alwaysMerging)) };
     const canFail = load.layers.filter((layer) => withinStack(() => checkLayer(layer))).length > 0;
-    const tree = new Tree();
+    const tree = this.emptied();
     tree.#top = { load, below: this.#top, room: (this.#top?.room ?? 2 * KEPT_LOADS) - 1 };
     tree.#merged = this.#merged;
     tree.#mergedTo = this.#mergedTo;

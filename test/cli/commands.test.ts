@@ -86,6 +86,55 @@ describe("the command", () => {
     expect([cli("check v.json -m shape.cjs").status, cli("check v.json -m main.js").status]).to.deep.equal([0, 2]);
   });
 
+  it("reads .env files under --dotenv, and reports one that is missing", () => {
+    expect(cli(`check ${production} --dotenv .env`).status).to.equal(0);
+    expect(cli(`check ${production} --dotenv missing.env`).stderr).to.include("missing.env  there is no such file");
+  });
+
+  it("advises an option that it has, for a file whose extension does not tell", () => {
+    write(cwd, { "my.cnf": "[mysqld]\nskip-name-resolve", "more.json": { a: 1 } });
+
+    const printed = output(cli("print my.cnf more.json --input-format ini"));
+
+    expect(JSON.parse(printed)).to.deep.equal({ mysqld: { "skip-name-resolve": true }, a: 1 });
+    expect(cli("check my.cnf").stderr).to.include("--input-format");
+    expect(cli("check .env").stderr).to.include("--dotenv");
+  });
+
+  it("awaits async resolvers in a check", () => {
+    write(cwd, {
+      "good.json": { n: "${vault:1}" },
+      "bad.json": { n: "${vault:x}" },
+      "async.js": `import { int } from "config-injector";
+        export default { n: int };
+        export const resolvers = { vault: async (key) => key };`,
+    });
+
+    expect(cli("check good.json -m async.js").status).to.equal(0);
+    expect(cli("check bad.json -m async.js").stderr).to.include("is not an integer");
+  });
+
+  it("warns in a check of what would be passed over", () => {
+    write(cwd, { "a.json": { db: { type: "a", host: "h" }, key: "???" }, "b.json": { db: { type: "b", port: 1 } } });
+
+    const { warnings } = JSON.parse(output(cli("check a.json b.json --env-prefix APP --json", { APP_DB_PORT: "2" })));
+
+    expect(warnings.map(({ code }: any) => code)).to.have.members(["unknown-key", "dropped-keys", "syntax"]);
+  });
+
+  it("checks the variables of custom-environment-variables, and without the environment lists them", () => {
+    write(cwd, {
+      "mapped/default.json": {},
+      "mapped/custom-environment-variables.json": { n: "COUNT" },
+      "count.js": 'import { int } from "config-injector"; export default { n: int };',
+    });
+
+    const listed = output(cli("check -d mapped -m count.js --no-env --json", { COUNT: "x" }));
+
+    expect(JSON.parse(listed).variables).to.deep.equal([{ name: "COUNT", required: false, paths: ["n"] }]);
+    expect(cli("check -d mapped -m count.js", { COUNT: "x" }).stderr).to.include("variable COUNT is not an integer");
+  });
+
   it("says what to do when it cannot load TypeScript", function () {
     const { status, stderr } = cli("schema -m typed.ts");
     if (status === 0) this.skip();

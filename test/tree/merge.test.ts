@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Ajv } from "ajv";
 import { expect } from "chai";
-import { computed, config, int, object, oneOf, str } from "config-injector";
+import { computed, config, dict, int, object, oneOf, str } from "config-injector";
 import fc from "fast-check";
 import { z } from "zod";
 import { folder, injectorWith, issueOf, make, root } from "../support.js";
@@ -28,9 +28,9 @@ describe("merging", () => {
     expect(merged({ s: { dir: "d" } }, { s: { type: "disk" } }).s.dir).to.equal("d");
   });
 
-  it("warns, once, when type was an ordinary argument", () => {
+  it("warns, once, when a builder cannot tell whether type makes a choice", () => {
     const { injector, warnings } = injectorWith({ s: { type: "a", size: 1 } });
-    const factory = config({ type: str, size: int.default(0) })((args) => args);
+    const factory = dict(str);
     injector.load({ s: { type: "b" } })["s"].instantiate(factory);
     injector["s"].instantiate(factory);
     expect(warnings.map(({ code, message }) => [code, message.includes('"size"')])).to.deep.equal([

@@ -1,6 +1,7 @@
+import { makeIssue, type Warn } from "../../issues/issue.js";
 import { Entries } from "../../tree/entries.js";
-import { type Node, recordNode, type RecordNode, scalarNode } from "../../tree/node.js";
-import { formatPath, readPath } from "../../tree/path.js";
+import { listNode, type Node, recordNode, type RecordNode, scalarNode } from "../../tree/node.js";
+import { type Key, readPath } from "../../tree/path.js";
 import type { Document } from "./document.js";
 import { BYTES } from "./heap.js";
 import { bareScalar, LiteralReader } from "./ini-literal.js";
@@ -8,7 +9,9 @@ import { openTable } from "./tables.js";
 
 /** The `=` or `:` after a key. The colon in `https://` is not one. */
 const SEPARATOR: RegExp = /=|:(?!\/\/)/;
-const STARTS_ENTRY: RegExp = /^(?:\[|[^=:]*(?:=|:(?:\s|$)))/;
+/** A line that can hardly be anything but an entry. `requests>=2` and `pytest --cov=src` are not. */
+const PLAIN_ENTRY: RegExp = /^(?:"[^"]*"|'[^']*'|(?![^=:]*\s-)[^=:<>!~;]+)\s*(?:=(?!=)|:(?:\s|$))/;
+const BARE_KEY: RegExp = /^[A-Za-z_][\w.-]*$/;
 
 function isBlank(text: string): boolean {
   return /^(?:$|[#;])/.test(text.trimStart());
@@ -20,15 +23,33 @@ function withoutComment(text: string): string {
   return (at < 0 ? text : text.slice(0, at)).trimEnd();
 }
 
+/** The keys in a header. A key with dots stands in quotes, as in `[a."b.c"]`, or as git writes `[remote "b.c"]`. */
+function keysIn(header: string): Key[] | undefined {
+  if (!header.endsWith("]")) return undefined;
+  const name = header.slice(1, -1).trim();
+  if (/^[\w-]+\s+"[^"]*"$/.test(name)) return [name];
+  // The first form is a quoted key as a path has it already.
+  const path = name.replace(/\[(?:"[^"]*"|'[^']*')\]|(?:^|\.)("[^"]*"|'[^']*')(?=$|[.[])/g, (match, quoted?: string) =>
+    quoted === undefined ? match : `[${quoted}]`,
+  );
+  return readPath(path) ?? readPath(header);
+}
+
 class IniParser {
   readonly #top: Entries<Node> = new Entries();
   #table: Entries<Node> = this.#top;
-  /** Each header so far, with a node that stands where it does. */
-  readonly #headers: Map<string, Node> = new Map();
+  /** The lists that `key[]` lines add to. */
+  readonly #lists: Map<Node | undefined, Node[]> = new Map();
+  /** The indentation of the last entry in this section. */
+  #indent: number = Infinity;
+  #hasWarned: boolean = false;
   /** The start of the next line. */
   #at: number = 0;
 
-  constructor(private readonly document: Document) {}
+  constructor(
+    private readonly document: Document,
+    private readonly warn: Warn,
+  ) {}
 
   parse(): RecordNode {
     const { document } = this;
@@ -43,7 +64,17 @@ class IniParser {
       else this.#entry(content, start + indent, indent);
     }
     document.finish();
+    this.#warnOfDefaults();
     return root;
+  }
+
+  #warnOfDefaults(): void {
+    const defaults = this.#top.get("DEFAULT");
+    if (defaults?.kind !== "record" || defaults.entries.size === 0) return;
+    if (!this.#top.values().some((node) => node.kind === "record" && node !== defaults)) return;
+    const hint = "Repeat its keys in each section, or write ${ref:DEFAULT.key}.";
+    const details = { path: "DEFAULT", source: defaults.origin.locate(defaults.mark, "key"), hint };
+    this.warn(makeIssue("syntax", "[DEFAULT] is an ordinary section, and is not inherited by the others", details));
   }
 
   #restOfLine(from: number): string {
@@ -59,31 +90,50 @@ class IniParser {
 
   #header(header: string, offset: number): void {
     const { document } = this;
-    const name = header.slice(1, -1).trim();
-    const keys = header.endsWith("]") ? (readPath(name) ?? readPath(header)) : undefined;
+    const keys = keysIn(header);
     if (keys === undefined || typeof keys[0] !== "string") {
       return document.syntax(offset, "expected a header like [a.b]");
     }
     document.keys.length = 0;
-    document.count(0, keys.length, offset);
-    const first = this.#headers.get(formatPath(keys));
-    if (first !== undefined) document.duplicate(keys, first, offset);
-    else this.#headers.set(formatPath(keys), scalarNode(null, document.origin, document.mark(offset)));
+    this.#indent = Infinity;
     this.#table = openTable(document, this.#top, keys, offset);
     document.keys.push(...keys);
   }
 
   #entry(content: string, offset: number, indent: number): void {
     const { document } = this;
+    const isDeeper = indent > this.#indent;
+    this.#indent = indent;
+    const bare = withoutComment(content);
+    if (BARE_KEY.test(bare) && !isDeeper) {
+      return document.put(this.#table, bare, scalarNode(true, document.origin, document.mark(offset)));
+    }
     const separator = content.search(SEPARATOR);
-    if (separator < 1) document.syntax(offset, 'expected "key = value" or a header like [a.b]');
+    if (separator < 1) {
+      const hint = content.startsWith("!include")
+        ? "To load another file first, write $extends = name at the top."
+        : undefined;
+      document.syntax(offset, 'expected "key = value" or a header like [a.b]', hint);
+    }
     const written = content.slice(0, separator).trimEnd();
     document.refuseCurlyQuotes(written, offset);
     const key = /^(["']).*\1$/.test(written) ? written.slice(1, -1) : written;
     const rest = content.slice(separator + 1).trimStart();
     const start = offset + content.length - rest.length;
     const node = document.under(key, () => this.#literal(start, offset) ?? this.#text(start, offset, indent));
-    document.put(this.#table, key, node);
+    if (written.length > 2 && written.endsWith("[]")) this.#append(written.slice(0, -2).trimEnd(), node, offset);
+    else document.put(this.#table, key, node);
+  }
+
+  #append(key: string, item: Node, offset: number): void {
+    const { document } = this;
+    const known = this.#lists.get(this.#table.get(key));
+    if (known !== undefined) return void known.push(item);
+    const items = [item];
+    document.reserve(BYTES.collection, offset);
+    const list = listNode(items, document.origin, document.mark(offset));
+    this.#lists.set(list, items);
+    document.put(this.#table, key, list);
   }
 
   /** A value that is wholly a literal. One that only starts like it, such as `[::1]:80`, is text. */
@@ -105,7 +155,7 @@ class IniParser {
     return undefined;
   }
 
-  /** Unquoted text, which goes on over deeper lines that are not entries themselves. */
+  /** Unquoted text, which goes on over deeper lines. */
   #text(start: number, keyOffset: number, indent: number): Node {
     const { document } = this;
     const first = this.#restOfLine(start);
@@ -114,7 +164,13 @@ class IniParser {
     while (this.#at < document.text.length) {
       const line = this.#restOfLine(this.#at);
       const content = line.trimStart();
-      if (!isBlank(content) && (line.length - content.length <= indent || STARTS_ENTRY.test(content))) break;
+      const depth = line.length - content.length;
+      if (
+        !isBlank(content) &&
+        (depth <= indent || (lines.length === 1 && this.#standsAlone(content, depth, lines[0]!)))
+      ) {
+        break;
+      }
       this.#takeLine(this.#at);
       if (isBlank(content)) continue;
       document.reserve(BYTES.piece, start);
@@ -122,8 +178,22 @@ class IniParser {
     }
     return bareScalar(document, lines.join("\n").trimStart(), document.mark(start, keyOffset));
   }
+
+  /** Whether the first deeper line after `value` is a header, or an entry that is only badly lined up. */
+  #standsAlone(content: string, depth: number, value: string): boolean {
+    if (/^\[.*\]$/.test(withoutComment(content))) return true;
+    // A value that is empty so far, or is `NAME=value` itself, starts a list of such lines.
+    if (value === "" || /^[\w.-]+\s*=\s*[^\s=]/.test(value) || !PLAIN_ENTRY.test(content)) return false;
+    if (!this.#hasWarned) {
+      const hint =
+        "Line it up with the entry above. To go on with that entry's value, start the value on a line of its own.";
+      const details = { source: this.document.position(this.#at + depth), hint };
+      this.warn(makeIssue("syntax", "this line is indented further, but is read as an entry of its own", details));
+    }
+    return (this.#hasWarned = true);
+  }
 }
 
-export function parseIni(document: Document): Node {
-  return new IniParser(document).parse();
+export function parseIni(document: Document, warn: Warn): Node {
+  return new IniParser(document, warn).parse();
 }

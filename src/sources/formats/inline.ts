@@ -1,7 +1,8 @@
 import { issuesOf } from "../../issues/config-error.js";
 import type { Source } from "../../issues/issue.js";
+import { isDirective } from "../../tree/directives.js";
 import { Entries } from "../../tree/entries.js";
-import { isLimit, type Limits } from "../../tree/limits.js";
+import { isLimit, type Limits, withinStack } from "../../tree/limits.js";
 import {
   listNode,
   type Mark,
@@ -15,19 +16,44 @@ import {
 import { Document } from "./document.js";
 import { parseJson } from "./json.js";
 
-function reassign(node: Node, origin: Origin, mark: Mark): Node {
-  const child = (each: Node): Node => reassign(each, origin, mark);
-  if (node.kind === "list") return listNode(node.items.map(child), origin, mark);
+/** With `asData`, a key such as `$unset` is no directive, though the result is merged. */
+function reassign(node: Node, origin: Origin, mark: Mark, asData: boolean = false): Node {
+  if (node.kind === "list") {
+    return listNode(
+      node.items.map((item) => reassign(item, origin, mark, asData)),
+      origin,
+      mark,
+    );
+  }
   if (node.kind !== "record") return scalarNode((node as ScalarNode).value, origin, mark, (node as ScalarNode).text);
   const entries = new Entries<Node>();
-  for (const [key, each] of node.entries) entries.set(key, child(each));
+  for (const [key, each] of node.entries) {
+    const own = asData && isDirective(key, each) ? { ...origin, verbatim: true } : origin;
+    entries.set(key, reassign(each, own, mark, asData));
+  }
   return recordNode(entries, origin, mark);
 }
 
 /** What was inside one piece of text is final, stands where that text stood, and is as secret as it was. */
 function innerOrigin({ origin }: ScalarNode): Origin {
   const locate = (mark: Mark): Source | undefined => origin.locate(mark, "value");
-  return { ...origin, literal: true, locate, hiddenAs: origin.hiddenAs && `a part of ${origin.hiddenAs}` };
+  return {
+    ...origin,
+    literal: true,
+    isPart: true,
+    locate,
+    hiddenAs: origin.hiddenAs && `a part of ${origin.hiddenAs}`,
+  };
+}
+
+/** What a variable's text spells, as data for a layer. Throws if it does not parse. */
+export function dataIn(
+  node: ScalarNode,
+  limits: Limits,
+  parse: (document: Document) => Node | undefined = parseJson,
+): Node | undefined {
+  const data = withinStack(() => parse(new Document(textOf(node), limits)));
+  return data && reassign(data, innerOrigin(node), node.mark, true);
 }
 
 /**

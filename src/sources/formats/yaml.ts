@@ -1,7 +1,16 @@
 import type { AliasEvent, DocumentEvent, ScalarEvent } from "js-yaml";
 import { dependencies } from "../../dependencies.js";
 import { Entries } from "../../tree/entries.js";
-import { listNode, type Node, recordNode, type RecordNode, type Scalar, scalarNode, textOf } from "../../tree/node.js";
+import {
+  blankNode,
+  listNode,
+  type Node,
+  recordNode,
+  type RecordNode,
+  type Scalar,
+  scalarNode,
+  textOf,
+} from "../../tree/node.js";
 import type { Document } from "./document.js";
 import { BYTES } from "./heap.js";
 import { ALIAS, BLOCK, type ContentEvent, Cursor, DOUBLE_QUOTED, PLAIN, SCALAR, SEQUENCE } from "./yaml-cursor.js";
@@ -106,6 +115,7 @@ class Converter {
     if (event.type === SCALAR) {
       const text = this.#text(event, offset);
       const value = this.#value(event, text, offset);
+      if (value === null && text === "" && event.tagStart < 0) return blankNode(null, document.origin, mark);
       return scalarNode(value, document.origin, mark, value === null || typeof value === "string" ? undefined : text);
     }
     if (event.tagStart >= 0) this.#tag(event, offset);

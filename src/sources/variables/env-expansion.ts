@@ -1,5 +1,5 @@
 import { dependencies } from "../../dependencies.js";
-import { fail } from "../../issues/config-error.js";
+import { fail, unlessFaulty } from "../../issues/config-error.js";
 import type { IssueDetails } from "../../issues/issue.js";
 import { exceed, type Limits } from "../../tree/limits.js";
 import type { EnvLine } from "./env-file.js";
@@ -7,7 +7,7 @@ import type { EnvLine } from "./env-file.js";
 /** dotenv-expand scans a value again after each reference, which is quadratic. */
 const MOST_REFERENCES: number = 1000;
 
-const SPECIAL: RegExp = /\\\$|\$\{([A-Za-z_]\w*)(:?[-+]|\})|\$([A-Za-z_]\w*)|\$(?:\{\w+:?[?=])?|[\\\ue000]/g;
+const SPECIAL: RegExp = /\\\$|\$\{([A-Za-z_][\w.]*)(:?[-+]|\})|\$([A-Za-z_]\w*)|\$(?:\{\w+:?[?=])?|[\\\ue000]/g;
 const STAND_IN: RegExp = /\ue000(\d+);/g;
 
 /**
@@ -42,12 +42,18 @@ export function expandDefinition(
     return standIn(() => fail("missing-env", message, details));
   }
 
+  function isSet(other: string): boolean {
+    return unlessFaulty(() => lookup(other) !== undefined) ?? true;
+  }
+
   const template = text.replace(SPECIAL, (match, braced?: string, operator?: string, bare?: string) => {
     const other = braced ?? bare;
     if (match.startsWith("${") && other === undefined) {
       fail("syntax", `variable ${name} uses an operator that .env files lack: they have :-, -, :+ and +`, details);
     }
     if (other === undefined) return standIn(() => (match === "\\$" ? "$" : match));
+    // `${a.b}` may be meant for another program's templates.
+    if (operator === "}" && other.includes(".") && !isSet(other)) return standIn(() => match);
     if (++references > MOST_REFERENCES) {
       fail("limit", `variable ${name} has over ${MOST_REFERENCES} references`, details);
     }

@@ -14,26 +14,34 @@ export interface EnvLine {
 }
 
 const ASSIGNMENT: RegExp = /[^\S\n]*(?:export[^\S\n]+)?([\w.-]+)(?:[^\S\n]*=|:(?=\s))[^\S\n]*/y;
+const VALUE_END: RegExp = /[^\S\n]*(?:[#\n]|$)/y;
 
 function endOfLine(text: string, from: number): number {
   const end = text.indexOf("\n", from);
   return end < 0 ? text.length : end;
 }
 
-/** Where a value ends: with the line of its closing quote. */
-function endOfValue(document: Document, start: number): number {
+/** Where a quoted value ends: with the line of its closing quote. Undefined if it has none. */
+function endOfQuoted(document: Document, start: number): number | undefined {
   const { text } = document;
-  const quote = text[start] ?? "";
-  if (!/["'`]/.test(quote)) return endOfLine(text, start);
+  const quote = text[start]!;
   const lineEnd = endOfLine(text, start);
-  let close = text.indexOf(quote, start + 1);
-  // A backslash escapes a quote, unless that quote ends the first line, as in "C:\dir\".
-  while (close >= 0 && text[close - 1] === "\\" && close + 1 !== lineEnd) close = text.indexOf(quote, close + 1);
-  const end = close < 0 ? -1 : endOfLine(text, close);
-  if (close < 0 || (close > lineEnd && !/^\s*(?:#|$)/.test(text.slice(close + 1, end)))) {
-    document.syntax(start, "this quote is never closed");
+  const quotes: number[] = [];
+  for (let at = text.indexOf(quote, start + 1); at >= 0; at = text.indexOf(quote, at + 1)) {
+    quotes.push(at);
+    if (text[at - 1] !== "\\" || at + 1 === lineEnd) break;
   }
-  return end;
+  // As in dotenv, a quote after a backslash closes the value if no later one does: "C:\dir\" # comment.
+  const close = quotes.findLast((at) => {
+    VALUE_END.lastIndex = at + 1;
+    return VALUE_END.test(text);
+  });
+  if (close !== undefined) return endOfLine(text, close);
+  const last = quotes.at(-1) ?? -1;
+  if (last >= 0 && last < lineEnd) return lineEnd;
+  // A single quote may be an apostrophe. This may be a value of several lines, of which dotenv would keep the first.
+  if (quote === '"' && last > lineEnd) document.syntax(start, "this quote is never closed");
+  return undefined;
 }
 
 /**
@@ -58,7 +66,15 @@ export function readEnvFile(file: string, optional: boolean, { limits, warn, dis
     }
     const name = match[1]!;
     const start = at + match[0].length;
-    end = endOfValue(document, start);
+    const closed = /["'`]/.test(text[start] ?? "") ? endOfQuoted(document, start) : endOfLine(text, start);
+    end = closed ?? endOfLine(text, start);
+    if (closed === undefined) {
+      caution(
+        start,
+        `the quote in ${name} is never closed, and is part of the value`,
+        "Close it, or put the value in other quotes.",
+      );
+    }
     document.count(1, 0, start);
     if (end - start > limits.stringLength) document.exceed("stringLength", start);
     const written = text.slice(start, end);
@@ -69,7 +85,12 @@ export function readEnvFile(file: string, optional: boolean, { limits, warn, dis
       caution(start + value.length, `a # cuts the value of ${name} short`, "Put the value in single quotes.");
     }
     if (isMangledPath(value)) caution(start, `a backslash in ${name} was read as an escape`, BACKSLASH_HINT);
-    definitions.push({ name, text: value, literal: written.startsWith("'"), source: document.position(start) });
+    definitions.push({
+      name,
+      text: value,
+      literal: closed !== undefined && written.startsWith("'"),
+      source: document.position(start),
+    });
   }
   return definitions;
 }

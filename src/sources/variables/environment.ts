@@ -1,16 +1,13 @@
 import { ConfigError, fail, issuesOf } from "../../issues/config-error.js";
+import type { Source } from "../../issues/issue.js";
 import type { Variables } from "../../tree/expansion.js";
-import { type Assignment, layerOf } from "../../tree/layer.js";
 import { exceed, type Limits } from "../../tree/limits.js";
-import { type RecordNode, scalarNode, variableOrigin } from "../../tree/node.js";
-import { foldPath, formatPath } from "../../tree/path.js";
-
 import type { EnvLine } from "./env-file.js";
 
 export type Env = Readonly<Record<string, string | undefined>>;
 
 /** Windows looks up variables without regard to case. */
-function keyFor(name: string): string {
+export function keyFor(name: string): string {
   return process.platform === "win32" ? name.toUpperCase() : name;
 }
 
@@ -73,6 +70,11 @@ export class Environment implements Variables {
     return this.#real.get(keyFor(name)) ?? this.#expand(this.entries.get(keyFor(name)));
   }
 
+  sourceOf(variable: string): Source {
+    const entry = this.#real.has(keyFor(variable)) ? undefined : this.entries.get(keyFor(variable));
+    return { ...entry?.definition.source, variable };
+  }
+
   names(): Iterable<string> {
     return new Set([...this.#real.keys(), ...this.entries.keys()]);
   }
@@ -82,7 +84,9 @@ export class Environment implements Variables {
     for (const each of names) {
       let entry = this.#real.has(keyFor(each)) ? undefined : this.entries.get(keyFor(each));
       for (; entry !== undefined && !entry.definition.literal; entry = entry.earlier) {
-        for (const [, other] of entry.definition.text.matchAll(/\$\{?(\w+)/g)) names.add(other!);
+        for (const [, braced, bare] of entry.definition.text.matchAll(/\$\{([\w.]+)|\$(\w+)/g)) {
+          names.add(braced ?? bare!);
+        }
       }
     }
     return [...names].some(test);
@@ -100,7 +104,7 @@ export class Environment implements Variables {
     if (this.#active.length >= this.limits.depth) exceed(this.limits, "depth", { source });
     if (!this.#values.has(entry)) {
       const lookup = (other: string): string | undefined =>
-        other === name ? this.#expand(entry.earlier) : this.get(other);
+        keyFor(other) === keyFor(name) ? this.#expand(entry.earlier) : this.get(other);
       const { expandDefinition } = require("./env-expansion.js") as typeof import("./env-expansion.js");
       this.#active.push(entry);
       try {
@@ -115,32 +119,4 @@ export class Environment implements Variables {
     if (typeof value !== "string") throw value;
     return value;
   }
-}
-
-function camelCase(name: string): string {
-  if (name !== name.toUpperCase() && name !== name.toLowerCase()) return name;
-  return name.toLowerCase().replace(/(?<=[a-z\d])_([a-z\d])/g, (_, letter: string) => letter.toUpperCase());
-}
-
-/** The layer for `loadEnv`: `APP_DB__POOL_SIZE` sets `db.poolSize`. */
-export function layerFromVariables(prefix: string, variables: Variables, limits: Limits): RecordNode {
-  if (typeof prefix !== "string" || prefix === "") fail("usage", 'loadEnv takes a prefix, such as "APP"');
-  const start = prefix.endsWith("_") ? prefix : `${prefix}_`;
-  const setters = new Map<string, string>();
-  const assignments: Assignment[] = [];
-  // APP_ENV chooses the environment for loadDir, and is no setting.
-  const names = [...variables.names()].filter((name) => name.startsWith(start) && name !== "APP_ENV");
-  for (const name of names.sort((a, b) => a.length - b.length || (a < b ? -1 : 1))) {
-    const keys = name.slice(start.length).split("__").filter(Boolean).map(camelCase);
-    if (keys.length === 0) continue;
-    if (keys.length > limits.depth) exceed(limits, "depth", { source: { variable: name } });
-    for (let length = 1; length <= keys.length; length++) {
-      const other = setters.get(foldPath(keys.slice(0, length)));
-      if (other === undefined) continue;
-      fail("duplicate-key", `variables ${other} and ${name} both set this value`, { path: formatPath(keys) });
-    }
-    setters.set(foldPath(keys), name);
-    assignments.push({ keys, node: scalarNode(variables.get(name)!, variableOrigin(name)) });
-  }
-  return layerOf(assignments, limits, true);
 }

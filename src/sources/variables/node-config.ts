@@ -1,0 +1,97 @@
+// What a folder that was written for node-config expects of variables.
+import { issuesOf } from "../../issues/config-error.js";
+import { makeIssue } from "../../issues/issue.js";
+import { suggest } from "../../issues/suggestion.js";
+import { isNote } from "../../tree/directives.js";
+import { isLimit } from "../../tree/limits.js";
+import { writtenChildren } from "../../tree/lookup.js";
+import { exactNumber, type Node, type RecordNode, type ScalarNode, scalarNode, stringIn } from "../../tree/node.js";
+import { failAt, holding, issueAt, keysOf, type Place, placeIn, rootPlace } from "../../tree/place.js";
+import { withLineFeeds } from "../decoding.js";
+import { parseFile, PARSERS } from "../file.js";
+import { dataIn } from "../formats/inline.js";
+import type { Reading } from "../source.js";
+import { mappedLayers, type Mapping } from "./variable-layers.js";
+
+const FORMATS: ReadonlyMap<string, keyof typeof PARSERS> = new Map([
+  ["json", "json"],
+  ["jsonc", "json"],
+  ["yaml", "yaml"],
+  ["yml", "yaml"],
+  ["toml", "toml"],
+]);
+
+const OUR_FORMS: Readonly<Record<string, string>> = {
+  NODE_CONFIG_ENV: "Set APP_ENV, or pass loadDir the environment option.",
+  NODE_CONFIG: 'Set variables for loadEnv("APP"), or pass the JSON to load(JSON.parse(...)) under another name.',
+  NODE_APP_INSTANCE: "After loadDir, add the instance's file with loadFile(name, { optional: true }).",
+};
+
+/** Warns of those of node-config's variables that are set, and would have changed what it loads. */
+export function warnOfSwitches(names: readonly string[], environment: string, { variables, warn }: Reading): void {
+  for (const name of names) {
+    if (name === "NODE_CONFIG_ENV" && variables.get(name) === environment) continue;
+    const details = { source: variables.sourceOf(name), hint: OUR_FORMS[name] };
+    warn(makeIssue("usage", `variable ${name} is set, but only node-config reads it`, details));
+  }
+}
+
+/** The value for a variable's text under a `__format`. `at` holds that text, and `format` is where it was asked for. */
+function formatted(at: Place<ScalarNode>, format: Place, { limits, warn }: Reading): Node | undefined {
+  const { node } = at;
+  const text = node.value as string;
+  const name = stringIn(format.node) ?? "";
+  const subject = node.origin.hiddenAs!;
+  if (name === "boolean") {
+    if (text !== "true" && text !== "false") {
+      warn(issueAt(at, "invalid", `${subject} is neither true nor false, and is read as false`));
+    }
+    return scalarNode(text === "true", node.origin);
+  }
+  if (name === "number") {
+    if (node.blank || Number.isNaN(Number(text))) failAt(at, "invalid", `${subject} is not a number`);
+    return scalarNode(exactNumber(text.trim()), node.origin, 0, text.trim());
+  }
+  const parser = FORMATS.get(name);
+  if (parser === undefined) {
+    failAt(
+      format,
+      "invalid",
+      "no such format",
+      suggest(name, [...FORMATS.keys(), "boolean", "number"], "The formats are"),
+    );
+  }
+  try {
+    const data = dataIn({ ...node, value: withLineFeeds(text) }, limits, (document) => PARSERS[parser](document, warn));
+    if (data?.kind !== "scalar") return data;
+    return data.value === null ? undefined : scalarNode(data.value, node.origin, 0, data.text);
+  } catch (error) {
+    if (issuesOf(error).some(isLimit)) throw error;
+    return failAt(at, "syntax", `${subject} is not valid ${parser.toUpperCase()}`);
+  }
+}
+
+function mappingsAt(place: Place, reading: Reading): Mapping[] {
+  const { node } = place;
+  if (node === undefined || isNote(place.key, node) || (node.kind === "scalar" && node.blank)) return [];
+  const entries = node.kind === "record" ? node.entries : undefined;
+  if (entries !== undefined && !entries.has("__name") && !entries.has("__format")) {
+    return writtenChildren(place).flatMap((child) => mappingsAt(child, reading));
+  }
+  const name = stringIn(entries === undefined ? node : entries.get("__name"));
+  if (name === undefined || place.parent === undefined) {
+    failAt(place, "invalid", 'expected the name of a variable under a key, or { "__name": ..., "__format": ... }');
+  }
+  const format = placeIn(place, "__format", entries?.get("__format"));
+  const read = (text: ScalarNode): Node | undefined => {
+    // To node-config an empty variable is unset, for text too.
+    if (text.value === "") return undefined;
+    return format.node === undefined ? text : formatted(holding(place, text), format, reading);
+  };
+  return [{ name, keys: keysOf(place), read }];
+}
+
+/** The layers for `custom-environment-variables.*`, whose values name the variables that set their paths. */
+export function customLayers(file: string, reading: Reading): RecordNode[] {
+  return mappedLayers(mappingsAt(rootPlace(parseFile(file, {}, reading)), reading), reading);
+}

@@ -1,0 +1,26 @@
+const LINK: RegExp = /^(?:tcp|udp|sctp):\/\//;
+const BY_PORT: RegExp = /^(.+)_PORT_\d+_(?:TCP|UDP|SCTP)(?:_(?:PROTO|PORT|ADDR))?$/;
+const BY_SERVICE: RegExp = /^(.+)_SERVICE_(?:HOST|PORT(?:_\w+)?)$/;
+
+/**
+ * A test for the variables that Kubernetes sets for each service in a namespace. They are known as a family, since
+ * `SHOP_SERVICE_HOST` alone may be the user's own, and so is a `SHOP_PORT` that holds no link.
+ */
+export function serviceLinks(
+  names: readonly string[],
+  get: (name: string) => string | undefined,
+): (name: string) => boolean {
+  const isLink = (name: string): boolean => LINK.test(get(name) ?? "");
+  const services = new Set<string | undefined>();
+  for (const name of names) {
+    const service = BY_SERVICE.exec(name)?.[1];
+    if (service !== undefined && isLink(`${service}_PORT`)) services.add(service);
+    const owner = BY_PORT.exec(name)?.[1];
+    if (owner === undefined) continue;
+    if (isLink(name) || isLink(`${owner}_PORT`) || get(`${owner}_SERVICE_HOST`) !== undefined) services.add(owner);
+  }
+  return (name) =>
+    services.has(BY_PORT.exec(name)?.[1]) ||
+    services.has(BY_SERVICE.exec(name)?.[1]) ||
+    (name.endsWith("_PORT") && services.has(name.slice(0, -"_PORT".length)) && isLink(name));
+}

@@ -1,0 +1,59 @@
+// Warnings about what is read as it stands, but was most likely meant otherwise. This is loaded for the first of them.
+import type { Warn } from "../issues/issue.js";
+import { listNames } from "../issues/suggestion.js";
+import { isForeignKey } from "./directives.js";
+import type { RecordNode, ScalarNode } from "./node.js";
+import { issueAt, type Place, placeIn } from "./place.js";
+import { matchName } from "./spelling.js";
+
+const OUR_FORMS: Readonly<Record<string, string>> = {
+  $include: 'Write "$extends" at the top of the file, and "$section" in the other to place it.',
+  $file: 'In place of the object, write "${file:path}".',
+  $env: 'In place of the object, write "${NAME}".',
+};
+
+export function warnOfForeignKeys(place: Place<RecordNode>, warn: Warn): void {
+  for (const [key, node] of place.node.entries) {
+    if (!isForeignKey(key) || node.origin.literal) continue;
+    warn(
+      issueAt(placeIn(place, key, node), "syntax", `${key} is no directive here, and is read as data`, OUR_FORMS[key]),
+    );
+  }
+}
+
+/** For OmegaConf's `???` and `${oc.env:NAME}`, and its other `oc.` resolvers. */
+export function warnOfForeignText(place: Place<ScalarNode>, warn: Warn): void {
+  const text = place.node.value as string;
+  if (text === "???") {
+    const hint = "Leave the key out, since a declared argument is required, or write ${NAME:?why}.";
+    return warn(issueAt(place, "syntax", "??? marks no missing value here, and is read as text", hint));
+  }
+  const [, name, comma] = /\$\{oc\.env:\s*(\w+)\s*(,)?/.exec(text) ?? [];
+  const hint =
+    name === undefined
+      ? "Write ${NAME} for a variable, or ${ref:path} for another value."
+      : `Write \${${name}${comma === undefined ? "" : ":-default"}}.`;
+  warn(issueAt(place, "syntax", "${oc...} is no placeholder here, and is read as text", hint));
+}
+
+/** The keys that `whole` has beyond `record`, and those below the keys that they share. */
+function lostKeys(record: RecordNode, whole: RecordNode): string[] {
+  return [...whole.entries].flatMap(([key, before]) => {
+    const name = matchName(key, record.entries.spellingsOf(key));
+    // The keys of JSON from a variable are part of its value.
+    if (name === undefined) return [before.origin.isPart ? "..." : key];
+    const kept = record.entries.get(name)!;
+    if (kept === before || kept.kind !== "record" || before.kind !== "record") return [];
+    return lostKeys(kept, before).map((inner) => `${key}.${inner}`);
+  });
+}
+
+/** For a record that a change of `type` replaced, and that nothing reads as a change of choice. */
+export function warnOfDropped(place: Place<RecordNode>, warn: Warn): void {
+  const { whole } = place.node.retyped!;
+  const lost = lostKeys(place.node, whole);
+  if (lost.length === 0) return;
+  const message = `"type" is written differently here, so the object was replaced and lost ${listNames(lost)}`;
+  const hint = 'Repeat them in this layer, add "$replace": true, or pass the option replaceOnType: false.';
+  warn(issueAt(place, "dropped-keys", message, hint));
+}
