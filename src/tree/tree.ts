@@ -30,16 +30,15 @@ export class Tree {
   }
 
   get root(): RecordNode {
-    if (this.#merged === undefined || this.#mergedTo !== this.#top) {
-      this.#merged = withinStack(() => mergeLoads(loadsAbove(this.#top, this.#mergedTo), this.#merged));
-      this.#mergedTo = this.#top;
-    }
-    return this.#merged;
+    return this.merged().#merged!;
   }
 
   /** Merges now, so that the trees made from this one do not each do it again. */
   merged(): this {
-    void this.root;
+    if (this.#merged === undefined || this.#mergedTo !== this.#top) {
+      this.#merged = withinStack(() => mergeLoads(loadsAbove(this.#top, this.#mergedTo), this.#merged));
+      this.#mergedTo = this.#top;
+    }
     return this;
   }
 

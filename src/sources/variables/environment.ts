@@ -43,7 +43,7 @@ export class Environment implements Variables {
   /** The same `.env` files over the environment as it is now. */
   next(env: Env): Environment {
     const next = new Environment(env, this.limits, this.entries);
-    void next.#real;
+    next.#copy = next.#real;
     return next;
   }
 
