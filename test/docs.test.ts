@@ -20,7 +20,7 @@ describe("the docs", () => {
       exclude: ["**/samples"],
     },
   });
-  for (const name of ["tsx", "inversify", "@types", "fastify", "pino"]) {
+  for (const name of ["tsx", "inversify", "@types", "fastify", "pino", "@aws-sdk"]) {
     symlinkSync(join(root, "node_modules", name), join(home, "node_modules", name));
   }
   const shell = `npx() { if [ "$1" = tsx ]; then "$NODE" "$ROOT/node_modules/tsx/dist/cli.mjs" "\${@:2}"; else "$NODE" "$ROOT/dist/cli.js" "\${@:2}"; fi; }`;

@@ -9,7 +9,10 @@ const stored = (name: string) => join(root, "test/fixtures/release-0.1", name);
 
 function fresh(env = {}) {
   const resolvers = { vault: (key: string) => `value of ${key}` };
-  return make({}, { HOST: "db", EMPTY: "", ...env }, { resolvers, onWarning: ({ message }) => expect.fail(message) });
+  // A plain read of an object whose type changed warns.
+  const onWarning = ({ code, message }: { code: string; message: string }) =>
+    expect(code, message).to.equal("dropped-keys");
+  return make({}, { HOST: "db", EMPTY: "", ...env }, { resolvers, onWarning });
 }
 
 const fromYaml = {

@@ -24,7 +24,7 @@ import type { LayerSource, Reading } from "../sources/source.js";
 import type { Env, Environment } from "../sources/variables/environment.js";
 import type { Limits } from "../tree/limits.js";
 import type { RecordNode } from "../tree/node.js";
-import type { Key } from "../tree/path.js";
+import type { Key, Path } from "../tree/path.js";
 import { Reader, type ReaderSettings } from "../tree/reader.js";
 import { Tree } from "../tree/tree.js";
 
@@ -93,13 +93,17 @@ export class State implements Workshop {
   readonly scrub = (message: string): string => this.context.secrets.scrub(message);
 
   /** `shapes` declare the defaults that a computed value's `get` takes. A `quiet` reader warns of nothing. */
-  contextFor(settings: Settings, shapes: () => readonly Rule[] = () => settings.shapes, quiet: boolean = false): Context {
+  contextFor(
+    settings: Settings,
+    shapes: () => readonly Rule[] = () => settings.shapes,
+    quiet: boolean = false,
+  ): Context {
     const secrets = new Secrets(settings.secrets, settings.tree);
     const get = (path: Path, builder?: unknown): unknown => {
       const { readInput } = require("../plan/computed-input.js") as typeof import("../plan/computed-input.js");
       return readInput(context, shapes(), path, builder);
-};
- const reader = new Reader(settings, secrets, get, quiet ? undefined : this.warn);
+    };
+    const reader = new Reader(settings, secrets, get, quiet ? undefined : this.warn);
     const context: Context = {
       reader,
       secrets,

@@ -1,4 +1,5 @@
 import type { Rule } from "../builders/rule.js";
+import { BOOL } from "../builders/scalars.js";
 import type { ScalarNode } from "../tree/node.js";
 
 function takesObject({ kind }: Rule): boolean {
@@ -26,7 +27,8 @@ export function givesWay(rule: Rule, written: ScalarNode, filled: ScalarNode): b
   const { hiddenAs, variables } = filled.origin;
   // An empty file or an empty answer from a resolver is a fault. `${NAME:-}` is not.
   const isVariable = written.blank === true || (written.open && (variables !== undefined || hiddenAs === undefined));
-  if (!isVariable || !isEmptyFor(rule, filled)) return false;
+  // To a shell an empty switch is off, so a file that passes one on has to say what it means.
+  if (!isVariable || !isEmptyFor(rule, filled) || (written.open && rule.check?.type === BOOL)) return false;
   // With nothing to fall back on, the issue about the empty variable says the most.
   return written.below !== undefined || canBeAbsent(rule) || rule.env !== undefined || rule.home !== undefined;
 }

@@ -57,6 +57,8 @@ export class Sharing {
     };
     const search = (place: Place<Node>): void => {
       const { node } = place;
+      // A builder may keep what a change of `type` dropped.
+      if (node.kind === "record" && node.retyped) return search({ ...place, node: node.retyped.whole });
       if (node.kind === "list") for (let at = 0; at < node.items.length; at++) enter(place, at, node.items[at]!);
       if (node.kind !== "record") return;
       for (let at = 0; at < node.entries.size; at++) enter(place, node.entries.keyAt(at), node.entries.valueAt(at));

@@ -17,7 +17,7 @@ import { pathOf, type Place, walk } from "../tree/place.js";
 import type { Part } from "../tree/placeholders.js";
 import type { Reader } from "../tree/reader.js";
 import type { Fetch } from "../tree/resolutions.js";
-import { Tree } from "../tree/tree.js";
+import type { Tree } from "../tree/tree.js";
 
 export function sightingsOf(disks: readonly Disk[]): Map<string, Sighting> {
   return new Map(disks.flatMap((disk) => [...disk.sightings]));
@@ -107,7 +107,7 @@ export class Rereading {
   }
 
   #treeLike(tree: Tree): Tree {
-    return tree.loads.reduce((below, load) => below.with(this.#loads.get(load) ?? load), new Tree()).merged();
+    return tree.loads.reduce((below, load) => below.with(this.#loads.get(load) ?? load), tree.emptied()).merged();
   }
 
   #usedBesides(planned: ReadonlyMap<string, Fetch> | undefined): Place<ScalarNode>[] {

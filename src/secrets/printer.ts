@@ -132,6 +132,11 @@ export class Printer {
     const { node } = place;
     const { secrecy } = declared;
     const variable = node.origin.hiddenAs === undefined ? undefined : sourceOf(place)?.variable;
+    if (variable !== undefined && node.origin.isPart) {
+      // No placeholder gives one part of a variable's JSON.
+      if (node.value === null || typeof node.value === "boolean") return this.style.value(node, declared, place);
+      return this.style.text([this.style.mask(place)], place, true, declared);
+    }
     if (variable !== undefined) return this.style.text([variablePart(variable)], place, true, declared);
     if (typeof node.value !== "string") {
       const secret = secrecy === "secret" && node.value !== null && typeof node.value !== "boolean";

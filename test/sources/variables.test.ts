@@ -1,5 +1,6 @@
 import { expect } from "chai";
 import { bool, config, dict, duration, int, list, object, oneOf, str, url } from "config-injector";
+import { diff, snapshot } from "config-injector/inspect";
 import { z } from "zod";
 import { everything, file, injectorWith, issueOf, make, summary } from "../support.js";
 
@@ -89,6 +90,15 @@ describe("JSON in a variable", () => {
     expect(make({ a: "x" }, { APP_A: '{"b": 1}' }).loadEnv("APP").a).to.equal('{"b": 1}');
   });
 
+  it("is saved with a placeholder for each part that was merged, and compared by part", () => {
+    const given = (APP_DB: string) => make({ db: { host: "h" } }, { APP_DB }).loadEnv("APP");
+
+    const saved = snapshot(given('{"password":"p"}'), { expand: true });
+
+    expect(JSON.parse(saved).db).to.deep.equal({ host: "h", password: "${DB_PASSWORD}" });
+    expect(diff(given('{"a":1,"b":1}'), given('{"a":1,"b":2}')).map(({ path }) => path)).to.deep.equal(["db.b"]);
+  });
+
   it("keeps its own keys out of issues, but not the file's", () => {
     const injector = make({ db: { hots: "h" } }, { APP_DB: '{"password":"p","k9tail":1}' }).loadEnv("APP");
 
@@ -108,12 +118,19 @@ describe("an empty variable", () => {
   };
   for (const [way, read] of Object.entries(ways)) {
     it(`is unset through ${way}, but not for text or a required value`, () => {
-      expect([int.default(4), bool.default(true), duration.default("1s")].map(read)).to.deep.equal([4, true, 1000]);
+      expect([int.default(4), duration.default("1s")].map(read)).to.deep.equal([4, 1000]);
       expect([url.optional(), object({ a: int }).optional()].map(read)).to.deep.equal([undefined, undefined]);
       expect([str.default("x"), list(str).default(["x"])].map(read)).to.deep.equal(["", []]);
       expect(issueOf(() => read(int)).message).to.match(/variable (APP_)?W is empty/);
     });
   }
+
+  it("is unset for a switch too, but not through a placeholder", () => {
+    const [placeholder, ...others] = Object.values(ways);
+
+    expect(others.map((read) => read(bool.default(true)))).to.deep.equal([true, true, true]);
+    expect(issueOf(() => placeholder!(bool.default(true))).message).to.include("variable W is empty");
+  });
 
   it("leaves the file's value, however often it is loaded", () => {
     const injector = make({ w: 8, db: { a: 1 } }, { APP_W: "", APP_DB: "" })

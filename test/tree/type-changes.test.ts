@@ -43,6 +43,15 @@ describe("a type that is an ordinary argument", () => {
     expect(injector.get("db", object({ type: str, host: str, url: str })).url).to.equal("//h");
   });
 
+  it("shares what a sibling refers to", () => {
+    const log = config({})(() => ({}));
+    const injector = make({ log: {}, db: { type: "a", log: { $ref: "log" } } }).set("db.type", "b");
+
+    const built = injector.instantiate(object({ log, db: object({ type: str, log }) }));
+
+    expect(built.db.log).to.equal(built.log);
+  });
+
   it("still replaces a choice inside it", () => {
     const store = oneOf({ disk: config({ dir: str })(() => "disk"), s3: config({})(() => "s3") });
     const injector = make({ type: "a", n: 1, store: { type: "disk", dir: "d" } });
