@@ -11,8 +11,9 @@ import type { Outline } from "../secrets/outline.js";
 import { Entries } from "../tree/entries.js";
 import { type Assignment, layerOf } from "../tree/layer.js";
 import { type Node, recordNode } from "../tree/node.js";
-import { formatPath } from "../tree/path.js";
-import { keysOf, pathOf, type Place } from "../tree/place.js";
+import { formatPath, type Key } from "../tree/path.js";
+import type { Place } from "../tree/place.js";
+import { fold } from "../tree/spelling.js";
 import type { Tree } from "../tree/tree.js";
 
 export interface ShapeOption {
@@ -34,6 +35,29 @@ export function dryPlan(context: Context, rule: Rule, observer: Observer = {}): 
   return planAt(context, rule, context.reader.root, { deferred: true, observer });
 }
 
+/** A path as the tree spells it, and what is written there. */
+interface Spelt {
+  readonly keys: readonly Key[];
+  readonly node: Node | undefined;
+}
+
+/** Where a place is written, the latest first. Planning names it as it is declared, and layers may each spell it anew. */
+function spellingsAt({ parent, key, node }: Place): Spelt[] {
+  if (parent === undefined) return [{ keys: [], node }];
+  const around = spellingsAt(parent);
+  const found = around.flatMap(({ keys, node: holder }): Spelt[] => {
+    if (holder?.kind !== "record" || node === undefined) return [];
+    return holder.entries
+      .spellingsOf(String(key))
+      .map((name) => ({ keys: [...keys, name], node: holder.entries.get(name) }));
+  });
+  const exact = found.filter((each) => each.node === node);
+  // A YAML alias can put one node under two keys of a dict.
+  if (exact.length > 0) return [exact.find(({ keys }) => keys.at(-1) === key) ?? exact[0]!];
+  if (found.length === 0) return [{ keys: [...around[0]!.keys, key], node }];
+  return found.sort((a, b) => b.node!.origin.order - a.node!.origin.order);
+}
+
 /** The tree with all that planning would fill in: defaults, `.env()` values and the long form of each choice. */
 export function withDefaults(state: State, rule: Rule, skip?: (rule: Rule, place: Place) => boolean): Tree {
   const fills = new Map<string, Assignment & { readonly rule?: Rule }>();
@@ -41,13 +65,16 @@ export function withDefaults(state: State, rule: Rule, skip?: (rule: Rule, place
   dryPlan(dryContext(state), rule, {
     value(each: Rule, place: Place, filled: boolean): void {
       if (!filled || place.node === undefined || place.parent === undefined || skip?.(each, place)) return;
-      const other = fills.get(pathOf(place))?.rule;
-      if (other !== undefined && other.fallback?.value !== each.fallback?.value) disputed.add(pathOf(place));
-      fills.set(pathOf(place), { keys: keysOf(place), node: place.node, rule: each });
+      const { keys } = spellingsAt(place)[0]!;
+      const path = formatPath(keys);
+      const other = fills.get(path)?.rule;
+      if (other !== undefined && other.fallback?.value !== each.fallback?.value) disputed.add(path);
+      fills.set(path, { keys, node: place.node, rule: each });
     },
     shortChoice(place: Place, type: Node): void {
       const node = recordNode(Entries.from([["type", type]]), type.origin, type.mark);
-      fills.set(`${pathOf(place)}\n`, { keys: keysOf(place), node });
+      const { keys } = spellingsAt(place)[0]!;
+      fills.set(`${formatPath(keys)}\n`, { keys, node });
     },
   });
   const apply = (): Tree =>
@@ -59,7 +86,8 @@ export function withDefaults(state: State, rule: Rule, skip?: (rule: Rule, place
   // Two factories can read one node. A default of one is left out if the other has its own, or lacks the key.
   const tree = apply();
   const unknown = dryPlan(dryContext(state, tree), rule).issues.filter(({ code }) => code === "unknown-key");
-  for (const { path } of unknown) disputed.add(path);
+  const folded = new Set(unknown.map(({ path }) => fold(path)));
+  for (const path of fills.keys()) if (folded.has(fold(path))) disputed.add(path);
   return unknown.length === 0 ? tree : apply();
 }
 

@@ -20,7 +20,6 @@ export function explain(injector: AnyInjector, path: Path, { shape }: ShapeOptio
   const outline = outlineOf(stateOf(injector), shape);
   const winner = outline.reader.find(parsePath(path));
   const keys = keysOf(winner);
-  const declared = outline.at(keys);
   const history = stateOf(injector)
     .settings.tree.loads.flatMap((load) => load.layers)
     .map((layer) => keys.reduce<Place>(childOf, rootPlace(layer)))
@@ -28,7 +27,7 @@ export function explain(injector: AnyInjector, path: Path, { shape }: ShapeOptio
     .reverse();
   const isUnset = ({ node }: Place): boolean => directiveIn(node, "$unset") !== undefined;
   const entry = (place: Place): Explanation => ({
-    value: isUnset(place) ? undefined : new Printer(outline).print(place, declared),
+    value: isUnset(place) ? undefined : new Printer(outline).print(place),
     source: sourceOf(place) ?? {},
   });
   const [latest] = history;

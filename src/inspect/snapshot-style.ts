@@ -1,39 +1,21 @@
-import { isAbsolute, resolve, sep } from "node:path";
 import type { Rule } from "../builders/rule.js";
-import { HOME_PREFIX } from "../builders/scalars.js";
-import { issuesOf } from "../issues/config-error.js";
-import type { Declared } from "../secrets/outline.js";
-import { isSecretName, passwordsIn } from "../secrets/patterns.js";
+import { issuesOf, unlessFaulty } from "../issues/config-error.js";
+import { mapSecrets, readsStructure } from "../secrets/masking.js";
+import { isSecretName } from "../secrets/names.js";
+import type { Declared, Outline } from "../secrets/outline.js";
+import { passwordsIn } from "../secrets/passwords.js";
 import type { Style } from "../secrets/printer.js";
 import { joinLiterals, mapTemplate, writeTemplate } from "../secrets/template.js";
 import { Digits } from "../sources/formats/serialize.js";
+import { Budget } from "../tree/budget.js";
 import { refuseVerbatimKey } from "../tree/directives.js";
-import { exactNumber, type OpaqueNode, type ScalarNode, textOf } from "../tree/node.js";
-import { failAt, keysOf, pathOf, type Place, sourceOf } from "../tree/place.js";
+import { exactNumber, type OpaqueNode, type RecordNode, type ScalarNode, textOf } from "../tree/node.js";
+import { failAt, holding, keysOf, type Place, sourceOf } from "../tree/place.js";
 import { countsAsSet, type Part, type Placeholder, variablePart } from "../tree/placeholders.js";
-import type { Reader } from "../tree/reader.js";
 import { wordsOf } from "../tree/spelling.js";
+import type { Anchors } from "./anchors.js";
 
 const JSON_NUMBER: RegExp = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?$/;
-
-/** Makes the path that parts spell absolute, if their own text is what starts it. */
-function anchor(parts: readonly Part[], directory: string | undefined): Part[] {
-  const [first, ...rest] = parts;
-  if (first === undefined) return [];
-  if (typeof first !== "string") {
-    return [/[-+]/.test(first.operator) ? { ...first, parts: anchor(first.parts, directory) } : first, ...rest];
-  }
-  if (isAbsolute(first) || HOME_PREFIX.test(first)) return [...parts];
-  return [rest.length === 0 ? resolve(directory ?? "", first) : `${resolve(directory ?? "")}${sep}${first}`, ...rest];
-}
-
-function anchorFiles(parts: readonly Part[], directory: string | undefined): Part[] {
-  return parts.map((part) => {
-    if (typeof part === "string") return part;
-    const inner = anchorFiles(part.parts, directory);
-    return { ...part, parts: part.kind === "scheme" && part.name === "file" ? anchor(inner, directory) : inner };
-  });
-}
 
 function isText({ spec }: Rule): boolean {
   return spec.kind === "scalar" && ["str", "path", "regexp"].includes(spec.type.name);
@@ -41,15 +23,23 @@ function isText({ spec }: Rule): boolean {
 
 /** Writes values so that they load back the same, from any folder. */
 export class SnapshotStyle implements Style {
+  /** Filling is counted piece by piece, since one text can use a long variable many times. */
+  readonly #budget: Budget;
+  /** The last number that each placeholder's name was given. */
+  readonly #counts: Map<string, number> = new Map();
+  /** For each variable that was looked at, whether a secret has a part in it. */
+  readonly #verdicts: Map<string, boolean> = new Map();
+
   constructor(
-    private readonly reader: Reader,
+    private readonly outline: Outline,
     /** The variable names in use, which a secret's new placeholder must not take. */
     private readonly taken: Set<string>,
-    /** The paths that a `path` builder reads. */
-    private readonly filePaths: ReadonlySet<string>,
+    private readonly anchors: Anchors,
     /** To fill variables in: those to leave alone, which a first pass found. */
     private readonly expand: ReadonlySet<string> | undefined,
-  ) {}
+  ) {
+    this.#budget = new Budget(outline.reader.limits);
+  }
 
   /** The variables that stand for a secret anywhere. They are filled nowhere. */
   readonly hidden: Set<string> = new Set();
@@ -60,46 +50,83 @@ export class SnapshotStyle implements Style {
       .toUpperCase()
       .replace(/^(?=\d|$)/, "SECRET_");
     let name = base;
-    for (let count = 2; this.taken.has(name); count++) name = `${base}_${count}`;
+    let count = this.#counts.get(base) ?? 1;
+    while (this.taken.has(name)) name = `${base}_${++count}`;
+    this.#counts.set(base, count);
     this.taken.add(name);
     this.hidden.add(name);
     return variablePart(name);
   }
 
   text(given: readonly Part[], place: Place<ScalarNode>, _changed: boolean, declared: Declared): unknown {
-    const { directory } = place.node.origin;
-    const parts = anchorFiles(this.filePaths.has(pathOf(place)) ? anchor(given, directory) : given, directory);
-    mapTemplate(parts, declared.secrecy === "secret", (part, secret) => {
-      if (secret && typeof part !== "string") this.hidden.add(part.name);
-      return part;
-    });
+    const parts = this.anchors.text(given, place, declared, place.node.origin.directory);
+    if (!this.expand) this.#noteHidden(parts, place, declared);
     if (!this.expand || declared.secrecy === "secret") return writeTemplate(parts);
     const filled = joinLiterals(
       mapTemplate(parts, false, (part, secret) => {
-        return secret || typeof part === "string" ? part : (this.#fill(part, place) ?? part);
+        const text = secret || typeof part === "string" ? undefined : this.#fill(part, place);
+        this.#budget.addText(place, text);
+        return text ?? part;
       }),
     );
     // A `$` straight before a placeholder that stays would escape it.
     const unsafe = filled.some((part, at) => typeof part === "string" && /[${]$/.test(part) && at < filled.length - 1);
-    const spelt = this.filePaths.has(pathOf(place)) ? anchor(filled, undefined) : filled;
-    return writeTemplate(unsafe || filled.some(isUnbalanced) ? parts : spelt);
+    if (unsafe || filled.some(isUnbalanced)) return writeTemplate(parts);
+    // What is still relative came from a variable.
+    const isOwn = typeof parts[0] === "string";
+    return writeTemplate(this.anchors.text(filled, place, declared, isOwn ? place.node.origin.directory : undefined));
   }
 
-  readonly #isSecretVariable = (name: string): boolean =>
-    this.expand!.has(name) || isSecretName(name) || /_(?:KEY|PAT)$/.test(name);
+  reference(place: Place<RecordNode>, declared: Declared): unknown {
+    const parts = this.anchors.reference(place, declared);
+    return parts && writeTemplate(parts);
+  }
+
+  #noteHidden(parts: readonly Part[], place: Place<ScalarNode>, declared: Declared): void {
+    if (parts.every((part) => typeof part === "string")) return;
+    const hide = (part: Part): Part => {
+      if (typeof part !== "string") this.hidden.add(part.name);
+      return part;
+    };
+    mapSecrets(this.outline, parts, place, declared, hide);
+    if (!readsStructure(declared)) return;
+    // A variable may hold a whole object, of which only one key is secret.
+    mapTemplate(parts, false, (part) => {
+      const value = typeof part === "string" ? undefined : this.#valueOf(part, place);
+      this.#budget.addText(place, value);
+      return value && mapSecrets(this.outline, [value], place, declared, (each) => each) ? hide(part) : part;
+    });
+  }
+
+  #valueOf({ kind, name }: Placeholder, place: Place<ScalarNode>): string | undefined {
+    if (kind !== "variable") return undefined;
+    if (sourceOf(place)?.variable === name) return textOf(place.node);
+    return unlessFaulty(() => this.outline.reader.variable(name, place));
+  }
+
+  readonly #isSecretVariable = (name: string): boolean => {
+    const value = unlessFaulty(() => this.outline.reader.settings.variables.get(name));
+    return this.expand!.has(name) || isSecretName(name, value) || /_(?:KEY|PAT)$/.test(name);
+  };
 
   /** The text of a variable's placeholder, unless a secret has a part in it. */
   #fill(part: Placeholder, place: Place<ScalarNode>): string | undefined {
     if (part.kind !== "variable") return undefined;
     let value: string | undefined;
     try {
-      value = sourceOf(place)?.variable === part.name ? textOf(place.node) : this.reader.variable(part.name, place);
+      value =
+        sourceOf(place)?.variable === part.name ? textOf(place.node) : this.outline.reader.variable(part.name, place);
     } catch (error) {
       return void issuesOf(error);
     }
-    if (this.reader.settings.variables.drawsOn(part.name, this.#isSecretVariable)) return undefined;
+    if (!this.#verdicts.has(part.name)) {
+      const { variables } = this.outline.reader.settings;
+      const isSecret = variables.drawsOn(part.name, this.#isSecretVariable) || passwordsIn(value ?? "").length > 0;
+      this.#verdicts.set(part.name, isSecret);
+    }
+    if (this.#verdicts.get(part.name)) return undefined;
     const isSet = countsAsSet(value, part.operator);
-    if (isSet && !part.operator.endsWith("+")) return passwordsIn(value!).length > 0 ? undefined : value;
+    if (isSet && !part.operator.endsWith("+")) return value;
     if (!isSet && !part.operator.endsWith("-")) return part.operator.endsWith("+") ? "" : undefined;
     return part.parts.every((each) => typeof each === "string") ? (part.parts as string[]).join("") : undefined;
   }
@@ -107,7 +134,7 @@ export class SnapshotStyle implements Style {
   value(node: ScalarNode, declared: Declared, place: Place): unknown {
     const text = textOf(node);
     if (node.value === null) return null;
-    if (this.filePaths.has(pathOf(place))) return resolve(node.origin.directory ?? "", text);
+    if (this.anchors.isPath(place, declared)) return this.text([text], holding(place, node), false, declared);
     // Written out in digits, a large number from code would load back as a bigint.
     const rounded = typeof node.value === "number" && typeof exactNumber(text) === "bigint";
     if (rounded) return new Digits((node.value as number).toExponential());

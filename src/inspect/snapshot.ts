@@ -9,8 +9,8 @@ import { Printer } from "../secrets/printer.js";
 import { fileName } from "../sources/file.js";
 import { type OutputFormat, serialize } from "../sources/formats/serialize.js";
 import { failToWrite, replaceFile } from "../sources/writing.js";
-import { pathOf, type Place } from "../tree/place.js";
-import { dryContext, dryPlan, outlineOf, type ShapeOption } from "./dry-run.js";
+import { Anchors, pathsRead } from "./anchors.js";
+import { dryContext, outlineOf, type ShapeOption } from "./dry-run.js";
 import { diff } from "./provenance.js";
 import { SnapshotStyle } from "./snapshot-style.js";
 import { variablesOf } from "./variables.js";
@@ -34,20 +34,14 @@ function write(
 ): string {
   const outline = outlineOf(state, shape, more);
   const context = dryContext(state, outline.reader.settings.tree);
-  const filePaths = new Set<string>();
-  for (const rule of shape === undefined ? state.settings.shapes : [ruleOfShape(shape)]) {
-    dryPlan(context, rule, {
-      value({ spec }: Rule, place: Place): void {
-        if (spec.kind === "scalar" && spec.type.name === "path") filePaths.add(pathOf(place));
-      },
-    });
-  }
+  const shapes = shape === undefined ? state.settings.shapes : [ruleOfShape(shape)];
+  const anchors = new Anchors(outline, pathsRead(context, shapes));
   const taken = variablesOf(context).map((use) => use.name);
   const print = (style: SnapshotStyle): Record<string, unknown> =>
     new Printer(outline, style).print(outline.reader.root) as Record<string, unknown>;
-  const plain = new SnapshotStyle(outline.reader, new Set(taken), filePaths, undefined);
+  const plain = new SnapshotStyle(outline, new Set(taken), anchors, undefined);
   let data = print(plain);
-  if (expand) data = print(new SnapshotStyle(outline.reader, new Set(taken), filePaths, plain.hidden));
+  if (expand) data = print(new SnapshotStyle(outline, new Set(taken), anchors, plain.hidden));
   // It is relative to a file that the snapshot is no longer beside.
   delete data["$schema"];
   return serialize(data, format);

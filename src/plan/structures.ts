@@ -1,7 +1,7 @@
 import type { Definition, Fields, Rule, SpecOf } from "../builders/rule.js";
 import type { Issue } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
-import { guarded, secrecyUnder, secretFieldsOf, shownKey, subjectOf } from "../secrets/subject.js";
+import { guarded, maskKeys, secrecyUnder, secretFieldsOf, shownKey, subjectOf } from "../secrets/subject.js";
 import { structureIn } from "../sources/formats/inline.js";
 import { isNote } from "../tree/directives.js";
 import { Entries } from "../tree/entries.js";
@@ -49,8 +49,12 @@ export function planItems(planner: Ledger, rule: Rule, given: Place<Node>, mode:
       keys?.push(key as string);
       // A shared node is known by its path.
       const name = mode.shared ? key : shownKey(place, key, node);
-      const own = inner.secrecy === "public" ? withSecrecy(inner, secrecyUnder(key, "public")) : inner;
+      const own = inner.secrecy === "public" ? withSecrecy(inner, secrecyUnder(key, "public", node)) : inner;
+      const known = planner.issues.length;
       parts.push(planner.planPart(spec.item, place, name, node, own));
+      if (keys === undefined) return;
+      if (rule.secrecy === "secret") planner.context.secrets.declare(key, "secret");
+      if (planner.issues.length > known) maskKeys(planner.issues, known, place, key, mode.secrecy);
     });
   if (mayRecur(place, mode)) planner.within(place, spec, planAll);
   else planAll();

@@ -1,58 +1,92 @@
-import { type Node, textOf } from "../tree/node.js";
-import { rootPlace, walk } from "../tree/place.js";
+import { messageOf, unlessFaulty } from "../issues/config-error.js";
+import type { RecordNode } from "../tree/node.js";
 import type { Witness } from "../tree/resolutions.js";
 import type { Tree } from "../tree/tree.js";
-import { hasSecretName, passwordsIn } from "./patterns.js";
-import { scrub } from "./scrubbing.js";
+import { isSecretName } from "./names.js";
+import { Scrubber } from "./scrubber.js";
+import { scrubbers } from "./scrubbing.js";
 import type { Secrecy } from "./subject.js";
+import type { WrittenSecrets } from "./written.js";
 
 /** The latest texts of a kind. A process that meets new secrets for ever must not keep them all. */
 class Recent {
-  readonly texts: Set<string> = new Set();
+  #texts: Set<string> = new Set();
+  #scrubber: Scrubber | undefined;
 
-  constructor(private readonly most: number) {}
+  constructor(private most: number) {}
 
-  add(text: string): void {
-    this.texts.add(text);
-    if (this.texts.size < 2 * this.most) return;
-    const kept = [...this.texts].slice(-this.most);
-    this.texts.clear();
-    for (const each of kept) this.texts.add(each);
+  /** It knows these texts, and is replaced when some are forgotten. */
+  get scrubber(): Scrubber {
+    return (this.#scrubber ??= new (scrubbers().Scrubber)(this.#texts));
+  }
+
+  has(text: string): boolean {
+    return this.#texts.has(text);
+  }
+
+  /** `among` is how many one state of the configuration has. There is always room for two such states. */
+  add(text: string, among: number = 0): void {
+    this.most = Math.max(this.most, 2 * among);
+    this.#texts.delete(text);
+    this.#texts.add(text);
+    this.#scrubber?.add(text);
+    if (this.#texts.size < 2 * this.most) return;
+    this.#texts = new Set([...this.#texts].slice(-this.most));
+    this.#scrubber = undefined;
   }
 }
 
 /** What an injector and its forks have read as secret, whatever has been loaded since. */
 export class SecretMemory {
   readonly read: Recent = new Recent(1000);
+  /** Those that are secret by a builder or a name, and not merely by coming from outside. */
+  readonly declared: Recent = new Recent(1000);
   /** Callers' own arguments, which may be new at each call, and must not crowd out the others. */
   readonly passed: Recent = new Recent(100);
+  #latest: Tree | undefined;
+  #written: WrittenSecrets | undefined;
+  /** The tree whose written secrets each scrubber was last given. */
+  readonly #taught: WeakMap<Scrubber, RecordNode> = new WeakMap();
+
+  /** A plain read tells nobody, so what is written as a secret in a tree counts as read once another takes its place. */
+  open(tree: Tree): void {
+    const before = this.#latest;
+    if (before === tree) return;
+    unlessFaulty(() => {
+      if (before !== undefined && tree.root.entries.size === 0) return;
+      this.#latest = tree;
+      const gone = before === undefined ? [] : this.#writtenIn(before.root, tree.root);
+      for (const text of gone) this.read.add(text, gone.length);
+    });
+  }
+
+  /** It knows what was read, and what is written in this tree and in the latest. */
+  scrubberFor(tree: Tree): Scrubber {
+    const { scrubber } = this.read;
+    for (const { root } of [this.#latest ?? tree, tree]) {
+      const known = this.#taught.get(scrubber);
+      if (known !== root) for (const text of this.#writtenIn(root, known)) scrubber.add(text);
+      this.#taught.set(scrubber, root);
+    }
+    return scrubber;
+  }
+
+  #writtenIn(root: RecordNode, other: RecordNode | undefined): string[] {
+    this.#written ??= new (require("./written.js") as typeof import("./written.js")).WrittenSecrets();
+    return this.#written.in(root, other);
+  }
 }
 
 /** The text under which a message could repeat a value, if it could. */
 export function secretText(value: unknown): string | undefined {
-  return typeof value === "string" || typeof value === "number" ? String(value) : undefined;
-}
-
-const written: WeakMap<Node, readonly string[]> = new WeakMap();
-
-/** The secrets that are written in a tree: under a secret's name, or as the password in an address. */
-function writtenSecrets(root: Node): readonly string[] {
-  if (written.has(root)) return written.get(root)!;
-  const secrets = new Set<string>();
-  walk(rootPlace(root), (place) => {
-    if (place.node.kind !== "scalar" || place.node.value === null || typeof place.node.value === "boolean") return;
-    const text = textOf(place.node);
-    for (const password of passwordsIn(text)) secrets.add(password);
-    // The second form is the default in `${NAME:-default}`.
-    if (hasSecretName(place)) secrets.add(text.replace(/^\$\{\w+:?-(.*)\}$/s, "$1"));
-  });
-  written.set(root, [...secrets]);
-  return written.get(root)!;
+  const isText = typeof value === "string" || typeof value === "number" || typeof value === "bigint";
+  return isText || value instanceof URL ? String(value) : undefined;
 }
 
 /** Someone else's words, without these secrets or the passwords inside them. */
 export function scrubOf(message: string, secrets: readonly string[]): string {
-  return scrub(message, new Set([...secrets, ...secrets.flatMap(passwordsIn)]));
+  const { scrub, scrubberOf } = scrubbers();
+  return scrub(message, [scrubberOf(secrets)]);
 }
 
 /** The secrets of one state of the configuration, as far as they have been met. */
@@ -60,24 +94,31 @@ export class Secrets implements Witness {
   readonly #met: Set<string> = new Set();
   readonly #declared: Set<string> = new Set();
   readonly #public: Set<string> = new Set();
+  /** The scrubber that has been told of all in `#met`. */
+  #told: WeakRef<Scrubber> | undefined;
 
   constructor(
     private readonly memory: SecretMemory,
     private readonly tree: Tree,
-  ) {}
+  ) {
+    memory.open(tree);
+  }
 
   met(text: string): void {
     if (this.#met.has(text)) return;
     this.#met.add(text);
-    this.memory.read.add(text);
+    this.memory.read.add(text, this.#met.size);
   }
 
   /** Notes a value that a builder or a key's name makes secret, or with `.public()` says is none. */
   declare(value: unknown, secrecy: Secrecy): void {
     const text = secretText(value);
     if (text === undefined || secrecy === "unknown") return;
-    if (secrecy === "secret") this.met(text);
-    (secrecy === "secret" ? this.#declared : this.#public).add(text);
+    if (secrecy === "public") return void this.#public.add(text);
+    if (this.#declared.has(text)) return;
+    this.met(text);
+    this.#declared.add(text);
+    this.memory.declared.add(text, this.#declared.size);
   }
 
   /** Notes a secret that a caller passed. */
@@ -85,10 +126,24 @@ export class Secrets implements Witness {
     this.memory.passed.add(text);
   }
 
+  readonly #isPublic = (text: string): boolean =>
+    this.#public.has(text) && !this.#declared.has(text) && !this.memory.declared.has(text);
+
   readonly scrub = (message: string, more: readonly string[] = []): string => {
-    const { read, passed } = this.memory;
-    const known = [...this.#met, ...read.texts, ...writtenSecrets(this.tree.root)];
-    const secrets = known.filter((text) => !this.#public.has(text) || this.#declared.has(text));
-    return scrubOf(message, [...secrets, ...passed.texts, ...more]);
+    const { scrub, Scrubber } = scrubbers();
+    const known = this.memory.scrubberFor(this.tree);
+    if (this.#told?.deref() !== known) for (const text of this.#met) known.add(text);
+    this.#told = new WeakRef(known);
+    return scrub(message, [known], this.#isPublic, [this.memory.passed.scrubber, new Scrubber(more)]);
   };
+
+  resolverFailure(error: unknown, message: string = messageOf(error)): string {
+    // What it was parsing is the secret itself, which nobody has met yet.
+    if (error instanceof SyntaxError) return "it threw a SyntaxError, whose message may quote the secret";
+    // A resolver's own credentials do not pass through the configuration.
+    const own = Object.entries(process.env).flatMap(([name, text = ""]) =>
+      isSecretName(name, text) && name !== "PWD" ? [text] : [],
+    );
+    return this.scrub(message, own);
+  }
 }

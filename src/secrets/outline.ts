@@ -4,23 +4,30 @@ import { literalType } from "../builders/scalars.js";
 import { unlessFaulty } from "../issues/config-error.js";
 import { isReference, plainTargetOf } from "../tree/directives.js";
 import { partsOf } from "../tree/expansion.js";
-import { forEachChild, type RecordNode } from "../tree/node.js";
+import { forEachChild, type Node, type RecordNode } from "../tree/node.js";
 import { indexIn, type Key, readReference } from "../tree/path.js";
 import { keysOf, type Place, placeIn } from "../tree/place.js";
 import type { Part } from "../tree/placeholders.js";
 import type { Reader } from "../tree/reader.js";
 import { fold } from "../tree/spelling.js";
-import { type Secrecy, secrecyOf, secrecyUnder } from "./subject.js";
+import { isSecretName, isSecretNameFor } from "./names.js";
+import { namesSecret, type Secrecy, secrecyOf, secrecyUnder } from "./subject.js";
 import { mapTemplate } from "./template.js";
 
 /** What is declared for one path. Every choice of a `oneOf` counts, whichever is made. */
 export interface Declared {
   readonly rules: readonly Rule[];
+  /** Those that read this path itself, and not through a reference to it. */
+  readonly own: readonly Rule[];
   readonly secrecy: Secrecy;
+  /** Whether `.secret()` stands here or above, which makes the keys of a dict secret too. */
+  readonly sealed: boolean;
   /** What is said of this path and of those below it from elsewhere. */
   readonly referrals: Referrals | undefined;
-  /** What has been worked out for the keys that nothing refers to. */
-  readonly children: Map<Key, Declared>;
+  /** What has been worked out below: by key, or once for all if there are no fields, and then by what the key's name says. */
+  readonly children: Map<Key, Partial<Record<Secrecy, Declared>>>;
+  /** Whether its builders tell one key from another. */
+  readonly hasFields: boolean;
 }
 
 /** What references and `ref()` builders say of one path. */
@@ -53,9 +60,22 @@ function secrecyFrom(rules: readonly Rule[], around: Secrecy): Secrecy {
   return said.includes("unknown") ? "unknown" : "public";
 }
 
-export function declaredBy(given: readonly Rule[], around: Secrecy): Declared {
+function declaredOf(rules: readonly Rule[], secrecy: Secrecy, inSealed: boolean): Declared {
+  const sealed = secrecy === "secret" && (inSealed || rules.some((rule) => rule.secrecy === "secret"));
+  const hasFields = rules.some(
+    ({ kind }) => kind === "object" || kind === "factory" || kind === "choice" || kind === "list",
+  );
+  return { rules, own: rules, secrecy, sealed, referrals: undefined, children: new Map(), hasFields };
+}
+
+export function declaredBy(given: readonly Rule[], around: Secrecy, inSealed: boolean = false): Declared {
   const rules = given.flatMap(unwrap);
-  return { rules, secrecy: secrecyFrom(rules, around), referrals: undefined, children: new Map() };
+  return declaredOf(rules, secrecyFrom(rules, around), inSealed);
+}
+
+/** Such a dict is printed as one value. */
+export function hasSecretKeys({ sealed, rules }: Declared): boolean {
+  return sealed && rules.some(({ kind }) => kind === "dict");
 }
 
 const ANYTHING: Rule = makeRule({ kind: "json", schema: true });
@@ -81,6 +101,13 @@ function rulesUnder(rule: Rule, key: Key): Rule[] {
   return innerOf(rule) ? [] : fieldSetsOf(rule).flatMap((fields) => fields.find(String(key))?.rule ?? []);
 }
 
+/** The secrecy under a key whose value is not at hand. Its builders tell what kind of value that would be. */
+function secrecyUnseen({ rules, secrecy }: Declared, key: Key): Secrecy {
+  const own = rules.flatMap((rule) => rulesUnder(rule, key));
+  if (own.length === 0) return secrecyUnder(key, secrecy);
+  return own.some((rule) => namesSecret(key, rule)) ? "secret" : secrecy;
+}
+
 /**
  * What shapes and key names say of each path, without planning, so that it holds for a faulty configuration and for
  * overridden values too. What is said of a reference is also said of its target.
@@ -89,7 +116,7 @@ export class Outline {
   readonly root: Declared;
   readonly #referrals: Referrals = noReferrals();
   /** Paths with one builder and one secrecy are alike below, as the items of a list are. */
-  readonly #alike: Map<Rule | undefined, Partial<Record<Secrecy, Declared>>> = new Map();
+  readonly #alike: Map<Rule | undefined, Partial<Record<Secrecy | "sealed", Declared>>> = new Map();
   readonly #queue: Place[];
   readonly #followed: Map<Declared, Set<string>> = new Map();
 
@@ -100,7 +127,7 @@ export class Outline {
     this.root = { ...declaredBy(shapes, "unknown"), referrals: this.#referrals };
     for (const rule of shapes.flatMap(refsIn)) referralsAt(this.#referrals, rule.home!).homed.add(rule);
     this.#queue = [reader.root];
-    for (const place of this.#queue) this.#spread(place, this.at(keysOf(place)));
+    for (const place of this.#queue) this.#spread(place, this.of(place));
   }
 
   /** This outline, with the paths that references make secret in `other` secret here too. */
@@ -116,30 +143,40 @@ export class Outline {
     return guarded;
   }
 
-  at(keys: readonly Key[]): Declared {
-    return keys.reduce((declared, key) => this.under(declared, key), this.root);
+  /** `holds` is the value at the path, if it is at hand: some names are a secret's only for some values. */
+  at(keys: readonly Key[], holds?: Node): Declared {
+    return keys.reduce(
+      (declared, key, at) => this.under(declared, key, at === keys.length - 1 ? holds : undefined),
+      this.root,
+    );
   }
 
-  under(parent: Declared, key: Key): Declared {
+  of({ parent, key, node }: Place): Declared {
+    return parent === undefined ? this.root : this.under(this.of(parent), key, node);
+  }
+
+  under(parent: Declared, key: Key, holds?: Node | string): Declared {
     const referrals = parent.referrals?.below.size ? parent.referrals.below.get(fold(String(key))) : undefined;
-    const name = typeof key === "number" ? 0 : key;
-    let declared = referrals === undefined ? parent.children.get(name) : undefined;
-    if (declared !== undefined) return declared;
+    const name = typeof key === "number" || !parent.hasFields ? 0 : key;
+    const around = holds === undefined ? secrecyUnseen(parent, key) : secrecyUnder(key, parent.secrecy, holds);
+    const known = referrals === undefined ? parent.children.get(name)?.[around] : undefined;
+    if (known !== undefined) return known;
     const own = [...parent.rules.flatMap((rule) => rulesUnder(rule, key)), ...(referrals?.homed ?? [])];
-    declared = declaredBy([...new Set(own)], secrecyUnder(key, parent.secrecy));
+    let declared = declaredBy([...new Set(own)], around, parent.sealed);
     if (referrals === undefined) {
       if (declared.rules.length < 2) declared = this.#shared(declared);
-      parent.children.set(name, declared);
+      parent.children.set(name, { ...parent.children.get(name), [around]: declared });
       return declared;
     }
     const rules = [...new Set([...declared.rules, ...referrals.rules])];
-    return { ...declared, rules, referrals, secrecy: referrals.secret ? "secret" : declared.secrecy };
+    const secrecy = referrals.secret ? "secret" : declared.secrecy;
+    return { ...declaredOf(rules, secrecy, parent.sealed), own: declared.rules, referrals };
   }
 
   #shared(declared: Declared): Declared {
     const [rule] = declared.rules;
     if (!this.#alike.has(rule)) this.#alike.set(rule, {});
-    return (this.#alike.get(rule)![declared.secrecy] ??= declared);
+    return (this.#alike.get(rule)![declared.sealed ? "sealed" : declared.secrecy] ??= declared);
   }
 
   #spread(place: Place, declared: Declared): void {
@@ -152,16 +189,22 @@ export class Outline {
     if (node === undefined) return;
     forEachChild(node, (child, key) => {
       if (child.kind === "scalar" && !(child.open && (child.value as string).includes("${ref:"))) return;
-      this.#spread(placeIn(place, key, child), this.under(declared, key));
+      this.#spread(placeIn(place, key, child), this.under(declared, key, child));
     });
   }
 
   #spreadReference(place: Place<RecordNode>, declared: Declared): void {
     const path = plainTargetOf(place.node);
     const followed = this.#followed.get(declared) ?? new Set();
-    if (followed.has(path!)) return;
+    // A name such as `salt` is a secret's only for a single value, which a reference may lead to.
+    const mayBeNamed = declared.secrecy === "unknown" && isSecretNameFor(place.key, "text");
+    if (followed.has(path!) && !mayBeNamed) return;
     if (path !== undefined) this.#followed.set(declared, followed.add(path));
-    unlessFaulty(() => this.#refer(this.reader.targetOf(place), declared.rules, declared.secrecy === "secret"));
+    unlessFaulty(() => {
+      const target = this.reader.targetOf(place);
+      const isNamed = mayBeNamed && isSecretName(place.key, this.reader.follow(target).node);
+      this.#refer(target, declared.rules, declared.secrecy === "secret" || isNamed);
+    });
   }
 
   #spreadText(parts: readonly Part[], { rules, secrecy }: Declared): void {
@@ -175,7 +218,7 @@ export class Outline {
   }
 
   #refer(target: Place, rules: readonly Rule[], secret: boolean): void {
-    const known = this.at(keysOf(target));
+    const known = this.of(target);
     const isNews = (secret && known.secrecy !== "secret") || rules.some((rule) => !known.rules.includes(rule));
     if (target.parent === undefined || !isNews) return;
     const referrals = referralsAt(this.#referrals, keysOf(target));

@@ -3,23 +3,27 @@ import { Budget } from "../tree/budget.js";
 import { isDirective, isReference, isReserved } from "../tree/directives.js";
 import { partsOf } from "../tree/expansion.js";
 import { isLimit } from "../tree/limits.js";
-import { joinedChildren, writtenChildren } from "../tree/lookup.js";
+import { joinedChildren } from "../tree/lookup.js";
 import {
   type ComputedNode,
+  forEachChild,
+  type Node,
   type OpaqueNode,
   type RecordNode,
   scalarNode,
   type ScalarNode,
   textOf,
 } from "../tree/node.js";
-import { holding, keysOf, type Place, sourceOf } from "../tree/place.js";
+import { holding, type Place, placeIn, sourceOf } from "../tree/place.js";
 import { type Part, variablePart } from "../tree/placeholders.js";
 import { assign } from "../tree/plain-objects.js";
 import { COMPUTED_VALUE, type Evaluation } from "../tree/reader.js";
-import { type Declared, declaredBy, type Outline } from "./outline.js";
-import { mayHoldPassword, passwordsIn } from "./patterns.js";
+import { mapSecrets, readsStructure } from "./masking.js";
+import { isSecretName } from "./names.js";
+import { type Declared, declaredBy, hasSecretKeys, type Outline } from "./outline.js";
+import { mayHoldPassword, passwordsIn } from "./passwords.js";
 import { MASK } from "./scrubbing.js";
-import { mapTemplate, writeTemplate } from "./template.js";
+import { writeTemplate } from "./template.js";
 
 /** How single values are written. The default is for people to read; a snapshot has its own. */
 export interface Style {
@@ -29,8 +33,10 @@ export interface Style {
   readonly fillsPublic?: boolean;
   /** Told of a key that `verbatim` made data, and that a file would read as a directive. */
   verbatimKey?(place: Place): void;
-  /** What stands for a secret. */
-  mask(place: Place): Part;
+  /** What to write in place of a `$ref`, if it cannot stay. */
+  reference?(place: Place<RecordNode>, declared: Declared): unknown;
+  /** What stands for a secret, whose `text` is given if it is one piece. */
+  mask(place: Place, text?: string): Part;
   /** Text, whose secrets are masked already. `changed` is whether it had any. */
   text(parts: readonly Part[], place: Place<ScalarNode>, changed: boolean, declared: Declared): unknown;
   /** A number, boolean or null. */
@@ -66,6 +72,16 @@ function textOfInstance(value: unknown): string | undefined {
   return value instanceof URL ? value.href : undefined;
 }
 
+/** Only then can a record hold one key in two spellings. */
+function mixesLayers(node: Node): boolean {
+  if (node.kind !== "record") return false;
+  const { entries } = node;
+  for (let at = 1; at < entries.size; at++) {
+    if (entries.valueAt(at).origin.order !== entries.valueAt(0).origin.order) return true;
+  }
+  return false;
+}
+
 /** Turns a tree into plain data that holds no secret. Placeholders and references stay as they are written. */
 export class Printer {
   readonly #budget: Budget;
@@ -77,7 +93,7 @@ export class Printer {
     this.#budget = new Budget(outline.reader.limits);
   }
 
-  print(place: Place, declared: Declared = this.outline.at(keysOf(place))): unknown {
+  print(place: Place, declared: Declared = this.outline.of(place)): unknown {
     const { node } = place;
     if (node === undefined) return undefined;
     if (node.kind === "computed") return this.#computed(place as Place<ComputedNode>, declared);
@@ -87,17 +103,40 @@ export class Printer {
       if (text === undefined) return this.style.instance(place as Place<OpaqueNode>);
       return this.#scalar(holding(place, scalarNode(text, { ...node.origin, literal: true }, node.mark)), declared);
     }
-    if (isReference(node)) this.#checkChain(place as Place<RecordNode>);
+    if (isReference(node)) {
+      this.#checkChain(place as Place<RecordNode>);
+      return this.style.reference?.(place as Place<RecordNode>, declared) ?? this.#collection(place, declared);
+    }
+    if (!hasSecretKeys(declared) || node.kind !== "record" || node.entries.size === 0) {
+      return this.#collection(place, declared);
+    }
+    // In a list, it is compared as one value.
+    return this.style.keepsSecrets ? [this.#collection(place, declared)] : this.#maskedWhole(place, declared);
+  }
+
+  #maskedWhole(place: Place, declared: Declared): unknown {
+    return this.style.text(
+      [this.style.mask(place)],
+      holding(place, scalarNode("", place.node!.origin)),
+      true,
+      declared,
+    );
+  }
+
+  #collection(place: Place, declared: Declared): unknown {
+    const node = place.node!;
     const data = node.kind === "list" ? [] : {};
     const keepsSpelling = declared.rules.some(({ kind }) => kind === "dict" || kind === "json");
-    for (const child of keepsSpelling ? writtenChildren(place) : joinedChildren(place)) {
+    const add = (child: Place): void => {
       const { key } = child;
       if (child.node!.origin.verbatim && isReserved(key)) this.style.verbatimKey?.(child);
       // A reference's path is no secret, whatever it points to.
       const isLink = key === "$ref" && isDirective(key, child.node);
-      const value = this.print(child, isLink ? LINK : this.outline.under(declared, key));
+      const value = this.print(child, isLink ? LINK : this.outline.under(declared, key, child.node));
       if (value !== undefined || node.kind === "list") assign(data, key, value ?? null);
-    }
+    };
+    if (!keepsSpelling && mixesLayers(node)) joinedChildren(place).forEach(add);
+    else forEachChild(node, (child, key) => add(placeIn(place, key, child)));
     return data;
   }
 
@@ -118,14 +157,29 @@ export class Printer {
   }
 
   #public(place: Place<ScalarNode>, declared: Declared): unknown {
-    const { reader } = this.outline;
     const isOutside = place.node.open || place.node.origin.hiddenAs !== undefined;
-    const used = this.style.fillsPublic && isOutside ? unlessFaulty(() => reader.scalar(place)) : undefined;
+    const used = this.style.fillsPublic && isOutside ? this.#filled(place) : undefined;
     if (used === undefined) return this.#masked(place, declared);
+    const text = typeof used.value === "string" && readsStructure(declared) ? [used.value] : [];
+    const masked = mapSecrets(this.outline, text, place, declared, (_, at) => this.style.mask(at));
+    if (masked !== undefined) return this.style.text(masked, place, true, declared);
     const converted = declared.rules.length === 1 ? declared.rules[0]!.check?.convert?.(used) : undefined;
     return typeof converted === "number" || typeof converted === "boolean"
       ? converted
       : this.style.value(used, declared, place);
+  }
+
+  /** A value as it is used, unless it cannot be filled, or takes in a secret by a reference. */
+  #filled(place: Place<ScalarNode>): ScalarNode | undefined {
+    const { reader } = this.outline;
+    let tainted = false;
+    reader.onRead = (input) => void (tainted ||= this.outline.of(input).secrecy === "secret");
+    try {
+      const node = unlessFaulty(() => reader.scalar(place));
+      return tainted ? undefined : node;
+    } finally {
+      reader.onRead = undefined;
+    }
   }
 
   #masked(place: Place<ScalarNode>, declared: Declared): unknown {
@@ -141,20 +195,20 @@ export class Printer {
     if (typeof node.value !== "string") {
       const secret = secrecy === "secret" && node.value !== null && typeof node.value !== "boolean";
       return secret
-        ? this.style.text([this.style.mask(place)], place, true, declared)
+        ? this.style.text([this.style.mask(place, textOf(node))], place, true, declared)
         : this.style.value(node, declared, place);
     }
     const written = partsOf(place, this.outline.reader.limits) ?? (node.value === "" ? [] : [node.value]);
-    if (secrecy === "public" || (secrecy === "unknown" && !mayHoldPassword(node.value))) {
+    if (secrecy !== "secret" && !mayHoldPassword(node.value) && !readsStructure(declared)) {
       return this.style.text(written, place, false, declared);
     }
     let changed = false;
-    const parts = mapTemplate(written, secrecy === "secret", (part, secret) => {
-      if (!secret || typeof part !== "string") return part;
+    const parts = mapSecrets(this.outline, written, place, declared, (part, at) => {
+      if (typeof part !== "string") return part;
       changed = true;
-      return this.style.mask(place);
+      return this.style.mask(at, part);
     });
-    return this.style.text(parts, place, changed, declared);
+    return this.style.text(changed ? parts! : written, place, changed, declared);
   }
 
   /** A computed value is as secret as the values that it read. */
@@ -167,15 +221,15 @@ export class Printer {
     }
     const tainted = declared.secrecy !== "public" && evaluation.inputs.some((input) => this.#isSecret(input));
     const node = evaluation.node;
-    if (tainted && node !== undefined && !this.style.keepsSecrets) {
-      return this.style.text([this.style.mask(place)], holding(place, scalarNode("", node.origin)), true, declared);
-    }
-    return this.print(holding(place, node), declared);
+    const result = holding(place, node);
+    if (tainted && node !== undefined && !this.style.keepsSecrets) return this.#maskedWhole(result, declared);
+    const isNamed = declared.secrecy === "unknown" && isSecretName(place.key, node);
+    return this.print(result, isNamed ? this.outline.of(result) : declared);
   }
 
   #isSecret(input: Place<ScalarNode>): boolean {
     const { hiddenAs } = input.node.origin;
-    const { secrecy } = this.outline.at(keysOf(input));
+    const { secrecy } = this.outline.of(input);
     if (secrecy !== "unknown") return secrecy === "secret";
     // What another computed value read is among the inputs too, and is judged there.
     if (hiddenAs !== undefined && hiddenAs !== COMPUTED_VALUE) return true;

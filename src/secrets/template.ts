@@ -1,8 +1,9 @@
 import { escapeInside, escapeText, type Part, type Placeholder } from "../tree/placeholders.js";
-import { replacePasswords } from "./patterns.js";
+import { replacePasswords } from "./passwords.js";
 
 /** Unicode keeps these three for a program's own use inside text. */
-const [HOLE, OPEN, CLOSE] = ["\ufffc", "\ufff9", "\ufffb"] as const;
+export const HOLE: string = "\ufffc";
+const [OPEN, CLOSE] = ["\ufff9", "\ufffb"] as const;
 const MARKS: RegExp = /([\ufffc\ufff9\ufffb])/;
 
 /**

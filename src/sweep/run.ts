@@ -4,7 +4,7 @@ import { renderIssue } from "../issues/rendering.js";
 import { withParams } from "../params/overrides.js";
 import { activeState, currentFrame } from "../params/scope.js";
 import type { Outcome } from "./records.js";
-import { type Counts, type Ending, readShard, runPoints, type Shard } from "./schedule.js";
+import { type Counts, type Ending, pointPrinter, readShard, runPoints, type Shard } from "./schedule.js";
 import { asSweep, type Point, type Sweep } from "./sweep.js";
 
 export interface SweepOptions {
@@ -24,10 +24,14 @@ function warnOfFailure({ index, status, error }: Outcome): void {
   if (status === "failed") warn(makeIssue("trial-failed", `point ${index} failed: ${error}`));
 }
 
-function reasonFor(error: unknown): string {
-  if (error instanceof ConfigError) return error.issues.map(renderIssue).join("; ");
-  const frame = currentFrame();
-  return frame.context.secrets.scrub(messageOf(error));
+/** A trial may use its point directly, so the point's secrets need not have been read. */
+function reasonFor(error: unknown, point: Point, printPoint: ReturnType<typeof pointPrinter>): string {
+  const own: string[] = [];
+  printPoint(point, (secret) => own.push(secret));
+  const scrub = (message: string): string => currentFrame().context.secrets.scrub(message, own);
+  if (!(error instanceof ConfigError)) return scrub(messageOf(error));
+  // The issues may be another injector's, which knows none of these secrets.
+  return error.issues.map((issue) => renderIssue({ ...issue, message: scrub(issue.message) })).join("; ");
 }
 
 /** Calls `trial` for each point, inside `withParams(point)`. A trial that throws counts as failed, and the rest go on. */
@@ -37,11 +41,12 @@ export async function runSweep<P extends object>(
   options: SweepOptions = {},
 ): Promise<Counts> {
   const { progress, concurrency = 1, shard, onOutcome = warnOfFailure } = options;
+  const printPoint = pointPrinter();
   const attempt = async (point: Point, index: number): Promise<Ending> => {
     try {
       return { status: "done", result: await trial(point as P, index) };
     } catch (error) {
-      return { status: "failed", error: reasonFor(error) };
+      return { status: "failed", error: reasonFor(error, point, printPoint) };
     }
   };
   const run = (point: Point, index: number): Promise<Ending> => withParams(point, () => attempt(point, index));

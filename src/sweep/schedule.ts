@@ -1,8 +1,11 @@
+import type { Rule } from "../builders/rule.js";
 import { fail } from "../issues/config-error.js";
 import type { Warn } from "../issues/issue.js";
 import { declaredRule } from "../params/declarations.js";
 import { currentFrame } from "../params/scope.js";
+import type { Outline } from "../secrets/outline.js";
 import { Printer } from "../secrets/printer.js";
+import { recordStyle } from "../secrets/record-style.js";
 import { nodeFromData } from "../tree/code-data.js";
 import { makeOrigin } from "../tree/node.js";
 import { parsePath } from "../tree/path.js";
@@ -63,18 +66,25 @@ function* indexesOf(sweep: Sweep, { index, count }: Shard = { index: 0, count: 1
   for (let next = index; next < sweep.size; next += count) yield next;
 }
 
-/** Gives a function that masks the secrets in a point, as far as key names and declared parameters tell. */
-export function pointPrinter(): (point: Point) => Point {
+/**
+ * Gives a function that masks the secrets in a point, as far as key names, declared parameters and what has been read
+ * tell. `onSecret` is told of each.
+ */
+export function pointPrinter(): (point: Point, onSecret?: (text: string) => void) => Point {
   const { state, settings } = currentFrame();
-  const outline = state.outline([declaredRule()], settings);
-  const print = ([path, value]: [string, unknown]): [string, unknown] => [
-    path,
-    new Printer(outline).print(
-      rootPlace(nodeFromData(value, makeOrigin(), settings.limits)),
-      outline.at(parsePath(path)),
-    ),
-  ];
-  return (point) => Object.fromEntries(Object.entries(point).map(print));
+  let known: { readonly shape: Rule; readonly outline: Outline } | undefined;
+  return (point, onSecret) => {
+    // A trial may declare parameters, as by importing a module.
+    const shape = declaredRule();
+    if (known?.shape !== shape) known = { shape, outline: state.outline([shape], settings) };
+    const { outline } = known;
+    const printer = new Printer(outline, recordStyle(settings.secrets, onSecret));
+    const print = ([path, value]: [string, unknown]): [string, unknown] => {
+      const node = nodeFromData(value, makeOrigin(), settings.limits);
+      return [path, printer.print(rootPlace(node), outline.at(parsePath(path), node))];
+    };
+    return Object.fromEntries(Object.entries(point).map(print));
+  };
 }
 
 /** Runs the points that are left, some at a time. After a fault of its own it lets the running ones end, then throws. */

@@ -1,4 +1,4 @@
-import { ConfigError, messageOf } from "../issues/config-error.js";
+import { ConfigError } from "../issues/config-error.js";
 import { makeIssue } from "../issues/issue.js";
 import { isInTime, isPromise } from "../issues/promises.js";
 import type { ScalarNode } from "./node.js";
@@ -13,6 +13,8 @@ export interface Witness {
   met(text: string): void;
   /** Someone else's message, without the secrets. */
   readonly scrub: (message: string) => string;
+  /** The same for what a resolver threw, or for the `message` of its issue. */
+  resolverFailure(error: unknown, message?: string): string;
 }
 
 /** One call of a resolver that gave a promise. */
@@ -73,8 +75,11 @@ export class Resolutions {
       value = this.#ask(key, (signal) => this.schemes.get(name)!(argument, directory, signal));
     } catch (error) {
       const own = error instanceof ConfigError ? error.issues[0] : undefined;
-      const why = own?.message ?? this.witness.scrub(messageOf(error));
-      failAt(place, own?.code ?? "resolver", `${words} failed: ${why}`, own?.hint);
+      // A resolver may throw a ConfigError too, whose words are no safer than any others.
+      const isOurs = own !== undefined && (name === "file" || own.hint === TIMEOUT_HINT);
+      const why = isOurs ? own.message : this.witness.resolverFailure(error, own?.message);
+      const hint = isOurs ? own.hint : own?.hint && this.witness.resolverFailure(error, own.hint);
+      failAt(place, own?.code ?? "resolver", `${words} failed: ${why}`, hint);
     }
     if (value instanceof Fetch) {
       failAt(place, "async", `${words} gave a promise`, "Fetch it first, with instantiateAsync, reload or run.");

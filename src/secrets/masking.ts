@@ -1,0 +1,58 @@
+import { type Place, placeIn } from "../tree/place.js";
+import type { Part } from "../tree/placeholders.js";
+import { mapEmbedded } from "./embedded.js";
+import type { Declared, Outline } from "./outline.js";
+import { mayHoldPassword } from "./passwords.js";
+import { mapTemplate, writeTemplate } from "./template.js";
+
+/** Whether a builder reads text at this path as a list or an object. */
+export function readsStructure({ rules, hasFields }: Declared): boolean {
+  return hasFields || (rules.length > 0 && rules.some(({ kind }) => kind === "dict"));
+}
+
+/** Maps the values in text that a builder reads as a list or an object. Each has the place that planning gives it. */
+export function mapInner(
+  outline: Outline,
+  parts: readonly Part[],
+  place: Place,
+  declared: Declared,
+  map: (parts: readonly Part[], place: Place, declared: Declared) => readonly Part[] | undefined,
+): Part[] | undefined {
+  const isList = declared.rules.some(({ kind }) => kind === "list");
+  return mapEmbedded(parts, isList, (value, keys) => {
+    let [inner, own] = [place, declared];
+    for (const [at, key] of keys.entries()) {
+      inner = placeIn(inner, key, place.node);
+      own = outline.under(own, key, at === keys.length - 1 ? writeTemplate(value) : undefined);
+    }
+    return map(value, inner, own);
+  });
+}
+
+/** Maps each piece of a text that stands where a secret does, a placeholder too. Undefined if there is none. */
+export function mapSecrets(
+  outline: Outline,
+  given: readonly Part[],
+  place: Place,
+  declared: Declared,
+  map: (part: Part, place: Place) => Part,
+): readonly Part[] | undefined {
+  let found = false;
+  const visit = (part: Part, secret: boolean): Part => {
+    found ||= secret;
+    return secret ? map(part, place) : part;
+  };
+  if (declared.secrecy === "secret") {
+    const parts = mapTemplate(given, true, visit);
+    return found ? parts : undefined;
+  }
+  if (readsStructure(declared)) {
+    const inner = mapInner(outline, given, place, declared, (...value) => mapSecrets(outline, ...value, map));
+    if (inner !== undefined) return inner;
+  }
+  if (declared.secrecy === "public" || !given.some((part) => typeof part !== "string" || mayHoldPassword(part))) {
+    return undefined;
+  }
+  const parts = mapTemplate(given, false, visit);
+  return found ? parts : undefined;
+}

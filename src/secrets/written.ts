@@ -1,0 +1,93 @@
+import { isReference } from "../tree/directives.js";
+import { DEFAULT_LIMITS } from "../tree/limits.js";
+import { childOf } from "../tree/lookup.js";
+import { type Node, type RecordNode, stringIn, textOf } from "../tree/node.js";
+import { type Key, readReference } from "../tree/path.js";
+import { type Place, placeIn, rootPlace } from "../tree/place.js";
+import { scan } from "../tree/placeholders.js";
+import { hasSecretName } from "./names.js";
+import { mayHoldPassword, passwordsIn } from "./passwords.js";
+import { mapTemplate } from "./template.js";
+
+/** Visits each single value or `$ref` below a place, but for those that `other` has in the same spot. */
+function forEachChanged(place: Place<Node>, other: Node | undefined, visit: (place: Place<Node>) => void): void {
+  const { node } = place;
+  if (node.kind === "list") {
+    const others = other?.kind === "list" ? other.items : [];
+    node.items.forEach(
+      (item, at) => item === others[at] || forEachChanged(placeIn(place, at, item), others[at], visit),
+    );
+  } else if (node.kind === "record" && !isReference(node)) {
+    const others = other?.kind === "record" ? other.entries : undefined;
+    for (let at = 0; at < node.entries.size; at++) {
+      const key = node.entries.keyAt(at);
+      const child = node.entries.valueAt(at);
+      // A merge keeps the order of keys.
+      const counterpart =
+        others && (at < others.size && others.keyAt(at) === key ? others.valueAt(at) : others.get(key));
+      if (child !== counterpart) forEachChanged(placeIn(place, key, child), counterpart, visit);
+    }
+  } else {
+    visit(place);
+  }
+}
+
+/** Tells of the secret pieces in one value, and of the paths that it refers to for a secret. */
+function read(place: Place<Node>, known: boolean, text: (secret: string) => void, link: (path: string) => void): void {
+  const { node } = place;
+  if (node.kind === "opaque" && node.value instanceof URL) {
+    return (known || hasSecretName(place) ? [node.value.href] : passwordsIn(node.value.href)).forEach(text);
+  }
+  if (node.kind === "record") {
+    const path = stringIn(node.entries.get("$ref"));
+    if (path !== undefined && (known || hasSecretName(place))) link(path);
+  }
+  if (node.kind !== "scalar" || node.value === null || typeof node.value === "boolean") return;
+  const isSecret = known || hasSecretName(place);
+  if (!isSecret && !(typeof node.value === "string" && mayHoldPassword(node.value))) return;
+  if (!node.open) return (isSecret ? [textOf(node), String(node.value)] : passwordsIn(textOf(node))).forEach(text);
+  mapTemplate(scan(textOf(node), DEFAULT_LIMITS.depth) ?? [textOf(node)], isSecret, (part, secret) => {
+    if (secret && typeof part === "string") text(part);
+    else if (secret && typeof part !== "string" && part.name === "ref") link(String(part.parts[0] as string));
+    return part;
+  });
+}
+
+function ignore(): void {}
+
+/**
+ * Finds the secrets that are written in an injector's trees: under a secret's name, as a password inside text, or where
+ * one of those refers to. Trees that follow each other share most nodes, and only the others are looked at.
+ */
+export class WrittenSecrets {
+  /** The paths that a secret has referred to. */
+  readonly #targets: Map<string, readonly Key[]> = new Map();
+  #searched: RecordNode | undefined;
+
+  /** Those of `root`, though it may leave out any that `other` has too. */
+  in(root: RecordNode, other: RecordNode | undefined): string[] {
+    const secrets: string[] = [];
+    const note = (secret: string): void => void secrets.push(secret);
+    const added = new Set<string>();
+    const link = (path: string): void => {
+      const keys = this.#targets.has(path) ? undefined : readReference(path);
+      if (!keys?.length) return;
+      this.#targets.set(path, keys);
+      added.add(path);
+    };
+    forEachChanged(rootPlace(root), this.#searched, (place) => {
+      if (place.node.kind === "record" || (place.node.kind === "scalar" && place.node.open)) {
+        read(place, false, ignore, link);
+      }
+    });
+    this.#searched = root;
+    forEachChanged(rootPlace(root), other, (place) => read(place, false, note, ignore));
+    for (const [path, keys] of this.#targets) {
+      const target = keys.reduce<Place>(childOf, rootPlace(root));
+      const counterpart = added.has(path) ? undefined : keys.reduce<Place>(childOf, rootPlace(other)).node;
+      if (target.node === undefined || target.node === counterpart) continue;
+      forEachChanged(target as Place<Node>, counterpart, (place) => read(place, true, note, link));
+    }
+    return secrets;
+  }
+}
