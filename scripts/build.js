@@ -30,6 +30,9 @@ const deferred = readdirSync(join(root, "src"), { recursive: true })
     ]),
   );
 const entries = { ...libraries, cli: "cli/main", ...Object.fromEntries(deferred) };
+for (const [name, source] of [...Object.entries(libraries), ...deferred]) {
+  if (entries[name] !== source) throw new Error(`${source} and ${entries[name]} would both be dist/${name}.cjs`);
+}
 
 const placeEntries = {
   name: "place-entries",
@@ -72,7 +75,8 @@ const { outputFiles, metafile } = await build({
   ignoreAnnotations: true,
   format: "esm",
   packages: "external",
-  external: ["#jsonc-parser"],
+  // The one that is copied in: src/sources/formats/jsonc.ts says why.
+  alias: { "jsonc-parser": "./node_modules/jsonc-parser/lib/esm/main.js" },
   sourcemap: "inline",
   plugins: [placeEntries, generateModules],
   metafile: true,
@@ -95,6 +99,8 @@ function toCommonJs(text) {
       // Bundlers follow only a plain `require`, and in an ES-module bundle there is none for Node's own modules.
       .replace(/^var __require = [^]*?^\}\);$/m, (shim) => shim.replace(/.+/g, ""))
       .replaceAll('__require("', '  require("')
+      // What is left of that name is in the lists that pass it from one chunk to another.
+      .replace(/\b__require\b,?/g, "")
       .replaceAll('require("node:', 'process.getBuiltinModule("node:')
   );
 }
@@ -106,9 +112,16 @@ for (const { path, text } of outputFiles) {
   // Reading the core's text is a quarter of a cold start. Functions and classes keep their names, for stack traces.
   // Node prints the line that an uncaught error was thrown from, so lines stay short.
   const options = { ...common, minify: true, lineLimit: 100, sourcemap: true, banner: '"use strict";' };
-  const { code, map } = await transform(toCommonJs(text), options);
-  // TypeScript's parser misreads a line that ends in a dot.
-  write(name, `${code.replace(/(?<=[\w)\]])(\??\.)\n/g, "\n$1")}//# sourceMappingURL=${name}.map\n`);
+  const source = toCommonJs(text);
+  const [{ code, map }, unwrapped] = await Promise.all([
+    transform(source, options),
+    transform(source, { ...common, minify: true }),
+  ]);
+  // TypeScript's parser misreads a line that ends in a dot. One that ends so without wrapping is part of some text.
+  const mended = code.replace(/(\w{1,20}|[)\]])(\??\.)\n/g, (end, before, dot) =>
+    unwrapped.code.includes(end) ? end : `${before}\n${dot}`,
+  );
+  write(name, `${mended}//# sourceMappingURL=${name}.map\n`);
   write(`${name}.map`, map);
 }
 
@@ -120,10 +133,14 @@ for (const [name, source] of Object.entries(libraries)) {
   // The main entry point only passes the core's names on, so that file is spared too.
   const file =
     name === "index" ? basename(imports.find(({ kind }) => kind === "import-statement").path) : `${name}.cjs`;
-  const load = `process.getBuiltinModule("node:module").createRequire(import.meta.url)("./${file}")`;
+  // `bun build` takes this file too, and follows only a plain `require`. The global one of `node -e` is not ours.
+  const load = `typeof require === "function" && require !== globalThis.require
+  ? require("./${file}")
+  : process.getBuiltinModule("node:module").createRequire(import.meta.url)("./${file}")`;
   write(`${name}.node.js`, `export const { ${names} } = ${load};\n`);
   write(`${name}.d.ts`, `export * from "./types/${source}.js";\n`);
 }
+write("jsonc.LICENSE.md", readFileSync(join(root, "node_modules/jsonc-parser/LICENSE.md")));
 write("cli.js", '#!/usr/bin/env node\nimport "./cli.cjs";\n', 0o755);
 write("types/package.json", '{ "type": "commonjs" }\n');
 // By path: TypeScript 5.4 is installed too, for a test, and has a `tsc` of its own.

@@ -3,16 +3,12 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect } from "chai";
 import { buildSync } from "esbuild";
-import { folder, node, output, root, run, write } from "../support.js";
+import ts from "typescript-5.4";
+import { folder, node, output, root, run, tsx, write } from "../support.js";
+import { entryPoints, installPacked, npm } from "./packed.js";
 
 const tool = (name: string) => join(root, "node_modules", name);
 const compilers = { "TypeScript 7": tool("typescript/bin/tsc"), "TypeScript 5.4": tool("typescript-5.4/bin/tsc") };
-
-/** npm takes its registry and proxy settings from the environment, but must not see this run's own. */
-const npmEnv = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local_prefix)/i.test(name)),
-);
-const npm = (cwd: string, ...args: string[]) => output(run("npm", args, { cwd, env: npmEnv }));
 
 const names = "config, Injector, int, oneOf, secret, str";
 const stores = `const postgres = config({ url: str, password: secret, pool: int.default(10) })((args) => ({ kind: "pg", ...args }));
@@ -52,22 +48,7 @@ describe("the package", function () {
   let clone: string;
 
   before(() => {
-    // A copy, since packing builds anew and other tests are using dist.
-    clone = folder();
-    for (const name of readdirSync(root)) {
-      if (!["node_modules", "dist", ".git"].includes(name)) {
-        cpSync(join(root, name), join(clone, name), { recursive: true });
-      }
-    }
-    const git = (...args: string[]) =>
-      output(run("git", ["-c", "user.name=test", "-c", "user.email=", ...args], { cwd: clone }));
-    git("init", "-q");
-    git("add", "-A");
-    git("commit", "-qm", "copy");
-    output(run("ln", ["-s", join(root, "node_modules"), "node_modules"], { cwd: clone }));
-    cwd = folder(files);
-    tarball = join(cwd, npm(clone, "pack", "--silent", "--pack-destination", cwd).trim());
-    npm(cwd, "install", "--prefer-offline", tarball);
+    ({ cwd, tarball, clone } = installPacked(files));
   });
 
   it("runs by import and by require", () => {
@@ -117,10 +98,6 @@ describe("the package", function () {
           console.log(Object.values(injector.instantiate(object({ a: int, b: int, c: json({ type: "number" }), e: int, f: service("f") }))).join());`,
       });
       const outfile = join(away, format === "esm" ? "out.mjs" : "out.cjs");
-      const banner =
-        format === "esm"
-          ? { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' }
-          : {};
       buildSync({
         entryPoints: [join(cwd, "bundled.ts")],
         bundle: true,
@@ -129,12 +106,65 @@ describe("the package", function () {
         target: "node20",
         format,
         outfile,
-        banner,
         logLevel: "error",
       });
       expect(output(node([outfile], { cwd: away, env }))).to.equal(`${printed.repeat(2)}1,2,3,4,5\n`);
     });
   }
+
+  for (const [name, loader] of Object.entries({ Node: [], tsx })) {
+    it(`is one copy to import and require, under ${name}`, () => {
+      write(cwd, {
+        "required.cjs": "module.exports = (name) => require(name);",
+        "both.js": `import load from "./required.cjs";
+          for (const name of ${JSON.stringify(entryPoints)}) {
+            const [imported, required] = [await import(name), load(name)];
+            const names = new Set([...Object.keys(imported), ...Object.keys(required)]);
+            console.log(name, names.size > 0 && [...names].every((each) => imported[each] === required[each]));
+          }`,
+      });
+
+      const printed = output(node([...loader, "both.js"], { cwd }));
+
+      expect(printed).to.equal(entryPoints.map((each) => `${each} true\n`).join(""));
+    });
+  }
+
+  it("can be imported where there is a global require", () => {
+    const program = 'import("config-injector").then(({ Injector }) => console.log(Injector.name))';
+
+    expect(output(node(["-e", program], { cwd }))).to.equal("Injector\n");
+  });
+
+  it("has only code that TypeScript's parser reads", () => {
+    const dist = join(cwd, "node_modules/config-injector/dist");
+    const scripts = readdirSync(dist).filter((name) => /\.c?js$/.test(name));
+
+    const program = ts.createProgram(
+      scripts.map((name) => join(dist, name)),
+      { allowJs: true, noResolve: true, noLib: true, types: [] },
+    );
+    const faults = program.getSyntacticDiagnostics().map(({ file, start }) => `${file?.fileName}:${start}`);
+
+    expect(program.getSourceFiles()).to.have.length(scripts.length);
+    expect(faults).to.deep.equal([]);
+  });
+
+  it("prints an uncaught error under its name, after a short line", () => {
+    const { stderr } = node(["-e", 'new (require("config-injector").Injector)().get("port")'], { cwd });
+
+    const lines = stderr.slice(0, stderr.indexOf("    at ")).split("\n");
+
+    expect(stderr).to.match(/^ConfigError: 1 problem/m);
+    expect(stderr).not.to.include("_ConfigError");
+    expect(Math.max(...lines.map((line) => line.length))).to.be.below(200);
+  });
+
+  it("holds no sample's schema", () => {
+    const schemas = readdirSync(join(cwd, "node_modules/config-injector/schemas"));
+
+    expect(schemas).to.have.members(["directives.schema.json", "sweep.schema.json"]);
+  });
 
   it("has the command", () => {
     expect(output(run("node_modules/.bin/config-injector", ["check", "config.json"], { cwd, env }))).to.include(
@@ -153,7 +183,7 @@ describe("the package", function () {
 
   it("passes publint and arethetypeswrong", () => {
     expect(output(run(tool(".bin/publint"), ["run", "--strict", tarball]))).to.include("All good");
-    output(run(tool(".bin/attw"), [tarball, "--profile", "esm-only", "--no-definitely-typed"]));
+    output(run(tool(".bin/attw"), [tarball, "--no-definitely-typed"]));
   });
 
   it("has the public names and signatures that are checked in", () => {
