@@ -1,32 +1,39 @@
 import type { Container, ServiceIdentifier } from "inversify" with { "resolution-mode": "import" };
-import { dependencies } from "../dependencies.js";
 import { messageOf } from "../issues/config-error.js";
 import { isPromise } from "../issues/promises.js";
 import { quote } from "../issues/rendering.js";
 import type { NodeProvider, Provider } from "../plan/context.js";
 import type { Key } from "../tree/path.js";
 
-type Inspection = ReturnType<Container["inspectCurrentPlan"]>["root"];
-
 interface Binding {
   readonly provider: Provider;
+  /** For a bound node. It gives the injector's one instance, and can try again after a failure. */
+  readonly build?: () => unknown;
+  /** What was provided. A promise gives way to its result once that has been awaited, as it does in inversify. */
+  value?: unknown;
   /** inversify's number for the binding, which tells whether the application has rebound the id since. */
-  readonly number: number;
+  number?: number;
 }
 
 export const FROM_CONTAINER: Provider = { kind: "container", injects: [] };
+
+const ASYNC_REFUSAL: string = "Unexpected asynchronous service";
 
 export function serviceName(id: unknown): string {
   return `the service ${quote(typeof id === "function" ? id.name : String(id))}`;
 }
 
 export function isAsyncRefusal(error: unknown): boolean {
-  return messageOf(error).startsWith("Unexpected asynchronous service");
+  return messageOf(error).startsWith(ASYNC_REFUSAL);
+}
+
+function containers(): typeof import("./containers.js") {
+  return require("./containers.js") as typeof import("./containers.js");
 }
 
 /**
- * An injector's inversify container, which is loaded at first use. What `provide` and `bind` put there is also known
- * here, so that a plan reaches it directly: inversify mistakes a thenable for a promise, and caches a rejection.
+ * What `provide` and `bind` were given. A plan reaches it directly, since inversify mistakes a thenable for a promise
+ * and caches a rejection. It goes into a container only once there is one: not every toolchain can load inversify.
  */
 export class Services {
   #container: Container | undefined;
@@ -40,8 +47,10 @@ export class Services {
   }
 
   get container(): Container {
-    const options = this.#container ? undefined : this.parent && { parent: this.parent.container };
-    return (this.#container ??= new (dependencies.inversify().Container)(options));
+    if (this.#container !== undefined) return this.#container;
+    const container = this.parent ? containers().childOf(this.parent.container) : containers().newContainer();
+    for (const [id, binding] of this.#bindings) enter(container, id as ServiceIdentifier, binding);
+    return (this.#container = container);
   }
 
   /** The config-built objects that are bound here, by id. */
@@ -54,56 +63,59 @@ export class Services {
   }
 
   provide(id: ServiceIdentifier, value: unknown): void {
-    const { id: number } = this.#fresh(id).toConstantValue(value).getIdentifier();
-    this.#bindings.set(id, {
-      provider: isPromise(value) ? FROM_CONTAINER : { kind: "value", value },
-      number,
-    });
+    this.#add(id, { provider: isPromise(value) ? FROM_CONTAINER : { kind: "value", value }, value });
   }
 
-  /** The binding is transient: `build` gives the injector's one instance, and can try again after a failure. */
   bind(id: ServiceIdentifier, provider: NodeProvider, build: () => unknown): void {
-    const { id: number } = this.#fresh(id).toDynamicValue(build).inTransientScope().getIdentifier();
-    this.#bindings.set(id, { provider, number });
+    this.#add(id, { provider, build });
   }
 
   readonly find = (id: unknown): Provider => {
-    if (!this.#exists() || !this.container.isBound(id as symbol)) {
+    if (!(this.#hasContainer() ? this.container.isBound(id as symbol) : this.#nearest(id))) {
       return { kind: "missing", why: `${serviceName(id)} is not bound` };
     }
+    if (!this.#hasContainer()) return this.#provider(id, undefined);
     try {
       const { root } = this.container.inspectCurrentPlan(id as symbol);
       const provider = this.#provider(id, "binding" in root ? root.binding?.id : undefined);
-      return provider.kind === "container" ? { kind: "container", injects: this.#injectedInto(root) } : provider;
+      if (provider.kind !== "container") return provider;
+      const asked = containers()
+        .bindingsBehind(root)
+        .map((binding) => this.#provider(binding.serviceIdentifier, binding.id));
+      return { kind: "container", injects: [...new Set(asked.filter((each) => each.kind === "node"))] };
     } catch (error) {
-      return { kind: "missing", why: `${serviceName(id)} cannot be resolved: ${messageOf(error).split("\n", 1)[0]}` };
+      const why = `${serviceName(id)} cannot be resolved: ${messageOf(error).split("\n", 1)[0]}`;
+      const broken = { kind: "missing", why, bound: true } as const;
+      return broken;
     }
   };
 
-  /** The bound nodes that resolving a service asks for. A singleton asks once only, and so is not looked into. */
-  #injectedInto(top: Inspection): NodeProvider[] {
-    const nodes = new Set<NodeProvider>();
-    const services = new Set([top]);
-    for (const service of services) {
-      for (const binding of "binding" in service ? [service.binding] : service.bindings) {
-        if (binding === undefined || ("scope" in binding && binding.scope === "Singleton")) continue;
-        const provider = this.#provider(binding.serviceIdentifier, binding.id);
-        if (provider.kind === "node") nodes.add(provider);
-        if ("redirection" in binding) services.add(binding.redirection);
-        const parts =
-          "arguments" in binding
-            ? binding.arguments
-            : "properties" in binding
-              ? [...binding.constructorArguments, ...binding.properties.values()]
-              : [];
-        for (const part of parts) if (part !== undefined) services.add(part);
-      }
-    }
-    return [...nodes];
+  /** Resolves an id that `find` left to the container, and refuses a promise as a container does. */
+  get(id: unknown): unknown {
+    if (this.#hasContainer()) return this.container.get(id as symbol);
+    const { build, value } = this.#nearest(id)!;
+    const service = build === undefined ? value : build();
+    if (isPromise(service)) throw new Error(ASYNC_REFUSAL);
+    return service;
   }
 
-  #exists(): boolean {
-    return this.#container !== undefined || (this.parent !== undefined && this.parent.#exists());
+  async getAsync(id: unknown): Promise<unknown> {
+    if (this.#hasContainer()) return this.container.getAsync(id as symbol);
+    const binding = this.#nearest(id)!;
+    return binding.build === undefined ? (binding.value = await binding.value) : binding.build();
+  }
+
+  #add(id: ServiceIdentifier, binding: Binding): void {
+    if (this.#container !== undefined) enter(this.#container, id, binding);
+    this.#bindings.set(id, binding);
+  }
+
+  #hasContainer(): boolean {
+    return this.#container !== undefined || (this.parent !== undefined && this.parent.#hasContainer());
+  }
+
+  #nearest(id: unknown): Binding | undefined {
+    return this.#bindings.get(id) ?? (this.parent && this.parent.#nearest(id));
   }
 
   #provider(id: unknown, number: number | undefined): Provider {
@@ -112,8 +124,11 @@ export class Services {
     const inherited = this.parent && this.parent.#provider(id, number);
     return inherited?.kind === "value" ? inherited : FROM_CONTAINER;
   }
+}
 
-  #fresh(id: ServiceIdentifier): ReturnType<Container["bind"]> {
-    return this.container.isCurrentBound(id) ? this.container.rebind(id) : this.container.bind(id);
-  }
+function enter(container: Container, id: ServiceIdentifier, binding: Binding): void {
+  const fresh = container.isCurrentBound(id) ? container.rebind(id) : container.bind(id);
+  const { build, value } = binding;
+  const bound = build === undefined ? fresh.toConstantValue(value) : fresh.toDynamicValue(build).inTransientScope();
+  binding.number = bound.getIdentifier().id;
 }

@@ -1,0 +1,65 @@
+import type { BindingScope, Container } from "inversify" with { "resolution-mode": "import" };
+import { dependencies } from "../dependencies.js";
+import { ConfigError } from "../issues/config-error.js";
+import { makeIssue } from "../issues/issue.js";
+
+type Inspection = ReturnType<Container["inspectCurrentPlan"]>["root"];
+
+export function newContainer(): Container {
+  try {
+    return new (dependencies.inversify().Container)();
+  } catch (cause) {
+    const hint =
+      "Import it yourself, and pass a Container as the option container. Jest must transform it: see docs/inversify.md.";
+    throw new ConfigError([makeIssue("usage", "inversify could not be loaded by require()", { hint })], { cause });
+  }
+}
+
+/**
+ * The `Container` of the copy of inversify that made this one, since no other can read its private members. An
+ * application's subclass is passed over: its constructor may take other arguments, or bind everything again.
+ */
+function classOf(container: Container): typeof Container {
+  let prototype = Object.getPrototypeOf(container) as Container;
+  while ("inspectCurrentPlan" in Object.getPrototypeOf(prototype)) prototype = Object.getPrototypeOf(prototype);
+  return prototype.constructor as typeof Container;
+}
+
+const defaultScopes: WeakMap<Container, BindingScope> = new WeakMap();
+
+/** A container does not tell its default scope, but a binding that is made in it does. */
+function defaultScopeOf(container: Container): BindingScope {
+  if (!defaultScopes.has(container)) {
+    const id = Symbol("default scope");
+    container.bind(id).toDynamicValue(() => undefined);
+    const { binding } = container.inspectCurrentPlan(id).root as { binding: { scope: BindingScope } };
+    container.unbind(id);
+    defaultScopes.set(container, binding.scope);
+  }
+  return defaultScopes.get(container)!;
+}
+
+export function childOf(parent: Container): Container {
+  return new (classOf(parent))({ parent, defaultScope: defaultScopeOf(parent) });
+}
+
+/** The bindings that resolving a service asks for each time. A singleton asks once only, and so is not looked into. */
+export function bindingsBehind(top: Inspection): { readonly serviceIdentifier: unknown; readonly id: number }[] {
+  const bindings = [];
+  const services = new Set([top]);
+  for (const service of services) {
+    for (const binding of "binding" in service ? [service.binding] : service.bindings) {
+      if (binding === undefined || ("scope" in binding && binding.scope === "Singleton")) continue;
+      bindings.push(binding);
+      if ("redirection" in binding) services.add(binding.redirection);
+      const parts =
+        "arguments" in binding
+          ? binding.arguments
+          : "properties" in binding
+            ? [...binding.constructorArguments, ...binding.properties.values()]
+            : [];
+      for (const part of parts) if (part !== undefined) services.add(part);
+    }
+  }
+  return bindings;
+}
