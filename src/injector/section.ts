@@ -14,6 +14,7 @@ import { type Key, parsePath, type Path } from "../tree/path.js";
 import { failAt, type Place } from "../tree/place.js";
 import { plainData } from "../tree/plain-read.js";
 import type { Reader } from "../tree/reader.js";
+import { isProbe } from "./probes.js";
 import type { State } from "./state.js";
 
 /** What every section can do. A section is live: it sees what is loaded after it was taken. */
@@ -61,8 +62,6 @@ type Child<Value> = unknown extends Value
 /** A part of the configuration. Indexing gives a section for an object or a list, and the value for a scalar. */
 export type Section<Data = unknown> = SectionMethods & Keys<Data, SectionMethods>;
 
-/** Names that the language and common tools look for on any object. Their absence is no fault. */
-const PROBED: RegExp = /^(?:then|inspect|nodeType|tagName|asymmetricMatch|\$\$typeof|__esModule|_isMockFunction|@@.*)$/;
 const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
 export const POSITION: unique symbol = Symbol("position");
 
@@ -114,10 +113,14 @@ function child(position: Position, key: string): unknown {
   return isSection ? new SectionObject(state, [...keys, key]) : plainData(state.reader, place);
 }
 
+function hasKey(position: Position, key: string): boolean {
+  return exists(position, placeOf(position, [key]));
+}
+
 /** Whether a name is a method. Those of `Object.prototype` give way to a key, so `constructor` can be one. */
 function isMember(target: SectionObject, key: string): boolean {
   if (!(key in target) || key === "__proto__") return false;
-  return !(key in Object.prototype) || !exists(target[POSITION], placeOf(target[POSITION], [key]));
+  return !(key in Object.prototype) || !hasKey(target[POSITION], key);
 }
 
 function refuseChange(target: SectionObject, key: string | symbol): never {
@@ -133,12 +136,11 @@ const INDEXING: ProxyHandler<SectionObject> = {
   get(target: SectionObject, key: string | symbol, receiver: unknown): unknown {
     if (typeof key === "symbol" || isMember(target, key)) return Reflect.get(target, key, receiver);
     const position = target[POSITION];
-    if (PROBED.test(key) && !exists(position, placeOf(position, [key]))) return undefined;
+    if (isProbe(key, (other) => hasKey(position, other)) && !hasKey(position, key)) return undefined;
     const { node } = key === "length" ? position.state.reader.follow(placeOf(position)) : { node: undefined };
     return node?.kind === "list" ? node.items.length : child(position, key);
   },
-  has: (target, key) =>
-    typeof key === "symbol" ? key in target : exists(target[POSITION], placeOf(target[POSITION], [key])),
+  has: (target, key) => (typeof key === "symbol" ? key in target : hasKey(target[POSITION], key)),
   ownKeys: (target) => ownKeys(target[POSITION]),
   getOwnPropertyDescriptor(target: SectionObject, key: string | symbol): PropertyDescriptor | undefined {
     if (typeof key === "symbol" || placeOf(target[POSITION], [key]).node === undefined) return undefined;
