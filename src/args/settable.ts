@@ -1,6 +1,7 @@
 import { typeName } from "../builders/builder.js";
-import { type Fields, type Rule, settle } from "../builders/rule.js";
-import type { Literal } from "../builders/scalars.js";
+import { ANY_VALUE, type Fields, modified, type Rule, settle } from "../builders/rule.js";
+import type { JsonSchema, Literal } from "../builders/scalars.js";
+import { alternativesOf, inputSchemaOf, propertiesOf } from "../builders/standard-json.js";
 import { unlessFaulty } from "../issues/config-error.js";
 import type { Outline } from "../secrets/outline.js";
 import { printDefault } from "../secrets/printed-default.js";
@@ -39,11 +40,25 @@ function typeOfRule(rule: Rule): string {
   return spec.kind === "standard" || spec.kind === "converter" ? "value" : typeName(settle(rule));
 }
 
+const SCHEMA_TYPES: Readonly<Record<string, string>> = {
+  string: "str",
+  integer: "int",
+  number: "float",
+  array: "list",
+};
+
+/** A boolean is left as a `value`: a flag is a switch only where a builder or the value that it replaces says so. */
+function typeOfSchemas(schemas: readonly JsonSchema[]): string {
+  const types = new Set(schemas.flatMap(({ type }) => (Array.isArray(type) ? type[0] : (type ?? [])) as string));
+  types.delete("null");
+  return (types.size === 1 ? SCHEMA_TYPES[[...types][0]!] : undefined) ?? "value";
+}
+
 /** What the shape declares, or without one the values that the configuration has. */
 export function parametersOf(outline: Outline, shape: Rule | undefined): Parameter[] {
   const { reader } = outline;
   const parameters = new Map<string, Parameter>();
-  const open = new Set<Fields>();
+  const open = new Set<Fields | JsonSchema>();
   let visits = 0;
 
   function add(
@@ -79,6 +94,32 @@ export function parametersOf(outline: Outline, shape: Rule | undefined): Paramet
     open.delete(fields);
   }
 
+  /** Adds what a Standard Schema says of its input. `rule` has the modifiers of this part of it. */
+  function addSchema(given: unknown[], root: JsonSchema, rule: Rule, place: Place, condition?: string): void {
+    const schemas = alternativesOf(given, root);
+    const records = schemas.filter((schema) => propertiesOf([schema]).size > 0);
+    if (records.some((record) => open.has(record)) || ++visits > MOST_PARAMETERS) return;
+    if (records.length === 0) {
+      const said = (keyword: string): unknown => schemas.find((schema) => keyword in schema)?.[keyword];
+      const values = schemas.flatMap((schema) => schema["enum"] ?? ("const" in schema ? [schema["const"]] : []));
+      const type = typeOfSchemas(schemas);
+      const isChoice = values.length > 0 && schemas.every((each) => !each["type"] || "enum" in each || "const" in each);
+      const described = modified(rule, {
+        description: rule.description ?? (said("description") as string | undefined),
+        fallback: rule.fallback ?? (said("default") === undefined ? undefined : { value: said("default") }),
+      });
+      return add(place, described, isChoice ? "choice" : type, isChoice ? values.map(String) : [], condition);
+    }
+    const mayBeAbsent = rule.optional || rule.fallback !== undefined || schemas.some((schema) => "default" in schema);
+    for (const record of records) open.add(record);
+    for (const [name, inner] of propertiesOf(records)) {
+      const isRequired = records.every(({ required }) => Array.isArray(required) && required.includes(name));
+      const part = modified(ANY_VALUE, { optional: mayBeAbsent || !isRequired });
+      addSchema(inner, root, part, target(placeIn(place, name, childOf(place, name).node)), condition);
+    }
+    for (const record of records) open.delete(record);
+  }
+
   function target(place: Place): Place {
     return isReference(place.node) ? (unlessFaulty(() => reader.follow(place)) ?? place) : place;
   }
@@ -97,6 +138,8 @@ export function parametersOf(outline: Outline, shape: Rule | undefined): Paramet
     if (spec.kind === "lazy" || spec.kind === "scoped") return addRule(spec.inner, place, condition);
     if (spec.kind === "object") return addFields(spec.fields, place, condition);
     if (spec.kind === "factory") return addFields(spec.factory.fields, place, condition);
+    const input = spec.kind === "standard" ? inputSchemaOf(spec.schema) : undefined;
+    if (input !== undefined) return addSchema([input], input, rule, place, condition);
     if (spec.kind !== "choice") {
       const values = spec.kind === "scalar" ? ((spec.type.schema["enum"] as Literal[] | undefined) ?? []) : [];
       return add(place, rule, values.length > 0 ? "choice" : typeOfRule(rule), values.map(String), condition);

@@ -2,7 +2,7 @@ import { fail } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
 import { appendKey } from "../tree/path.js";
 import { NAME } from "../tree/placeholders.js";
-import { isPlainObject } from "../tree/plain-objects.js";
+import { isBuiltIn, isPlainObject } from "../tree/plain-objects.js";
 import {
   choicesFrom,
   type Definition,
@@ -112,7 +112,7 @@ class RuleBuilder {
     const measure = spec.kind === "scalar" ? spec.type.bounds : spec.kind;
     if (typeof bound === "string" || !Number.isFinite(Number(bound))) fail("definition", `.${side}() takes a number`);
     if (measure === "value") {
-      const shown = bound instanceof Date ? bound.toISOString() : String(bound);
+      const shown = isBuiltIn(bound, "Date") ? bound.toISOString() : String(bound);
       const within = (value: bigint | Date): boolean => (side === "min" ? value >= bound : value <= bound);
       return this.refine(within, `must be at ${side === "min" ? "least" : "most"} ${shown}`);
     }
@@ -148,7 +148,8 @@ export function ownRule(value: unknown): Rule | undefined {
 export function ruleOf(value: unknown, path: string = ""): Rule {
   const own = ownRule(value);
   if (own !== undefined) return own;
-  const type = CONSTRUCTORS.get(value);
+  // Fake timers put another Date in its place.
+  const type = value === Date ? DATE : CONSTRUCTORS.get(value);
   if (type !== undefined) return makeRule({ kind: "scalar", type });
   if (Array.isArray(value)) return choiceRule(value, path);
   if ("~standard" in Object(value)) return makeRule({ kind: "standard", schema: value as StandardSchema });
@@ -165,6 +166,13 @@ export function ruleOf(value: unknown, path: string = ""): Rule {
   const maker = UNCALLED.get(value);
   if (maker !== undefined) fail("definition", `${maker} must be called, as in ${maker}(...)`, { path });
   return makeRule({ kind: "converter", convert: value as (value: unknown) => unknown });
+}
+
+/** ajv would take one for a JSON Schema that asks little. What `z.toJSONSchema` gives is both, and hides the mark. */
+export function refuseStandardSchema(schema: unknown): void {
+  if (!("~standard" in Object(schema)) || (isPlainObject(schema) && !Object.keys(schema).includes("~standard"))) return;
+  const hint = "A Standard Schema is a builder by itself: leave json() out.";
+  fail("definition", "json() takes a JSON Schema, and was given a Standard Schema", { hint });
 }
 
 /** The rule for a choice among factories: by their keys in a record, or by their names in an array. */

@@ -2,7 +2,16 @@ import type { ServiceIdentifier } from "inversify" with { "resolution-mode": "im
 import { fail } from "../issues/config-error.js";
 import { parsePath, type Path } from "../tree/path.js";
 import { isPlainObject } from "../tree/plain-objects.js";
-import { builderOf, choiceRule, fieldsOf, makeBuilder, ownRule, ruleOf, UNCALLED } from "./builder.js";
+import {
+  builderOf,
+  choiceRule,
+  fieldsOf,
+  makeBuilder,
+  ownRule,
+  refuseStandardSchema,
+  ruleOf,
+  UNCALLED,
+} from "./builder.js";
 import { declareHome } from "./homes.js";
 import { modified } from "./rule.js";
 import type { JsonSchema } from "./scalars.js";
@@ -80,8 +89,12 @@ export function object<D extends Declaration>(declaration: D): Builder<Args<D>> 
   return makeBuilder({ kind: "object", fields: fieldsOf(declaration) });
 }
 
-/** Plain data that a JSON Schema (draft-07) allows. Placeholders in it are filled; a `$ref` in it is left alone. */
+/**
+ * Plain data that a JSON Schema allows: draft-07, unless its `$schema` names 2019-09 or 2020-12. Placeholders in the
+ * data are filled; a `$ref` in it is left alone.
+ */
 export function json<T = unknown>(schema: object | boolean = true): Builder<T> {
+  refuseStandardSchema(schema);
   if (typeof schema !== "boolean" && !isPlainObject(schema)) fail("definition", "json() takes a JSON Schema");
   return makeBuilder({ kind: "json", schema: schema as JsonSchema | boolean });
 }

@@ -3,6 +3,7 @@ import { visible } from "../issues/rendering.js";
 import { didYouMean, listNames } from "../issues/suggestion.js";
 import { BACKSLASH_HINT } from "../sources/formats/document.js";
 import { type ScalarNode, textOf } from "../tree/node.js";
+import { isBuiltIn } from "../tree/plain-objects.js";
 import { matchName } from "../tree/spelling.js";
 import { numberHint, toDigits, toFloat, toInteger } from "./numbers.js";
 import { dateHint, readDate, readDuration } from "./times.js";
@@ -102,7 +103,7 @@ export const DATE: ScalarType = {
   schema: TEXT,
   bounds: "value",
   convert: fromString(readDate),
-  adopt: (date) => (date instanceof Date ? (date.toJSON() ?? undefined) : undefined),
+  adopt: (date) => (isBuiltIn(date, "Date") ? (date.toJSON() ?? undefined) : undefined),
   finish: (json) => new Date(json),
   hint: dateHint,
 };
@@ -115,7 +116,7 @@ export const URL_TYPE: ScalarType = {
   convert: fromString((text) =>
     URL.canParse(text) && !/^\s*(?:[a-z]:|[\w.-]+:\d{1,5}(?:\/|\s*$))/i.test(text) ? text.trim() : undefined,
   ),
-  adopt: (url) => (url instanceof URL ? url.href : undefined),
+  adopt: (url) => (isBuiltIn(url, "URL") ? url.href : undefined),
   finish: (json) => new URL(json),
   hint: () => "Start it with a scheme such as https://, and percent-encode a password.",
 };
@@ -132,7 +133,7 @@ export const REGEXP: ScalarType = {
       return undefined;
     }
   },
-  adopt: (pattern) => (pattern instanceof RegExp ? `${pattern.flags}/${pattern.source}` : undefined),
+  adopt: (pattern) => (isBuiltIn(pattern, "RegExp") ? `${pattern.flags}/${pattern.source}` : undefined),
   finish: (json) => new RegExp(json.slice(json.indexOf("/") + 1), json.slice(0, json.indexOf("/"))),
 };
 

@@ -1,30 +1,83 @@
-import type { Options, ValidateFunction } from "ajv";
+import type { Ajv, FuncKeywordDefinition, Options, ValidateFunction } from "ajv";
 import { dependencies } from "../dependencies.js";
 import { fail, messageOf } from "../issues/config-error.js";
+import { refuseStandardSchema } from "./builder.js";
 import type { JsonSchema } from "./scalars.js";
+import { allSubschemas, isPortablePattern } from "./subschemas.js";
 
-const byUserSchema: WeakMap<JsonSchema, ValidateFunction> = new WeakMap();
+/** A number as it is written: its digits, and the power of ten that scales them. */
+function decimalOf(number: number): [bigint, number] {
+  const [digits, exponent] = number.toExponential().split("e") as [string, string];
+  return [BigInt(digits.replace(".", "")), Number(exponent) - (digits.split(".")[1]?.length ?? 0)];
+}
 
-/** The validator for a schema given to `json()`. Each has its own ajv, so that two may use the same `$id`. */
-export function userValidator(schema: JsonSchema): ValidateFunction {
-  let validate = byUserSchema.get(schema);
-  if (validate !== undefined) return validate;
-  const options: Options = {
-    allErrors: true,
-    strict: false,
-    validateFormats: false,
-    ownProperties: true,
-    logger: false,
-  };
+/** ajv only divides, and in binary 0.07 / 0.01 is not 7. */
+function isMultiple(step: number, value: number): boolean {
+  if (Number.isSafeInteger(value / step)) return true;
+  if (!Number.isFinite(value) || !Number.isFinite(step)) return false;
+  const [[digits, power], [stepDigits, stepPower]] = [decimalOf(value), decimalOf(step)];
+  const scale = (by: number): bigint => 10n ** BigInt(Math.max(by, 0));
+  return (digits * scale(power - stepPower)) % (stepDigits * scale(stepPower - power)) === 0n;
+}
+
+const MULTIPLE_OF: FuncKeywordDefinition = {
+  keyword: "multipleOf",
+  type: "number",
+  schemaType: "number",
+  validate: isMultiple,
+  errors: false,
+  error: { message: ({ schema }) => `must be multiple of ${String(schema)}` },
+};
+
+const OPTIONS: Options = {
+  allErrors: true,
+  strict: false,
+  validateFormats: false,
+  ownProperties: true,
+  logger: false,
+  code: {
+    regExp: Object.assign((pattern: string) => new RegExp(pattern, isPortablePattern(pattern) ? "u" : ""), {
+      code: "lenientRegExp",
+    }),
+  },
+};
+
+/** Draft-07 only adds to draft-06. */
+const DRAFT: RegExp = /^https?:\/\/json-schema\.org\/(?:draft[-/](0[67]|2019-09|2020-12)\/)?schema#?$/;
+
+function ajvFor(draft: string): Pick<Ajv, "removeKeyword"> {
+  if (draft === "2020-12") return new (dependencies.ajv2020().Ajv2020)(OPTIONS);
+  return draft === "2019-09" ? new (dependencies.ajv2019().Ajv2019)(OPTIONS) : new (dependencies.ajv().Ajv)(OPTIONS);
+}
+
+function compile({ $schema, ...schema }: JsonSchema): ValidateFunction {
+  const named = typeof $schema === "string" ? DRAFT.exec($schema) : null;
+  if ($schema !== undefined && named === null) {
+    const hint = 'Its "$schema" may name draft-06, draft-07, 2019-09 or 2020-12.';
+    fail("definition", "the schema given to json() is of an unknown draft", { hint });
+  }
+  if (schema["$async"]) {
+    fail("definition", 'the schema given to json() has "$async"', { hint: "Planning is synchronous: remove it." });
+  }
+  const draft = named?.[1] ?? "07";
   try {
-    validate = new (dependencies.ajv().Ajv)(options).compile(schema);
+    return ajvFor(draft).removeKeyword("multipleOf").addKeyword(MULTIPLE_OF).compile(schema);
   } catch (error) {
     if ((error as Error).name === "EvalError") {
       const hint = "Use builders such as object({...}), a Standard Schema, or json() with no schema.";
       fail("definition", "json(schema) has ajv generate code, which this runtime forbids", { hint });
     }
-    fail("definition", `the schema given to json() is not valid draft-07: ${messageOf(error)}`);
+    return fail("definition", `the schema given to json() is not valid draft-${draft}: ${messageOf(error)}`);
   }
-  byUserSchema.set(schema, validate);
-  return validate;
+}
+
+const byUserSchema: WeakMap<JsonSchema, ValidateFunction> = new WeakMap();
+
+/** The validator for a schema given to `json()`. Each has its own ajv, so that two may use the same `$id`. */
+export function userValidator(schema: JsonSchema): ValidateFunction {
+  if (!byUserSchema.has(schema)) {
+    allSubschemas(schema).forEach(refuseStandardSchema);
+    byUserSchema.set(schema, compile(schema));
+  }
+  return byUserSchema.get(schema)!;
 }

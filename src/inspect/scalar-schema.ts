@@ -1,6 +1,7 @@
 import { readFloat } from "../builders/numbers.js";
 import type { Rule, SpecOf } from "../builders/rule.js";
 import { BOOLEAN_WORDS, type JsonSchema, type Literal } from "../builders/scalars.js";
+import { isPortablePattern } from "../builders/subschemas.js";
 import { fold } from "../tree/spelling.js";
 
 const NUMBER_TEXT: JsonSchema = { type: "string", pattern: "^\\s*[-+]?[\\d_.]+([eE][-+]?[\\d_]+)?\\s*$" };
@@ -35,13 +36,8 @@ export function literalForms(values: readonly Literal[]): JsonSchema[] {
   ];
 }
 
-/** Validators read a pattern with the `u` flag, which refuses some that JavaScript otherwise allows. */
 function withPortablePattern({ pattern, ...rest }: JsonSchema): JsonSchema {
-  try {
-    return typeof pattern === "string" ? { ...rest, pattern: new RegExp(pattern, "u").source } : rest;
-  } catch {
-    return rest;
-  }
+  return typeof pattern === "string" && isPortablePattern(pattern) ? { ...rest, pattern } : rest;
 }
 
 /** Every way to write a single value, but for placeholders and references. */

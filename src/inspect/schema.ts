@@ -2,67 +2,31 @@ import { ruleOfShape } from "../builders/builder.js";
 import { withSections } from "../builders/homes.js";
 import { type Definition, type Fields, type Rule, settle, type SpecOf } from "../builders/rule.js";
 import type { JsonSchema } from "../builders/scalars.js";
+import { inputSchemaOf } from "../builders/standard-json.js";
 import type { Shape } from "../builders/types.js";
 import { Injector } from "../injector/injector.js";
 import { stateOf } from "../injector/state.js";
 import type { Outline } from "../secrets/outline.js";
 import { hasComputedDefault, printDefault } from "../secrets/printed-default.js";
 import { secrecyOf, secretFieldsOf } from "../secrets/subject.js";
-import { isPlainObject } from "../tree/plain-objects.js";
+import {
+  COMMON,
+  DIRECTIVES,
+  FILE_KEYS,
+  hasAny,
+  JSON_TEXT,
+  link,
+  quiet,
+  REFERENCE,
+  referring,
+} from "./directive-schema.js";
+import { embed } from "./embedding.js";
 import { anySpelling, literalForms, scalarForms } from "./scalar-schema.js";
 
 export interface SchemaOptions {
   /** Require no key, for a file that is one layer of several. */
   readonly partial?: boolean | undefined;
 }
-
-const link = (name: string): JsonSchema => ({ $ref: `#/definitions/${name}` });
-const hasAny = (...keys: string[]): JsonSchema => ({
-  anyOf: keys.map((key) => ({ required: [key] })),
-});
-/** `doNotSuggest` is VS Code's, and keeps these from crowding out the real keys. */
-const quiet = (schema: JsonSchema): JsonSchema => ({ ...schema, doNotSuggest: true });
-
-const PLACEHOLDER: string = "\\$[{<]|^\\$+[A-Z_]";
-const JSON_TEXT: JsonSchema = { type: "string", pattern: `^\\s*\\{|${PLACEHOLDER}` };
-const REFERENCE: JsonSchema = {
-  type: "string",
-  description: "Stands for the node at this path, which is then shared.",
-};
-const NOTES: JsonSchema = { $schema: quiet({}), $comment: quiet({}), $defs: quiet({}) };
-const DIRECTIVES: JsonSchema = {
-  ...NOTES,
-  $ref: REFERENCE,
-  $replace: quiet({ const: true }),
-  $unset: quiet({ const: true }),
-};
-
-const COMMON: Readonly<Record<string, JsonSchema>> = {
-  indirect: {
-    anyOf: [
-      {
-        type: "string",
-        pattern: PLACEHOLDER,
-        patternErrorMessage: "Expected a value of the declared type, or a placeholder.",
-      },
-      { type: "object", properties: DIRECTIVES, additionalProperties: false, ...hasAny("$ref", "$unset") },
-    ],
-  },
-  // Data that cannot be judged until its placeholders are filled and its directives applied.
-  unfinished: {
-    anyOf: [
-      { type: "string", pattern: PLACEHOLDER },
-      { type: "array", contains: link("unfinished") },
-      {
-        type: "object",
-        anyOf: [
-          hasAny("$replace", "$unset", "$append"),
-          { not: { additionalProperties: { not: link("unfinished") } } },
-        ],
-      },
-    ],
-  },
-};
 
 /** Whether a value may be left out. `seen` stops at a factory that contains itself. */
 function isOmittable(given: Rule, seen: Set<Fields> = new Set()): boolean {
@@ -81,19 +45,6 @@ function isOmittable(given: Rule, seen: Set<Fields> = new Set()): boolean {
 }
 
 const omittable: WeakMap<Fields, boolean> = new WeakMap();
-
-/** A user's schema, with its own references pointing to where it now stands. */
-function relocate(schema: unknown, base: string): unknown {
-  if (Array.isArray(schema)) return schema.map((item: unknown) => relocate(item, base));
-  if (!isPlainObject(schema)) return schema;
-  return Object.fromEntries(
-    Object.entries(schema).flatMap(([key, value]) => {
-      if (typeof value !== "string") return [[key, key === "const" || key === "enum" ? value : relocate(value, base)]];
-      if (key === "$id" || key === "$schema") return [];
-      return [[key, key === "$ref" && value.startsWith("#") ? base + value.slice(1) : value]];
-    }),
-  );
-}
 
 class SchemaWriter {
   readonly definitions: Record<string, unknown> = { ...COMMON };
@@ -147,6 +98,8 @@ class SchemaWriter {
         return [this.value(spec.inner, secret)];
       case "json":
         return this.#json(spec);
+      case "standard":
+        return this.#standard(spec);
       default:
         return [{}];
     }
@@ -210,18 +163,22 @@ class SchemaWriter {
 
   #json({ schema }: SpecOf<"json">): JsonSchema[] {
     if (typeof schema === "boolean" || this.partial) return [{}];
-    const own = this.#define(schema, false, "json", (name) => relocate(schema, `#/definitions/${name}`));
+    const own = this.#define(schema, false, "json", (name) => embed(schema, `/definitions/${name}`));
     const fromText = schema["type"] === "object" || schema["type"] === "array";
     return [own, link("unfinished"), ...(fromText ? [{ type: "string" }] : [])];
+  }
+
+  #standard({ schema }: SpecOf<"standard">): JsonSchema[] {
+    const input = inputSchemaOf(schema);
+    if (input === undefined) return [{}];
+    // A default may be a secret. Without `required`, more than one of the alternatives may fit.
+    const without = ["default", ...(this.partial ? ["required", "oneOf", "minItems", "minProperties"] : [])];
+    const own = this.#define(schema, false, "schema", (name) => embed(input, `/definitions/${name}`, without));
+    return [own, link("unfinished"), this.#define(referring, false, "referring", referring)];
   }
 }
 
 const secretTwins: WeakMap<object, object> = new WeakMap();
-
-const FILE_KEYS: JsonSchema = {
-  $extends: { description: "Data files to load below this one.", type: ["string", "array"], items: { type: "string" } },
-  $section: { description: "The path under which this file's content applies.", type: "string" },
-};
 
 /** A JSON Schema (draft-07) for the config files of a shape. It allows placeholders, references and directives. */
 export function toSchema(shape: Shape, { partial = false }: SchemaOptions = {}): Record<string, unknown> {

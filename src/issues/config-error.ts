@@ -61,8 +61,10 @@ export function unlessFaulty<T>(action: () => T): T | undefined {
 /** The message of anything that users' code may throw. */
 export function messageOf(error: unknown): string {
   if (typeof error !== "object" || error === null) return String(error);
-  if (error instanceof AggregateError && error.message === "") return error.errors.map(messageOf).join("; ");
-  return "message" in error && typeof error.message === "string" ? error.message : "a value that is not an Error";
+  const { message, errors } = error as Partial<AggregateError>;
+  // An AggregateError, which may be of another realm.
+  if (message === "" && Array.isArray(errors)) return errors.map(messageOf).join("; ");
+  return typeof message === "string" ? message : "a value that is not an Error";
 }
 
 /** The `code` of a system error, such as ENOENT. */

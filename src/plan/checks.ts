@@ -5,6 +5,7 @@ import { isPromise } from "../issues/promises.js";
 import { isShown, type Secrecy, subjectOf } from "../secrets/subject.js";
 import { type Node, textOf } from "../tree/node.js";
 import { failAt, type Place } from "../tree/place.js";
+import { isBuiltIn } from "../tree/plain-objects.js";
 
 /** The JSON form of a single value, once its builder's schema allows it. `place` has its placeholders filled. */
 export function checkScalar(check: ValueCheck, place: Place<Node>, secrecy: Secrecy): Literal {
@@ -36,7 +37,11 @@ export function refine({ refinements }: Rule, value: unknown, place: Place): voi
     try {
       passed = test(value as never);
     } catch (error) {
-      failAt(place, "invalid", `${message} (the check threw ${error instanceof Error ? error.name : "a value"})`);
+      failAt(
+        place,
+        "invalid",
+        `${message} (the check threw ${error instanceof Error || isBuiltIn(error, "Error") ? error.name : "a value"})`,
+      );
     }
     refusePromise(passed, place, "the check");
     if (!passed) failAt(place, "invalid", message);

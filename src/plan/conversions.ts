@@ -1,30 +1,22 @@
-import type { ErrorObject } from "ajv";
 import type { Rule, Spec, SpecOf } from "../builders/rule.js";
-import { userValidator } from "../builders/user-schemas.js";
+import type { StandardSchema } from "../builders/types.js";
 import { failOnAny, messageOf } from "../issues/config-error.js";
-import type { Issue } from "../issues/issue.js";
-import { scrubOf } from "../secrets/memory.js";
-import { type Secrecy, secrecyUnder, secretsIn, shownKey } from "../secrets/subject.js";
+import { isPromise } from "../issues/promises.js";
+import { type Secrecy, secrecyUnder, secretsIn } from "../secrets/subject.js";
 import { structureIn } from "../sources/formats/inline.js";
-import { childOf } from "../tree/lookup.js";
 import { type Node, type ScalarNode, stringIn } from "../tree/node.js";
-import { type Key, readReference } from "../tree/path.js";
-import { failAt, holding, issueAt, type Place, placeIn } from "../tree/place.js";
+import { failAt, holding, type Place } from "../tree/place.js";
 import { copyData } from "../tree/plain-objects.js";
 import { plainData } from "../tree/plain-read.js";
 import type { Reader } from "../tree/reader.js";
 import { refusePromise } from "./checks.js";
 import type { Ledger } from "./ledger.js";
 import type { Mode } from "./mode.js";
+import type { StandardIssue, Subject } from "./schema-issues.js";
 import { Fresh, type Plan } from "./steps.js";
 
-/** A subtree as plain data for a schema or a converter, with the texts in it that must not be repeated. */
-interface Input {
-  readonly data: unknown;
-  readonly secrets: readonly string[];
-}
-
-function inputAt(planner: Ledger, { kind }: Rule, place: Place, secrecy: Secrecy): Input {
+/** A subtree as plain data for a schema or a converter. */
+function inputAt(planner: Ledger, { kind, spec }: Rule, place: Place, secrecy: Secrecy): [unknown, Subject] {
   const { context, budget } = planner;
   const secrets: string[] = [];
   const leaf = (node: ScalarNode, at: Place): unknown => {
@@ -40,27 +32,16 @@ function inputAt(planner: Ledger, { kind }: Rule, place: Place, secrecy: Secrecy
     leaf,
   });
   for (const secret of secrets) context.secrets.declare(secret, "secret");
-  return { data, secrets };
+  const subject = { place, reader: context.reader, secrecy, secrets };
+  if (spec.kind !== "standard" || typeof data !== "object" || !("jsonSchema" in spec.schema["~standard"])) {
+    return [data, subject];
+  }
+  const { respell } = require("./respelling.js") as typeof import("./respelling.js");
+  return [respell(data, spec.schema, place, context.reader), subject];
 }
 
-function placeAt(place: Place, keys: readonly Key[]): Place {
-  return keys.reduce((parent, key) => {
-    const child = childOf(parent, key);
-    return child.node === undefined ? child : placeIn(parent, shownKey(parent, child.key), child.node);
-  }, place);
-}
-
-function schemaIssue(error: ErrorObject, place: Place): Issue {
-  const at = placeAt(place, readReference(`#${error.instancePath}`)!);
-  const { additionalProperty, missingProperty, allowedValues } = error.params as Record<string, unknown>;
-  if (typeof additionalProperty === "string") {
-    return issueAt(placeAt(at, [additionalProperty]), "unknown-key", "the schema allows no such key");
-  }
-  if (typeof missingProperty === "string") {
-    return issueAt(childOf(at, missingProperty), "missing", "a value is required");
-  }
-  const allowed = allowedValues === undefined ? "" : `: ${JSON.stringify(allowedValues)}`;
-  return issueAt(at, "invalid", `${error.message ?? "is not valid"}${allowed}`);
+function schemaIssues(): typeof import("./schema-issues.js") {
+  return require("./schema-issues.js") as typeof import("./schema-issues.js");
 }
 
 /** Text stands for the JSON object or list that it holds, where the schema asks for one. */
@@ -71,21 +52,15 @@ function jsonPlace({ schema }: SpecOf<"json">, place: Place<Node>, reader: Reade
   return holding(place, structureIn(text, type === "array" ? "list" : "record", reader.limits) ?? text);
 }
 
-function checkJson({ schema }: SpecOf<"json">, { data }: Input, place: Place): unknown {
-  if (schema === false) failAt(place, "invalid", "the schema allows no value");
-  const validate = schema === true ? undefined : userValidator(schema);
-  if (validate?.(data) === false) {
-    failOnAny(validate.errors!.map((error) => schemaIssue(error, place)));
-  }
-  return data;
+function checkJson({ schema }: SpecOf<"json">, data: unknown, subject: Subject): void {
+  if (schema === false) failAt(subject.place, "invalid", "the schema allows no value");
+  if (schema === true) return;
+  const { userValidator } = require("../builders/user-schemas.js") as typeof import("../builders/user-schemas.js");
+  const validate = userValidator(schema);
+  if (!validate(data)) failOnAny(schemaIssues().jsonIssues(validate.errors!, schema, subject));
 }
 
-interface StandardIssue {
-  readonly message: string;
-  readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[];
-}
-
-function runConverter(convert: (value: unknown) => unknown, { data, secrets }: Input, place: Place): unknown {
+function runConverter(convert: (value: unknown) => unknown, data: unknown, { place, secrets }: Subject): unknown {
   let result: unknown;
   try {
     result = convert(data);
@@ -101,19 +76,26 @@ function runConverter(convert: (value: unknown) => unknown, { data, secrets }: I
   return result;
 }
 
-function checkStandard({ schema }: SpecOf<"standard">, input: Input, place: Place): unknown {
-  const result = runConverter((data) => schema["~standard"].validate(data), input, place);
+/** zod answers any throw by starting again asynchronously. Its `safeParse` tells a throw from a real need to wait. */
+function validate(schema: StandardSchema, data: unknown): unknown {
+  const result = schema["~standard"].validate(data);
+  if (!isPromise(result) || !("safeParse" in schema) || typeof schema.safeParse !== "function") return result;
+  result.catch(() => {});
+  try {
+    schema.safeParse(data);
+  } catch (error) {
+    if (!/synchronous parse/i.test(messageOf(error))) throw error;
+  }
+  return result;
+}
+
+function checkStandard({ schema }: SpecOf<"standard">, data: unknown, subject: Subject): unknown {
+  const result = runConverter((input) => validate(schema, input), data, subject);
+  if (typeof result !== "object" || result === null) {
+    failAt(subject.place, "definition", "the schema gave neither { value } nor { issues }");
+  }
   const { value, issues } = result as { value?: unknown; issues?: readonly StandardIssue[] };
-  failOnAny(
-    (issues ?? []).map(({ message, path = [] }) => {
-      const keys = path
-        .map((step) => (typeof step === "object" ? step.key : step))
-        .map((key) => (typeof key === "number" ? key : String(key)));
-      const at = placeAt(place, keys);
-      const code = at.node === undefined && at.parent?.node?.kind !== "scalar" ? "missing" : "invalid";
-      return issueAt(at, code, scrubOf(message, input.secrets));
-    }),
-  );
+  if (issues) failOnAny(schemaIssues().standardIssues(issues, schema, subject));
   return value;
 }
 
@@ -122,22 +104,22 @@ export function planConversion(planner: Ledger, rule: Rule, given: Place, mode: 
   const { spec } = rule;
   const place = spec.kind === "json" ? jsonPlace(spec, given as Place<Node>, planner.context.reader) : given;
   planner.warnOfDropped(place);
-  const { data, secrets } = inputAt(planner, rule, place, mode.secrecy);
+  const [data, subject] = inputAt(planner, rule, place, mode.secrecy);
   const input = copyData(data);
   if (spec.kind === "json") {
-    checkJson(spec, { data, secrets }, place);
+    checkJson(spec, data, subject);
     return typeof data === "object" && data !== null ? new Fresh(place, itself, input, itself, data) : data;
   }
   const maker = spec.kind === "standard" ? spec.schema : (spec as SpecOf<"converter">).convert;
-  const make = converterFor(spec, secrets, place);
+  const make = converterFor(spec, subject);
   const first = make(data);
   // A later build gets an object of its own by converting again, since only the converter knows how to make one.
   return typeof first === "object" && first !== null ? new Fresh(place, maker, input, make, first) : first;
 }
 
-function converterFor(spec: Spec, secrets: readonly string[], place: Place): (data: unknown) => unknown {
-  if (spec.kind === "standard") return (data) => checkStandard(spec, { data, secrets }, place);
-  return (data) => runConverter((spec as SpecOf<"converter">).convert, { data, secrets }, place);
+function converterFor(spec: Spec, subject: Subject): (data: unknown) => unknown {
+  if (spec.kind === "standard") return (data) => checkStandard(spec, data, subject);
+  return (data) => runConverter((spec as SpecOf<"converter">).convert, data, subject);
 }
 
 function itself(data: unknown): unknown {

@@ -7,6 +7,20 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
   return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
+interface BuiltIns {
+  Date: Date;
+  Error: Error;
+  Map: Map<unknown, unknown>;
+  RegExp: RegExp;
+  Set: Set<unknown>;
+  URL: URL;
+}
+
+/** `instanceof` for a built-in class, which also holds for an instance from another realm. */
+export function isBuiltIn<Name extends keyof BuiltIns>(value: unknown, name: Name): value is BuiltIns[Name] {
+  return typeof value === "object" && Object.prototype.toString.call(value) === `[object ${name}]`;
+}
+
 /** Assigns an own property, even for the key `__proto__`. */
 export function assign(target: object, key: Key, value: unknown): void {
   if (key !== "__proto__") (target as Record<Key, unknown>)[key] = value;

@@ -24,7 +24,7 @@ export function failToLoad(file: string, error: unknown, scrub: (message: string
     fail("async", "the module uses top-level await", { source, hint: "Import it yourself, and pass it to load()." });
   }
   // The last two names are how tsx and Bun report a syntax error. It quotes the source, so it is not kept as the cause.
-  const name = error instanceof Object && "name" in error ? String(error.name) : "";
+  const name = typeof error === "object" && error !== null && "name" in error ? String(error.name) : "";
   const unknownType = codeOf(error) === "ERR_UNKNOWN_FILE_EXTENSION";
   if (unknownType || ["SyntaxError", "TransformError", "BuildMessage"].includes(name)) {
     const untranslated = isTypeScript(file) && (unknownType || name === "SyntaxError");
