@@ -178,11 +178,11 @@ export class State implements Workshop {
     return this.#outline.outline;
   }
 
-  resolveIn<T>(context: Context, ask: (container: Container) => T): T {
+  resolveIn<T>(context: Context, ask: (services: Services) => T): T {
     const outer = this.#resolving;
     this.#resolving = context;
     try {
-      return ask(this.services.container);
+      return ask(this.services);
     } finally {
       this.#resolving = outer;
     }

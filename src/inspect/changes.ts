@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { visible } from "../issues/rendering.js";
-import type { Outline } from "../secrets/outline.js";
+import { hasSecretKeys, type Outline } from "../secrets/outline.js";
 import { DISPLAY, Printer, type Style } from "../secrets/printer.js";
 import { isReference } from "../tree/directives.js";
 import { joinedChildren, writtenChildren } from "../tree/lookup.js";
@@ -72,7 +72,7 @@ class Comparison {
     }
     const keepsSpelling = outline.at(keysOf(place)).rules.some(({ kind }) => kind === "dict" || kind === "json");
     const children = keepsSpelling ? writtenChildren(place) : joinedChildren(place);
-    if (isReference(place.node)) return undefined;
+    if (isReference(place.node) || hasSecretKeys(outline.of(place))) return undefined;
     return new Map(children.flatMap((child) => (isAboutFile(child.key) ? [] : [[child.key, child]])));
   }
 

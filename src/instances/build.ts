@@ -312,14 +312,14 @@ export class Build {
     };
     if (job.patience !== "always") {
       try {
-        return keep(workshop.resolveIn(job.context, (container) => container.get(id as symbol)));
+        return keep(workshop.resolveIn(job.context, (services) => services.get(id)));
       } catch (error) {
         if (!isAsyncRefusal(error)) throw failureOf(invocation, error);
       }
     }
     const pending = awaitResult(
       invocation,
-      workshop.resolveIn(job.context, (container) => container.getAsync(id as symbol)),
+      workshop.resolveIn(job.context, (services) => services.getAsync(id)),
       keep,
     );
     return job.patience === "never" ? this.#refuse(pending, place, `${invocation.name} is asynchronous`) : pending;

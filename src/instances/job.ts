@@ -1,8 +1,8 @@
-import type { Container } from "inversify" with { "resolution-mode": "import" };
 import type { Context } from "../plan/context.js";
 import type { Call, Plan, Step, Values } from "../plan/steps.js";
 import type { Lifecycle } from "./lifecycle.js";
 import type { Handle, Owner, Slot, Use } from "./resource.js";
+import type { Services } from "./services.js";
 import type { Slots } from "./slots.js";
 
 /**
@@ -17,7 +17,7 @@ export interface Workshop {
   readonly slots: Slots;
 
   /** Asks the container for something. The bound nodes that it injects come from `context`. */
-  resolveIn<T>(context: Context, ask: (container: Container) => T): T;
+  resolveIn<T>(context: Context, ask: (services: Services) => T): T;
   /** The value of a plan. A `Pending` only if the job can wait; otherwise an async root gives its own promise. */
   build(plan: Plan, job: Job): unknown;
 }

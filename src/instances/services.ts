@@ -85,8 +85,7 @@ export class Services {
       return { kind: "container", injects: [...new Set(asked.filter((each) => each.kind === "node"))] };
     } catch (error) {
       const why = `${serviceName(id)} cannot be resolved: ${messageOf(error).split("\n", 1)[0]}`;
-      const broken = { kind: "missing", why, bound: true } as const;
-      return broken;
+      return { kind: "missing", why, bound: true };
     }
   };
 

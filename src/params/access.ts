@@ -6,7 +6,7 @@ import { nodeFromData } from "../tree/code-data.js";
 import { layerOf } from "../tree/layer.js";
 import { makeOrigin, type RecordNode } from "../tree/node.js";
 import { formatPath, parsePath, type Path } from "../tree/path.js";
-import { copyData } from "../tree/plain-objects.js";
+import { copyData, isBuiltIn } from "../tree/plain-objects.js";
 import { declaredAt, declaredNear } from "./declarations.js";
 import { noteGiven } from "./given.js";
 import { type Cell, resolve } from "./parameter.js";
@@ -17,7 +17,7 @@ const rules: Map<string, Rule> = new Map();
 
 /** The builder for values like a sample, and a name for it. */
 function ruleLike(sample: unknown): [string, Rule] {
-  const type = sample instanceof Date ? DATE : TYPES[typeof sample];
+  const type = isBuiltIn(sample, "Date") ? DATE : TYPES[typeof sample];
   const [itemName, item] = Array.isArray(sample) ? ruleLike(sample[0]) : [];
   const name = item === undefined ? (type?.name ?? "") : `${itemName}[]`;
   if (!rules.has(name)) {

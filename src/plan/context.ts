@@ -15,7 +15,8 @@ export interface NodeProvider {
 
 /** Where a service comes from. */
 export type Provider =
-  | { readonly kind: "missing"; readonly why: string }
+  /** `bound` is set if the id has a binding, which cannot be resolved. */
+  | { readonly kind: "missing"; readonly why: string; readonly bound?: true }
   /** `injects` are the bound nodes that inversify will ask for each time that it resolves this. */
   | { readonly kind: "container"; readonly injects: readonly NodeProvider[] }
   | { readonly kind: "value"; readonly value: unknown }

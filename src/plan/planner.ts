@@ -131,7 +131,10 @@ class Planner extends Ledger {
     this.budget.addValue(given);
     let place = reader.follow(given, kind !== "json");
     const override = reader.overrideAt(place);
-    if (override !== undefined && !isLater) return this.passThrough(override.value);
+    if (override !== undefined && !isLater) {
+      secrets.declare(override.value, mode.secrecy);
+      return this.passThrough(override.value);
+    }
     const filled = place.node === undefined && (rule.env !== undefined || rule.fallback !== undefined);
     const written = filled ? this.#fill(rule, place) : given;
     if (filled) place = reader.follow(written, kind !== "json");
@@ -253,7 +256,7 @@ class Planner extends Ledger {
       return new Service(place, injects.map(bound), id);
     }
     if (provider.kind === "node") return bound(provider);
-    if (rule.optional) return undefined;
+    if (rule.optional && !provider.bound) return undefined;
     return failAt(place, "missing-service", provider.why, "Bind it with provide() or bind(), or in the container.");
   }
 }
@@ -281,7 +284,8 @@ interface Task {
 }
 
 function isSameProvider(a: Provider, b: Provider): boolean {
-  return a === b || (a.kind === b.kind && (a.kind === "container" || a.kind === "missing"));
+  if (a.kind === "missing" && b.kind === "missing") return a.bound === b.bound;
+  return a === b || (a.kind === "container" && b.kind === "container");
 }
 
 /**

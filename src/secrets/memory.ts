@@ -1,5 +1,6 @@
 import { messageOf, unlessFaulty } from "../issues/config-error.js";
 import type { RecordNode } from "../tree/node.js";
+import { isBuiltIn } from "../tree/plain-objects.js";
 import type { Witness } from "../tree/resolutions.js";
 import type { Tree } from "../tree/tree.js";
 import { isSecretName } from "./names.js";
@@ -80,7 +81,7 @@ export class SecretMemory {
 /** The text under which a message could repeat a value, if it could. */
 export function secretText(value: unknown): string | undefined {
   const isText = typeof value === "string" || typeof value === "number" || typeof value === "bigint";
-  return isText || value instanceof URL ? String(value) : undefined;
+  return isText || isBuiltIn(value, "URL") ? String(value) : undefined;
 }
 
 /** Someone else's words, without these secrets or the passwords inside them. */

@@ -16,7 +16,7 @@ import {
 } from "../tree/node.js";
 import { holding, type Place, placeIn, sourceOf } from "../tree/place.js";
 import { type Part, variablePart } from "../tree/placeholders.js";
-import { assign } from "../tree/plain-objects.js";
+import { assign, isBuiltIn } from "../tree/plain-objects.js";
 import { COMPUTED_VALUE, type Evaluation } from "../tree/reader.js";
 import { mapSecrets, readsStructure } from "./masking.js";
 import { isSecretName } from "./names.js";
@@ -67,9 +67,9 @@ export const DISPLAY: Style = {
 const LINK: Declared = declaredBy([], "unknown");
 
 function textOfInstance(value: unknown): string | undefined {
-  if (value instanceof Date) return value.toJSON() ?? undefined;
-  if (value instanceof RegExp) return value.flags === "" ? value.source : undefined;
-  return value instanceof URL ? value.href : undefined;
+  if (isBuiltIn(value, "Date")) return value.toJSON() ?? undefined;
+  if (isBuiltIn(value, "RegExp")) return value.flags === "" ? value.source : undefined;
+  return isBuiltIn(value, "URL") ? value.href : undefined;
 }
 
 /** Only then can a record hold one key in two spellings. */

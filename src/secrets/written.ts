@@ -5,6 +5,7 @@ import { type Node, type RecordNode, stringIn, textOf } from "../tree/node.js";
 import { type Key, readReference } from "../tree/path.js";
 import { type Place, placeIn, rootPlace } from "../tree/place.js";
 import { scan } from "../tree/placeholders.js";
+import { isBuiltIn } from "../tree/plain-objects.js";
 import { hasSecretName } from "./names.js";
 import { mayHoldPassword, passwordsIn } from "./passwords.js";
 import { mapTemplate } from "./template.js";
@@ -35,7 +36,7 @@ function forEachChanged(place: Place<Node>, other: Node | undefined, visit: (pla
 /** Tells of the secret pieces in one value, and of the paths that it refers to for a secret. */
 function read(place: Place<Node>, known: boolean, text: (secret: string) => void, link: (path: string) => void): void {
   const { node } = place;
-  if (node.kind === "opaque" && node.value instanceof URL) {
+  if (node.kind === "opaque" && isBuiltIn(node.value, "URL")) {
     return (known || hasSecretName(place) ? [node.value.href] : passwordsIn(node.value.href)).forEach(text);
   }
   if (node.kind === "record") {

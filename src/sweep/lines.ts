@@ -8,7 +8,7 @@ import { replaceFile } from "../sources/writing.js";
 import { DEFAULT_LIMITS } from "../tree/limits.js";
 import { childrenOf, type Node } from "../tree/node.js";
 import { appendKey } from "../tree/path.js";
-import { isPlainObject } from "../tree/plain-objects.js";
+import { isBuiltIn, isPlainObject } from "../tree/plain-objects.js";
 
 /** The most that is written, because it is the most that can be read back: V8's strings end near 512 MiB. */
 const MOST_BYTES: number = 500 * 2 ** 20;
@@ -16,7 +16,7 @@ const MOST_BYTES: number = 500 * 2 ** 20;
 /** A point's value in the form that is stored. What JSON would change or drop is refused. */
 export function storable(value: unknown, path: string = ""): unknown {
   if (typeof value === "bigint") return new Digits(String(value));
-  if (value instanceof Date || value instanceof URL) return value.toJSON();
+  if (isBuiltIn(value, "Date") || isBuiltIn(value, "URL")) return value.toJSON();
   if (Array.isArray(value)) {
     return value.map((item: unknown, at) => storable(item, appendKey(path, at)));
   }

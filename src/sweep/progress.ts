@@ -3,6 +3,7 @@ import { ConfigError, issuesOf, messageOf } from "../issues/config-error.js";
 import { makeIssue, type Warn } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
 import { createFile } from "../sources/writing.js";
+import { isBuiltIn } from "../tree/plain-objects.js";
 import { type Outcome, Records } from "./records.js";
 import type { Sweep } from "./sweep.js";
 import { livenessOf, signalGroup, workerFor } from "./worker.js";
@@ -24,7 +25,7 @@ export function isForeign(claim: Ticket): claim is ForeignClaim {
 
 /** What JSON would turn into `null` or `{}`, or refuse: a diverged loss, a Map, a bigint. */
 function keepAll(_: string, value: unknown): unknown {
-  if (value instanceof Map || value instanceof Set) return [...value];
+  if (isBuiltIn(value, "Map") || isBuiltIn(value, "Set")) return [...value];
   return typeof value === "bigint" || (typeof value === "number" && !Number.isFinite(value)) ? String(value) : value;
 }
 

@@ -54,15 +54,17 @@ describe("any graph with scopes, starts, and builds during disposal", () => {
           return args;
         };
         const start = (instance: any) => {
-          if (instance.closing || instance.to.some((need: any) => need.started !== 1))
+          if (instance.closing || instance.to.some((need: any) => need.started !== 1)) {
             faults.push("started out of order");
+          }
           if (instance.failsToStart) throw new Error("planned");
           return instance.startTicks ? ticks(instance.startTicks).then(() => instance.started++) : instance.started++;
         };
         const dispose = (instance: any) => {
           instance.closing = true;
-          if (instances.some((other) => other.to.includes(instance) && !other.closed))
+          if (instances.some((other) => other.to.includes(instance) && !other.closed)) {
             faults.push("closed before a dependent");
+          }
           if (!instance.closeTicks) return instance.closed++;
           seen.drained += Number(instance.drains);
           return ticks(instance.closeTicks)
@@ -88,8 +90,9 @@ describe("any graph with scopes, starts, and builds during disposal", () => {
             scopes: [],
             later: [],
           };
-          for (const { how, at, inline } of index === 0 ? [] : links)
+          for (const { how, at, inline } of index === 0 ? [] : links) {
             node[how].push(inline ? all[at % index] : { $ref: `all[${at % index}]` });
+          }
           all.push(node);
         }
         const injector = make({ all });

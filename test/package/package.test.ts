@@ -59,7 +59,7 @@ describe("the package", function () {
     for (const decorators of [[], ["--experimentalDecorators"]]) {
       it(`compiles under ${version} ${decorators.join()}, infers types, refuses wrong wiring, and runs`, () => {
         rmSync(join(cwd, "out"), { recursive: true, force: true });
-        cpSync(join(root, "test/fixtures/types.ts"), join(cwd, "types.ts"));
+        for (const name of ["types.ts", "params-types.ts"]) cpSync(join(root, "test/fixtures", name), join(cwd, name));
         const options = [
           "--strict",
           "--target",
@@ -71,7 +71,7 @@ describe("the package", function () {
           "out",
           ...decorators,
         ];
-        const errors = node([tsc, ...options, "main.ts", "types.ts"], { cwd })
+        const errors = node([tsc, ...options, "main.ts", "types.ts", "params-types.ts"], { cwd })
           .stdout.split("\n")
           .filter(Boolean);
         // One of inversify's own declarations needs skipLibCheck under 5.4. Ours are checked here all the same.

@@ -51,14 +51,16 @@ function world() {
   const finish = (args: any, exclusive: boolean) => {
     if (args.fails === "build") throw new Error("planned");
     if (args.to.some((need: any) => need.closed)) faults.push("built on a closed dependency");
-    if (exclusive && instances.some((other) => other.exclusive && other.name === args.name && !other.closed))
+    if (exclusive && instances.some((other) => other.exclusive && other.name === args.name && !other.closed)) {
       faults.push("two exclusive");
+    }
     instances.push(Object.assign(args, { closed: 0, exclusive }));
     return args;
   };
   const dispose = async (instance: any) => {
-    if (instances.some((other) => other.to.includes(instance) && !other.closed))
+    if (instances.some((other) => other.to.includes(instance) && !other.closed)) {
       faults.push("closed before a dependent");
+    }
     await Promise.resolve();
     instance.closed++;
   };

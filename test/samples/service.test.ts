@@ -114,8 +114,9 @@ describe("the service sample", () => {
     const roles = [`${run}_blue`, `${run}_green`];
     await admin.connect();
     await admin.query(`CREATE DATABASE ${run}`);
-    for (const role of roles)
+    for (const role of roles) {
       await admin.query(`CREATE ROLE ${role} LOGIN IN ROLE notes; ALTER ROLE ${role} SET ROLE notes`);
+    }
     const connected = async () =>
       (await admin.query("SELECT usename FROM pg_stat_activity WHERE datname = $1", [run])).rows.map(
         (row) => row.usename,

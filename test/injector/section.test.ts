@@ -1,7 +1,7 @@
 import { inspect } from "node:util";
 import { expect } from "chai";
 import { Injector, int } from "config-injector";
-import { issueOf, make } from "./support.js";
+import { issueOf, make } from "../support.js";
 
 describe("sections", () => {
   const data = { db: { host: "${HOST}", ports: [1, 2] }, get: { a: 1 }, hosts: { "api.example.com": 5 } };
