@@ -73,7 +73,9 @@ export class SecretMemory {
   }
 
   #writtenIn(root: RecordNode, other: RecordNode | undefined): string[] {
-    this.#written ??= new (require("./written.js") as typeof import("./written.js")).WrittenSecrets();
+    // webpack mistranslates a `require` inside a `new`.
+    const written = require("./written.js") as typeof import("./written.js");
+    this.#written ??= new written.WrittenSecrets();
     return this.#written.in(root, other);
   }
 }
