@@ -98,6 +98,7 @@ export class State implements Workshop {
     shapes: () => readonly Rule[] = () => settings.shapes,
     quiet: boolean = false,
   ): Context {
+    if (!quiet) settings.secrets.open(settings.tree);
     const secrets = new Secrets(settings.secrets, settings.tree);
     const get = (path: Path, builder?: unknown): unknown => {
       const { readInput } = require("../plan/computed-input.js") as typeof import("../plan/computed-input.js");

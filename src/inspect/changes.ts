@@ -3,6 +3,7 @@ import { visible } from "../issues/rendering.js";
 import { hasSecretKeys, type Outline } from "../secrets/outline.js";
 import { DISPLAY, Printer, type Style } from "../secrets/printer.js";
 import { isReference } from "../tree/directives.js";
+import { isWrittenAlike } from "../tree/likeness.js";
 import { joinedChildren, writtenChildren } from "../tree/lookup.js";
 import type { ListNode, Node, ScalarNode } from "../tree/node.js";
 import { appendKey, type Key } from "../tree/path.js";
@@ -41,8 +42,12 @@ export function flatValues(outline: Outline): Map<string, unknown> {
   return addFlat(new Map(), "", new Printer(outline).print(outline.reader.root));
 }
 
-/** Says whether a text with placeholders, written alike on both sides, counts as changed. */
-export type Refill = (a: Place<ScalarNode>, b: Place<ScalarNode>) => boolean;
+/** Decides on a text with placeholders that is written alike on both sides. */
+export interface Refill {
+  /** A quick test that it has not changed. */
+  readonly isSettled: (a: ScalarNode, b: ScalarNode) => boolean;
+  readonly hasChanged: (a: Place<ScalarNode>, b: Place<ScalarNode>) => boolean;
+}
 
 /** Walks two trees together, and prints only the parts that differ. */
 class Comparison {
@@ -55,12 +60,9 @@ class Comparison {
   ) {}
 
   compare(a: Place, b: Place): void {
-    const likeness = this.#likeness(a, b);
-    if (likeness === "same") return;
+    if (isWrittenAlike(a.node, b.node, this.refill.isSettled)) return;
     const [left, right] = [this.#children(this.a, a), this.#children(this.b, b)];
-    if (left === undefined || right === undefined) {
-      return this.#list(a, b, likeness === "differs" && a.node?.kind !== "record");
-    }
+    if (left === undefined || right === undefined) return this.#compareWhole(a, b);
     for (const [key, child] of left) this.compare(child, right.get(key) ?? placeIn(b, key, undefined));
     for (const [key, child] of right) if (!left.has(key)) this.compare(placeIn(a, key, undefined), child);
   }
@@ -82,10 +84,11 @@ class Comparison {
     const right = b.node;
     if (left?.kind === "scalar" && right?.kind === "scalar") {
       if (!Object.is(left.value, right.value)) return typeof left.value === typeof right.value ? "differs" : "unknown";
-      return left.open && right.open && this.refill(a as Place<ScalarNode>, b as Place<ScalarNode>)
+      return left.open && right.open && this.refill.hasChanged(a as Place<ScalarNode>, b as Place<ScalarNode>)
         ? "differs"
         : "same";
     }
+
     const size = sizeOf(left);
     if (left === undefined || left.kind !== right?.kind || size === undefined || size !== sizeOf(right)) {
       return "unknown";
@@ -93,13 +96,36 @@ class Comparison {
     for (let at = 0; at < size; at++) {
       const key = left.kind === "record" ? left.entries.keyAt(at) : at;
       if (right.kind === "record" && right.entries.keyAt(at) !== key) return "unknown";
+      if (isWrittenAlike(childAt(left, at), childAt(right, at), this.refill.isSettled)) continue;
       const likeness = this.#likeness(placeIn(a, key, childAt(left, at)), placeIn(b, key, childAt(right, at)));
       if (likeness !== "same") return likeness;
     }
     return "same";
   }
 
-  #list(a: Place, b: Place, differs: boolean): void {
+  /** Compares what is printed as one value on at least one side. */
+  #compareWhole(a: Place, b: Place): void {
+    const likeness = this.#likeness(a, b);
+    if (likeness === "same") return;
+    if (likeness === "differs" && a.node?.kind === "list") {
+      return this.#addList(a as Place<ListNode>, b as Place<ListNode>);
+    }
+    this.#addPrinted(a, b, likeness === "differs" && a.node?.kind !== "record");
+  }
+
+  /** The items that are alike are printed once, for both sides. */
+  #addList(a: Place<ListNode>, b: Place<ListNode>): void {
+    const after = new Printer(this.b).print(b) as unknown[];
+    const printer = new Printer(this.a);
+    const before = a.node.items.map((item, at) =>
+      isWrittenAlike(item, b.node.items[at], this.refill.isSettled)
+        ? after[at]
+        : (printer.print(placeIn(a, at, item)) ?? null),
+    );
+    this.changes.push({ path: pathOf(a), before, after });
+  }
+
+  #addPrinted(a: Place, b: Place, differs: boolean): void {
     const path = pathOf(a.node === undefined ? b : a);
     const flat = (outline: Outline, place: Place, style?: Style): Map<string, unknown> =>
       addFlat(new Map(), path, new Printer(outline, style).print(place));
@@ -126,8 +152,11 @@ function childAt(node: Node, at: number): Node {
 
 /** A `.public()` value is printed as it is used, and so is compared that way. */
 function publicRefill(a: Outline, b: Outline): Refill {
-  return (left, right) =>
-    a.at(keysOf(left)).secrecy === "public" && new Printer(a).print(left) !== new Printer(b).print(right);
+  return {
+    isSettled: () => false,
+    hasChanged: (left, right) =>
+      a.of(left).secrecy === "public" && new Printer(a).print(left) !== new Printer(b).print(right),
+  };
 }
 
 export function changesBetween(a: Outline, b: Outline, refill: Refill = publicRefill(a, b)): Change[] {

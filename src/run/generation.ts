@@ -131,9 +131,9 @@ export class Generation {
     let isSame = isStep(old) && isSameStep(next, old);
     const byKey = isSame || keys === undefined ? undefined : new Map(oldKeys?.map((key, at) => [key, others[at]]));
     for (let at = 0; at < next.parts.length; at++) {
-      if (!this.#carry(next.parts[at], byKey === undefined ? others[at] : byKey.get(keys![at]!), pairing)) {
-        isSame = false;
-      }
+      const part = next.parts[at];
+      const other = byKey === undefined ? others[at] : byKey.get(keys![at]!);
+      if (!(isStep(part) ? this.#carry(part, other, pairing) : Object.is(part, other))) isSame = false;
     }
     return isSame;
   }

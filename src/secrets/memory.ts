@@ -103,9 +103,7 @@ export class Secrets implements Witness {
   constructor(
     private readonly memory: SecretMemory,
     private readonly tree: Tree,
-  ) {
-    memory.open(tree);
-  }
+  ) {}
 
   met(text: string): void {
     if (this.#met.has(text)) return;

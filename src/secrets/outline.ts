@@ -2,7 +2,7 @@ import { refsIn } from "../builders/homes.js";
 import { fieldSetsOf, innerOf, makeRule, type Rule, settle } from "../builders/rule.js";
 import { literalType } from "../builders/scalars.js";
 import { unlessFaulty } from "../issues/config-error.js";
-import { isReference, plainTargetOf } from "../tree/directives.js";
+import { isReference, mayRefer, plainTargetOf } from "../tree/directives.js";
 import { partsOf } from "../tree/expansion.js";
 import { forEachChild, type Node, type RecordNode } from "../tree/node.js";
 import { indexIn, type Key, readReference } from "../tree/path.js";
@@ -188,8 +188,7 @@ export class Outline {
     }
     if (node === undefined) return;
     forEachChild(node, (child, key) => {
-      if (child.kind === "scalar" && !(child.open && (child.value as string).includes("${ref:"))) return;
-      this.#spread(placeIn(place, key, child), this.under(declared, key, child));
+      if (mayRefer(child)) this.#spread(placeIn(place, key, child), this.under(declared, key, child));
     });
   }
 

@@ -1,4 +1,5 @@
-import { isReference } from "../tree/directives.js";
+import { isReference, mayRefer } from "../tree/directives.js";
+import { isWrittenAlike } from "../tree/likeness.js";
 import { DEFAULT_LIMITS } from "../tree/limits.js";
 import { childOf } from "../tree/lookup.js";
 import { type Node, type RecordNode, stringIn, textOf } from "../tree/node.js";
@@ -10,13 +11,25 @@ import { hasSecretName } from "./names.js";
 import { mayHoldPassword, passwordsIn } from "./passwords.js";
 import { mapTemplate } from "./template.js";
 
+/** A file that is read again gives new nodes, most of which say what the old ones did. */
+function isKept(node: Node, other: Node | undefined): boolean {
+  return node === other || (node.origin !== other?.origin && isWrittenAlike(node, other));
+}
+
 /** Visits each single value or `$ref` below a place, but for those that `other` has in the same spot. */
-function forEachChanged(place: Place<Node>, other: Node | undefined, visit: (place: Place<Node>) => void): void {
+function forEachChanged(
+  place: Place<Node>,
+  other: Node | undefined,
+  visit: (place: Place<Node>) => void,
+  matters?: (node: Node) => boolean,
+): void {
   const { node } = place;
+  const skips = (child: Node, counterpart: Node | undefined): boolean =>
+    matters?.(child) === false || isKept(child, counterpart);
   if (node.kind === "list") {
     const others = other?.kind === "list" ? other.items : [];
     node.items.forEach(
-      (item, at) => item === others[at] || forEachChanged(placeIn(place, at, item), others[at], visit),
+      (item, at) => skips(item, others[at]) || forEachChanged(placeIn(place, at, item), others[at], visit, matters),
     );
   } else if (node.kind === "record" && !isReference(node)) {
     const others = other?.kind === "record" ? other.entries : undefined;
@@ -26,7 +39,7 @@ function forEachChanged(place: Place<Node>, other: Node | undefined, visit: (pla
       // A merge keeps the order of keys.
       const counterpart =
         others && (at < others.size && others.keyAt(at) === key ? others.valueAt(at) : others.get(key));
-      if (child !== counterpart) forEachChanged(placeIn(place, key, child), counterpart, visit);
+      if (!skips(child, counterpart)) forEachChanged(placeIn(place, key, child), counterpart, visit, matters);
     }
   } else {
     visit(place);
@@ -76,11 +89,9 @@ export class WrittenSecrets {
       this.#targets.set(path, keys);
       added.add(path);
     };
-    forEachChanged(rootPlace(root), this.#searched, (place) => {
-      if (place.node.kind === "record" || (place.node.kind === "scalar" && place.node.open)) {
-        read(place, false, ignore, link);
-      }
-    });
+    if (mayRefer(root)) {
+      forEachChanged(rootPlace(root), this.#searched, (place) => read(place, false, ignore, link), mayRefer);
+    }
     this.#searched = root;
     forEachChanged(rootPlace(root), other, (place) => read(place, false, note, ignore));
     for (const [path, keys] of this.#targets) {

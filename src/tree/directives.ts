@@ -5,10 +5,12 @@ import { failAt, type Place } from "./place.js";
 const INSTRUCTIONS: number = 1;
 const REFERENCES: number = 2;
 const IS_REFERENCE: number = 4;
+
 /** It may have a key that is another tool's directive. */
 const IS_FOREIGN: number = 8;
+const TEXT_REFERENCES: number = 16;
 /** The bits that pass to what holds a node. The others are about the node itself. */
-const INHERITED: number = INSTRUCTIONS | REFERENCES;
+const INHERITED: number = INSTRUCTIONS | REFERENCES | TEXT_REFERENCES;
 
 const CONTENTS: ReadonlyMap<string, number> = new Map([
   ...["$replace", "$unset", "$append", "$extends", "$section"].map((key): [string, number] => [key, INSTRUCTIONS]),
@@ -45,6 +47,7 @@ export function directiveIn(node: Node | undefined, key: string): Node | undefin
 
 /** What lies in or below a node. It is worked out once, so that later walks pass by the parts that hold nothing. */
 export function contentsOf(node: Node): number {
+  if (node.kind === "scalar") return node.open && (node.value as string).includes("${ref:") ? TEXT_REFERENCES : 0;
   if (node.kind !== "record" && node.kind !== "list") return 0;
   if (node.contents !== undefined) return node.contents;
   let contents = 0;
@@ -59,7 +62,7 @@ export function contentsOf(node: Node): number {
       if (key[0] === "$" && !value.origin.verbatim) {
         contents |= CONTENTS.get(key) ?? (isForeignKey(key) ? IS_FOREIGN : 0);
       }
-      if (value.kind !== "scalar") contents |= contentsOf(value) & INHERITED;
+      if (value.kind !== "scalar" || value.open) contents |= contentsOf(value) & INHERITED;
     }
   }
   return (node.contents = contents);
@@ -75,9 +78,14 @@ export function mayHoldReferences(node: Node): boolean {
   return (contentsOf(node) & REFERENCES) !== 0;
 }
 
+/** The same for a `${ref:}` too. */
+export function mayRefer(node: Node): boolean {
+  return (contentsOf(node) & (REFERENCES | TEXT_REFERENCES)) !== 0;
+}
+
 /** Spares a merged record its own walk: it has no instructions left, and no references but those of its parts. */
 export function inheritContents(merged: RecordNode, base: Node | undefined, over: Node): void {
-  merged.contents = (contentsOf(over) | (base === undefined ? 0 : contentsOf(base))) & (REFERENCES | IS_FOREIGN);
+  merged.contents = (contentsOf(over) | (base === undefined ? 0 : contentsOf(base))) & ~(INSTRUCTIONS | IS_REFERENCE);
   if (directiveIn(merged, "$ref")) merged.contents |= IS_REFERENCE;
 }
 
