@@ -1,7 +1,7 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import type { Container, ServiceIdentifier } from "inversify" with { "resolution-mode": "import" };
 import { ownRule, ruleOf } from "../builders/builder.js";
-import type { Buildable, Constructible, Infer } from "../builders/types.js";
+import type { Buildable, Builder, Constructible, Infer } from "../builders/types.js";
 import { emitWarning, fail } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { SecretMemory } from "../secrets/memory.js";
@@ -74,8 +74,8 @@ export interface InjectorMethods<Data = unknown> extends SectionMethods {
     path: Path,
     factory: B,
   ): this;
-  /** Swaps a node, or every use of a factory, for a value. The configuration that it replaces is not checked. */
-  override(pathOrFactory: Path | Constructible, value: unknown): this;
+  /** Swaps a node, by its path or `ref()`, or every use of a factory, for a value. The configuration that it replaces is not checked. */
+  override(pathOrFactory: Path | Constructible | Builder, value: unknown): this;
   /**
    * Waits for builds in progress, then closes what was built: dependents first, one at a time, each once.
    * It goes on past failures, and rejects with all of them. A shared instance stays usable until its own turn, which
@@ -216,17 +216,18 @@ class InjectorObject extends SectionObject {
     return this;
   }
 
-  override(target: Path | Constructible, value: unknown): this {
+  override(target: Path | Constructible | Builder, value: unknown): this {
     const state = this[STATE];
     const { overrides, replacedFactories } = state.settings;
-    if (typeof target !== "function") {
+    const { spec, home } = ownRule(target) ?? {};
+    if (home !== undefined || (spec === undefined && typeof target !== "function")) {
       // A path through a reference names a value of its target.
-      const keys = keysOf(state.reader.find(parsePath(target)));
+      const keys = keysOf(state.reader.find(home ?? parsePath(target as Path)));
       state.change({ overrides: new Map(overrides).set(foldPath(keys), value) });
       return this;
     }
-    const spec = ownRule(target)?.spec;
-    if (spec?.kind !== "factory") fail("usage", "override() takes a path or a registered factory");
+
+    if (spec?.kind !== "factory") fail("usage", "override() takes a path, a ref() or a registered factory");
     state.change({ replacedFactories: new Map(replacedFactories).set(spec.factory, value) });
     return this;
   }

@@ -1,5 +1,5 @@
 import type { Container } from "inversify" with { "resolution-mode": "import" };
-import type { Definition, Rule } from "../builders/rule.js";
+import { type Definition, modified, type Rule } from "../builders/rule.js";
 import { runBuild } from "../instances/call.js";
 import type { Job, Patience, Workshop } from "../instances/job.js";
 import { Lifecycle } from "../instances/lifecycle.js";
@@ -53,11 +53,13 @@ export class State implements Workshop {
   readonly services: Services;
   /** Set while `run` has this injector. */
   app: { reload(): Promise<{ readonly changes: unknown }>; stop(timeout?: number): Promise<void> } | undefined;
+  /** The shape of the parameters, once they have been read from this injector. */
+  params: (() => Rule) | undefined;
   readonly #askedFor: WeakSet<NodeProvider> = new WeakSet();
   #context: Context | undefined;
   /** Set while a build is asking the container for a service. */
   #resolving: Context | undefined;
-  #outline: { readonly settings: Settings; readonly kept: number; readonly outline: Outline } | undefined;
+  #outline: { readonly basis: readonly unknown[]; readonly outline: Outline } | undefined;
   readonly #warned: Set<string> = new Set();
 
   constructor(
@@ -67,6 +69,7 @@ export class State implements Workshop {
   ) {
     this.lifecycle = new Lifecycle(this.warn);
     this.services = new Services(container, parent?.services);
+    this.params = parent?.params;
     for (const [id, provider] of parent?.services.nodes ?? []) this.bind(id, provider);
   }
 
@@ -163,18 +166,20 @@ export class State implements Workshop {
     return this.contextFor({ ...settings, kept: new Map(settings.kept) }, undefined, true);
   }
 
-  /** The configuration, ready to print. */
+  /** The configuration, ready to print. What is bound, and the parameters, declare their secrets too. */
   outline(more: readonly Rule[] = [], settings: Settings = this.settings): Outline {
     const outline = require("../secrets/outline.js") as typeof import("../secrets/outline.js");
-    return new outline.Outline(this.preview(settings).reader, [...settings.shapes, ...more]);
+    const bound = this.services.nodes.map(([, { rule, keys }]) => modified(rule, { home: rule.home ?? keys }));
+    const shapes = new Set([...settings.shapes, ...more, ...bound, ...(this.params ? [this.params()] : [])]);
+    return new outline.Outline(this.preview(settings).reader, [...shapes]);
   }
 
   /** The same with no more shapes, kept for as long as it holds, since every section prints through it. */
   get ownOutline(): Outline {
     const { settings } = this;
-    const kept = settings.kept.size;
-    if (this.#outline?.settings !== settings || this.#outline.kept !== kept) {
-      this.#outline = { settings, kept, outline: this.outline() };
+    const basis = [settings, settings.kept.size, this.params?.()];
+    if (this.#outline?.basis.every((each, at) => each === basis[at]) !== true) {
+      this.#outline = { basis, outline: this.outline() };
     }
     return this.#outline.outline;
   }

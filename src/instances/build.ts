@@ -204,7 +204,15 @@ export class Build {
     }
     if (resource?.isUsable) return this.#join(call, resource, needs);
     if (this.job.scope !== undefined && !call.perScope) return refuseClosed(call.place);
+    if (slot.isRetired && this.job.supervisor === undefined) return this.#successor(call, needs);
     return resource?.close === undefined ? this.#makeShared(call, slot, needs) : this.#afterClosing(call, slot, needs);
+  }
+
+  /** For a `lazy` function that has outlived a reload. */
+  #successor(call: Call, needs: Needs): unknown {
+    const latest = this.workshop.slots.latest.get(call);
+    if (latest === undefined || latest.isRetired) failAt(call.place, "usage", "a reload has closed this shared node");
+    return this.#shared(latest.call, latest, needs);
   }
 
   #join(call: Call, resource: Resource, needs: Needs): unknown {
@@ -296,7 +304,7 @@ export class Build {
     const { call, taker: needs, resource } = own;
     const close = this.workshop.lifecycle.closerOf(call.factory, instance, this.job.scope?.given);
     if (call.factory.start !== undefined) {
-      own.add(startOf(call, instance, this.#invocation(call.place, `the start of ${nameOfCall(call)}`)));
+      own.add(startOf(call, instance, close, this.#invocation(call.place, `the start of ${nameOfCall(call)}`)));
     }
     if (resource === undefined && close === undefined) needs.addAll(own);
     else (resource ?? this.#track(call, needs)).open(instance, close, own);

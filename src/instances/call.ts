@@ -1,10 +1,14 @@
+import { ConfigError } from "../issues/config-error.js";
 import { isStep, type Plan } from "../plan/steps.js";
+import { issueAt } from "../tree/place.js";
 import { Build } from "./build.js";
 import { issuesOfFailures } from "./closing.js";
 import type { Job, Workshop } from "./job.js";
 import type { Lifecycle } from "./lifecycle.js";
 import { joinErrors, Pending } from "./pending.js";
-import { Needs } from "./resource.js";
+import { Needs, Resource } from "./resource.js";
+
+const GIVEN_UP: string = "this call took longer than the timeout, and what it needs was closed meanwhile";
 
 /** Runs a build as one call: all of it is built and started, or else what only it was using is closed. */
 export function runBuild(workshop: Workshop, plan: Plan, job: Job): unknown {
@@ -29,17 +33,17 @@ export function runBuild(workshop: Workshop, plan: Plan, job: Job): unknown {
 function finishLater(lifecycle: Lifecycle, { use }: Build, job: Job, needs: Needs, outcome: Pending): unknown {
   const canWait = job.patience !== "never";
   job.scope?.waitsFor(use);
-  const box = outcome.box.then(
-    (value) => {
-      lifecycle.commit(use, needs, job.handle);
-      return value;
-    },
-    async (error: unknown) => {
-      const failures = await lifecycle.rollBack(use, job.supervisor?.timeout);
-      if (!canWait) lifecycle.warnOf(failures);
-      throw joinErrors([error], issuesOfFailures(failures));
-    },
-  );
+  const rollBack = async (error: unknown): Promise<never> => {
+    if (use.isGivenUp) for (const item of needs.items ?? []) if (item instanceof Resource) use.hold(item);
+    const failures = await lifecycle.rollBack(use, job.supervisor?.timeout);
+    if (!canWait) lifecycle.warnOf(failures);
+    throw joinErrors([error], issuesOfFailures(failures));
+  };
+  const box = outcome.box.then((value) => {
+    if (use.isGivenUp) return rollBack(new ConfigError([issueAt(use.place, "usage", GIVEN_UP)]));
+    lifecycle.commit(use, needs, job.handle);
+    return value;
+  }, rollBack);
   if (canWait) return new Pending(box);
   if (outcome.promise === undefined) return box.then(([value]) => value);
   box.catch(() => {});

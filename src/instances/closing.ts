@@ -70,6 +70,7 @@ export class Closing {
     for (const [at, use] of uses.entries()) {
       if (use.ended !== moments[at]) continue;
       this.#giveUp(use.place, use.kind === "scope" ? "a scope was still open" : "a call was still building");
+      use.isGivenUp = true;
       this.activity.end(use);
     }
   }

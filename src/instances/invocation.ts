@@ -55,7 +55,13 @@ export function awaitResult(
   );
 }
 
-export function startOf(call: Call, instance: unknown, invocation: Invocation): Start {
+/** A start that ends too late may have opened something since its instance was closed, so `close` runs again. */
+export function startOf(
+  call: Call,
+  instance: unknown,
+  close: (() => unknown) | undefined,
+  invocation: Invocation,
+): Start {
   return new Start(call, () => {
     let result: unknown;
     try {
@@ -63,6 +69,6 @@ export function startOf(call: Call, instance: unknown, invocation: Invocation): 
     } catch (error) {
       throw failureOf(invocation, error);
     }
-    return "then" in Object(result) && awaitResult(invocation, Promise.resolve(result), () => undefined);
+    return "then" in Object(result) && awaitResult(invocation, Promise.resolve(result), () => undefined, close);
   });
 }

@@ -15,6 +15,8 @@ export interface Owner {
 export class Slot {
   /** Set from the start of building until the instance is closed, or building fails. */
   resource: Resource | undefined;
+  /** Set once a reload has replaced or dropped this version, which must then not be opened again. */
+  isRetired: boolean = false;
 
   /** `call` is a plan of that version, and `context` the configuration that it was planned from. */
   constructor(
@@ -56,7 +58,7 @@ export class Resource {
     public call: Call,
     public scrub: Scrub,
     private readonly owner: Owner,
-    private readonly slot: Slot | undefined,
+    readonly slot: Slot | undefined,
   ) {}
 
   get isUsable(): boolean {
@@ -168,6 +170,8 @@ export class Use {
   /** The handles that it made. They belong to nothing until their holder is built. */
   handles: Handle[] | undefined;
   ended: Moment | undefined;
+  /** Set if closing went on without it. */
+  isGivenUp: boolean = false;
 
   constructor(
     readonly kind: "call" | "scope",

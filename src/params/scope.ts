@@ -134,6 +134,8 @@ export function activeState(): State {
 export function setActive(state: State): void {
   for (const scope of [configured, outermost]) if (active !== undefined) scope.forget(active);
   active = state;
+  state.params = declaredRule;
+
   outermost.change([]);
   for (const paths of Object.values(usage)) paths.clear();
   checkFlags();

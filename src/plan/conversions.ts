@@ -114,7 +114,7 @@ export function planConversion(planner: Ledger, rule: Rule, given: Place, mode: 
   const make = converterFor(spec, subject);
   const first = make(data);
   // A later build gets an object of its own by converting again, since only the converter knows how to make one.
-  return typeof first === "object" && first !== null ? new Fresh(place, maker, input, make, first) : first;
+  return Object(first) === first ? new Fresh(place, maker, input, make, first) : first;
 }
 
 function converterFor(spec: Spec, subject: Subject): (data: unknown) => unknown {

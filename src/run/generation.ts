@@ -32,6 +32,8 @@ export class Generation {
   readonly #handles: Map<Step, Handle> = new Map();
   /** Shared nodes that were built outside the last generation, and have changed since. */
   readonly #outdated: Slot[] = [];
+  /** The shared nodes whose last version is open, though perhaps only a `lazy` function leads to them. */
+  readonly #renewed: Call[] = [];
   #last: Generation | undefined;
 
   /** `plans` are the shape's, and then those of the bound nodes. */
@@ -50,13 +52,16 @@ export class Generation {
   /** All that has to be built: the plans, and what the scopes of the holders that stay will need. */
   get work(): Assembly {
     const needed = this.kept.flatMap(({ step }) => (step instanceof Scoping ? requirementsOf(step).shared : []));
-    return new Assembly(this.context.reader.root, [...this.plans, ...needed], undefined);
+    return new Assembly(this.context.reader.root, [...this.plans, ...needed, ...this.#renewed], undefined);
   }
 
   /** The instances that it replaces or drops. */
   get retired(): Resource[] {
-    const slots = [...(this.#last?.calls.keys() ?? []), ...this.#outdated];
-    return slots.flatMap((slot) => (this.calls.has(slot) ? [] : (slot.resource ?? [])));
+    return this.#retiredSlots.flatMap(({ resource }) => resource ?? []);
+  }
+
+  get #retiredSlots(): Slot[] {
+    return [...(this.#last?.calls.keys() ?? []), ...this.#outdated].filter((slot) => !this.calls.has(slot));
   }
 
   slotFor(call: Call): Slot {
@@ -70,10 +75,16 @@ export class Generation {
   /** Points all that stays at this generation, which lets the last one go. */
   takeOver(): void {
     const { context, slots } = this;
-    for (const [slot, call] of this.#last?.calls ?? []) {
-      if (call.shared && !this.calls.has(slot) && slots.latest.get(call) === slot) slots.latest.delete(call);
+    const closers = new Map<unknown, Resource>();
+    for (const slot of this.#retiredSlots) {
+      const { call, resource } = slot;
+      slot.isRetired = true;
+      if (call.shared && slots.latest.get(call) === slot) slots.latest.delete(call);
+      if (resource?.state === "open" && resource.close !== undefined) closers.set(resource.outcome, resource);
     }
     for (const [slot, call] of this.calls) {
+      slot.isRetired = false;
+
       slot.call = call;
       slot.context = context;
       if (call.shared) slots.latest.set(call, slot);
@@ -82,13 +93,16 @@ export class Generation {
       slot.resource.kept = true;
       slot.resource.call = call;
       slot.resource.scrub = context.secrets.scrub;
+      // A factory that gave the same object again goes on using it.
+      const former = slot.resource.close === undefined ? closers.get(slot.resource.outcome) : undefined;
+      if (former !== undefined) [slot.resource.close, former.close] = [former.close, undefined];
     }
     for (const { handle, step, holder } of this.kept) {
       handle.aim(step, context);
       if (step instanceof Scoping) for (const need of slots.openBelow(step, context)) holder?.need(need);
     }
     this.#last = undefined;
-    this.#outdated.length = 0;
+    this.#outdated.length = this.#renewed.length = 0;
   }
 
   #add(call: Call, slot: Slot): Slot {
@@ -170,6 +184,7 @@ export class Generation {
       if (own === undefined) for (const handle of twin?.resource?.handles ?? []) this.#handles.set(handle.step, handle);
       const isSame = this.#slotLike(next, twin?.call, twin, { old: twin?.context, handles: [], inLazy: false });
       if (!isSame && own === undefined && twin !== undefined && this.#last !== undefined) this.#outdated.push(twin);
+      if (!isSame && !next.perScope && twin?.resource?.state === "open") this.#renewed.push(next);
       slot = this.#slots.get(next)!;
       this.#shared.set(next, slot);
     }

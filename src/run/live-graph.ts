@@ -101,6 +101,7 @@ export class LiveGraph {
   /** Closes the `exclusive` instances that are going, and says whether any of them were in use. */
   async #makeRoom(next: Generation, resumed: Promise<void>, paused: ScopedHandle[]): Promise<boolean> {
     const victims = next.retired.filter(isOpenAndExclusive);
+    for (const { slot } of victims) slot!.isRetired = true;
     const closing = this.#cutLoose([...victims, ...this.#leaving], next);
     for (const { handle } of next.kept) {
       if (!(handle instanceof ScopedHandle)) continue;

@@ -4,7 +4,9 @@ import { type Change, changesBetween, type Refill } from "../inspect/changes.js"
 import { withDefaults } from "../inspect/dry-run.js";
 import { unlessFaulty } from "../issues/config-error.js";
 import type { Context } from "../plan/context.js";
+import type { Secrets } from "../secrets/memory.js";
 import type { Outline } from "../secrets/outline.js";
+import { MASK } from "../secrets/scrubbing.js";
 import { isTypeKey } from "../tree/merge.js";
 import type { ScalarNode } from "../tree/node.js";
 import { parsePath } from "../tree/path.js";
@@ -27,18 +29,31 @@ function fillsDifferently(before: Reader, after: Reader): Refill {
 }
 
 /** One reload's new side is the next one's old side. */
-const outlines: WeakMap<Context, { readonly shape: Rule | undefined; readonly outline: Outline }> = new WeakMap();
+const outlines: WeakMap<Context, { readonly basis: readonly unknown[]; readonly outline: Outline }> = new WeakMap();
 
 function outlineFor(state: State, context: Context, shape: Rule | undefined): Outline {
   const known = outlines.get(context);
-  if (known !== undefined && known.shape === shape) return known.outline;
+  const basis = [shape, state.params?.(), ...state.services.nodes.map(([, provider]) => provider)];
+  if (known?.basis.length === basis.length && known.basis.every((each, at) => each === basis[at])) return known.outline;
   const outline = state.outline(shape === undefined ? [] : [shape], context.reader.settings as Settings);
-  outlines.set(context, { shape, outline });
+  outlines.set(context, { basis, outline });
   return outline;
+}
+
+/** A factory outside the shape may have read a value as a secret. What takes its place is then one too. */
+function guarded(change: Change, secrets: Secrets): Change {
+  const { path, before, after } = change;
+  if (!secrets.isDeclared(before) && !secrets.isDeclared(after)) return change;
+  secrets.declare(after, "secret");
+  return { path, before: before === undefined ? before : MASK, after: after === undefined ? after : MASK };
 }
 
 /** What differs between two states of one injector. A rotated secret is listed, though it is written the same. */
 export function changesFrom(state: State, before: Context, after: Context, shape: Rule | undefined): Change[] {
+  return differences(state, before, after, shape).map((change) => guarded(change, after.secrets));
+}
+
+function differences(state: State, before: Context, after: Context, shape: Rule | undefined): Change[] {
   const refill = fillsDifferently(before.reader, after.reader);
 
   const changes = changesBetween(outlineFor(state, before, shape), outlineFor(state, after, shape), refill);

@@ -63,7 +63,12 @@ export class Runner {
     state.app = this;
     if (policy.signals !== false) {
       const reload = (): void => void this.reload().catch(() => {});
-      this.#unlisten = listen({ exits: policy.exit !== false, stop: () => this.stop(), reload });
+      const stop = (): Promise<void> => {
+        // A failure is printed on the way out. An `await` of it would print its raw cause first.
+        if (policy.exit !== false && !this.isStopping) this.#markStopped(this.#stop().catch(() => {}));
+        return this.stop();
+      };
+      this.#unlisten = listen({ exits: policy.exit !== false, stop, reload });
     }
     try {
       await this.#inTurn(() => this.#build());
@@ -88,12 +93,16 @@ export class Runner {
 
   stop(timeout: number = this.policy.timeout, cause?: ConfigError): Promise<void> {
     if (this.#stopping !== undefined) return this.#stopping;
+    const stopping = this.#stop(timeout);
+    this.#markStopped(cause === undefined ? stopping : stopping.finally(() => Promise.reject(cause)));
+    return stopping;
+  }
+
+  #stop(timeout: number = this.policy.timeout): Promise<void> {
     this.#watcher?.stop();
     clearTimeout(this.#refresher);
     for (const fetch of this.#fetching.values()) void fetch.settle(0);
-    this.#stopping = this.#inTurn(() => this.state.close(timeout)).finally(() => this.#detach());
-    this.#markStopped(cause === undefined ? this.#stopping : this.#stopping.finally(() => Promise.reject(cause)));
-    return this.#stopping;
+    return (this.#stopping = this.#inTurn(() => this.state.close(timeout)).finally(() => this.#detach()));
   }
 
   #detach(): void {

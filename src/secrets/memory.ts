@@ -122,6 +122,12 @@ export class Secrets implements Witness {
     this.memory.declared.add(text, this.#declared.size);
   }
 
+  /** Whether a value has been read as a secret, in this state or an earlier one. */
+  isDeclared(value: unknown): boolean {
+    const text = secretText(value);
+    return text !== undefined && this.memory.declared.has(text);
+  }
+
   /** Notes a secret that a caller passed. */
   passed(text: string): void {
     this.memory.passed.add(text);

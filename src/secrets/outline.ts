@@ -124,7 +124,8 @@ export class Outline {
     readonly reader: Reader,
     private readonly shapes: readonly Rule[],
   ) {
-    this.root = { ...declaredBy(shapes, "unknown"), referrals: this.#referrals };
+    const whole = shapes.filter(({ home }) => !home?.length);
+    this.root = { ...declaredBy(whole, "unknown"), referrals: this.#referrals };
     for (const rule of shapes.flatMap(refsIn)) referralsAt(this.#referrals, rule.home!).homed.add(rule);
     this.#queue = [reader.root];
     for (const place of this.#queue) this.#spread(place, this.of(place));

@@ -113,7 +113,7 @@ class Expansion {
       const names = ["ref", ...resolutions.schemes.keys()];
       const hint =
         (name === "env" ? "A variable is written ${NAME}." : didYouMean(name, names)) ??
-        `The schemes are ${listNames(names)}. A variable's default is \${${name}:-value}.`;
+        `The schemes are ${listNames(names)}, and the option resolvers adds more. A variable's default is \${${name}:-value}.`;
       failAt(this.place, "resolver", `no such placeholder scheme ${quote(name)}`, hint);
     }
     const before = this.outside.length;

@@ -26,10 +26,13 @@ export class Fetch {
     promise: PromiseLike<unknown>,
     private readonly controller: AbortController,
   ) {
-    this.#settled = Promise.resolve(promise).then(
-      (value) => (this.outcome ??= { value }),
-      (error: unknown) => (this.outcome ??= { error }),
-    );
+    this.#settled = new Promise((resolve) => {
+      controller.signal.addEventListener("abort", resolve);
+      void Promise.resolve(promise).then(
+        (value) => resolve((this.outcome ??= { value })),
+        (error: unknown) => resolve((this.outcome ??= { error })),
+      );
+    });
   }
 
   get hasFailed(): boolean {

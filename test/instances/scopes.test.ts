@@ -175,6 +175,25 @@ describe("scopes", () => {
     expect((await rejected(injector.dispose({ timeout: "soon" }))).issues[0]!.code).to.equal("usage");
   });
 
+  it("fails a call that ends after it was given up on, and closes what it built", async () => {
+    const ready = gate();
+    const slow = config({ pool }, { dispose: () => void log.push("-slow") })(() => ready.opened);
+    const injector = make();
+    const call = rejected(injector.instantiateAsync(slow));
+
+    await rejected(injector.dispose({ timeout: "10ms" }));
+    ready.open();
+
+    expect((await call).message).to.include("closed meanwhile");
+    expect(log).to.deep.equal(["+pool", "-pool", "-slow"]);
+  });
+
+  it("takes a fake for a ref()", async () => {
+    const handle = make().override(pool, "fake").get("request", scoped(config({ pool })(({ pool }) => pool)));
+
+    expect(await handle.run({}, (value) => value)).to.equal("fake");
+  });
+
   it("retains nothing of 200,000 scopes", () => {
     const program = `import { config, given, Injector, lazy, ref, scoped } from "config-injector";
       const closable = (args, options) => config(args, { dispose() {}, ...options })((values) => ({ ...values }));

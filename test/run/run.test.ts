@@ -1,8 +1,9 @@
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { expect } from "chai";
-import { bool, config, dict, given, int, lazy, oneOf, ref, scoped, service, str } from "config-injector";
-import { activate, getParam } from "config-injector/params";
+import { bool, config, dict, given, int, lazy, oneOf, ref, scoped, secret, service, str } from "config-injector";
+import { flatten } from "config-injector/inspect";
+import { activate, getParam, params } from "config-injector/params";
 import { reload, run } from "config-injector/run";
 import { gate, make, measured, pause, rejected, summary, until } from "../support.js";
 import { logged, started, stopAll } from "./support.js";
@@ -174,8 +175,95 @@ describe("a running app", () => {
     await app.reload();
     await pause();
 
-    expect(log).to.deep.equal(["+queue", "-queue", "-job", "-pool0"]);
+    expect(log).to.deep.equal(["+queue", "+pool1", "-queue", "-job", "-pool0"]);
     expect(app.current.queue.next().pool.n).to.equal(1);
+  });
+
+  it("keeps an open shared node that only a lazy leads to, if its successor fails", async () => {
+    const { app, edit } = await started({ "default.json": {} }, { queue: part("queue", { next: lazy(pool) }) });
+    const before = app.current.queue.next();
+
+    edit({ "default.json": { pool: { fails: true } } });
+    await rejected(app.reload());
+
+    expect(app.current.queue.next()).to.equal(before).and.not.to.have.property("closed");
+  });
+
+  it("never opens a replaced shared node again for a lazy function from before", async () => {
+    const { app, edit } = await started({ "default.json": {} }, { pool, queue: part("queue", { next: lazy(pool) }) });
+    const { next } = app.current.queue;
+
+    edit({ "default.json": { pool: { n: 1 } } });
+    await app.reload();
+    await pause();
+
+    expect(next()).to.equal(app.current.pool);
+    expect(log.filter((line) => line.includes("pool"))).to.deep.equal(["+pool0", "+pool1", "-pool0"]);
+  });
+
+  it("closes again after a start that ends too late", async () => {
+    const ready = gate();
+    const start = async (made: any) => made.n === 1 && (await ready.opened, log.push("listening"));
+    const { app, edit } = await started({ "default.json": {} }, { a: part("a", { n }, { start }) }, { timeout: 20 });
+
+    edit({ "default.json": { a: { n: 1 } } });
+    await rejected(app.reload());
+    ready.open();
+    await pause();
+
+    expect(log.slice(-2)).to.deep.equal(["listening", "-a1"]);
+  });
+
+  it("leaves an object open that its factory gives again, and closes it at the end", async () => {
+    const client = { [Symbol.dispose]: () => void log.push("-client") };
+    const shape = { client: config({ n })((values) => Object.assign(client, values)) };
+    const { app, edit } = await started({ "default.json": {} }, shape);
+
+    edit({ "default.json": { client: { n: 1 } } });
+    await app.reload();
+    await pause();
+    log.push("stop");
+    await app.stop();
+
+    expect(log).to.deep.equal(["stop", "-client"]);
+  });
+
+  it("compares what a converter was given, also where it gives a function", async () => {
+    const filter = part("filter", { accepts: (name: string) => (other: string) => other === name });
+    const { app } = await started({ "default.json": { filter: { accepts: "a" } } }, { filter });
+
+    expect((await app.reload()).rebuilt).to.deep.equal([]);
+  });
+
+  it("shows no secret that is declared outside its shape", async () => {
+    const locked = config({ pin: secret })(({ pin }) => pin);
+    const file = (n: number) => ({
+      "default.json": { bound: { pin: `bound-${n}` }, door: { pin: `door-${n}` }, job: { pin: `job-${n}` } },
+    });
+    const { app, edit, injector } = await started(file(1), {});
+    injector.bind("locked", "bound", locked).job.instantiate(locked);
+    params("door", { pin: secret.optional() });
+    activate(injector);
+
+    for (const n of [2, 3]) {
+      edit(file(n));
+      expect((await app.reload()).changes).to.deep.equal(
+        ["bound.pin", "door.pin", "job.pin"].map((path) => ({ path, before: "[secret]", after: "[secret]" })),
+      );
+    }
+    expect(flatten(injector)).to.include({ "bound.pin": "[secret]", "door.pin": "[secret]" });
+  });
+
+  it("stops without waiting for a store that hangs", async () => {
+    const answers = [Promise.resolve("1"), gate().opened];
+    const resolvers = { store: () => answers.shift() };
+    const { app } = await started({ "default.json": { pool: { n: "${store:n}" } } }, { pool }, { resolvers });
+    const reloading = rejected(app.reload());
+    await until(() => answers.length === 0);
+
+    await app.stop();
+
+    expect((await reloading).message).to.include("has been stopped");
   });
 
   it("runs one reload at a time, and the last state wins", async () => {

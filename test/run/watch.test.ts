@@ -146,7 +146,8 @@ describe("an app's process", () => {
       "main.js": `import { config, Injector, int } from "config-injector"; import { run } from "config-injector/run";
         const dispose = async (timer) => { console.log("closing"); ${closer}; clearInterval(timer); };
         const server = config({ n: int }, { dispose })(({ n }) => (console.log("open", n), setInterval(() => {}, 1000)));
-        await run(new Injector().loadFile("c.json"), { server }, { ${options} });`,
+        const app = await run(new Injector().loadFile("c.json"), { server }, { ${options} });
+        await app.stopped;`,
     });
 
   it("is not kept alive by watching or refreshing", () => {
@@ -188,7 +189,7 @@ describe("an app's process", () => {
     child.kill("SIGINT");
 
     expect(await ended).to.equal(1);
-    expect(seen.stderr).to.include("server: closing failed: stuck");
+    expect(seen.stderr).to.include("server: closing failed: stuck").and.not.to.include("[cause]");
   });
 
   it("ends at once on a second signal", async () => {
