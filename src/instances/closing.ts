@@ -20,7 +20,21 @@ export interface Uses {
 }
 
 export function newestFirst(resources: Iterable<Resource>): Resource[] {
-  return [...resources].sort((a, b) => b.order - a.order);
+  const all = [...resources];
+  return all.length < 2 ? all : all.sort((a, b) => b.order - a.order);
+}
+
+function isStanding({ state }: Resource): boolean {
+  return state === "open" || state === "doomed";
+}
+
+function isFree(resource: Resource): boolean {
+  return isStanding(resource) && resource.holds === 0 && !resource.users?.size;
+}
+
+/** Another run may have begun to close it. */
+function whileClosing(resource: Resource): Promise<void> | undefined {
+  return resource.state === "closing" ? resource.whenClosed() : undefined;
 }
 
 export function issuesOfFailures(failures: readonly Failure[]): Issue[] {
@@ -60,7 +74,13 @@ export class Closing {
   }
 
   *closeAll(resources: Iterable<Resource>): Steps {
-    for (const resource of newestFirst(resources)) yield* this.#close(resource);
+    for (const resource of newestFirst(resources)) {
+      if (!isFree(resource)) yield* this.#free(resource);
+      const closed = isFree(resource) ? this.#runCloser(resource) : whileClosing(resource);
+      if (closed === undefined) continue;
+      if (!(yield closed)) this.#giveUp(resource.call.place, "it was still closing");
+      resource.end();
+    }
   }
 
   *waitFor(uses: readonly Use[]): Steps {
@@ -76,33 +96,31 @@ export class Closing {
   }
 
   /** A resource stays in use until nothing is left that needs it, and more can come while this waits. */
-  *#close(resource: Resource): Steps {
-    while (resource.state === "open" || resource.state === "doomed") {
+  *#free(resource: Resource): Steps {
+    while (isStanding(resource) && !isFree(resource)) {
       if (resource.users?.size) yield* this.closeAll(resource.users);
-      else if (resource.holds > 0) {
-        yield* this.waitFor([...this.activity.uses].filter((use) => use.held?.includes(resource)));
-      } else return yield* this.#runCloser(resource);
+      else yield* this.waitFor([...this.activity.uses].filter((use) => use.held?.includes(resource)));
     }
-    if (resource.state !== "closing" || (yield resource.whenClosed())) return;
-    this.#giveUp(resource.call.place, "it was still closing");
-    resource.end();
   }
 
-  *#runCloser(resource: Resource): Steps {
-    const note = (cause: unknown): void => {
-      const message = `closing failed: ${resource.scrub(messageOf(cause))}`;
-      this.failures.push({ issue: issueAt(resource.call.place, "dispose-failed", message), cause });
-    };
+  /** It gives a promise if the closer does. Otherwise the resource has ended. */
+  #runCloser(resource: Resource): Promise<unknown> | undefined {
     resource.state = "closing";
     try {
       const result = resource.close?.();
-      if ("then" in Object(result) && !(yield Promise.resolve(result).catch(note))) {
-        this.#giveUp(resource.call.place, "it was still closing");
+      if (result !== undefined && "then" in Object(result)) {
+        return Promise.resolve(result).catch((cause: unknown) => this.#note(resource, cause));
       }
     } catch (error) {
-      note(error);
+      this.#note(resource, error);
     }
     resource.end();
+    return undefined;
+  }
+
+  #note({ call, scrub }: Resource, cause: unknown): void {
+    const message = `closing failed: ${scrub(messageOf(cause))}`;
+    this.failures.push({ issue: issueAt(call.place, "dispose-failed", message), cause });
   }
 
   #giveUp(place: Place, what: string): void {

@@ -49,7 +49,7 @@ export class Lifecycle implements Owner, Uses {
     const disposable: Partial<AsyncDisposable & Disposable> = instance;
     const method = dispose ?? disposable[Symbol.asyncDispose] ?? disposable[Symbol.dispose];
     if (typeof method !== "function") return undefined;
-    if (given !== undefined && Object.values(given).includes(instance)) this.foreign(instance);
+    for (const name in given) if (given[name] === instance) this.foreign(instance);
     return this.#claimCloser(instance, method, dispose !== undefined);
   }
 

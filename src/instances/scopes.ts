@@ -7,10 +7,11 @@ import { type Call, type Given, passes, type Scoping, type Step, type Values } f
 import { failAt, issueAt, type Place } from "../tree/place.js";
 import { Closing, failOnFailures, type Failure, issuesOfFailures, type Steps } from "./closing.js";
 import type { Surrounding, Workshop } from "./job.js";
-import { joinErrors, Pending } from "./pending.js";
+import { joinErrors, Moment, Pending } from "./pending.js";
 import { Handle, type Resource, Slot, Use } from "./resource.js";
 
 const NOTHING: Values = {};
+const DONE: Promise<void> = Promise.resolve();
 
 /** What opening a scope needs to know of its plan, worked out once. */
 interface Requirements {
@@ -30,6 +31,7 @@ class Gate {
   readonly givens: readonly Given[];
   readonly #needs: readonly (Resource | undefined)[];
   readonly #use: Use;
+  readonly #indexes: Map<Slot, number> = new Map();
   #scopes: number = 0;
 
   constructor(
@@ -41,6 +43,11 @@ class Gate {
     this.givens = givens;
     this.#needs = shared.map((call) => workshop.slots.of(call, context).resource);
     this.#use = new Use("scope", step.place);
+  }
+
+  /** Where each of its scopes keeps its own version of a node. */
+  indexOf(shared: Slot): number {
+    return this.#indexes.get(shared) ?? this.#indexes.set(shared, this.#indexes.size).size - 1;
   }
 
   enter(): void {
@@ -62,11 +69,12 @@ export function refuseClosed(place: Place): never {
 
 /** What one scope has built. */
 class Interior implements Surrounding {
-  #open: Set<Resource> | undefined;
-  #slots: Map<Slot, Slot> | undefined;
+  #open: Resource[] | undefined;
+  #slots: (Slot | undefined)[] | undefined;
   #calls: Use[] | undefined;
   #closed: boolean = false;
-  #closing: Promise<Failure[]> | undefined;
+  #isClosing: boolean = false;
+  #ended: Moment | undefined;
 
   constructor(
     private readonly gate: Gate,
@@ -78,20 +86,20 @@ class Interior implements Surrounding {
   }
 
   slotFor(shared: Slot): Slot {
-    const slots = (this.#slots ??= new Map<Slot, Slot>());
-    let slot = slots.get(shared);
-    if (slot === undefined) slots.set(shared, (slot = new Slot(shared.call, shared.context)));
-    return slot;
+    const at = this.gate.indexOf(shared);
+    return ((this.#slots ??= Array<Slot | undefined>(at + 1))[at] ??= new Slot(shared.call, shared.context));
   }
 
   adopt(resource: Resource): void {
-    if (resource.close !== undefined || resource.needs !== undefined || resource.handles !== undefined) {
-      (this.#open ??= new Set()).add(resource);
-    }
+    if (resource.close === undefined && resource.needs === undefined && resource.handles === undefined) return;
+    if (this.#open === undefined) this.#open = [resource];
+    else this.#open.push(resource);
   }
 
   forget(resource: Resource): void {
-    this.#open?.delete(resource);
+    // They are closed newest first.
+    if (this.#open?.at(-1) === resource) this.#open.pop();
+    else this.#open = this.#open?.filter((each) => each !== resource);
   }
 
   waitsFor(use: Use): void {
@@ -99,30 +107,24 @@ class Interior implements Surrounding {
     this.#calls = [...(this.#calls ?? []), use].filter((each) => uses.has(each));
   }
 
-  /** Closes what it built, once. Undefined if there is nothing to wait for. */
-  close(): Promise<Failure[]> | undefined {
-    if (this.#closed || this.#closing !== undefined) return this.#closing?.then(() => []);
-    if (this.#open === undefined && !this.#calls?.length) {
-      this.#leave();
-      return undefined;
-    }
+  /** Closes what it built, once. This is synchronous for as long as the closers are. */
+  close(): Failure[] | Promise<Failure[]> {
+    if (this.#closed) return [];
+    if (this.#isClosing) return (this.#ended ??= new Moment()).promise.then(() => []);
+    this.#isClosing = true;
     const closing = new Closing(this.gate.workshop.lifecycle);
-    // It is set before any closer runs, since one may close the scope again.
-    return (this.#closing = Promise.resolve().then(() => closing.run(this.#closeAll(closing))));
+    return closing.run(this.#closeAll(closing));
   }
 
   *#closeAll(closing: Closing): Steps {
     const { uses } = this.gate.workshop.lifecycle;
-    do {
-      yield* closing.waitFor((this.#calls?.splice(0) ?? []).filter((use) => uses.has(use)));
+    while (this.#calls?.length || this.#open?.length) {
+      if (this.#calls?.length) yield* closing.waitFor(this.#calls.splice(0).filter((use) => uses.has(use)));
       yield* closing.closeAll(this.#open ?? []);
-    } while (this.#calls?.length || this.#open?.size);
-    this.#leave();
-  }
-
-  #leave(): void {
+    }
     this.#closed = true;
     this.gate.leave();
+    this.#ended?.arrive();
   }
 }
 
@@ -137,7 +139,8 @@ class OpenScope implements Scope {
   }
 
   dispose(): Promise<void> {
-    return this.#interior.close()?.then(failOnFailures) ?? Promise.resolve();
+    const failures = this.#interior.close();
+    return Array.isArray(failures) && failures.length === 0 ? DONE : Promise.resolve(failures).then(failOnFailures);
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -192,7 +195,7 @@ export class ScopedHandle extends Handle {
       const outcome = gate.workshop.build(gate.step.inner, { context: gate.context, patience: "always", scope });
       return new OpenScope(outcome instanceof Pending ? (await outcome.box)[0] : outcome, scope);
     } catch (error) {
-      throw joinErrors([error], issuesOfFailures((await scope.close()) ?? []));
+      throw joinErrors([error], issuesOfFailures(await scope.close()));
     }
   }
 
