@@ -5,7 +5,7 @@ import { DISPLAY, Printer, type Style } from "../secrets/printer.js";
 import { isReference } from "../tree/directives.js";
 import { isWrittenAlike } from "../tree/likeness.js";
 import { joinedChildren, writtenChildren } from "../tree/lookup.js";
-import type { ListNode, Node, ScalarNode } from "../tree/node.js";
+import type { ListNode, Node, RecordNode, ScalarNode } from "../tree/node.js";
 import { appendKey, type Key } from "../tree/path.js";
 import { keysOf, pathOf, type Place, placeIn } from "../tree/place.js";
 import { isPlainObject } from "../tree/plain-objects.js";
@@ -79,7 +79,11 @@ class Comparison {
   }
 
   /** "unknown" is for what only printing can compare, such as a computed value or keys in another order. */
-  #likeness(a: Place, b: Place): "same" | "differs" | "unknown" {
+  #likeness(
+    a: Place,
+    b: Place,
+    unlike: readonly number[] | undefined = this.#unlikeParts(a.node, b.node),
+  ): "same" | "differs" | "unknown" {
     const left = a.node;
     const right = b.node;
     if (left?.kind === "scalar" && right?.kind === "scalar") {
@@ -89,39 +93,46 @@ class Comparison {
         : "same";
     }
 
-    const size = sizeOf(left);
-    if (left === undefined || left.kind !== right?.kind || size === undefined || size !== sizeOf(right)) {
-      return "unknown";
-    }
-    for (let at = 0; at < size; at++) {
-      const key = left.kind === "record" ? left.entries.keyAt(at) : at;
-      if (right.kind === "record" && right.entries.keyAt(at) !== key) return "unknown";
-      if (isWrittenAlike(childAt(left, at), childAt(right, at), this.refill.isSettled)) continue;
-      const likeness = this.#likeness(placeIn(a, key, childAt(left, at)), placeIn(b, key, childAt(right, at)));
+    if (unlike === undefined) return "unknown";
+    for (const at of unlike) {
+      const key = left!.kind === "record" ? left!.entries.keyAt(at) : at;
+      const likeness = this.#likeness(placeIn(a, key, childAt(left!, at)), placeIn(b, key, childAt(right!, at)));
       if (likeness !== "same") return likeness;
     }
     return "same";
   }
 
+  /** The positions at which two collections may differ. Undefined unless they have the same keys in the same order. */
+  #unlikeParts(left: Node | undefined, right: Node | undefined): number[] | undefined {
+    const size = sizeOf(left);
+    if (left === undefined || left.kind !== right?.kind || size === undefined || size !== sizeOf(right)) {
+      return undefined;
+    }
+    const unlike: number[] = [];
+    for (let at = 0; at < size; at++) {
+      if (left.kind === "record" && left.entries.keyAt(at) !== (right as RecordNode).entries.keyAt(at)) {
+        return undefined;
+      }
+      if (!isWrittenAlike(childAt(left, at), childAt(right, at), this.refill.isSettled)) unlike.push(at);
+    }
+    return unlike;
+  }
+
   /** Compares what is printed as one value on at least one side. */
   #compareWhole(a: Place, b: Place): void {
-    const likeness = this.#likeness(a, b);
+    const unlike = this.#unlikeParts(a.node, b.node);
+    const likeness = this.#likeness(a, b, unlike);
     if (likeness === "same") return;
-    if (likeness === "differs" && a.node?.kind === "list") {
-      return this.#addList(a as Place<ListNode>, b as Place<ListNode>);
-    }
+    if (likeness === "differs" && a.node?.kind === "list") return this.#addList(a as Place<ListNode>, b, unlike!);
     this.#addPrinted(a, b, likeness === "differs" && a.node?.kind !== "record");
   }
 
   /** The items that are alike are printed once, for both sides. */
-  #addList(a: Place<ListNode>, b: Place<ListNode>): void {
+  #addList(a: Place<ListNode>, b: Place, unlike: readonly number[]): void {
     const after = new Printer(this.b).print(b) as unknown[];
     const printer = new Printer(this.a);
-    const before = a.node.items.map((item, at) =>
-      isWrittenAlike(item, b.node.items[at], this.refill.isSettled)
-        ? after[at]
-        : (printer.print(placeIn(a, at, item)) ?? null),
-    );
+    const before = [...after];
+    for (const at of unlike) before[at] = printer.print(placeIn(a, at, a.node.items[at])) ?? null;
     this.changes.push({ path: pathOf(a), before, after });
   }
 

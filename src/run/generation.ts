@@ -30,8 +30,8 @@ export class Generation {
   readonly #slots: Map<Call, Slot> = new Map();
   readonly #shared: NodeTable<Slot> = new NodeTable();
   readonly #handles: Map<Step, Handle> = new Map();
-  /** Shared nodes that were built outside the last generation, and have changed since. */
-  readonly #outdated: Slot[] = [];
+  /** The slots that it replaces or drops, also those of shared nodes that were built outside the last generation. */
+  #outdated: Slot[] = [];
   /** The shared nodes whose last version is open, though perhaps only a `lazy` function leads to them. */
   readonly #renewed: Call[] = [];
   #last: Generation | undefined;
@@ -47,6 +47,7 @@ export class Generation {
     const pairing: Pairing = { old: last?.context, handles: [], inLazy: false };
     plans.forEach((plan, at) => this.#carry(plan, at === 0 ? last?.plans[0] : undefined, pairing));
     this.#keep(pairing, undefined);
+    this.#outdated = [...(last?.calls.keys() ?? []), ...this.#outdated].filter((slot) => !this.calls.has(slot));
   }
 
   /** All that has to be built: the plans, and what the scopes of the holders that stay will need. */
@@ -57,11 +58,7 @@ export class Generation {
 
   /** The instances that it replaces or drops. */
   get retired(): Resource[] {
-    return this.#retiredSlots.flatMap(({ resource }) => resource ?? []);
-  }
-
-  get #retiredSlots(): Slot[] {
-    return [...(this.#last?.calls.keys() ?? []), ...this.#outdated].filter((slot) => !this.calls.has(slot));
+    return this.#outdated.flatMap(({ resource }) => resource ?? []);
   }
 
   slotFor(call: Call): Slot {
@@ -76,7 +73,7 @@ export class Generation {
   takeOver(): void {
     const { context, slots } = this;
     const closers = new Map<unknown, Resource>();
-    for (const slot of this.#retiredSlots) {
+    for (const slot of this.#outdated) {
       const { call, resource } = slot;
       slot.isRetired = true;
       if (call.shared && slots.latest.get(call) === slot) slots.latest.delete(call);
@@ -94,7 +91,8 @@ export class Generation {
       slot.resource.call = call;
       slot.resource.scrub = context.secrets.scrub;
       // A factory that gave the same object again goes on using it.
-      const former = slot.resource.close === undefined ? closers.get(slot.resource.outcome) : undefined;
+      const former =
+        closers.size > 0 && slot.resource.close === undefined ? closers.get(slot.resource.outcome) : undefined;
       if (former !== undefined) [slot.resource.close, former.close] = [former.close, undefined];
     }
     for (const { handle, step, holder } of this.kept) {
@@ -124,11 +122,11 @@ export class Generation {
     if (next instanceof Call) {
       return next.shared ? this.#carryShared(next, old, pairing) : this.#carryOwn(next, old, pairing);
     }
-    const isHandle = next instanceof Lazy || next instanceof Scoping;
-    const inner = isHandle ? { ...pairing, handles: [], inLazy: pairing.inLazy || next instanceof Lazy } : pairing;
+    if (!(next instanceof Lazy || next instanceof Scoping)) return this.#carryParts(next, old, pairing);
+    const inner = { ...pairing, handles: [], inLazy: pairing.inLazy || next instanceof Lazy };
     const isSame =
       this.#carryParts(next, old, inner) || (next instanceof Scoping && old instanceof Scoping && !pairing.inLazy);
-    const handle = isHandle && isSame ? this.#handleOf(old as Step) : undefined;
+    const handle = isSame ? this.#handleOf(old as Step) : undefined;
     if (handle !== undefined) pairing.handles.push({ handle, step: next });
     return isSame;
   }
@@ -140,10 +138,9 @@ export class Generation {
   /** It goes on past a difference, since the parts that have not changed are to be kept all the same. */
   #carryParts(next: Step, old: Plan, pairing: Pairing): boolean {
     const others = isStep(old) ? old.parts : [];
-    const keys = keysOfStep(next);
-    const oldKeys = isStep(old) ? keysOfStep(old) : undefined;
     let isSame = isStep(old) && isSameStep(next, old);
-    const byKey = isSame || keys === undefined ? undefined : new Map(oldKeys?.map((key, at) => [key, others[at]]));
+    const keys = isSame ? undefined : keysOfStep(next);
+    const byKey = keys && partsByKey(old);
     for (let at = 0; at < next.parts.length; at++) {
       const part = next.parts[at];
       const other = byKey === undefined ? others[at] : byKey.get(keys![at]!);
@@ -191,4 +188,8 @@ export class Generation {
     this.#slots.set(next, slot);
     return this.slots.assign(next, this.context, slot);
   }
+}
+
+function partsByKey(plan: Plan): Map<string, Plan> {
+  return new Map(isStep(plan) ? keysOfStep(plan)?.map((key, at) => [key, plan.parts[at]]) : undefined);
 }

@@ -1,4 +1,4 @@
-import { type Node, type ScalarNode, textOf } from "../tree/node.js";
+import { type Node, textOf } from "../tree/node.js";
 import type { Key } from "../tree/path.js";
 import type { Place } from "../tree/place.js";
 import { wordsOf } from "../tree/spelling.js";
@@ -58,15 +58,17 @@ function meaningOfWords(words: string): Meaning | undefined {
 }
 
 /** The same few names recur, as in each item of a list. Keys from a program's input could be new for ever. */
-const meanings: Map<string, Meaning | undefined> = new Map();
+const meanings: Map<string, Meaning | null> = new Map();
 
 function meaningOf(key: Key): Meaning | undefined {
-  if (typeof key === "number" || !SECRET_STEM.test(key)) return undefined;
-  if (!meanings.has(key)) {
+  if (typeof key === "number") return undefined;
+  let meaning = meanings.get(key);
+  if (meaning === undefined) {
     if (meanings.size >= 1000) meanings.clear();
-    meanings.set(key, meaningOfWords(wordsOf(key).join(" ")));
+    meaning = (SECRET_STEM.test(key) ? meaningOfWords(wordsOf(key).join(" ")) : undefined) ?? null;
+    meanings.set(key, meaning);
   }
-  return meanings.get(key);
+  return meaning ?? undefined;
 }
 
 /** Whether a name makes a secret of what it `holds`. If that is not known, it is taken for a section. */
@@ -74,9 +76,11 @@ export function isSecretName(key: Key, holds?: Node | string): boolean {
   const meaning = meaningOf(key);
   if (meaning === undefined) return false;
   if (typeof holds === "string") return meaning.value(holds);
-  const isSecret = (node: Node): boolean => node.kind === "scalar" && meaning.value(textOf(node as ScalarNode));
-  if (holds?.kind === "scalar") return isSecret(holds);
-  return meaning.section || (holds?.kind === "list" && holds.items.some(isSecret));
+  return holds?.kind === "scalar" ? meaning.value(textOf(holds)) : meaning.section || listsSecret(meaning, holds);
+}
+
+function listsSecret({ value }: Meaning, holds: Node | undefined): boolean {
+  return holds?.kind === "list" && holds.items.some((item) => item.kind === "scalar" && value(textOf(item)));
 }
 
 /** The same for a value that is not at hand, and is declared as text or as a number. */

@@ -126,18 +126,24 @@ export class Printer {
   #collection(place: Place, declared: Declared): unknown {
     const node = place.node!;
     const data = node.kind === "list" ? [] : {};
-    const keepsSpelling = declared.rules.some(({ kind }) => kind === "dict" || kind === "json");
-    const add = (child: Place): void => {
-      const { key } = child;
-      if (child.node!.origin.verbatim && isReserved(key)) this.style.verbatimKey?.(child);
-      // A reference's path is no secret, whatever it points to.
-      const isLink = key === "$ref" && isDirective(key, child.node);
-      const value = this.print(child, isLink ? LINK : this.outline.under(declared, key, child.node));
-      if (value !== undefined || node.kind === "list") assign(data, key, value ?? null);
-    };
-    if (!keepsSpelling && mixesLayers(node)) joinedChildren(place).forEach(add);
-    else forEachChild(node, (child, key) => add(placeIn(place, key, child)));
+    if (mixesLayers(node) && !declared.rules.some(({ kind }) => kind === "dict" || kind === "json")) {
+      for (const child of joinedChildren(place).values()) this.#add(data, child, declared);
+    } else if (node.kind === "record") {
+      const { entries } = node;
+      for (let at = 0; at < entries.size; at++) {
+        this.#add(data, placeIn(place, entries.keyAt(at), entries.valueAt(at)), declared);
+      }
+    } else forEachChild(node, (item, at) => this.#add(data, placeIn(place, at, item), declared));
     return data;
+  }
+
+  #add(data: object, child: Place, around: Declared): void {
+    const { key } = child;
+    if (child.node!.origin.verbatim && isReserved(key)) this.style.verbatimKey?.(child);
+    // A reference's path is no secret, whatever it points to.
+    const isLink = key === "$ref" && isDirective(key, child.node);
+    const value = this.print(child, isLink ? LINK : this.outline.under(around, key, child.node));
+    if (value !== undefined || typeof key === "number") assign(data, key, value ?? null);
   }
 
   /** A broken reference is printed as it is written, but a chain that is too long to follow is refused. */
