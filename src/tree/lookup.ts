@@ -78,10 +78,10 @@ export function spellingsOf(node: Node | undefined, keys: readonly Key[]): Key[]
 export function dropperOf(place: Place): Place<RecordNode> | undefined {
   const keys: Key[] = [];
   for (let at = place; at.parent !== undefined; at = at.parent) {
-    keys.unshift(at.key);
+    keys.push(at.key);
     const { node } = at.parent;
     if (node?.kind !== "record" || node.retyped === undefined) continue;
-    if (keys.reduce(childOf, rootPlace<Node | undefined>(node.retyped.whole)).node) {
+    if (keys.reduceRight(childOf, rootPlace<Node | undefined>(node.retyped.whole)).node) {
       return at.parent as Place<RecordNode>;
     }
   }
