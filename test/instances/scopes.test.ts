@@ -189,7 +189,9 @@ describe("scopes", () => {
   });
 
   it("takes a fake for a ref()", async () => {
-    const handle = make().override(pool, "fake").get("request", scoped(config({ pool })(({ pool }) => pool)));
+    const handle = make()
+      .override(pool, "fake")
+      .get("request", scoped(config({ pool })(({ pool }) => pool)));
 
     expect(await handle.run({}, (value) => value)).to.equal("fake");
   });
