@@ -82,6 +82,8 @@ export interface InjectorMethods<Data = unknown> extends SectionMethods {
    * waits for the scopes that use it. After `timeout`, a closer or scope is reported and given up on.
    */
   dispose(options?: { readonly timeout?: number | string | undefined }): Promise<void>;
+  /** Closes what was built, with no timeout. This form can be passed as a listener, whatever that is called with. */
+  dispose(): Promise<void>;
   [Symbol.asyncDispose](): Promise<void>;
 }
 
