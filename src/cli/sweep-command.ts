@@ -6,6 +6,7 @@ import { readDuration } from "../builders/times.js";
 import { renderValue } from "../inspect/changes.js";
 import { fail } from "../issues/config-error.js";
 import { makeIssue } from "../issues/issue.js";
+import { LONGEST_TIMER } from "../issues/promises.js";
 import { visible } from "../issues/rendering.js";
 import { serialize } from "../sources/formats/serialize.js";
 import { replaceFile } from "../sources/writing.js";
@@ -28,9 +29,6 @@ interface Options extends ShardOptions {
   readonly progress?: string;
   readonly json?: boolean;
 }
-
-/** A timer set for longer than this fires at once. */
-const LONGEST_TIMER: number = 2 ** 31 - 1;
 
 /** A bare number counts seconds, as it does in the schedulers' settings that this one is matched to. */
 function readGrace(text: string): number {

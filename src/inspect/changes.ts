@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { visible } from "../issues/rendering.js";
-import { hasSecretKeys, type Outline } from "../secrets/outline.js";
+import { hasSecretKeys, keepsSpelling, type Outline } from "../secrets/outline.js";
 import { DISPLAY, Printer, type Style } from "../secrets/printer.js";
 import { isReference } from "../tree/directives.js";
 import { isWrittenAlike } from "../tree/likeness.js";
@@ -72,8 +72,7 @@ class Comparison {
     if (place.node?.kind !== "record" || (place.node.entries.size === 0 && place.parent !== undefined)) {
       return undefined;
     }
-    const keepsSpelling = outline.at(keysOf(place)).rules.some(({ kind }) => kind === "dict" || kind === "json");
-    const children = keepsSpelling ? writtenChildren(place) : joinedChildren(place);
+    const children = keepsSpelling(outline.at(keysOf(place))) ? writtenChildren(place) : joinedChildren(place);
     if (isReference(place.node) || hasSecretKeys(outline.of(place))) return undefined;
     return new Map(children.flatMap((child) => (isAboutFile(child.key) ? [] : [[child.key, child]])));
   }

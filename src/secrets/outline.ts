@@ -73,6 +73,11 @@ export function declaredBy(given: readonly Rule[], around: Secrecy, inSealed: bo
   return declaredOf(rules, secrecyFrom(rules, around), inSealed);
 }
 
+/** Whether two spellings of a key are two keys here. */
+export function keepsSpelling({ rules }: Declared): boolean {
+  return rules.some(({ kind }) => kind === "dict" || kind === "json");
+}
+
 /** Such a dict is printed as one value. */
 export function hasSecretKeys({ sealed, rules }: Declared): boolean {
   return sealed && rules.some(({ kind }) => kind === "dict");

@@ -3,11 +3,10 @@ import { Budget } from "../tree/budget.js";
 import { isDirective, isReference, isReserved } from "../tree/directives.js";
 import { partsOf } from "../tree/expansion.js";
 import { isLimit } from "../tree/limits.js";
-import { joinedChildren } from "../tree/lookup.js";
+import { joinedChildren, mixesLayers } from "../tree/lookup.js";
 import {
   type ComputedNode,
   forEachChild,
-  type Node,
   type OpaqueNode,
   type RecordNode,
   scalarNode,
@@ -20,7 +19,7 @@ import { assign, isBuiltIn } from "../tree/plain-objects.js";
 import { COMPUTED_VALUE, type Evaluation } from "../tree/reader.js";
 import { mapSecrets, readsStructure } from "./masking.js";
 import { isSecretName } from "./names.js";
-import { type Declared, declaredBy, hasSecretKeys, type Outline } from "./outline.js";
+import { type Declared, declaredBy, hasSecretKeys, keepsSpelling, type Outline } from "./outline.js";
 import { mayHoldPassword, passwordsIn } from "./passwords.js";
 import { MASK } from "./scrubbing.js";
 import { writeTemplate } from "./template.js";
@@ -72,16 +71,6 @@ function textOfInstance(value: unknown): string | undefined {
   return isBuiltIn(value, "URL") ? value.href : undefined;
 }
 
-/** Only then can a record hold one key in two spellings. */
-function mixesLayers(node: Node): boolean {
-  if (node.kind !== "record") return false;
-  const { entries } = node;
-  for (let at = 1; at < entries.size; at++) {
-    if (entries.valueAt(at).origin.order !== entries.valueAt(0).origin.order) return true;
-  }
-  return false;
-}
-
 /** Turns a tree into plain data that holds no secret. Placeholders and references stay as they are written. */
 export class Printer {
   readonly #budget: Budget;
@@ -126,7 +115,7 @@ export class Printer {
   #collection(place: Place, declared: Declared): unknown {
     const node = place.node!;
     const data = node.kind === "list" ? [] : {};
-    if (mixesLayers(node) && !declared.rules.some(({ kind }) => kind === "dict" || kind === "json")) {
+    if (mixesLayers(node) && !keepsSpelling(declared)) {
       for (const child of joinedChildren(place).values()) this.#add(data, child, declared);
     } else if (node.kind === "record") {
       const { entries } = node;

@@ -44,9 +44,14 @@ export function writtenChildren(place: Place): Place[] {
   return Array.from(childrenOf(place.node), ([key, node]) => placeIn(place, key, node));
 }
 
-function mixesLayers(node: Node | undefined): boolean {
-  const values = node?.kind === "record" ? node.entries.values() : [];
-  return values.some(({ origin }) => origin.order !== values[0]!.origin.order);
+/** Only then can a record hold one key in two spellings. */
+export function mixesLayers(node: Node | undefined): boolean {
+  if (node?.kind !== "record") return false;
+  const { entries } = node;
+  for (let at = 1; at < entries.size; at++) {
+    if (entries.valueAt(at).origin.order !== entries.valueAt(0).origin.order) return true;
+  }
+  return false;
 }
 
 /** The children of a place, with the spellings of one key joined. */
