@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { build, transform } from "esbuild";
+import { compileEagerly } from "./eager.js";
 import { mergesModule } from "./merges.js";
 import { validatorsModule } from "./validators.js";
 
@@ -105,6 +106,9 @@ function toCommonJs(text) {
   );
 }
 
+/** The main entry point only passes the names of this chunk on. */
+const core = basename(metafile.outputs["dist/index.cjs"].imports.find(({ kind }) => kind === "import-statement").path);
+
 rmSync(dist, { recursive: true, force: true });
 mkdirSync(join(dist, "types"), { recursive: true });
 for (const { path, text } of outputFiles) {
@@ -112,7 +116,7 @@ for (const { path, text } of outputFiles) {
   // Reading the core's text is a quarter of a cold start. Functions and classes keep their names, for stack traces.
   // Node prints the line that an uncaught error was thrown from, so lines stay short.
   const options = { ...common, minify: true, lineLimit: 100, sourcemap: true, banner: '"use strict";' };
-  const source = toCommonJs(text);
+  const source = name === core ? compileEagerly(toCommonJs(text)) : toCommonJs(text);
   const [{ code, map }, unwrapped] = await Promise.all([
     transform(source, options),
     transform(source, { ...common, minify: true }),
@@ -126,13 +130,10 @@ for (const { path, text } of outputFiles) {
 }
 
 for (const [name, source] of Object.entries(libraries)) {
-  const { exports, imports } = metafile.outputs[`dist/${name}.cjs`];
-  const names = exports.join(", ");
+  const names = metafile.outputs[`dist/${name}.cjs`].exports.join(", ");
   write(`${name}.js`, `import library from "./${name}.cjs";\nexport const { ${names} } = library;\n`);
   // For Node itself, which would otherwise load a parser to guess the names, and take milliseconds over it.
-  // The main entry point only passes the core's names on, so that file is spared too.
-  const file =
-    name === "index" ? basename(imports.find(({ kind }) => kind === "import-statement").path) : `${name}.cjs`;
+  const file = name === "index" ? core : `${name}.cjs`;
   // `bun build` takes this file too, and follows only a plain `require`. The global one of `node -e` is not ours.
   const load = `typeof require === "function" && require !== globalThis.require
   ? require("./${file}")
