@@ -31,8 +31,12 @@ export function validatorsModule() {
   const options = { $data: true, meta: false, strict: false, messages: false, unicodeRegExp: false };
   const ajv = new Ajv({ ...options, validateSchema: false, schemas, code: { source: true, esm: true } });
   const names = Object.fromEntries(Object.keys(schemas).map((name) => [name, name]));
-  return standaloneCode(ajv, names).replace(
-    /require\("ajv\/dist\/runtime\/(\w+)"\)\.default/g,
-    (_, name) => helpers[name],
+  return (
+    standaloneCode(ajv, names)
+      .replace(/require\("ajv\/dist\/runtime\/(\w+)"\)\.default/g, (_, name) => helpers[name])
+      // Only the keyword of an error is read. The rest would be half of the code that a start compiles here.
+      .replace(/\[\{instancePath,schemaPath:"[^"]*",(keyword:"\w+"),params:\{[^}]*\}\}\]/g, "[{$1}]")
+      .replace(/\{instancePath="", parentData, parentDataProperty, rootData=data\}=\{\}/g, "rootData")
+      .replace(/const schema\d+ = \{.*?\};/g, "")
   );
 }

@@ -54,7 +54,7 @@ export class Flags {
   readonly assignments: Assignment[] = [];
   verbosity: number = 0;
   help: boolean = false;
-  shell: string | undefined;
+  shell: string | undefined = undefined;
   readonly #tokens: Tokens;
 
   constructor(

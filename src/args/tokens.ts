@@ -11,7 +11,7 @@ export class Tokens {
   /** The flag being read, as it was written but without its value. */
   flag: string = "";
   /** The text after its `=`. */
-  attached: string | undefined;
+  attached: string | undefined = undefined;
   /** Whether it stands where the flag before it needed a value. */
   mayBeValue: boolean = false;
   #wantedValueAt: number = -1;

@@ -18,9 +18,9 @@ export class Fields {
   readonly names: readonly string[];
   /** As many as there are fields. */
   readonly blanks: readonly undefined[];
-  readonly #byName: Map<string, Field>;
+  private readonly byName: Map<string, Field>;
   /** Holds undefined for a spelling that two fields share. */
-  readonly #byFolded: Map<string, Field | undefined> = new Map();
+  private readonly byFolded: Map<string, Field | undefined> = new Map();
 
   /** `positional` is set if they are passed one by one, in their order. */
   constructor(
@@ -30,19 +30,19 @@ export class Fields {
     this.list = Array.from(rules, ([name, rule], index) => ({ name, rule, index }));
     this.names = this.list.map((field) => field.name);
     this.blanks = this.list.map(() => undefined);
-    this.#byName = new Map(this.list.map((field): [string, Field] => [field.name, field]));
+    this.byName = new Map(this.list.map((field): [string, Field] => [field.name, field]));
     for (const field of this.list) {
-      this.#byFolded.set(fold(field.name), this.#byFolded.has(fold(field.name)) ? undefined : field);
+      this.byFolded.set(fold(field.name), this.byFolded.has(fold(field.name)) ? undefined : field);
     }
   }
 
   has(name: string): boolean {
-    return this.#byName.has(name);
+    return this.byName.has(name);
   }
 
   /** The field that a key stands for, in any spelling. */
   find(key: string): Field | undefined {
-    return this.#byName.get(key) ?? this.#byFolded.get(key === "type" ? key : fold(key));
+    return this.byName.get(key) ?? this.byFolded.get(key === "type" ? key : fold(key));
   }
 }
 

@@ -1,10 +1,9 @@
 // scripts/validators.js has ajv write this module when the package is built.
-import type { ErrorObject } from "ajv";
 
-/** Checks a value of one JSON type against the bounds in `rootData`. */
+/** Checks a value of one JSON type against the bounds in its schema. */
 export interface Validator {
-  (value: unknown, context: { readonly rootData: object }): boolean;
-  readonly errors: readonly ErrorObject[] | null;
+  (value: unknown, bounds: object): boolean;
+  readonly errors: readonly { readonly keyword: string }[] | null;
 }
 
 export const string: Validator;

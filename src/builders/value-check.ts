@@ -2,16 +2,12 @@ import { count } from "../issues/rendering.js";
 import type { JsonSchema, Literal, ScalarType } from "./scalars.js";
 import * as validators from "./validators.js";
 
-const KEYWORDS: readonly string[] = ["imum", "Length", "Items", "Properties"]
-  .flatMap((measure) => [`min${measure}`, `max${measure}`])
-  .concat("pattern", "enum");
-
 /** The check of a scalar, list or dict, prepared once for its builder. */
 export class ValueCheck {
   readonly convert: ScalarType["convert"] | undefined;
   readonly finish: ScalarType["finish"] | undefined;
-  readonly #validate: validators.Validator;
-  readonly #context: { readonly rootData: JsonSchema };
+  private readonly validate: validators.Validator;
+  private readonly bounds: JsonSchema;
 
   /** `schema` is that of the value once it is converted. Editors get the same keywords. */
   constructor(
@@ -20,21 +16,32 @@ export class ValueCheck {
   ) {
     this.convert = type?.convert;
     this.finish = type?.finish;
-    this.#validate =
-      validators[
-        (schema["pattern"] === undefined ? (schema["type"] ?? "choice") : "patterned") as keyof typeof validators
-      ];
+    const { minimum, maximum, minLength, maxLength, minItems, maxItems, minProperties, maxProperties, pattern } =
+      schema;
+    this.validate =
+      validators[(pattern === undefined ? (schema["type"] ?? "choice") : "patterned") as keyof typeof validators];
     // With every keyword present, the validators see objects of one layout, which keeps them quick.
-    this.#context = { rootData: Object.fromEntries(KEYWORDS.map((keyword) => [keyword, schema[keyword]])) };
+    this.bounds = {
+      minimum,
+      maximum,
+      minLength,
+      maxLength,
+      minItems,
+      maxItems,
+      minProperties,
+      maxProperties,
+      pattern,
+      enum: schema["enum"],
+    };
   }
 
   allows(json: unknown): json is Literal {
-    return this.#validate(json, this.#context);
+    return this.validate(json, this.bounds);
   }
 
   /** Words for the `.min()`, `.max()` or `.pattern()` that was just failed. Undefined if the type is what is wrong. */
   brokenBound(): string | undefined {
-    const { keyword } = this.#validate.errors![0]!;
+    const { keyword } = this.validate.errors![0]!;
     const limit = this.schema[keyword] as number;
     if (keyword === "pattern") return `must match /${limit}/`;
     const [, side, measure] = /^(min|max)(imum|Length|Items|Properties)$/.exec(keyword) ?? [];

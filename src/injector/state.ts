@@ -52,9 +52,10 @@ export class State implements Workshop {
   readonly slots: Slots = new Slots((context) => context === this.#context);
   readonly services: Services;
   /** Set while `run` has this injector. */
-  app: { reload(): Promise<{ readonly changes: unknown }>; stop(timeout?: number): Promise<void> } | undefined;
+  app: { reload(): Promise<{ readonly changes: unknown }>; stop(timeout?: number): Promise<void> } | undefined =
+    undefined;
   /** The shape of the parameters, once they have been read from this injector. */
-  params: (() => Rule) | undefined;
+  params: (() => Rule) | undefined = undefined;
   readonly #askedFor: WeakSet<NodeProvider> = new WeakSet();
   #context: Context | undefined;
   /** Set while a build is asking the container for a service. */

@@ -94,7 +94,7 @@ class Comparison {
 
     if (unlike === undefined) return "unknown";
     for (const at of unlike) {
-      const key = left!.kind === "record" ? left!.entries.keyAt(at) : at;
+      const key = left!.kind === "record" ? left!.entries.names[at]! : at;
       const likeness = this.#likeness(placeIn(a, key, childAt(left!, at)), placeIn(b, key, childAt(right!, at)));
       if (likeness !== "same") return likeness;
     }
@@ -109,7 +109,7 @@ class Comparison {
     }
     const unlike: number[] = [];
     for (let at = 0; at < size; at++) {
-      if (left.kind === "record" && left.entries.keyAt(at) !== (right as RecordNode).entries.keyAt(at)) {
+      if (left.kind === "record" && left.entries.names[at] !== (right as RecordNode).entries.names[at]!) {
         return undefined;
       }
       if (!isWrittenAlike(childAt(left, at), childAt(right, at), this.refill.isSettled)) unlike.push(at);
@@ -157,7 +157,7 @@ function sizeOf(node: Node | undefined): number | undefined {
 }
 
 function childAt(node: Node, at: number): Node {
-  return node.kind === "record" ? node.entries.valueAt(at) : (node as ListNode).items[at]!;
+  return node.kind === "record" ? node.entries.nodes[at]! : (node as ListNode).items[at]!;
 }
 
 /** A `.public()` value is printed as it is used, and so is compared that way. */

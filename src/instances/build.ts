@@ -52,7 +52,7 @@ class Making extends Needs {
 export class Build {
   readonly use: Use;
   /** What a synchronous call met and could not wait for. */
-  abandoned: Pending | undefined;
+  abandoned: Pending | undefined = undefined;
   /** The step that takes the explicit arguments, if there are any. */
   readonly #target: Plan;
   /** The shared nodes that have failed. None is tried twice in one call. */

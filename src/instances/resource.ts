@@ -14,7 +14,7 @@ export interface Owner {
 /** Where one version of a node keeps its instance. */
 export class Slot {
   /** Set from the start of building until the instance is closed, or building fails. */
-  resource: Resource | undefined;
+  resource: Resource | undefined = undefined;
   /** Set once a reload has replaced or dropped this version, which must then not be opened again. */
   isRetired: boolean = false;
 
@@ -32,20 +32,20 @@ export class Resource {
   /** `doomed` is on its way to being closed after a failure, and no longer handed out. */
   state: "creating" | "waiting" | "open" | "doomed" | "closing" | "closed" = "creating";
   /** The instance, or until it is built a `Pending`. */
-  outcome: unknown;
+  outcome: unknown = undefined;
   /** The promise that an async factory returned. */
-  promise: Promise<unknown> | undefined;
-  close: (() => unknown) | undefined;
+  promise: Promise<unknown> | undefined = undefined;
+  close: (() => unknown) | undefined = undefined;
   /** Rises with each resource that opens. */
   order: number = 0;
   /** The resources that it was built from. What lies between them and is neither shared nor closable is left out. */
-  needs: Set<Resource> | undefined;
+  needs: Set<Resource> | undefined = undefined;
   /** The open resources that need it. */
-  users: Set<Resource> | undefined;
+  users: Set<Resource> | undefined = undefined;
   /** The `lazy` and `scoped` builders among its arguments. */
-  handles: Handle[] | undefined;
+  handles: Handle[] | undefined = undefined;
   /** The starts in and below it. */
-  starts: readonly Start[] | undefined;
+  starts: readonly Start[] | undefined = undefined;
   /** How many calls and scopes in progress are using it. */
   holds: number = 0;
   /** Whether it is being closed because a call failed. */
@@ -140,7 +140,7 @@ export class Start {
 
 /** What the arguments of one factory brought with them. Most bring nothing, so it starts with no storage. */
 export class Needs {
-  items: (Resource | Handle | Start)[] | undefined;
+  items: (Resource | Handle | Start)[] | undefined = undefined;
 
   add(item: Resource | Handle | Start): void {
     // An empty array would make room for many more at its first push.
@@ -166,10 +166,10 @@ export class Needs {
 
 /** A call in progress, or the open scopes of one `scoped`. What it holds is not closed until it ends. */
 export class Use {
-  held: Resource[] | undefined;
+  held: Resource[] | undefined = undefined;
   /** The handles that it made. They belong to nothing until their holder is built. */
-  handles: Handle[] | undefined;
-  ended: Moment | undefined;
+  handles: Handle[] | undefined = undefined;
+  ended: Moment | undefined = undefined;
   /** Set if closing went on without it. */
   isGivenUp: boolean = false;
 

@@ -151,7 +151,7 @@ class OpenScope implements Scope {
 /** What `scoped` gives. */
 export class ScopedHandle extends Handle {
   /** Set while a reload has closed what its scopes need. New ones wait for it. */
-  paused: Promise<unknown> | undefined;
+  paused: Promise<unknown> | undefined = undefined;
   #gate: Gate;
 
   /** `outer` are the given values of the scope that this is inside. */

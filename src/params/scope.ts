@@ -48,9 +48,9 @@ export class ParamScope {
   #layers: readonly RecordNode[];
   readonly #views: Map<State, View> = new Map();
   /** The frame over the active injector. It holds while `stamp` and `source` are current. */
-  frame: Frame | undefined;
+  frame: Frame | undefined = undefined;
   stamp: number = -1;
-  source: Settings | undefined;
+  source: Settings | undefined = undefined;
 
   constructor(
     private readonly parent: ParamScope | undefined,

@@ -69,10 +69,10 @@ function joinSpellings(planner: Ledger, first: Place<Node>, node: Node): Node {
 export function matchKeys(planner: Ledger, fields: Fields, place: Place, excuse: Excuse): (Node | undefined)[] {
   const nodes: (Node | undefined)[] = fields.blanks.slice();
   if (place.node?.kind !== "record") return nodes;
-  const { entries } = place.node;
-  for (let at = 0; at < entries.size; at++) {
-    const key = entries.keyAt(at);
-    const node = entries.valueAt(at);
+  const { names, nodes: values, size } = place.node.entries;
+  for (let at = 0; at < size; at++) {
+    const key = names[at]!;
+    const node = values[at]!;
     const field = fields.find(key);
     if (field !== undefined) {
       const other = nodes[field.index];
@@ -120,8 +120,8 @@ export function typeNodeOf(record: RecordNode, place: Place, report: (issue: Iss
   const { entries } = record;
   let node: Node | undefined;
   for (let at = 0; at < entries.size; at++) {
-    if (!isTypeKey(entries.keyAt(at))) continue;
-    const other = entries.valueAt(at);
+    if (!isTypeKey(entries.names[at]!)) continue;
+    const other = entries.nodes[at]!;
     if (other.origin.order === node?.origin.order) {
       report(issueAt(placeIn(place, "type", other), "duplicate-key", "this key is also given in another spelling"));
     }

@@ -34,7 +34,7 @@ export abstract class Ledger {
   /** How many faults were met, repeats included. */
   faults: number = 0;
   /** The first error from users' code that led to an issue. */
-  cause: unknown;
+  cause: unknown = undefined;
 
   readonly #reported: Set<string> = new Set();
   readonly #shared: Map<Definition, Map<string, Call>> = new Map();

@@ -71,8 +71,8 @@ const defaults: WeakMap<object, Node> = new WeakMap();
 class Planner extends Ledger {
   /** Each service that was looked up, and where it came from then. */
   readonly #lookups: [unknown, Provider][] = [];
-  readonly #referred: Map<Rule, Map<string, Call>> = new Map();
-  readonly #isUnwatched: boolean = this.observer === undefined && this.context.reader.isPlain;
+  private readonly referred: Map<Rule, Map<string, Call>> = new Map();
+  private readonly isUnwatched: boolean = this.observer === undefined && this.context.reader.isPlain;
 
   plan(given: Rule, place: Place, mode: Mode, explicit?: Values): Plan {
     try {
@@ -86,7 +86,7 @@ class Planner extends Ledger {
 
   planPart(rule: Rule, parent: Place, key: Key, node: Node | undefined, mode: Mode): Plan {
     // Most values are single and right. Only the others need a place, for an issue, a reference or a secret.
-    if (rule.isPlain && node?.kind === "scalar" && mode.secrecy === "unknown" && this.#isUnwatched) {
+    if (rule.isPlain && node?.kind === "scalar" && mode.secrecy === "unknown" && this.isUnwatched) {
       const ready = this.context.reader.ready(node);
       const json = ready && rule.check!.convert!(ready);
       if (rule.check!.allows(json)) {
@@ -96,15 +96,15 @@ class Planner extends Ledger {
       }
     }
     // Many references lead to one shared node, which is planned for the first.
-    const target = isReference(node) && this.#isUnwatched ? plainTargetOf(node as RecordNode) : undefined;
-    const known = target === undefined ? undefined : this.#referred.get(rule)?.get(target);
+    const target = isReference(node) && this.isUnwatched ? plainTargetOf(node as RecordNode) : undefined;
+    const known = target === undefined ? undefined : this.referred.get(rule)?.get(target);
     if (known !== undefined) {
       this.budget.addValue(parent);
       return known;
     }
     const plan = this.plan(rule, placeIn(parent, key, node), mode);
     if (target !== undefined && plan instanceof Call && plan.shared) {
-      this.#referred.set(rule, (this.#referred.get(rule) ?? new Map<string, Call>()).set(target, plan));
+      this.referred.set(rule, (this.referred.get(rule) ?? new Map<string, Call>()).set(target, plan));
     }
     return plan;
   }

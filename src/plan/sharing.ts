@@ -61,7 +61,8 @@ export class Sharing {
       if (node.kind === "record" && node.retyped) return search({ ...place, node: node.retyped.whole });
       if (node.kind === "list") for (let at = 0; at < node.items.length; at++) enter(place, at, node.items[at]!);
       if (node.kind !== "record") return;
-      for (let at = 0; at < node.entries.size; at++) enter(place, node.entries.keyAt(at), node.entries.valueAt(at));
+      const { names, nodes, size } = node.entries;
+      for (let at = 0; at < size; at++) if (nodes[at]!.kind !== "scalar") enter(place, names[at]!, nodes[at]!);
     };
     const enter = (parent: Place, key: Key, node: Node): void => {
       if (!mayHoldReferences(node)) return;

@@ -22,7 +22,12 @@ export abstract class Step {
     readonly place: Place,
     readonly parts: readonly Plan[],
   ) {
-    this.perScope = parts.some(isPerScope);
+    let perScope = false;
+    for (let at = 0; at < parts.length; at++) {
+      const part = parts[at];
+      if (typeof part === "object" && part instanceof Step && part.perScope) perScope = true;
+    }
+    this.perScope = perScope;
   }
 }
 

@@ -87,13 +87,15 @@ interface Arguments {
 
 function planFields(planner: Ledger, { fields, place, mode, explicit, excuse }: Arguments): Plan[] {
   const parts: Plan[] = matchKeys(planner, fields, place, excuse);
+  const { list } = fields;
   const secrets = secretFieldsOf(fields);
   for (let at = 0; at < parts.length; at++) {
-    const { name, rule } = fields.list[at]!;
+    const { name, rule } = list[at]!;
     const own = secrets[at] ? withSecrecy(mode, "secret") : mode;
-    parts[at] = passes(explicit, name)
-      ? undefined
-      : planner.planPart(rule, place, name, parts[at] as Node | undefined, own);
+    parts[at] =
+      explicit !== undefined && passes(explicit, name)
+        ? undefined
+        : planner.planPart(rule, place, name, parts[at] as Node | undefined, own);
   }
   return parts;
 }

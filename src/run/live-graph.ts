@@ -16,7 +16,7 @@ export class Unrecoverable extends ConfigError {}
 
 /** The instances of a running app, which move from one plan to the next. */
 export class LiveGraph {
-  current: unknown;
+  current: unknown = undefined;
   #generation: Generation | undefined;
   /** `exclusive` instances that a reload has dropped, and that may still be open. */
   #leaving: Resource[] = [];

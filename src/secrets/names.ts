@@ -4,7 +4,8 @@ import type { Place } from "../tree/place.js";
 import { wordsOf } from "../tree/spelling.js";
 
 /** Every name below has one of these in it, and most other names are told apart by this alone. */
-const SECRET_STEM: RegExp = /pass|secret|credential|token|key|pw|auth|cookie|salt|pepper|hook|mnemonic|phrase/i;
+const SECRET_STEMS: readonly string[] =
+  "pass secret credential token key pw auth cookie salt pepper hook mnemonic phrase".split(" ");
 
 // These are matched against a name's lower-case words.
 const SECRET_WORD: RegExp =
@@ -65,7 +66,9 @@ function meaningOf(key: Key): Meaning | undefined {
   let meaning = meanings.get(key);
   if (meaning === undefined) {
     if (meanings.size >= 1000) meanings.clear();
-    meaning = (SECRET_STEM.test(key) ? meaningOfWords(wordsOf(key).join(" ")) : undefined) ?? null;
+    const lower = key.toLowerCase();
+    meaning =
+      (SECRET_STEMS.some((stem) => lower.includes(stem)) ? meaningOfWords(wordsOf(key).join(" ")) : undefined) ?? null;
     meanings.set(key, meaning);
   }
   return meaning ?? undefined;

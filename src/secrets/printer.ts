@@ -120,7 +120,7 @@ export class Printer {
     } else if (node.kind === "record") {
       const { entries } = node;
       for (let at = 0; at < entries.size; at++) {
-        this.#add(data, placeIn(place, entries.keyAt(at), entries.valueAt(at)), declared);
+        this.#add(data, placeIn(place, entries.names[at]!, entries.nodes[at]!), declared);
       }
     } else forEachChild(node, (item, at) => this.#add(data, placeIn(place, at, item), declared));
     return data;

@@ -34,11 +34,11 @@ function forEachChanged(
   } else if (node.kind === "record" && !isReference(node)) {
     const others = other?.kind === "record" ? other.entries : undefined;
     for (let at = 0; at < node.entries.size; at++) {
-      const key = node.entries.keyAt(at);
-      const child = node.entries.valueAt(at);
+      const key = node.entries.names[at]!;
+      const child = node.entries.nodes[at]!;
       // A merge keeps the order of keys.
       const counterpart =
-        others && (at < others.size && others.keyAt(at) === key ? others.valueAt(at) : others.get(key));
+        others && (at < others.size && others.names[at] === key ? others.nodes[at]! : others.get(key));
       if (!skips(child, counterpart)) forEachChanged(placeIn(place, key, child), counterpart, visit, matters);
     }
   } else {

@@ -106,7 +106,8 @@ export function readExactText(
     throw new ConfigError([{ code: "file", path: "", message: fileFault(error), source }]);
   }
   if (content === undefined) exceed(limits, "fileSize", { source });
-  return (typeof content === "string" ? content : decodeText(content, source)).replace(/^\ufeff+/, "");
+  const text = typeof content === "string" ? content : decodeText(content, source);
+  return text[0] === "\ufeff" ? text.replace(/^\ufeff+/, "") : text;
 }
 
 /** Text with every line break as `\n`, which is how the parsers take it. */

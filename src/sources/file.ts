@@ -66,14 +66,19 @@ export function fileName(file: string | URL): string {
 }
 
 function chooseFormat(file: string, format: string | undefined): Format {
+  return (format === undefined ? formatOf(file) : FORMATS.get(format)) ?? refuseFormat(file, format);
+}
+
+function refuseFormat(file: string, format: string | undefined): never {
   if (format !== undefined) {
-    const hint = suggest(format, [...new Set(FORMATS.values())], "The formats are");
-    return FORMATS.get(format) ?? fail("usage", `no such format ${quote(format)}`, { hint });
+    fail("usage", `no such format ${quote(format)}`, {
+      hint: suggest(format, [...new Set(FORMATS.values())], "The formats are"),
+    });
   }
   const hint = isEnvFile(file)
     ? "Read a .env file with loadEnvFile."
     : "Name it .json, .yaml, .toml, .ini or .js, or give loadFile the format option.";
-  return formatOf(file) ?? fail("file", "the extension does not tell the format", { source: { file }, hint });
+  return fail("file", "the extension does not tell the format", { source: { file }, hint });
 }
 
 /** One file's content, with no directive applied. Undefined for an empty file, or an absent optional one. */

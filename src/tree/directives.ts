@@ -52,13 +52,14 @@ export function contentsOf(node: Node): number {
   if (node.contents !== undefined) return node.contents;
   let contents = 0;
   if (node.kind === "list") {
-    for (const item of node.items) contents |= contentsOf(item) & INHERITED;
+    const { items } = node;
+    for (let at = 0; at < items.length; at++) contents |= contentsOf(items[at]!) & INHERITED;
   } else {
-    const { entries } = node;
+    const { names, nodes, size } = node.entries;
     if (node.step !== undefined) contents = INSTRUCTIONS;
-    for (let at = 0; at < entries.size; at++) {
-      const key = entries.keyAt(at);
-      const value = entries.valueAt(at);
+    for (let at = 0; at < size; at++) {
+      const key = names[at]!;
+      const value = nodes[at]!;
       if (key[0] === "$" && !value.origin.verbatim) {
         contents |= CONTENTS.get(key) ?? (isForeignKey(key) ? IS_FOREIGN : 0);
       }
@@ -101,6 +102,6 @@ export function isSpecial(node: Node): boolean {
 
 /** The path in a `$ref` that has no other key and no placeholder. */
 export function plainTargetOf({ entries }: RecordNode): string | undefined {
-  const link = entries.valueAt(0);
+  const link = entries.nodes[0]!;
   return entries.size === 1 && link.kind === "scalar" && !link.open ? stringIn(link) : undefined;
 }

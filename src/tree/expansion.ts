@@ -51,9 +51,9 @@ export function onBehalfOf<T>(place: Place, step: () => T): T {
 class Expansion {
   /** Words for each piece that came from outside the value. */
   readonly outside: string[] = [];
-  variables: Source[] | undefined;
+  variables: Source[] | undefined = undefined;
   /** The directory of whatever gave the first character, which decides what a relative path means. */
-  directory: string | undefined;
+  directory: string | undefined = undefined;
 
   constructor(
     private readonly place: Place<ScalarNode>,

@@ -26,8 +26,8 @@ export function isWrittenAlike(
     return false;
   }
   for (let at = 0; at < a.entries.size; at++) {
-    if (a.entries.keyAt(at) !== b.entries.keyAt(at)) return false;
-    if (!isWrittenAlike(a.entries.valueAt(at), b.entries.valueAt(at), fillsAlike)) return false;
+    if (a.entries.names[at] !== b.entries.names[at]!) return false;
+    if (!isWrittenAlike(a.entries.nodes[at]!, b.entries.nodes[at]!, fillsAlike)) return false;
   }
   return true;
 }

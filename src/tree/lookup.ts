@@ -49,7 +49,7 @@ export function mixesLayers(node: Node | undefined): boolean {
   if (node?.kind !== "record") return false;
   const { entries } = node;
   for (let at = 1; at < entries.size; at++) {
-    if (entries.valueAt(at).origin.order !== entries.valueAt(0).origin.order) return true;
+    if (entries.nodes[at]!.origin.order !== entries.nodes[0]!.origin.order) return true;
   }
   return false;
 }

@@ -31,7 +31,7 @@ export function isTypeKey(key: string): boolean {
 function typeNodeIn({ entries, impliedType }: RecordNode): Node | undefined {
   const exact = entries.get("type");
   if (exact !== undefined) return exact;
-  for (let at = 0; at < entries.size; at++) if (isTypeKey(entries.keyAt(at))) return entries.valueAt(at);
+  for (let at = 0; at < entries.size; at++) if (isTypeKey(entries.names[at]!)) return entries.nodes[at]!;
   return impliedType;
 }
 
@@ -143,8 +143,8 @@ function mergeKeys(base: Node | undefined, place: Place<RecordNode>, drafts: Dra
   draft.mark = definer.mark;
   let removed: Set<string> | undefined;
   for (let at = 0; at < over.entries.size; at++) {
-    const spelling = over.entries.keyAt(at);
-    const child = over.entries.valueAt(at);
+    const spelling = over.entries.names[at]!;
+    const child = over.entries.nodes[at]!;
     if (spelling === "$replace" && isDirective(spelling, child)) continue;
     const key = keyIn(draft, spelling, child, over);
     const below = removed?.delete(key) ? undefined : draft.entries.get(key);

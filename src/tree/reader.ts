@@ -47,6 +47,10 @@ function cautions(): typeof import("./cautions.js") {
   return require("./cautions.js") as typeof import("./cautions.js");
 }
 
+function referenceName(path: string, shown: boolean): string {
+  return shown ? `the reference ${quote(path)}` : "the reference";
+}
+
 /** Whether a node may stand for another. */
 function isIndirect(node: Node): boolean {
   // One character rules out most text, in far less time than `startsWith`.
@@ -63,7 +67,7 @@ export class Reader implements Surroundings {
   /** Counts evaluations of values that are computed anew at each read. What depends on one must not be cached. */
   volatileReads: number = 0;
   /** Told of each scalar that is read, with its text filled in. */
-  onRead: ((place: Place<ScalarNode>) => void) | undefined;
+  onRead: ((place: Place<ScalarNode>) => void) | undefined = undefined;
 
   /** The references being followed. Their results are kept until the outermost ends, so that none is followed twice. */
   readonly #active: Map<Node, Place> = new Map();
@@ -254,13 +258,20 @@ export class Reader implements Surroundings {
     if (known !== undefined) return known;
     const volatileReads = this.volatileReads;
     const keys = readReference(path);
-    const name = shown ? `the reference ${quote(path)}` : "the reference";
-    if (keys === undefined) failAt(from, "bad-ref", `${name} is not a path`);
+    if (keys === undefined) failAt(from, "bad-ref", `${referenceName(path, shown)} is not a path`);
     const target = this.#walk(keys);
     if (target.node !== undefined && volatileReads === this.volatileReads) this.#targets.set(path, target);
     if (target.node !== undefined || this.overrideAt(target) !== undefined) return target;
     const kept = dropperOf(target) && seenFrom(from, keys);
-    return kept ?? failAt(from, "bad-ref", `${name} points to nothing`, shown ? hintForMissing(target) : undefined);
+    return (
+      kept ??
+      failAt(
+        from,
+        "bad-ref",
+        `${referenceName(path, shown)} points to nothing`,
+        shown ? hintForMissing(target) : undefined,
+      )
+    );
   }
 
   #tracked<T>(place: Place, node: Node, step: () => T): T {

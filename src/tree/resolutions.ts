@@ -19,7 +19,7 @@ export interface Witness {
 
 /** One call of a resolver that gave a promise. */
 export class Fetch {
-  outcome: { readonly value: unknown } | { readonly error: unknown } | undefined;
+  outcome: { readonly value: unknown } | { readonly error: unknown } | undefined = undefined;
   readonly #settled: Promise<unknown>;
 
   constructor(
@@ -57,7 +57,7 @@ function isText(value: unknown): boolean {
 /** What `${file:}` and the resolvers have given for one state of the configuration. Each is asked once for an argument. */
 export class Resolutions {
   /** Set while a call that can wait is planning: the fetches that it has met. It is told of their failures. */
-  awaited: Map<string, Fetch> | undefined;
+  awaited: Map<string, Fetch> | undefined = undefined;
   readonly #texts: Map<string, string> = new Map();
 
   constructor(

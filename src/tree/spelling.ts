@@ -1,6 +1,6 @@
 /** The form in which two spellings of a name are equal: without case, `-`, `_` or surrounding spaces. */
 export function fold(name: string): string {
-  return name.trim().toLowerCase().replace(/[-_]/g, "");
+  return name.trim().toLowerCase().replaceAll("-", "").replaceAll("_", "");
 }
 
 /** The one name that `spelling` stands for, if there is exactly one. */

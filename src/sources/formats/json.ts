@@ -5,8 +5,8 @@ import {
   listNode,
   type Mark,
   type Node,
+  type Origin,
   recordNode,
-  type RecordNode,
   type Scalar,
   scalarNode,
 } from "../../tree/node.js";
@@ -38,99 +38,105 @@ function valuesAt(record: object, keys: readonly string[]): unknown[] {
 function countKeys(strict: string): number {
   let count = 0;
   for (let at = strict.indexOf(":"); at >= 0; at = strict.indexOf(":", at + 1)) {
-    if (strict.charCodeAt(before(strict, at)) === 34) count++;
+    if (strict.charCodeAt(at - 1) === 34 || strict.charCodeAt(before(strict, at)) === 34) count++;
   }
   return count;
 }
 
-/** Turns what `JSON.parse` gave into nodes, which are numbered in the order of the text. */
-class Converter {
-  keyCount: number = 0;
-  #marks: number = 0;
+function isStandIn(text: string): boolean {
+  return text.charCodeAt(0) === STAND_IN;
+}
+
+function tokenFor(standIn: string, tokens: readonly string[]): string {
+  return tokens[Number(standIn.slice(1))]!;
+}
+
+function tokenNode(token: string, origin: Origin, mark: Mark): Node {
+  const parsed = JSON.parse(token) as string | number;
+  return typeof parsed === "string"
+    ? scalarNode(parsed, origin, mark)
+    : scalarNode(exactNumber(token), origin, mark, token);
+}
+
+function keysAsWritten(keys: readonly string[], tokens: readonly string[]): string[] {
+  return keys.map((key) => (isStandIn(key) ? (JSON.parse(tokenFor(key, tokens)) as string) : key));
+}
+
+/** A key that is given twice, or is a number, is left out. */
+function countTexts(keys: readonly unknown[]): number {
+  return new Set(keys.filter((key) => typeof key === "string")).size;
+}
+
+/** Turns what `JSON.parse` gave into nodes, which are numbered in the order of the text. Also counts their keys. */
+function toNodes(data: unknown, document: Document, tokens: readonly string[]): { root: Node; keyCount: number } {
+  const { origin } = document;
+  const mostDepth = document.limits.depth;
   /** By depth. The next record there most often has the same, and shares them. */
-  readonly #lastKeys: string[][] = [];
-  readonly #none: Entries<Node> = new Entries();
+  const lastKeys: string[][] = [];
+  const none = new Entries<Node>();
+  let marks = 0;
+  let keyCount = 0;
 
-  constructor(
-    private readonly document: Document,
-    private readonly tokens: readonly string[],
-  ) {}
-
-  convert(value: unknown, depth: number): Node {
-    const { origin, limits } = this.document;
-    const mark = this.#marks++;
-    if (typeof value === "string" && value.charCodeAt(0) === STAND_IN) {
-      const token = this.#token(value);
-      const parsed = JSON.parse(token) as string | number;
-      return typeof parsed === "string"
-        ? scalarNode(parsed, origin, mark)
-        : scalarNode(exactNumber(token), origin, mark, token);
+  /** Converts in place, since the array is ours. */
+  function convert(values: unknown[], depth: number): Node[] {
+    for (let at = 0; at < values.length; at++) {
+      const value = values[at];
+      if (typeof value === "object" && value !== null) values[at] = collection(value, depth, marks++);
+      else if (typeof value === "string" && tokens.length > 0 && isStandIn(value)) {
+        values[at] = tokenNode(tokenFor(value, tokens), origin, marks++);
+      } else values[at] = scalarNode(value as Scalar, origin, marks++);
     }
-    if (typeof value !== "object" || value === null) return scalarNode(value as Scalar, origin, mark);
-    if (depth >= limits.depth) this.document.markAll();
+    return values as Node[];
+  }
+
+  function collection(value: object, depth: number, mark: Mark): Node {
+    if (depth >= mostDepth) document.markAll();
     const node = Array.isArray(value)
-      ? listNode(this.#nodesFor(value, depth), origin, mark)
-      : this.#record(value, depth, mark);
+      ? listNode(convert(value, depth + 1), origin, mark)
+      : recordNode(entriesOf(value, depth), origin, mark);
     // This is far quicker now, with its parts at hand, than in a walk of its own.
     contentsOf(node);
     return node;
   }
 
-  /** Converts in place, since the array is ours. */
-  #nodesFor(values: unknown[], depth: number): Node[] {
-    for (let at = 0; at < values.length; at++) values[at] = this.convert(values[at], depth + 1);
-    return values as Node[];
-  }
-
-  #record(record: object, depth: number, mark: Mark): RecordNode {
-    const keys = Object.keys(record);
+  function entriesOf(record: object, depth: number): Entries<Node> {
+    let keys = Object.keys(record);
+    if (keys.length === 0) return none;
     // The engine keeps a wide object as a table, and would sort that a second time for `Object.values`.
     const values = keys.length > 100 ? valuesAt(record, keys) : Object.values(record);
-    const entries =
-      keys.length === 0 ? this.#none : new Entries(this.#asWritten(keys, depth), this.#nodesFor(values, depth));
-    return recordNode(entries, this.document.origin, mark);
+    const last = lastKeys[depth];
+    if (last !== undefined && isSameList(last, keys)) keyCount += (keys = last).length;
+    else if (tokens.length === 0 || !keys.some(isStandIn)) keyCount += (lastKeys[depth] = keys).length;
+    else keyCount += countTexts((keys = keysAsWritten(keys, tokens)));
+    return new Entries(keys, convert(values, depth + 1));
   }
 
-  #token(standIn: string): string {
-    return this.tokens[Number(standIn.slice(1))]!;
-  }
+  const root = convert([data], 0)[0]!;
+  return { root, keyCount };
+}
 
-  #asWritten(keys: string[], depth: number): string[] {
-    const last = this.#lastKeys[depth];
-    if (last !== undefined && isSameList(last, keys)) {
-      this.keyCount += keys.length;
-      return last;
-    }
-    if (this.tokens.length === 0 || !keys.some((key) => key.charCodeAt(0) === STAND_IN)) {
-      this.keyCount += keys.length;
-      return (this.#lastKeys[depth] = keys);
-    }
-    const written = keys.map((key): unknown => (key.charCodeAt(0) === STAND_IN ? JSON.parse(this.#token(key)) : key));
-    this.keyCount += new Set(written.filter((key) => typeof key === "string")).size;
-    return written as string[];
-  }
+/** Too many values are refused before they fill the heap. */
+function refuseTooMany(document: Document): void {
+  const { text, limits } = document;
+  const collections = occurrences(text, "[") + occurrences(text, "{");
+  const values = occurrences(text, ",") + collections + 1;
+  if (values > limits.values || !fitsHeap(values * BYTES.value + collections * BYTES.collection)) document.markAll();
 }
 
 /** Parses JSON, with comments and trailing commas. Undefined for text that holds no value. */
 export function parseJson(document: Document): Node | undefined {
   const { text, limits } = document;
   document.markLater(markJson);
-  // Too many values are refused before they fill the heap.
-  if (text.length > Math.min(limits.values, SURELY_FITS)) {
-    const collections = occurrences(text, "[") + occurrences(text, "{");
-    const values = occurrences(text, ",") + collections + 1;
-    if (values > limits.values || !fitsHeap(values * BYTES.value + collections * BYTES.collection)) document.markAll();
-  }
+  if (text.length > Math.min(limits.values, SURELY_FITS)) refuseTooMany(document);
   const { strict, tokens } = toStrictJson(text);
-  if (!/[^ \t\n\r]/.test(strict)) return undefined;
   try {
-    const converter = new Converter(document, tokens);
-    const root = converter.convert(JSON.parse(strict), 0);
+    const { root, keyCount } = toNodes(JSON.parse(strict), document, tokens);
     // A key that the data does not account for was given twice.
-    if (converter.keyCount === countKeys(strict)) return root;
+    if (keyCount === countKeys(strict)) return root;
   } catch (error) {
     if ((error as Error).name !== "SyntaxError") throw error;
   }
+  if (!/[^ \t\n\r]/.test(strict)) return undefined;
   document.markAll();
   return document.syntax(0, "this is not JSON");
 }
