@@ -84,11 +84,21 @@ const { outputFiles, metafile } = await build({
   write: false,
 });
 
+/** The main entry point only passes the names of this chunk on. */
+const core = basename(metafile.outputs["dist/index.cjs"].imports.find(({ kind }) => kind === "import-statement").path);
+
+/** Setting up the core's hundreds of exports would slow every start, so they wait for a file that needs them. */
+function exportOfCore(entries) {
+  const { exports } = metafile.outputs["dist/index.cjs"];
+  const publicOnes = exports.map((name) => new RegExp(`^ +${name}\\b.*?(?=,?$)`, "m").exec(entries)[0]);
+  return `var all; module.exports = { ${publicOnes.join(",")}, all: () => (all ??= ${entries}) };`;
+}
+
 /**
  * Rewrites the imports and exports of esbuild's output, line for line. Its own conversion reads each name through a
  * getter, at every use. No exported name is ever assigned again, so plain values do.
  */
-function toCommonJs(text) {
+function toCommonJs(text, exportOf = (names) => `module.exports = ${names};`) {
   return (
     text
       .replace(
@@ -96,7 +106,7 @@ function toCommonJs(text) {
         (_, names, from) => `const ${names.replaceAll(" as ", ": ")} = require(${from});`,
       )
       .replace(/^import (".*");/gm, "require($1);")
-      .replace(/^export (\{[^}]*\});/m, (_, names) => `module.exports = ${names.replace(/(\S+) as (\w+)/g, "$2: $1")};`)
+      .replace(/^export (\{[^}]*\});/m, (_, names) => exportOf(names.replace(/(\S+) as (\w+)/g, "$2: $1")))
       // Bundlers follow only a plain `require`, and in an ES-module bundle there is none for Node's own modules.
       .replace(/^var __require = [^]*?^\}\);$/m, (shim) => shim.replace(/.+/g, ""))
       .replaceAll('__require("', '  require("')
@@ -106,8 +116,7 @@ function toCommonJs(text) {
   );
 }
 
-/** The main entry point only passes the names of this chunk on. */
-const core = basename(metafile.outputs["dist/index.cjs"].imports.find(({ kind }) => kind === "import-statement").path);
+const withCore = (name, text) => (name === "index.cjs" ? text : text.replace(`} = require("./${core}")`, "$&.all()"));
 
 rmSync(dist, { recursive: true, force: true });
 mkdirSync(join(dist, "types"), { recursive: true });
@@ -116,7 +125,7 @@ for (const { path, text } of outputFiles) {
   // Reading the core's text is a quarter of a cold start. Functions and classes keep their names, for stack traces.
   // Node prints the line that an uncaught error was thrown from, so lines stay short.
   const options = { ...common, minify: true, lineLimit: 100, sourcemap: true, banner: '"use strict";' };
-  const source = name === core ? compileEagerly(toCommonJs(text)) : toCommonJs(text);
+  const source = name === core ? compileEagerly(toCommonJs(text, exportOfCore)) : withCore(name, toCommonJs(text));
   const [{ code, map }, unwrapped] = await Promise.all([
     transform(source, options),
     transform(source, { ...common, minify: true }),

@@ -146,8 +146,11 @@ export function ownRule(value: unknown): Rule | undefined {
 
 /** The rule for anything that may stand as a builder. `path` names the argument in an issue. */
 export function ruleOf(value: unknown, path: string = ""): Rule {
-  const own = ownRule(value);
-  if (own !== undefined) return own;
+  return ownRule(value) ?? impliedRule(value, path);
+}
+
+/** The rule that a constructor, an array of factories, a Standard Schema or a converter stands for. */
+function impliedRule(value: unknown, path: string): Rule {
   // Fake timers put another Date in its place.
   const type = value === Date ? DATE : CONSTRUCTORS.get(value);
   if (type !== undefined) return makeRule({ kind: "scalar", type });
@@ -199,14 +202,17 @@ export function fieldsOf(declaration: unknown): Fields {
   }
   return new Fields(
     Object.entries(declaration).map(([name, value]): [string, Rule] => {
-      return [name, ruleOf(value, appendKey("", name))];
+      return [name, ownRule(value) ?? impliedRule(value, appendKey("", name))];
     }),
   );
 }
 
 /** The fields of an object of builders, or of positional parameters such as `[{ a: int }, { b: str }]`. */
 export function argumentsOf(declaration: unknown): Fields {
-  if (!Array.isArray(declaration)) return fieldsOf(declaration);
+  return Array.isArray(declaration) ? positionalFields(declaration) : fieldsOf(declaration);
+}
+
+function positionalFields(declaration: readonly unknown[]): Fields {
   const names = new Set<string>();
   const rules = Array.from(declaration, (item: unknown, index): [string, Rule] => {
     const [field, more] = isPlainObject(item) ? fieldsOf(item).list : [];

@@ -117,7 +117,9 @@ export interface Rule extends Modifiers {
 }
 
 function checkFor(spec: Spec, constraints: JsonSchema | undefined): ValueCheck | undefined {
-  if (spec.kind === "scalar") return new ValueCheck({ ...spec.type.schema, ...constraints }, spec.type);
+  if (spec.kind === "scalar") {
+    return new ValueCheck(constraints ? { ...spec.type.schema, ...constraints } : spec.type.schema, spec.type);
+  }
   if (spec.kind !== "list" && spec.kind !== "dict") return undefined;
   return new ValueCheck({ type: spec.kind === "list" ? "array" : "object", ...constraints });
 }
@@ -162,7 +164,10 @@ const settled: WeakMap<Rule, Rule> = new WeakMap();
 
 /** The rule behind `recursive()`, with the modifiers of both. Any other rule is itself. */
 export function settle(rule: Rule): Rule {
-  if (rule.kind !== "recursive") return rule;
+  return rule.kind === "recursive" ? behind(rule) : rule;
+}
+
+function behind(rule: Rule): Rule {
   let result = settled.get(rule);
   if (result === undefined) {
     const inner = settle((rule.spec as SpecOf<"recursive">).resolve());

@@ -1,12 +1,14 @@
 import { count } from "../issues/rendering.js";
 import type { JsonSchema, Literal, ScalarType } from "./scalars.js";
-import * as validators from "./validators.js";
+import { array, boolean, choice, integer, number, object, patterned, string, type Validator } from "./validators.js";
+
+const BY_TYPE: Readonly<Record<string, Validator>> = { string, integer, number, boolean, array, object };
 
 /** The check of a scalar, list or dict, prepared once for its builder. */
 export class ValueCheck {
   readonly convert: ScalarType["convert"] | undefined;
   readonly finish: ScalarType["finish"] | undefined;
-  private readonly validate: validators.Validator;
+  private readonly validate: Validator;
   private readonly bounds: JsonSchema;
 
   /** `schema` is that of the value once it is converted. Editors get the same keywords. */
@@ -18,8 +20,7 @@ export class ValueCheck {
     this.finish = type?.finish;
     const { minimum, maximum, minLength, maxLength, minItems, maxItems, minProperties, maxProperties, pattern } =
       schema;
-    this.validate =
-      validators[(pattern === undefined ? (schema["type"] ?? "choice") : "patterned") as keyof typeof validators];
+    this.validate = pattern === undefined ? (BY_TYPE[schema["type"] as string] ?? choice) : patterned;
     // With every keyword present, the validators see objects of one layout, which keeps them quick.
     this.bounds = {
       minimum,

@@ -153,10 +153,12 @@ const INDEXING: ProxyHandler<SectionObject> = {
 
 /** The object behind `Section`. Its constructor returns a proxy, which reads unknown properties as keys. */
 export class SectionObject {
-  readonly [POSITION]: Position;
+  declare readonly [POSITION]: Position;
 
   constructor(state: State, keys: readonly Key[]) {
-    this[POSITION] = { state, keys, found: undefined };
+    const position: Position = { state, keys, found: undefined };
+    // Not enumerable: `console.dir` and `assert` pass by a proxy and a custom printer, and would reach the secrets.
+    Object.defineProperty(this, POSITION, { value: position, configurable: true });
     return new Proxy(this, INDEXING);
   }
 

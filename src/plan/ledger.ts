@@ -1,4 +1,3 @@
-import { refsIn } from "../builders/homes.js";
 import { ANY_VALUE, type Definition, type Rule } from "../builders/rule.js";
 import { ConfigError } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
@@ -8,8 +7,8 @@ import { unsetNode } from "../tree/layer.js";
 import { exceed, isLimit } from "../tree/limits.js";
 import { childOf } from "../tree/lookup.js";
 import { makeOrigin, type Node } from "../tree/node.js";
-import { foldPath, type Key, readPath } from "../tree/path.js";
-import { detailsOf, failAt, failCycle, holding, keysOf, pathOf, type Place } from "../tree/place.js";
+import { type Key, readPath } from "../tree/path.js";
+import { detailsOf, failAt, failCycle, holding, pathOf, type Place } from "../tree/place.js";
 import type { Context } from "./context.js";
 import type { Mode } from "./mode.js";
 import type { Call, Plan, Values } from "./steps.js";
@@ -43,7 +42,7 @@ export abstract class Ledger {
   /** `shape` is the rule that the run started from. */
   constructor(
     readonly context: Context,
-    private readonly shape: Rule,
+    readonly shape: Rule,
     readonly observer: Observer | undefined,
   ) {
     this.budget = new Budget(context.reader.limits);
@@ -94,12 +93,6 @@ export abstract class Ledger {
     const shown = node ?? (place.node?.kind === "scalar" && place.node.blank ? unsetNode(makeOrigin()) : undefined);
     if (shown !== undefined) this.observer?.value?.(ANY_VALUE, holding(place, shown), true);
     return holding(place, node);
-  }
-
-  /** Whether a place is, or holds, the node of one of the shape's `ref()` builders. */
-  leadsToHome(place: Place): boolean {
-    const keys = keysOf(place);
-    return refsIn(this.shape).some(({ home }) => foldPath(home!.slice(0, keys.length)) === foldPath(keys));
   }
 
   /** Plans inside a node that a reference may lead back to. Coming back as the same `kind` would never end. */

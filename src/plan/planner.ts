@@ -21,7 +21,6 @@ import { failAt, holding, issueAt, type Place, placeIn } from "../tree/place.js"
 import { canBeAbsent, givesWay, isEmptyFor } from "./blanks.js";
 import { checkScalar, refine } from "./checks.js";
 import type { Context, NodeProvider, Provider, Subject } from "./context.js";
-import { planConversion } from "./conversions.js";
 import { unknownExplicit } from "./keys.js";
 import { Ledger, type Observer } from "./ledger.js";
 import { unscopedIssues } from "./lifetimes.js";
@@ -66,6 +65,13 @@ export interface Planned {
 }
 
 const defaults: WeakMap<object, Node> = new WeakMap();
+
+let loaded: typeof import("./conversions.js") | undefined;
+
+/** Only a schema or a converter needs these. */
+function conversions(): typeof import("./conversions.js") {
+  return (loaded ??= require("./conversions.js") as typeof import("./conversions.js"));
+}
 
 /** Checks a subtree against a rule. It runs no factory, and goes on past a fault to find the others. */
 class Planner extends Ledger {
@@ -188,7 +194,7 @@ class Planner extends Ledger {
     if (kind === "list" || kind === "dict") return planItems(this, rule, place as Place<Node>, mode);
     return kind === "scalar"
       ? this.#convert(rule, place as Place<Node>, mode)
-      : planConversion(this, rule, place, mode);
+      : conversions().planConversion(this, rule, place, mode);
   }
 
   /** The place with the value of its `.env()` or its `.default()`. */

@@ -1,34 +1,28 @@
 import type { Definition, Fields, Rule, SpecOf } from "../builders/rule.js";
 import type { Issue } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
-import { guarded, maskKeys, secrecyUnder, secretFieldsOf, shownKey, subjectOf } from "../secrets/subject.js";
+import { secrecyUnder, secretFieldsOf, shownKey } from "../secrets/subject.js";
 import { structureIn } from "../sources/formats/inline.js";
 import { isNote } from "../tree/directives.js";
 import { Entries } from "../tree/entries.js";
 import { forEachChild, type Node, type RecordNode, recordNode, type ScalarNode } from "../tree/node.js";
 import { failAt, holding, issueAt, pathOf, type Place, placeIn } from "../tree/place.js";
-import { chooseType, droppedSameChoice, type Excuse, matchKeys, referenceHint, typeNodeOf } from "./keys.js";
+import { refusals } from "./checks.js";
+import { chooseType, droppedSameChoice, type Excuse, matchKeys, typeNodeOf } from "./keys.js";
 import type { Ledger } from "./ledger.js";
 import { inside, type Mode, withSecrecy } from "./mode.js";
 import { assemble, Assembly, Call, hasValues, passes, type Plan, type Values } from "./steps.js";
 
 /** The place as a list or record, which text may hold as JSON. */
 function structureAt(planner: Ledger, place: Place<Node>, kind: "list" | "record", mode: Mode): Place<Node> {
-  if (place.node.kind === kind) return place;
+  return place.node.kind === kind ? place : structureInText(planner, place, kind, mode);
+}
+
+function structureInText(planner: Ledger, place: Place<Node>, kind: "list" | "record", mode: Mode): Place<Node> {
   const { reader } = planner.context;
   const text = place.node.kind === "scalar" ? reader.scalar(place as Place<ScalarNode>) : undefined;
   const node = text && structureIn(text, kind, reader.limits);
-  if (node !== undefined) return holding(place, node);
-  // Text in the wrong place could be anything, a connection string included.
-  const secrecy = mode.referred || typeof text?.value === "string" ? guarded(mode.secrecy) : mode.secrecy;
-  const subject = subjectOf(holding(place, text ?? place.node), secrecy);
-  const hint =
-    typeof text?.value === "string" && /^\s*[[{]/.test(text.value)
-      ? "Text that starts with a bracket must be JSON, with double quotes."
-      : text?.value === null
-        ? `For an empty one, write ${kind === "list" ? "[]" : "{}"}.`
-        : text && referenceHint(holding(place, text), reader);
-  return failAt(place, "invalid", `${subject} is not ${kind === "list" ? "a list" : "an object"}`, hint);
+  return node === undefined ? refusals().refuseStructure(kind, place, text, reader, mode) : holding(place, node);
 }
 
 /** Whether planning could come back to a place. */
@@ -54,7 +48,7 @@ export function planItems(planner: Ledger, rule: Rule, given: Place<Node>, mode:
       parts.push(planner.planPart(spec.item, place, name, node, own));
       if (keys === undefined) return;
       if (rule.secrecy === "secret") planner.context.secrets.declare(key, "secret");
-      if (planner.issues.length > known) maskKeys(planner.issues, known, place, key, mode.secrecy);
+      if (planner.issues.length > known) refusals().maskKeys(planner.issues, known, place, key, mode.secrecy);
     });
   if (mayRecur(place, mode)) planner.within(place, spec, planAll);
   else planAll();
@@ -163,6 +157,11 @@ function positionalWarning({ name, fields }: Definition, place: Place): Issue {
   return issueAt(place, "definition", message, `To pass them one by one, write config([${form}]).`);
 }
 
+/** A factory that declares `type` as an argument is given it, in the short form too. */
+function withType(place: Place, record: RecordNode | undefined, type: Node): Place {
+  return holding(place, recordNode(Entries.from([...(record?.entries ?? []), ["type", type]]), type.origin, type.mark));
+}
+
 export function planChoice(planner: Ledger, rule: Rule, given: Place, mode: Mode, explicit?: Values): Plan {
   const { choices } = rule.spec as SpecOf<"choice">;
   const { reader } = planner.context;
@@ -178,14 +177,7 @@ export function planChoice(planner: Ledger, rule: Rule, given: Place, mode: Mode
   const inText = mode.inText || place !== given || (short && mode.referred);
   const implied = short || type === record?.impliedType;
   if (!inText && implied) planner.observer?.shortChoice?.(place, type!);
-  // A factory that declares `type` as an argument is given it, in the short form too.
-  const typed =
-    implied && factory.fields.find("type") !== undefined
-      ? holding(
-          place,
-          recordNode(Entries.from([...(record?.entries ?? []), ["type", type!]]), type!.origin, type!.mark),
-        )
-      : place;
+  const typed = implied && factory.fields.find("type") !== undefined ? withType(place, record, type!) : place;
   return planFactory(
     planner,
     { factory, choice },

@@ -6,8 +6,9 @@ import type { Key } from "../tree/path.js";
 import { holding, type Place, placeIn } from "../tree/place.js";
 import type { Reader } from "../tree/reader.js";
 import { fold } from "../tree/spelling.js";
+import { isShown } from "./quoting.js";
 import { MASK } from "./scrubbing.js";
-import { isShown, type Secrecy, secrecyUnder } from "./subject.js";
+import { type Secrecy, secrecyUnder } from "./subject.js";
 
 /**
  * The keys in a value that an issue from a schema must not repeat: those of a secret, and of JSON from a variable.

@@ -1,11 +1,9 @@
-import { codeOf, ConfigError, fail } from "../issues/config-error.js";
+import { codeOf, ConfigError } from "../issues/config-error.js";
 import type { Source } from "../issues/issue.js";
 import { exceed, type Limits } from "../tree/limits.js";
 
 // An `import` of node:fs also loads its promises and streams, which adds milliseconds to every start.
 const { closeSync, fstatSync, openSync, readFileSync, readSync } = process.getBuiltinModule("node:fs");
-
-const RESAVE: string = "Save the file as UTF-8.";
 
 const FILE_FAULTS: Readonly<Record<string, string>> = {
   ENOENT: "there is no such file or folder",
@@ -25,6 +23,23 @@ export function fileFault(error: unknown): string {
   return FILE_FAULTS[code] ?? `the system reports ${code}`;
 }
 
+function encodings(): typeof import("./encodings.js") {
+  return require("./encodings.js") as typeof import("./encodings.js");
+}
+
+/** Pipes and devices report no size, so the bound is kept while reading. */
+function readStream(handle: number, most: number): Buffer | undefined {
+  let buffer = Buffer.allocUnsafe(1024);
+  let length = 0;
+  for (;;) {
+    const read = readSync(handle, buffer, length, buffer.length - length, null);
+    if (read === 0) return buffer.subarray(0, length);
+    length += read;
+    if (length > most) return undefined;
+    if (length === buffer.length) buffer = Buffer.concat([buffer], length * 2);
+  }
+}
+
 /** A file's text if it is plainly UTF-8, and otherwise its bytes. Undefined if it is larger than `most`. */
 function readContent(file: string, most: number): string | Buffer | undefined {
   const handle = openSync(file, "r");
@@ -32,61 +47,11 @@ function readContent(file: string, most: number): string | Buffer | undefined {
     const stats = fstatSync(handle);
     const { size } = stats;
     if (size > most) return undefined;
-    if (stats.isFile() && size > 0) {
-      const text = readFileSync(handle, "utf8");
-      return text.includes("\ufffd") || text.includes("\0") ? readFileSync(file) : text;
-    }
-    // Pipes and devices report no size, so the bound is kept while reading.
-    let buffer = Buffer.allocUnsafe(1024);
-    let length = 0;
-    for (;;) {
-      const read = readSync(handle, buffer, length, buffer.length - length, null);
-      if (read === 0) return buffer.subarray(0, length);
-      length += read;
-      if (length > most) return undefined;
-      if (length === buffer.length) buffer = Buffer.concat([buffer], length * 2);
-    }
+    if (!stats.isFile() || size === 0) return readStream(handle, most);
+    const text = readFileSync(handle, "utf8");
+    return text.includes("\ufffd") || text.includes("\0") ? readFileSync(file) : text;
   } finally {
     closeSync(handle);
-  }
-}
-
-function encodingOf(bytes: Buffer, source: Source): "utf-8" | "utf-16le" | "utf-16be" {
-  const head = bytes.toString("hex", 0, 4);
-  if (/^(?:fffe0000|0000feff|..000000|000000..)$/.test(head)) {
-    fail("encoding", "the file is UTF-32, or not text", { source, hint: RESAVE });
-  }
-  if (/^(?:fffe|..00)/.test(head)) return "utf-16le";
-  return /^(?:feff|00..)/.test(head) ? "utf-16be" : "utf-8";
-}
-
-/** The text up to the first bytes that are not valid. A replacement character that the file itself holds is valid. */
-function validStart(bytes: Buffer, encoding: string): string {
-  const decode = (length: number): string =>
-    new TextDecoder(encoding, { fatal: true }).decode(bytes.subarray(0, length), { stream: true });
-  let [good, bad] = [0, bytes.length + 1];
-  while (bad - good > 1) {
-    const middle = (good + bad) >>> 1;
-    try {
-      decode(middle);
-      good = middle;
-    } catch {
-      bad = middle;
-    }
-  }
-  return decode(good);
-}
-
-function decodeText(bytes: Buffer, source: Source): string {
-  const encoding = encodingOf(bytes, source);
-  try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
-  } catch {
-    const lines = validStart(bytes, encoding).split(/\r\n?|\n/);
-    return fail("encoding", `these bytes are not ${encoding.toUpperCase()}`, {
-      source: { ...source, line: lines.length, column: lines.at(-1)!.length + 1 },
-      hint: `It may be in a legacy code page such as Windows-1252. ${RESAVE}`,
-    });
   }
 }
 
@@ -106,7 +71,7 @@ export function readExactText(
     throw new ConfigError([{ code: "file", path: "", message: fileFault(error), source }]);
   }
   if (content === undefined) exceed(limits, "fileSize", { source });
-  const text = typeof content === "string" ? content : decodeText(content, source);
+  const text = typeof content === "string" ? content : encodings().decodeText(content, source);
   return text[0] === "\ufeff" ? text.replace(/^\ufeff+/, "") : text;
 }
 

@@ -1,9 +1,8 @@
 import { dirname, extname, isAbsolute, join, resolve } from "node:path";
 import { fail, issuesOf } from "../issues/config-error.js";
-import { makeIssue, type Warn } from "../issues/issue.js";
+import type { Warn } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
 import { suggest } from "../issues/suggestion.js";
-import { nodeFromData } from "../tree/code-data.js";
 import { directiveIn } from "../tree/directives.js";
 import { Entries } from "../tree/entries.js";
 import { exceed, withinStack } from "../tree/limits.js";
@@ -14,7 +13,6 @@ import { withLineFeeds } from "./decoding.js";
 import type { FileReading } from "./disk.js";
 import { BACKSLASH_HINT, Document, isMangledPath } from "./formats/document.js";
 import { parseJson } from "./formats/json.js";
-import { readModule } from "./formats/module.js";
 
 export type Format = "json" | "yaml" | "toml" | "ini" | "module";
 
@@ -83,7 +81,7 @@ function refuseFormat(file: string, format: string | undefined): never {
 
 /** One file's content, with no directive applied. Undefined for an empty file, or an absent optional one. */
 export function parseFile(file: string, { optional, format }: FileOptions, reading: FileReading): Node | undefined {
-  const { limits, warn, scrub, disk } = reading;
+  const { limits, warn, disk } = reading;
   const content = disk.text(file, optional);
   if (content === undefined) return undefined;
   const text = withLineFeeds(content);
@@ -91,27 +89,19 @@ export function parseFile(file: string, { optional, format }: FileOptions, readi
   // The sweep command writes each point to a temporary folder, which its paths are not relative to.
   const directory = file.endsWith(".point.json") ? undefined : dirname(disk.pathOf(file));
   if (chosen === "module") {
-    const origin = makeOrigin({ directory, locate: () => ({ file }) });
-    const run = (): Node => withinStack(() => nodeFromData(readModule(file, disk.pathOf(file), scrub), origin, limits));
-    const loaded = disk.moduleAt(file, text, run);
-    if (loaded.text !== text) {
-      warn(
-        makeIssue("file", "the module has changed, but is not run again", {
-          source: { file },
-          hint: "Restart to apply it.",
-        }),
-      );
-    }
-    return asLatest(loaded.node);
+    const { moduleNode } = require("./formats/module.js") as typeof import("./formats/module.js");
+    return asLatest(moduleNode(file, text, directory, reading));
   }
   const node = withinStack(() => PARSERS[chosen](new Document(text, limits, file, directory), warn));
-  if (node !== undefined && text.includes("\\") && text.includes(":\\")) {
-    walk(rootPlace(node), (place) => {
-      if (!isMangledPath(stringIn(place.node) ?? "")) return;
-      warn(issueAt(place, "syntax", "a backslash in this path was read as an escape", BACKSLASH_HINT));
-    });
-  }
+  if (node !== undefined && text.includes("\\") && text.includes(":\\")) warnOfBackslashes(node, warn);
   return node;
+}
+
+function warnOfBackslashes(root: Node, warn: Warn): void {
+  walk(rootPlace(root), (place) => {
+    if (!isMangledPath(stringIn(place.node) ?? "")) return;
+    warn(issueAt(place, "syntax", "a backslash in this path was read as an escape", BACKSLASH_HINT));
+  });
 }
 
 /** Makes a node's source later than all that has been read so far. */
@@ -150,9 +140,12 @@ export class LayerReader {
   }
 
   content(node: Node): RecordNode[] {
+    if (node.kind !== "record") failAt(rootPlace(node), "invalid", "the top of a configuration must be an object");
+    return directiveIn(node, "$extends") || directiveIn(node, "$section") ? this.#directed(node) : [node];
+  }
+
+  #directed(node: RecordNode): RecordNode[] {
     const root = rootPlace(node);
-    if (node.kind !== "record") failAt(root, "invalid", "the top of a configuration must be an object");
-    if (!directiveIn(node, "$extends") && !directiveIn(node, "$section")) return [node];
     const directive = (key: string): Place => placeIn(root, key, node.entries.get(key));
     const section = sectionOf(directive("$section"));
     if (section.length > this.reading.limits.depth) exceed(this.reading.limits, "depth", { source: sourceOf(root) });

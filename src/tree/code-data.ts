@@ -88,3 +88,11 @@ export function nodeFromData(data: unknown, top: Origin, limits: Limits, mark: M
 
   return convert(data, top);
 }
+
+/** A module's default export if it has one, else all that it exports. */
+export function exportOf(exports: unknown): unknown {
+  const { __esModule, [Symbol.toStringTag]: tag } = Object(exports) as Record<string | symbol, unknown>;
+  if (__esModule !== true && tag !== "Module") return exports;
+  const namespace = exports as Record<string, unknown>;
+  return "default" in namespace ? exportOf(namespace["default"]) : { ...namespace };
+}

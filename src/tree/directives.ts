@@ -13,7 +13,11 @@ const TEXT_REFERENCES: number = 16;
 const INHERITED: number = INSTRUCTIONS | REFERENCES | TEXT_REFERENCES;
 
 const CONTENTS: ReadonlyMap<string, number> = new Map([
-  ...["$replace", "$unset", "$append", "$extends", "$section"].map((key): [string, number] => [key, INSTRUCTIONS]),
+  ["$replace", INSTRUCTIONS],
+  ["$unset", INSTRUCTIONS],
+  ["$append", INSTRUCTIONS],
+  ["$extends", INSTRUCTIONS],
+  ["$section", INSTRUCTIONS],
   ["$ref", REFERENCES | IS_REFERENCE],
 ]);
 

@@ -60,8 +60,11 @@ export function withinStack<T>(walk: () => T): T {
   try {
     return walk();
   } catch (error) {
-    if (!(error instanceof RangeError) || !error.message.includes("call stack")) throw error;
-    const hint = "Flatten the configuration: the option limits.depth cannot raise this bound.";
-    throw new ConfigError([makeIssue("limit", "nesting and references go deeper than the call stack", { hint })]);
+    throw error instanceof RangeError && error.message.includes("call stack") ? overflow() : error;
   }
+}
+
+function overflow(): ConfigError {
+  const hint = "Flatten the configuration: the option limits.depth cannot raise this bound.";
+  return new ConfigError([makeIssue("limit", "nesting and references go deeper than the call stack", { hint })]);
 }

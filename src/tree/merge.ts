@@ -181,7 +181,12 @@ function mergeNode(below: Node | undefined, place: Place<Node>, drafts: Drafts):
   // `"a"` is short for `{"type": "a"}`, which would leave an object of that type as it is.
   const name = base?.kind === "record" && !base.impliedType ? stringIn(over) : undefined;
   if (name !== undefined && typeOf(base as RecordNode) === fold(name)) return base;
-  if ((over.kind !== "record" || base === undefined) && !hasInstructions(over)) return over;
+  if (hasInstructions(over)) return applyInstructions(base, place, drafts);
+  return over.kind === "record" && base !== undefined ? mergeRecord(base, place as Place<RecordNode>, drafts) : over;
+}
+
+function applyInstructions(base: Node | undefined, place: Place<Node>, drafts: Drafts): Node | undefined {
+  const over = place.node;
   if (over.kind === "list") return listNode(mergeItems(over.items, place, drafts), over.origin, over.mark);
   const at = place as Place<RecordNode>;
   if (directiveIn(over, "$unset")) return undefined;

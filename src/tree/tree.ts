@@ -1,4 +1,4 @@
-import { KEPT_LOADS, type Load, mergeLoads, shorten } from "./history.js";
+import { KEPT_LOADS, type Load, mergeLoads } from "./history.js";
 import { alwaysMerging, checkLayer } from "./layer.js";
 import { withinStack } from "./limits.js";
 import type { RecordNode } from "./node.js";
@@ -61,6 +61,7 @@ export class Tree {
   }
 
   #shorten(): void {
+    const { shorten } = require("./shortening.js") as typeof import("./shortening.js");
     const loads = withinStack(() => shorten(this.loads, this.root));
     this.#top = undefined;
     for (const load of loads) this.#top = { load, below: this.#top, room: loads.length };

@@ -1,19 +1,15 @@
 import { codeOf, ConfigError, fail, messageOf } from "../../issues/config-error.js";
 import { makeIssue, type Source } from "../../issues/issue.js";
+import { exportOf, nodeFromData } from "../../tree/code-data.js";
+import { withinStack } from "../../tree/limits.js";
+import { makeOrigin, type Node } from "../../tree/node.js";
+import type { FileReading } from "../disk.js";
 
 const TYPESCRIPT_HINT: string =
   "This runtime does not load TypeScript: install tsx and run with it, use Node 22.18 or later, or compile the file.";
 
 export function isTypeScript(file: string): boolean {
   return /\.[cm]?tsx?$/i.test(file);
-}
-
-/** A module's default export if it has one, else all that it exports. */
-export function exportOf(exports: unknown): unknown {
-  const { __esModule, [Symbol.toStringTag]: tag } = Object(exports) as Record<string | symbol, unknown>;
-  if (__esModule !== true && tag !== "Module") return exports;
-  const namespace = exports as Record<string, unknown>;
-  return "default" in namespace ? exportOf(namespace["default"]) : { ...namespace };
 }
 
 /** Throws the issue for a module that did not load. */
@@ -43,10 +39,23 @@ export function failToLoad(file: string, error: unknown, scrub: (message: string
 }
 
 /** Runs a module, once for the process as the runtime does, and gives its data. */
-export function readModule(file: string, path: string, scrub: (message: string) => string): unknown {
+function readModule(file: string, path: string, scrub: (message: string) => string): unknown {
   try {
     return exportOf(process.getBuiltinModule("node:module").createRequire(path)(path));
   } catch (error) {
     return failToLoad(file, error, scrub);
   }
+}
+
+/** The data of a module whose file holds `text`. */
+export function moduleNode(file: string, text: string, directory: string | undefined, reading: FileReading): Node {
+  const { limits, warn, scrub, disk } = reading;
+  const origin = makeOrigin({ directory, locate: () => ({ file }) });
+  const run = (): Node => withinStack(() => nodeFromData(readModule(file, disk.pathOf(file), scrub), origin, limits));
+  const loaded = disk.moduleAt(file, text, run);
+  if (loaded.text !== text) {
+    const hint = "Restart to apply it.";
+    warn(makeIssue("file", "the module has changed, but is not run again", { source: { file }, hint }));
+  }
+  return loaded.node;
 }

@@ -1,0 +1,55 @@
+// How a message may name a value or a key.
+import type { Issue } from "../issues/issue.js";
+import { quote } from "../issues/rendering.js";
+import { type Node, type ScalarNode, textOf } from "../tree/node.js";
+import { formatPath, type Key } from "../tree/path.js";
+import { keysOf, type Place } from "../tree/place.js";
+import { hasSecretName, isSecretName } from "./names.js";
+import { passwordsIn, replacePasswords } from "./passwords.js";
+import { MASK } from "./scrubbing.js";
+import { type Secrecy, shownKey } from "./subject.js";
+
+/** Whether a message may quote the value at a place. */
+export function isShown(place: Place<Node>, secrecy: Secrecy): boolean {
+  if (secrecy !== "unknown") return secrecy === "public";
+  return place.node.origin.hiddenAs === undefined && !hasSecretName(place);
+}
+
+/** The texts in a filled value that someone else's message about it must not repeat. */
+export function secretsIn(place: Place<ScalarNode>, secrecy: Secrecy): string[] {
+  if (!isShown(place, secrecy)) return [textOf(place.node), String(place.node.value)];
+  return secrecy === "public" ? [] : passwordsIn(textOf(place.node));
+}
+
+/** Masks the key below a dict in the paths of `issues` from `first` on, if the dict is secret or came from outside. */
+export function maskKeys(issues: Issue[], first: number, dict: Place<Node>, key: Key, secrecy: Secrecy): void {
+  const isSecret = secrecy === "secret" || (secrecy === "unknown" && hasSecretName(dict));
+  if (!isSecret && shownKey(dict, key) === key) return;
+  const [written, masked] = [key, MASK].map((name) => formatPath([...keysOf(dict), name])) as [string, string];
+  for (let at = first; at < issues.length; at++) {
+    const { path } = issues[at]!;
+    const rest = path.slice(written.length);
+    if (path.startsWith(written) && /^(?:$|[.[])/.test(rest)) issues[at] = { ...issues[at]!, path: masked + rest };
+  }
+}
+
+/** How a message names an unknown key. In YAML, `{password:x}` with no space is one key. */
+export function shownUnknownKey(key: string): string {
+  const name = key.split(/[:=]/, 1)[0]!;
+  return name !== key && isSecretName(name, key.slice(name.length + 1)) ? `${name}:${MASK}` : key;
+}
+
+/** The words that stand for a value in a message: the value itself only if it cannot be a secret. */
+export function subjectOf(place: Place<Node>, secrecy: Secrecy): string {
+  const { node } = place;
+  const { hiddenAs } = node.origin;
+  if (hiddenAs !== undefined && (secrecy !== "public" || node.kind !== "scalar")) return hiddenAs;
+  if (node.kind !== "scalar") {
+    return node.kind === "list" ? "a list" : node.kind === "record" ? "an object" : "the value";
+  }
+  if (node.value === null) return "null";
+  if (!isShown(place, secrecy)) return "the value";
+  if (typeof node.value !== "string") return textOf(node).slice(0, 80);
+  if (secrecy !== "public") return quote(replacePasswords(node.value, () => MASK));
+  return hiddenAs === undefined ? quote(node.value) : `${quote(node.value)}, from ${hiddenAs},`;
+}
