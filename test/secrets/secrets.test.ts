@@ -64,6 +64,13 @@ describe("secrets", () => {
     });
   }
 
+  it("keeps them from a printer that ignores inspect.custom, as console.dir and assert do", () => {
+    const injector = make({ db: { password: "hunter2" } }, { TOKEN: "k9tail" });
+    injector.get("db.password");
+
+    expect(inspect([injector, injector.db], { customInspect: false, depth: null })).not.to.match(/hunter2|k9tail/);
+  });
+
   it("keeps a .secret() argument out of errors, at any depth", () => {
     const injector = make({ pin: SECRET, box: { a: [SECRET] } });
     const errors = [
