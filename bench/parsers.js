@@ -21,6 +21,11 @@ const parsers = {
     ["[", "'", "1", ",", " ", "\n", "#", "{", "\nb = ["],
     (text) => fresh().loadFile(saved("c.ini", `a = ${text}`)),
   ],
+  YAML: [
+    ["a", " ", "\n", "\n ", "- ", ": ", "#", "'", "\\", "[", ",", "|\n"],
+    (text) =>
+      ["", "[", '"', "\n"].forEach((start) => attempt(() => fresh().loadFile(saved("c.yaml", `a: ${start}${text}`)))),
+  ],
   flags: [
     ["\0--n", "\0-D", "\0", "1", ".", ",", "="],
     (text) => loadArgs(fresh(), { shape: { n: list(int) }, argv: `--n=${text}`.split("\0"), exit: false }),
@@ -32,16 +37,15 @@ const parsers = {
   ],
 };
 
-function best(parse, text) {
-  const attempt = () => {
-    try {
-      parse(text);
-    } catch (error) {
-      if (!(error instanceof ConfigError)) throw error;
-    }
-  };
-  return Math.min(timeOf(attempt), timeOf(attempt), timeOf(attempt));
+function attempt(parse) {
+  try {
+    parse();
+  } catch (error) {
+    if (!(error instanceof ConfigError)) throw error;
+  }
 }
+
+const best = (parse, text) => Math.min(...[1, 2, 3].map(() => timeOf(() => attempt(() => parse(text)))));
 
 const worst = {};
 for (const [name, [pieces, parse]] of Object.entries(parsers)) {

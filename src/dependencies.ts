@@ -6,7 +6,6 @@ import type * as Ajv2020 from "ajv/dist/2020.js";
 import type * as Dotenv from "dotenv";
 import type * as DotenvExpand from "dotenv-expand";
 import type * as Inversify from "inversify" with { "resolution-mode": "import" };
-import type * as Yaml from "js-yaml";
 
 /**
  * Loads a package that requires Node's own modules. An ES-module bundle has no `require` for those, and esbuild then
@@ -32,5 +31,4 @@ export const dependencies = {
   // Pinned to 13.0.0 in package.json. Its 1000.0.0 runs `$(command)` in a shell, even from a variable's value.
   dotenvExpand: (): typeof DotenvExpand => require("dotenv-expand"),
   inversify: (): typeof Inversify => require("inversify"),
-  yaml: (): typeof Yaml => require("js-yaml"),
 };

@@ -24,6 +24,11 @@ describe("custom-environment-variables", () => {
     expect(everything(injector)).not.to.match(/s3cr3t|k9tail/);
   });
 
+  it("reads a variable with any line breaks", () => {
+    expect(formatted("yaml", "a: 1\r\nb: x\r\n")).to.deep.equal({ a: 1, b: "x" });
+    expect(formatted("toml", "a = 1\r\nb = 'x'\r\n")).to.deep.equal({ a: 1, b: "x" });
+  });
+
   it("passes over a variable that is unset or empty", () => {
     const injector = make({}, { JWT_SECRET: "" }).loadDir(directory);
 

@@ -24,6 +24,8 @@ export class Document {
   readonly origin: Origin;
   /** The keys down to the value being read. */
   readonly keys: Key[] = [];
+  /** How many levels down the deepest value has been. */
+  deepest: number = 0;
 
   #marker: ((document: Document) => void) | undefined;
   readonly #valueOffsets: number[] = [];
@@ -57,7 +59,9 @@ export class Document {
   count(values: number, height: number, offset: number): void {
     this.#values += values;
     if (this.#values > this.limits.values) this.exceed("values", offset);
-    if (this.keys.length + height > this.limits.depth) this.exceed("depth", offset);
+    const depth = this.keys.length + height;
+    if (depth > this.deepest) this.deepest = depth;
+    if (depth > this.limits.depth) this.exceed("depth", offset);
   }
 
   /** Counts memory that the parsed text will hold. `mark` and `put` count their own. */

@@ -13,6 +13,7 @@ import {
   type ScalarNode,
   textOf,
 } from "../../tree/node.js";
+import { withLineFeeds } from "../decoding.js";
 import { Document } from "./document.js";
 import { parseJson } from "./json.js";
 
@@ -52,7 +53,7 @@ export function dataIn(
   limits: Limits,
   parse: (document: Document) => Node | undefined = parseJson,
 ): Node | undefined {
-  const data = withinStack(() => parse(new Document(textOf(node), limits)));
+  const data = withinStack(() => parse(new Document(withLineFeeds(textOf(node)), limits)));
   return data && reassign(data, innerOrigin(node), node.mark, true);
 }
 

@@ -1,4 +1,3 @@
-import { dependencies } from "../../dependencies.js";
 import { fail } from "../../issues/config-error.js";
 import { visible } from "../../issues/rendering.js";
 import { plainValue } from "./yaml-scalars.js";
@@ -39,27 +38,31 @@ function yamlScalar(value: unknown): string {
   return bare ? value : toJsonLine(value);
 }
 
-/**
- * js-yaml only lays the data out. Its escapes are not JSON's, and its choice of quotes overflows the stack on a text
- * of a few megabytes, so it sees a number for each key and scalar until that choice is made.
- */
-function toYaml(data: unknown): string {
-  const scalars: unknown[] = [];
-  const numbered = (value: unknown): unknown => {
-    if (typeof value !== "object" || value === null || value instanceof Digits) return String(scalars.push(value) - 1);
-    if (Array.isArray(value)) return value.map(numbered);
-    const entries = Object.entries(value).filter(([, item]) => item !== undefined);
-    return Object.fromEntries(entries.map((entry) => entry.map(numbered)));
-  };
-  const yaml = dependencies.yaml();
-  return yaml.dump(numbered(data), {
-    schema: yaml.FAILSAFE_SCHEMA,
-    scalarStyleRules: [({ node }) => Object.assign(node, { value: yamlScalar(scalars[Number(node.value)]) })],
+/** Other readers refuse a longer key unless `?` marks it. */
+const LONGEST_BARE_KEY: number = 1024;
+
+function entriesOf(value: unknown): [string, unknown][] {
+  if (typeof value !== "object" || value === null || value instanceof Digits) return [];
+  return Array.isArray(value)
+    ? Array.from(value, (item: unknown) => ["", item])
+    : Object.entries(value).filter(([, item]) => item !== undefined);
+}
+
+/** Block style. The first line is left for the caller to indent. */
+function toYaml(value: unknown, indent: string): string {
+  const inner = `${indent}  `;
+  const lines = entriesOf(value).map(([key, item]) => {
+    const text = toYaml(item, inner);
+    if (Array.isArray(value)) return `- ${text}`;
+    const name = yamlScalar(key);
+    if (name.length > LONGEST_BARE_KEY) return `? ${name}\n${indent}: ${text}`;
+    return entriesOf(item).length === 0 ? `${name}: ${text}` : `${name}:\n${inner}${text}`;
   });
+  return lines.length === 0 ? yamlScalar(value) : lines.join(`\n${indent}`);
 }
 
 export function serialize(data: unknown, format: OutputFormat): string {
   if (format === "json") return `${toJson(data, "")}\n`;
   if (format !== "yaml") fail("usage", 'the format is "json" or "yaml"');
-  return toYaml(data);
+  return `${toYaml(data, "")}\n`;
 }
