@@ -14,23 +14,31 @@ function start({ bool, config, dict, Injector, int, oneOf, str }) {
   new Injector(undefined, { env: { PORT: "80" } }).loadFile(file).loadFile(file).services.instantiate(dict(service));
 }
 
-function calledAtStart(core) {
-  const [called, module] = [new Set(), {}];
-  const watched = core.replace(DECLARATION, 'function $1$2 called.add("$1");$3}');
-  const require = (name) => {
-    throw new Error(`A plain start loads ${name}, which then belongs in the core`);
-  };
-  compileFunction(watched, ["called", "module", "require"])(called, module, require);
-  start(module.exports);
-  return called;
+function require(name) {
+  throw new Error(`A plain start loads ${name}, which then belongs in the core`);
+}
+
+function load(text, called) {
+  const module = {};
+  compileFunction(text, ["module", "require", "called"])(module, require, called);
+  return module.exports;
 }
 
 /** The core's CommonJS text, line for line, with the functions that a start calls in parentheses. */
 export function compileEagerly(core) {
-  const called = calledAtStart(core);
-  return core.replace(DECLARATION, (declaration, name, head, body, offset) => {
-    // A variable is not hoisted as a function is, so one that is named further up stays as it is.
-    const isSafe = core.search(new RegExp(`(?<![.#\\w"])${name}\\b`)) >= offset;
-    return called.has(name) && isSafe ? `var ${name} = (function ${head}${body}});` : declaration;
-  });
+  const called = new Set();
+  start(load(core.replace(DECLARATION, 'function $1$2 called.add("$1");$3}'), called));
+  const declaredWith = (keyword) =>
+    core.replace(DECLARATION, (declaration, name, head, body) =>
+      called.has(name) ? `${keyword} ${name} = (function ${head}${body}});` : declaration,
+    );
+  // A variable is not hoisted as a function is. A `const` shows which are needed before their line, and those stay.
+  for (;;) {
+    try {
+      load(declaredWith("const"));
+      return declaredWith("var");
+    } catch (error) {
+      if (!called.delete(/^Cannot access '(\w+)'/.exec(error.message)?.[1])) throw error;
+    }
+  }
 }

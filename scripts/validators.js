@@ -37,6 +37,8 @@ export function validatorsModule() {
       // Only the keyword of an error is read. The rest would be half of the code that a start compiles here.
       .replace(/\[\{instancePath,schemaPath:"[^"]*",(keyword:"\w+"),params:\{[^}]*\}\}\]/g, "[{$1}]")
       .replace(/\{instancePath="", parentData, parentDataProperty, rootData=data\}=\{\}/g, "rootData")
+      // A name that comes before its function would keep that from being compiled at once.
+      .replace(/export const (\w+) = (\w+);/g, "export { $2 as $1 };")
       .replace(/const schema\d+ = \{.*?\};/g, "")
   );
 }

@@ -94,7 +94,10 @@ export function declareHome(rule: Rule): void {
 
 /** The same for what `recursive()` had put off. */
 export function settleHomes(): void {
-  if (waiting.size === 0) return;
+  if (waiting.size > 0) tellWaiting();
+}
+
+function tellWaiting(): void {
   const seen = new Map<readonly Key[], Set<unknown>>();
   const undefinedYet = new Map<Rule, Home[]>();
   for (const [rule, homes] of waiting) {

@@ -95,17 +95,18 @@ export class Build {
     if (step instanceof Call) return this.#call(step, needs);
     if (step instanceof Given) return this.#given(step);
     if (step instanceof Fresh) return step.take();
-    return this.#other(step, needs);
+    return step instanceof Assembly ? this.#assemble(step, needs) : this.#other(step, needs);
+  }
+
+  #assemble(step: Assembly, needs: Needs): unknown {
+    return andThen(this.#values(step, needs), (values) =>
+      assemble(values as unknown[], step.keys, step.fields !== undefined),
+    );
   }
 
   #other(step: Step, needs: Needs): unknown {
     const { workshop, use } = this;
     const { context, scope } = this.job;
-    if (step instanceof Assembly) {
-      return andThen(this.#values(step, needs), (values) =>
-        assemble(values as unknown[], step.keys, step.fields !== undefined),
-      );
-    }
     if (step instanceof Lazy) {
       return this.#handle(step, needs, () => new LazyHandle(workshop, use, step, context, scope));
     }

@@ -148,8 +148,8 @@ export class Needs {
     else if (this.items.at(-1) !== item) this.items.push(item);
   }
 
-  addAll(other: Needs): void {
-    if (other.items !== undefined) for (const item of other.items) this.add(item);
+  addAll({ items }: Needs): void {
+    if (items !== undefined) for (let at = 0; at < items.length; at++) this.add(items[at]!);
   }
 
   /** The starts that have yet to finish, dependencies first. */

@@ -6,7 +6,7 @@ import { listNames, suggest } from "../issues/suggestion.js";
 import type { Secrecy } from "../secrets/subject.js";
 import { isNote } from "../tree/directives.js";
 import { isTypeKey, mergeSpellings } from "../tree/merge.js";
-import { type Node, type RecordNode, type ScalarNode, stringIn, textOf } from "../tree/node.js";
+import { type Node, type RecordNode, type ScalarNode, textOf } from "../tree/node.js";
 import { failAt, holding, issueAt, type Place, placeIn, sourceOf } from "../tree/place.js";
 import type { Reader } from "../tree/reader.js";
 import { fold, matchName } from "../tree/spelling.js";
@@ -76,11 +76,11 @@ export function typeText(place: Place, reader: Reader): Place<Node> | undefined 
 
 /** The node that names a record's type, which may have been given in several spellings or as the short form. */
 export function typeNodeOf(record: RecordNode, place: Place, report: (issue: Issue) => void): Node | undefined {
-  const { entries } = record;
+  const { names, nodes, size } = record.entries;
   let node: Node | undefined;
-  for (let at = 0; at < entries.size; at++) {
-    if (!isTypeKey(entries.names[at]!)) continue;
-    const other = entries.nodes[at]!;
+  for (let at = 0; at < size; at++) {
+    if (!isTypeKey(names[at]!)) continue;
+    const other = nodes[at]!;
     if (other.origin.order === node?.origin.order) {
       report(issueAt(placeIn(place, "type", other), "duplicate-key", "this key is also given in another spelling"));
     }
@@ -89,19 +89,19 @@ export function typeNodeOf(record: RecordNode, place: Place, report: (issue: Iss
   return node ?? record.impliedType;
 }
 
-/** The name of the choice that the `type` at a place makes. */
-export function chooseType(
+/** The name of a choice, if a node spells it just so and nobody has to be told that it is read. */
+export function plainChoice(
   choices: ReadonlyMap<string, Definition>,
-  at: Place,
+  type: Node | undefined,
   reader: Reader,
-  secrecy: Secrecy,
-): string {
-  const plain = stringIn(at.node);
-  if (plain !== undefined && choices.has(plain) && !plain.includes("$") && reader.onRead === undefined) return plain;
-  return matchType([...choices.keys()], at, reader, secrecy);
+): string | undefined {
+  if (type?.kind !== "scalar" || reader.onRead !== undefined) return undefined;
+  const name = type.value as string;
+  return choices.has(name) && !name.includes("$") ? name : undefined;
 }
 
-function matchType(names: readonly string[], at: Place, reader: Reader, secrecy: Secrecy): string {
+/** The name of the choice that the `type` at a place makes. */
+export function chooseType(names: readonly string[], at: Place, reader: Reader, secrecy: Secrecy): string {
   const place = typeText(at, reader);
   if (place === undefined) failAt(at, "missing", `a type is required; the choices are ${listNames(names)}`);
   const text = place.node.kind === "scalar" ? textOf(place.node) : "";

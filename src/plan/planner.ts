@@ -180,7 +180,7 @@ class Planner extends Ledger {
   #dispatch(rule: Rule, place: Place, mode: Mode, explicit: Values | undefined): Plan {
     const { kind } = rule;
     const { node } = place;
-    if (kind === "factory") return planFactory(this, rule.spec as SpecOf<"factory">, place, mode, explicit);
+    if (kind === "factory") return planFactory(this, (rule.spec as SpecOf<"factory">).factory, place, mode, explicit);
     if (kind === "service") return this.#service(rule, place);
     if (kind === "given") {
       if (node !== undefined) failAt(place, "invalid", "this argument comes from the caller, and takes no value");

@@ -8,7 +8,7 @@ import { Entries } from "../tree/entries.js";
 import { forEachChild, type Node, type RecordNode, recordNode, type ScalarNode } from "../tree/node.js";
 import { failAt, holding, issueAt, pathOf, type Place, placeIn } from "../tree/place.js";
 import { refusals } from "./checks.js";
-import { chooseType, droppedSameChoice, type Excuse, matchKeys, typeNodeOf } from "./keys.js";
+import { chooseType, droppedSameChoice, type Excuse, matchKeys, plainChoice, typeNodeOf } from "./keys.js";
 import type { Ledger } from "./ledger.js";
 import { inside, type Mode, withSecrecy } from "./mode.js";
 import { assemble, Assembly, Call, hasValues, passes, type Plan, type Values } from "./steps.js";
@@ -69,17 +69,15 @@ export function withKeptKeys(planner: Ledger, { spec }: Rule, place: Place<Recor
   return holding(place, whole);
 }
 
-/** A place to be read as declared arguments. */
-interface Arguments {
-  readonly fields: Fields;
-  readonly place: Place;
-  /** The mode of its parts. */
-  readonly mode: Mode;
-  readonly explicit: Values | undefined;
-  readonly excuse: Excuse;
-}
-
-function planFields(planner: Ledger, { fields, place, mode, explicit, excuse }: Arguments): Plan[] {
+/** Plans a place as declared arguments. `mode` is that of its parts. */
+function planFields(
+  planner: Ledger,
+  fields: Fields,
+  place: Place,
+  mode: Mode,
+  excuse: Excuse,
+  explicit?: Values,
+): Plan[] {
   const parts: Plan[] = matchKeys(planner, fields, place, excuse);
   const { list } = fields;
   const secrets = secretFieldsOf(fields);
@@ -94,41 +92,31 @@ function planFields(planner: Ledger, { fields, place, mode, explicit, excuse }: 
   return parts;
 }
 
-function planArguments(planner: Ledger, args: Arguments, kind: unknown, mode: Mode): Plan[] {
-  return mayRecur(args.place, mode) ? planArgumentsWithin(planner, args, kind) : planFields(planner, args);
-}
-
-/** Apart, so that the usual case makes no closure. */
-function planArgumentsWithin(planner: Ledger, args: Arguments, kind: unknown): Plan[] {
-  return planner.within(args.place, kind, () => planFields(planner, args));
+/** The same where planning could come back to the place as that `kind`. */
+function planFieldsWithin(kind: unknown, ...args: Parameters<typeof planFields>): Plan[] {
+  return args[0].within(args[2], kind, () => planFields(...args));
 }
 
 export function planObject(planner: Ledger, rule: Rule, given: Place, mode: Mode, explicit?: Values): Plan {
   const { fields, open } = rule.spec as SpecOf<"object">;
   const place = given.node === undefined ? given : structureAt(planner, given as Place<Node>, "record", mode);
   planner.warnOfDropped(place);
-  const args: Arguments = {
-    fields,
-    place,
-    mode: inside(mode, place.node !== given.node),
-    explicit,
-    excuse: open ? "all" : "none",
-  };
-  return new Assembly(place, planArguments(planner, args, fields, mode), fields.names, fields);
+  const inner = inside(mode, place.node !== given.node);
+  const excuse = open ? "all" : "none";
+  const parts = mayRecur(place, mode)
+    ? planFieldsWithin(fields, planner, fields, place, inner, excuse, explicit)
+    : planFields(planner, fields, place, inner, excuse, explicit);
+  return new Assembly(place, parts, fields.names, fields);
 }
 
-/** A factory, and its name if a `oneOf` has read the place's `type`, which may then be all that the place holds. */
-interface Chosen {
-  readonly factory: Definition;
-  readonly choice?: string;
-}
-
+/** `choice` is its name if a `oneOf` has read the place's `type`, which may then be all that the place holds. */
 export function planFactory(
   planner: Ledger,
-  { factory, choice }: Chosen,
+  factory: Definition,
   given: Place,
   mode: Mode,
   explicit?: Values,
+  choice?: string,
 ): Plan {
   const { replacedFactories, sharing, warn } = planner.context;
   if (replacedFactories.size > 0 && replacedFactories.has(factory)) {
@@ -145,8 +133,11 @@ export function planFactory(
   if (known !== undefined) return known;
   if (factory.looksPositional) warn(positionalWarning(factory, place));
   const inner = inside(mode, place.node !== given.node, false);
-  const args: Arguments = { fields, place, mode: inner, explicit, excuse: choice === undefined ? factory : "type" };
-  const call = new Call(place, planArguments(planner, args, factory, mode), factory, choice, shared);
+  const excuse = choice === undefined ? factory : "type";
+  const parts = mayRecur(place, mode)
+    ? planFieldsWithin(factory, planner, fields, place, inner, excuse, explicit)
+    : planFields(planner, fields, place, inner, excuse, explicit);
+  const call = new Call(place, parts, factory, choice, shared);
   calls?.set(pathOf(place), call);
   return call;
 }
@@ -171,18 +162,14 @@ export function planChoice(planner: Ledger, rule: Rule, given: Place, mode: Mode
   const place = short || node === undefined ? given : structureAt(planner, given as Place<Node>, "record", mode);
   const record = place.node?.kind === "record" ? place.node : undefined;
   const type = record === undefined ? node : typeNodeOf(record, place, planner.report);
-  const choice = chooseType(choices, short ? place : placeIn(place, "type", type), reader, mode.secrecy);
+  const choice =
+    plainChoice(choices, type, reader) ??
+    chooseType([...choices.keys()], short ? place : placeIn(place, "type", type), reader, mode.secrecy);
   const factory = choices.get(choice)!;
   if (record?.retyped && droppedSameChoice(place as Place<RecordNode>, choice, reader)) planner.warnOfDropped(place);
   const inText = mode.inText || place !== given || (short && mode.referred);
   const implied = short || type === record?.impliedType;
   if (!inText && implied) planner.observer?.shortChoice?.(place, type!);
   const typed = implied && factory.fields.find("type") !== undefined ? withType(place, record, type!) : place;
-  return planFactory(
-    planner,
-    { factory, choice },
-    typed,
-    inText === mode.inText ? mode : { ...mode, inText },
-    explicit,
-  );
+  return planFactory(planner, factory, typed, inText === mode.inText ? mode : { ...mode, inText }, explicit, choice);
 }

@@ -47,6 +47,19 @@ export function onBehalfOf<T>(place: Place, step: () => T): T {
   }
 }
 
+/** The faults of a value so far, with one more. A limit or a loop ends the search. */
+function gathered(issues: readonly Issue[] | undefined, error: unknown): Issue[] {
+  if (issuesOf(error).some((issue) => isLimit(issue) || issue.code === "cycle")) throw error;
+  return [...new Set([...(issues ?? []), ...issuesOf(error)])].slice(0, 100);
+}
+
+function refuseUnset({ name, operator, parts, source }: VariablePart, value: string | undefined, place: Place): never {
+  const why = parts.map((part) => (typeof part === "string" ? part : part.source)).join("");
+  const message = `variable ${name} is ${value === "" ? "empty" : "not set"}${why === "" ? "" : `: ${why}`}`;
+  const hint = `Set it, give a default with \${${name}:-value}, or write $${source} for the text itself.`;
+  return failAt(place, "missing-env", message, operator === "" ? hint : undefined);
+}
+
 /** Fills the placeholders of one value. Inserted text is never scanned again. */
 class Expansion {
   /** Words for each piece that came from outside the value. */
@@ -64,15 +77,15 @@ class Expansion {
     let text = "";
     let directory: string | undefined;
     let issues: Issue[] | undefined;
-    for (const part of parts) {
+    for (let at = 0; at < parts.length; at++) {
+      const part = parts[at]!;
       this.directory = this.place.node.origin.directory;
       try {
         const first = text === "";
         text += typeof part === "string" ? part : this.fill(part);
         if (first) directory = this.directory;
       } catch (error) {
-        if (issuesOf(error).some((issue) => isLimit(issue) || issue.code === "cycle")) throw error;
-        issues = [...new Set([...(issues ?? []), ...issuesOf(error)])].slice(0, 100);
+        issues = gathered(issues, error);
       }
       const { limits } = this.around;
       if (text.length > limits.stringLength) exceed(limits, "stringLength", detailsOf(this.place));
@@ -92,19 +105,19 @@ class Expansion {
     return text;
   }
 
-  private variable({ name, operator, parts, source }: VariablePart): string {
+  private variable(part: VariablePart): string {
+    const { name, operator, parts } = part;
     const value = this.around.variable(name, this.place);
     const isSet = countsAsSet(value, operator);
     if (operator.endsWith("+")) return isSet ? this.join(parts) : "";
     if (isSet) {
-      (this.variables ??= []).push(this.around.sourceOfVariable(name));
+      const source = this.around.sourceOfVariable(name);
+      // An empty array would make room for many more at its first push, and the value keeps this one.
+      if (this.variables === undefined) this.variables = [source];
+      else this.variables.push(source);
       return this.insert(value!, `variable ${name}`);
     }
-    if (operator.endsWith("-")) return this.join(parts);
-    const why = parts.map((part) => (typeof part === "string" ? part : part.source)).join("");
-    const message = `variable ${name} is ${value === "" ? "empty" : "not set"}${why === "" ? "" : `: ${why}`}`;
-    const hint = `Set it, give a default with \${${name}:-value}, or write $${source} for the text itself.`;
-    return failAt(this.place, "missing-env", message, operator === "" ? hint : undefined);
+    return operator.endsWith("-") ? this.join(parts) : refuseUnset(part, value, this.place);
   }
 
   private scheme({ name, parts }: SchemePart): string {

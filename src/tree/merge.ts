@@ -131,6 +131,13 @@ function mergeRetyped(base: RecordNode, place: Place<RecordNode>, drafts: Drafts
   return retype(base, place.node, (below) => mergeKeys(below, place, drafts));
 }
 
+/** Whether a value just takes the place of another, as most do. */
+function isSimple(over: Node, below: Node | undefined): boolean {
+  return (
+    over.kind === "scalar" && !over.blank && below?.kind === "scalar" && !below.blank && below.object === undefined
+  );
+}
+
 function mergeKeys(base: Node | undefined, place: Place<RecordNode>, drafts: Drafts): Draft {
   const over = place.node;
   const draft = draftUnder(base, over, drafts);
@@ -148,7 +155,7 @@ function mergeKeys(base: Node | undefined, place: Place<RecordNode>, drafts: Dra
     if (spelling === "$replace" && isDirective(spelling, child)) continue;
     const key = keyIn(draft, spelling, child, over);
     const below = removed?.delete(key) ? undefined : draft.entries.get(key);
-    const merged = mergeNode(below, placeIn(place, key, child), drafts);
+    const merged = isSimple(child, below) ? child : mergeNode(below, placeIn(place, key, child), drafts);
     if (merged !== undefined) draft.entries.set(key, merged);
     else if (draft.entries.has(key)) (removed ??= new Set()).add(key);
   }

@@ -69,6 +69,10 @@ export function countsAsSet(value: string | undefined, operator: Placeholder["op
 export function scan(text: string, maxDepth: number): Part[] | undefined {
   if (ONE_VARIABLE.test(text)) return [variablePart(text.slice(2, -1), text)];
   if (BARE.test(text)) return [text[1] === "$" ? text.slice(1) : variablePart(text.slice(1), text)];
+  return scanMixed(text, maxDepth);
+}
+
+function scanMixed(text: string, maxDepth: number): Part[] | undefined {
   const spanAt = spanFinder(text);
 
   function scanRange(start: number, end: number, depth: number): Part[] | undefined {

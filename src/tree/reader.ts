@@ -51,6 +51,11 @@ function referenceName(path: string, shown: boolean): string {
   return shown ? `the reference ${quote(path)}` : "the reference";
 }
 
+/** Whether text may be another tool's placeholder. */
+function isForeign(text: string): boolean {
+  return text === "???" || text.includes("${oc.");
+}
+
 /** Whether a node may stand for another. */
 function isIndirect(node: Node): boolean {
   // One character rules out most text, in far less time than `startsWith`.
@@ -192,17 +197,18 @@ export class Reader implements Surroundings {
     let texts = this.#filled.get(origin);
     const known = texts?.get(value);
     if (known !== undefined) return scalarNode(known.value, known.origin, mark);
-    const fill = (): ScalarNode => expand(place, partsOf(place, this.limits)!, this);
-    if (value === "???" || (value as string).includes("${oc.")) {
-      if (this.warn !== undefined) cautions().warnOfForeignText(place, this.warn);
-      return this.#tracked(place, place.node, fill);
-    }
     // What a reference leads to may be computed anew, and `onRead` is to be told of it.
-    if ((value as string).includes("${ref:")) return this.#tracked(place, place.node, fill);
-    const node = fill();
+    if (isForeign(value as string) || (value as string).includes("${ref:")) return this.#fillAnew(place);
+    const node = expand(place, partsOf(place, this.limits)!, this);
     if (texts === undefined) this.#filled.set(origin, (texts = new Map()));
     texts.set(value, node);
     return node;
+  }
+
+  #fillAnew(place: Place<ScalarNode>): ScalarNode {
+    if (isForeign(place.node.value as string) && this.warn !== undefined)
+      cautions().warnOfForeignText(place, this.warn);
+    return this.#tracked(place, place.node, () => expand(place, partsOf(place, this.limits)!, this));
   }
 
   #run(place: Place<ComputedNode>): Evaluation {

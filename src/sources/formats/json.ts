@@ -18,16 +18,20 @@ import { before, STAND_IN, toStrictJson } from "./json-text.js";
 /** No text of this length makes more nodes than a small heap holds. */
 const SURELY_FITS: number = 2 ** 19;
 
+/** Records of more keys than this are tables, and seldom alike. */
+const MOST_SHARED: number = 100;
+
 function occurrences(text: string, character: string): number {
   let count = 0;
   for (let at = text.indexOf(character); at >= 0; at = text.indexOf(character, at + 1)) count++;
   return count;
 }
 
-function isSameList(a: readonly string[], b: readonly string[]): boolean {
-  if (a.length !== b.length) return false;
-  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
-  return true;
+/** Whether a record has exactly these keys, in this order. Unlike `Object.keys`, it makes no list of them. */
+function hasKeys(record: object, keys: readonly string[]): boolean {
+  let count = 0;
+  for (const key in record) if (key !== keys[count++]) return false;
+  return count === keys.length;
 }
 
 function valuesAt(record: object, keys: readonly string[]): unknown[] {
@@ -67,8 +71,15 @@ function countTexts(keys: readonly unknown[]): number {
   return new Set(keys.filter((key) => typeof key === "string")).size;
 }
 
-/** Turns what `JSON.parse` gave into nodes, which are numbered in the order of the text. Also counts their keys. */
-function toNodes(data: unknown, document: Document, tokens: readonly string[]): { root: Node; keyCount: number } {
+/** What `JSON.parse` makes of a text, the tokens that were set aside, and how many keys the text has. */
+interface Parsed {
+  readonly data: unknown;
+  readonly tokens: readonly string[];
+  readonly keyCount: number;
+}
+
+/** Turns what `JSON.parse` gave into nodes, which are numbered in the order of the text.  */
+function toNodes({ data, tokens, keyCount: written }: Parsed, document: Document): Node {
   const { origin } = document;
   const mostDepth = document.limits.depth;
   /** By depth. The next record there most often has the same, and shares them. */
@@ -100,19 +111,24 @@ function toNodes(data: unknown, document: Document, tokens: readonly string[]): 
   }
 
   function entriesOf(record: object, depth: number): Entries<Node> {
-    let keys = Object.keys(record);
+    const last = lastKeys[depth];
+    let keys = last !== undefined && hasKeys(record, last) ? last : Object.keys(record);
     if (keys.length === 0) return none;
     // The engine keeps a wide object as a table, and would sort that a second time for `Object.values`.
-    const values = keys.length > 100 ? valuesAt(record, keys) : Object.values(record);
-    const last = lastKeys[depth];
-    if (last !== undefined && isSameList(last, keys)) keyCount += (keys = last).length;
-    else if (tokens.length === 0 || !keys.some(isStandIn)) keyCount += (lastKeys[depth] = keys).length;
-    else keyCount += countTexts((keys = keysAsWritten(keys, tokens)));
+    const values = keys.length > MOST_SHARED ? valuesAt(record, keys) : Object.values(record);
+    if (keys !== last && tokens.length > 0 && keys.some(isStandIn)) {
+      keys = keysAsWritten(keys, tokens);
+      keyCount += countTexts(keys);
+    } else {
+      if (keys.length <= MOST_SHARED) lastKeys[depth] = keys;
+      keyCount += values.length;
+    }
     return new Entries(keys, convert(values, depth + 1));
   }
 
   const root = convert([data], 0)[0]!;
-  return { root, keyCount };
+  // A key that the data does not account for was given twice.
+  return keyCount === written ? root : refuse(document);
 }
 
 /** Too many values are refused before they fill the heap. */
@@ -123,20 +139,33 @@ function refuseTooMany(document: Document): void {
   if (values > limits.values || !fitsHeap(values * BYTES.value + collections * BYTES.collection)) document.markAll();
 }
 
+/** Apart, so that its copy of the text is let go before the nodes are made. Undefined if there is no value. */
+function parseText(document: Document): Parsed | undefined {
+  const { strict, tokens } = toStrictJson(document.text);
+  try {
+    return { data: JSON.parse(strict), tokens, keyCount: countKeys(strict) };
+  } catch (error) {
+    if ((error as Error).name !== "SyntaxError") throw error;
+    return /[^ \t\n\r]/.test(strict) ? refuse(document) : undefined;
+  }
+}
+
+function refuse(document: Document): never {
+  document.markAll();
+  return document.syntax(0, "this is not JSON");
+}
+
 /** Parses JSON, with comments and trailing commas. Undefined for text that holds no value. */
 export function parseJson(document: Document): Node | undefined {
   const { text, limits } = document;
   document.markLater(markJson);
   if (text.length > Math.min(limits.values, SURELY_FITS)) refuseTooMany(document);
-  const { strict, tokens } = toStrictJson(text);
+  const parsed = parseText(document);
   try {
-    const { root, keyCount } = toNodes(JSON.parse(strict), document, tokens);
-    // A key that the data does not account for was given twice.
-    if (keyCount === countKeys(strict)) return root;
+    return parsed && toNodes(parsed, document);
   } catch (error) {
-    if ((error as Error).name !== "SyntaxError") throw error;
+    // A token that was set aside is at fault.
+    if ((error as Error).name === "SyntaxError") refuse(document);
+    throw error;
   }
-  if (!/[^ \t\n\r]/.test(strict)) return undefined;
-  document.markAll();
-  return document.syntax(0, "this is not JSON");
 }

@@ -11,6 +11,15 @@ export function keyFor(name: string): string {
   return process.platform === "win32" ? name.toUpperCase() : name;
 }
 
+function copyOf(env: Env): Map<string, string> {
+  const copy = new Map<string, string>();
+  Object.keys(env).forEach((name) => {
+    const value: unknown = env[name];
+    if (value !== undefined && value !== null) copy.set(keyFor(name), String(value as string));
+  });
+  return copy;
+}
+
 /** A definition, and the one that it replaced, which is what `A=${A}` refers to. */
 interface Entry {
   readonly definition: EnvLine;
@@ -32,12 +41,7 @@ export class Environment implements Variables {
   /** Copying `process.env` is slow, and a new injector's first load replaces its variables unread. */
   get #real(): Map<string, string> {
     if (this.#copy !== undefined) return this.#copy;
-    this.#copy = new Map();
-    for (const name of Object.keys(this.env)) {
-      const value: unknown = this.env[name];
-      if (value !== undefined && value !== null) this.#copy.set(keyFor(name), String(value as string));
-    }
-    return this.#copy;
+    return (this.#copy = copyOf(this.env));
   }
 
   /** The same `.env` files over the environment as it is now. */
