@@ -1,5 +1,5 @@
-import { withSections } from "../builders/homes.js";
 import { ANY_VALUE, fieldSetsOf, innerOf, type Rule, settle } from "../builders/rule.js";
+import { withSections } from "../builders/sections.js";
 import type { Issue } from "../issues/issue.js";
 import { didYouMean } from "../issues/suggestion.js";
 import { isReference, isReserved } from "../tree/directives.js";

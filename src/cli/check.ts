@@ -1,6 +1,6 @@
 import { ruleOfShape } from "../builders/builder.js";
-import { refsIn } from "../builders/homes.js";
 import { ANY_VALUE, type Rule } from "../builders/rule.js";
+import { refsIn } from "../builders/sections.js";
 import type { Shape } from "../builders/types.js";
 import type { Injector } from "../injector/injector.js";
 import { type State, stateOf } from "../injector/state.js";

@@ -5,7 +5,7 @@ import type { Job, Patience, Workshop } from "../instances/job.js";
 import { Lifecycle } from "../instances/lifecycle.js";
 import { boxOf, Pending } from "../instances/pending.js";
 import { Use } from "../instances/resource.js";
-import { Services } from "../instances/services.js";
+import type { Services } from "../instances/services.js";
 import { Slots } from "../instances/slots.js";
 import { fail } from "../issues/config-error.js";
 import type { Issue, Warn } from "../issues/issue.js";
@@ -46,17 +46,23 @@ export interface Settings extends ReaderSettings {
   readonly resolverTimeout: number;
 }
 
+function newServices(container?: Container, parent?: Services): Services {
+  const services = require("../instances/services.js") as typeof import("../instances/services.js");
+  return new services.Services(container, parent);
+}
+
 /** What an injector holds. A change replaces `settings` whole, so one that throws changes nothing. */
 export class State implements Workshop {
   readonly lifecycle: Lifecycle;
   readonly slots: Slots = new Slots((context) => context === this.#context);
-  readonly services: Services;
+
   /** Set while `run` has this injector. */
   app: { reload(): Promise<{ readonly changes: unknown }>; stop(timeout?: number): Promise<void> } | undefined =
     undefined;
   /** The shape of the parameters, once they have been read from this injector. */
   params: (() => Rule) | undefined = undefined;
   readonly #askedFor: WeakSet<NodeProvider> = new WeakSet();
+  #services: Services | undefined;
   #context: Context | undefined;
   /** Set while a build is asking the container for a service. */
   #resolving: Context | undefined;
@@ -69,13 +75,23 @@ export class State implements Workshop {
     parent?: State,
   ) {
     this.lifecycle = new Lifecycle(this.warn);
-    this.services = new Services(container, parent?.services);
+
+    if (container !== undefined || parent !== undefined) this.#services = newServices(container, parent?.services);
     this.params = parent?.params;
-    for (const [id, provider] of parent?.services.nodes ?? []) this.bind(id, provider);
+    for (const [id, provider] of parent?.bound ?? []) this.bind(id, provider);
   }
 
   get limits(): Limits {
     return this.settings.limits;
+  }
+
+  get services(): Services {
+    return (this.#services ??= newServices());
+  }
+
+  /** The config-built objects that are bound here, by id. */
+  get bound(): [unknown, NodeProvider][] {
+    return this.#services?.nodes ?? [];
   }
 
   get context(): Context {
@@ -112,9 +128,12 @@ export class State implements Workshop {
     const context: Context = {
       reader,
       secrets,
-      sharing: new Sharing(reader, this.services.boundPaths),
+      sharing: new Sharing(
+        reader,
+        this.bound.map(([, { keys }]) => keys),
+      ),
       replacedFactories: settings.replacedFactories,
-      findService: this.services.find,
+      findService: (id) => this.services.find(id),
       warn: this.warn,
       planning: { subject: undefined },
       foreign: this.lifecycle.foreign,
@@ -135,7 +154,7 @@ export class State implements Workshop {
 
   /** The bound nodes that the container has been asked for. */
   get boundInUse(): NodeProvider[] {
-    return this.services.nodes.flatMap(([, provider]) => (this.#askedFor.has(provider) ? provider : []));
+    return this.bound.flatMap(([, provider]) => (this.#askedFor.has(provider) ? provider : []));
   }
 
   /** The variables as they are now. */
@@ -170,7 +189,7 @@ export class State implements Workshop {
   /** The configuration, ready to print. What is bound, and the parameters, declare their secrets too. */
   outline(more: readonly Rule[] = [], settings: Settings = this.settings): Outline {
     const outline = require("../secrets/outline.js") as typeof import("../secrets/outline.js");
-    const bound = this.services.nodes.map(([, { rule, keys }]) => modified(rule, { home: rule.home ?? keys }));
+    const bound = this.bound.map(([, { rule, keys }]) => modified(rule, { home: rule.home ?? keys }));
     const shapes = new Set([...settings.shapes, ...more, ...bound, ...(this.params ? [this.params()] : [])]);
     return new outline.Outline(this.preview(settings).reader, [...shapes]);
   }

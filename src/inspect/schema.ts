@@ -1,7 +1,7 @@
 import { ruleOfShape } from "../builders/builder.js";
-import { withSections } from "../builders/homes.js";
 import { type Definition, type Fields, type Rule, settle, type SpecOf } from "../builders/rule.js";
 import type { JsonSchema } from "../builders/scalars.js";
+import { withSections } from "../builders/sections.js";
 import { inputSchemaOf } from "../builders/standard-json.js";
 import type { Shape } from "../builders/types.js";
 import { Injector } from "../injector/injector.js";

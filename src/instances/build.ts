@@ -22,19 +22,31 @@ import {
 import { type Secrets, secretText } from "../secrets/memory.js";
 import { secretFieldsOf } from "../secrets/subject.js";
 import { failAt, type Place } from "../tree/place.js";
-import { awaitResult, failureOf, type Invocation, nameOfCall, startOf } from "./invocation.js";
+import {
+  awaitResult,
+  failureOf,
+  type Invocation,
+  isAsyncRefusal,
+  nameOfCall,
+  serviceName,
+  startOf,
+} from "./invocation.js";
 import type { Job, Workshop } from "./job.js";
-import { LazyHandle } from "./lazy.js";
+
 import { allOf, andThen, boxOf, Pending } from "./pending.js";
 import { type Handle, Needs, Resource, type Scrub, type Slot, Use } from "./resource.js";
-import { refuseClosed, requirementsOf, ScopedHandle } from "./scopes.js";
-import { isAsyncRefusal, serviceName } from "./services.js";
 
 /**
  * How long a call waits for a shared instance that `dispose` is closing. That closer may itself be waiting for this
  * call, as a server does for its requests.
  */
 const MOST_WAIT: number = 1000;
+
+let loaded: typeof import("./handles.js") | undefined;
+
+function handles(): typeof import("./handles.js") {
+  return (loaded ??= require("./handles.js") as typeof import("./handles.js"));
+}
 
 /** One call of a factory, which gathers what its arguments bring. */
 class Making extends Needs {
@@ -108,9 +120,11 @@ export class Build {
     const { workshop, use } = this;
     const { context, scope } = this.job;
     if (step instanceof Lazy) {
+      const { LazyHandle } = handles();
       return this.#handle(step, needs, () => new LazyHandle(workshop, use, step, context, scope));
     }
     if (step instanceof Scoping) {
+      const { requirementsOf, ScopedHandle } = handles();
       const shared = this.#values(new Assembly(step.place, requirementsOf(step).shared, undefined), needs);
       return andThen(shared, () =>
         this.#handle(step, needs, () => new ScopedHandle(workshop, use, step, context, scope?.given)),
@@ -204,7 +218,7 @@ export class Build {
       failAt(call.place, "cycle", "this node is needed while it is being built, through a service or a call");
     }
     if (resource?.isUsable) return this.#join(call, resource, needs);
-    if (this.job.scope !== undefined && !call.perScope) return refuseClosed(call.place);
+    if (this.job.scope !== undefined && !call.perScope) return handles().refuseClosed(call.place);
     if (slot.isRetired && this.job.supervisor === undefined) return this.#successor(call, needs);
     return resource?.close === undefined ? this.#makeShared(call, slot, needs) : this.#afterClosing(call, slot, needs);
   }

@@ -72,3 +72,13 @@ export function startOf(
     return "then" in Object(result) && awaitResult(invocation, Promise.resolve(result), () => undefined, close);
   });
 }
+
+export const ASYNC_REFUSAL: string = "Unexpected asynchronous service";
+
+export function serviceName(id: unknown): string {
+  return `the service ${quote(typeof id === "function" ? id.name : String(id))}`;
+}
+
+export function isAsyncRefusal(error: unknown): boolean {
+  return messageOf(error).startsWith(ASYNC_REFUSAL);
+}

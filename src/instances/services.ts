@@ -1,9 +1,9 @@
 import type { Container, ServiceIdentifier } from "inversify" with { "resolution-mode": "import" };
 import { messageOf } from "../issues/config-error.js";
 import { isPromise } from "../issues/promises.js";
-import { quote } from "../issues/rendering.js";
+
 import type { NodeProvider, Provider } from "../plan/context.js";
-import type { Key } from "../tree/path.js";
+import { ASYNC_REFUSAL, serviceName } from "./invocation.js";
 
 interface Binding {
   readonly provider: Provider;
@@ -16,16 +16,6 @@ interface Binding {
 }
 
 export const FROM_CONTAINER: Provider = { kind: "container", injects: [] };
-
-const ASYNC_REFUSAL: string = "Unexpected asynchronous service";
-
-export function serviceName(id: unknown): string {
-  return `the service ${quote(typeof id === "function" ? id.name : String(id))}`;
-}
-
-export function isAsyncRefusal(error: unknown): boolean {
-  return messageOf(error).startsWith(ASYNC_REFUSAL);
-}
 
 function containers(): typeof import("./containers.js") {
   return require("./containers.js") as typeof import("./containers.js");
@@ -58,10 +48,6 @@ export class Services {
     return [...this.#bindings].flatMap(([id, { provider }]) => (provider.kind === "node" ? [[id, provider]] : []));
   }
 
-  get boundPaths(): (readonly Key[])[] {
-    return this.nodes.map(([, provider]) => provider.keys);
-  }
-
   provide(id: ServiceIdentifier, value: unknown): void {
     this.#add(id, { provider: isPromise(value) ? FROM_CONTAINER : { kind: "value", value }, value });
   }
@@ -70,7 +56,7 @@ export class Services {
     this.#add(id, { provider, build });
   }
 
-  readonly find = (id: unknown): Provider => {
+  find(id: unknown): Provider {
     if (!(this.#hasContainer() ? this.container.isBound(id as symbol) : this.#nearest(id))) {
       return { kind: "missing", why: `${serviceName(id)} is not bound` };
     }
@@ -87,7 +73,7 @@ export class Services {
       const why = `${serviceName(id)} cannot be resolved: ${messageOf(error).split("\n", 1)[0]}`;
       return { kind: "missing", why, bound: true };
     }
-  };
+  }
 
   /** Resolves an id that `find` left to the container, and refuses a promise as a container does. */
   get(id: unknown): unknown {

@@ -1,6 +1,6 @@
 import { ruleOf } from "../builders/builder.js";
-import { rulesIn, withSections } from "../builders/homes.js";
 import { ANY_VALUE, Fields, fieldSetsOf, makeRule, modified, type Rule, settle, type Spec } from "../builders/rule.js";
+import { rulesIn, withSections } from "../builders/sections.js";
 import { fail } from "../issues/config-error.js";
 import { holdsSecret, secretInput } from "../secrets/inputs.js";
 import { secrecyAt, secrecyOf } from "../secrets/subject.js";

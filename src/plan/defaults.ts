@@ -1,5 +1,5 @@
-import { rulesIn } from "../builders/homes.js";
 import { modified, type Rule } from "../builders/rule.js";
+import { rulesIn } from "../builders/sections.js";
 import { unlessFaulty } from "../issues/config-error.js";
 import type { Issue, IssueCode } from "../issues/issue.js";
 import { nodeFromData } from "../tree/code-data.js";

@@ -2,7 +2,7 @@ import type { Definition, Fields, Rule, SpecOf } from "../builders/rule.js";
 import type { Issue } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
 import { secrecyUnder, secretFieldsOf, shownKey } from "../secrets/subject.js";
-import { structureIn } from "../sources/formats/inline.js";
+
 import { isNote } from "../tree/directives.js";
 import { Entries } from "../tree/entries.js";
 import { forEachChild, type Node, type RecordNode, recordNode, type ScalarNode } from "../tree/node.js";
@@ -21,6 +21,7 @@ function structureAt(planner: Ledger, place: Place<Node>, kind: "list" | "record
 function structureInText(planner: Ledger, place: Place<Node>, kind: "list" | "record", mode: Mode): Place<Node> {
   const { reader } = planner.context;
   const text = place.node.kind === "scalar" ? reader.scalar(place as Place<ScalarNode>) : undefined;
+  const { structureIn } = require("../sources/formats/inline.js") as typeof import("../sources/formats/inline.js");
   const node = text && structureIn(text, kind, reader.limits);
   return node === undefined ? refusals().refuseStructure(kind, place, text, reader, mode) : holding(place, node);
 }

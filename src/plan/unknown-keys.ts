@@ -1,5 +1,5 @@
-import { refsIn } from "../builders/homes.js";
 import { type Definition, type Fields, fieldSetsOf, type Rule } from "../builders/rule.js";
+import { refsIn } from "../builders/sections.js";
 import { suggest } from "../issues/suggestion.js";
 import { shownUnknownKey } from "../secrets/quoting.js";
 import { keyHiddenAs } from "../secrets/subject.js";

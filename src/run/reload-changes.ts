@@ -33,7 +33,7 @@ const outlines: WeakMap<Context, { readonly basis: readonly unknown[]; readonly 
 
 function outlineFor(state: State, context: Context, shape: Rule | undefined): Outline {
   const known = outlines.get(context);
-  const basis = [shape, state.params?.(), ...state.services.nodes.map(([, provider]) => provider)];
+  const basis = [shape, state.params?.(), ...state.bound.map(([, provider]) => provider)];
   if (known?.basis.length === basis.length && known.basis.every((each, at) => each === basis[at])) return known.outline;
   const outline = state.outline(shape === undefined ? [] : [shape], context.reader.settings as Settings);
   outlines.set(context, { basis, outline });

@@ -1,5 +1,5 @@
-import { rulesIn } from "../builders/homes.js";
 import type { Rule } from "../builders/rule.js";
+import { rulesIn } from "../builders/sections.js";
 import type { ScalarNode } from "../tree/node.js";
 import { holding, type Place } from "../tree/place.js";
 import { type Secrecy, secrecyOf } from "./subject.js";

@@ -1,6 +1,6 @@
-import { refsIn } from "../builders/homes.js";
 import { fieldSetsOf, innerOf, makeRule, type Rule, settle } from "../builders/rule.js";
 import { literalType } from "../builders/scalars.js";
+import { refsIn } from "../builders/sections.js";
 import { unlessFaulty } from "../issues/config-error.js";
 import { isReference, mayRefer, plainTargetOf } from "../tree/directives.js";
 import { partsOf } from "../tree/expansion.js";

@@ -1,7 +1,7 @@
 import type { Load } from "../tree/history.js";
 import { type Node, type RecordNode, reserveOrder } from "../tree/node.js";
 import type { Tree } from "../tree/tree.js";
-import { layersIn } from "./directory.js";
+
 import type { Disk, FileReading } from "./disk.js";
 import { type FileOptions, LayerReader } from "./file.js";
 import type { Environment } from "./variables/environment.js";
@@ -42,6 +42,7 @@ export function fileSource(file: string, { optional, format }: FileOptions = {})
 }
 
 export function folderSource(folder: string, environment: string | undefined): LayerSource {
+  const { layersIn } = require("./directory.js") as typeof import("./directory.js");
   return new LayerSource(`folder ${folder} ${environment}`, (reading) => layersIn(folder, environment, reading));
 }
 
