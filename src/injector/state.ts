@@ -54,20 +54,20 @@ function newServices(container?: Container, parent?: Services): Services {
 /** What an injector holds. A change replaces `settings` whole, so one that throws changes nothing. */
 export class State implements Workshop {
   readonly lifecycle: Lifecycle;
-  readonly slots: Slots = new Slots((context) => context === this.#context);
+  readonly slots: Slots = new Slots((context) => context === this.current);
 
   /** Set while `run` has this injector. */
   app: { reload(): Promise<{ readonly changes: unknown }>; stop(timeout?: number): Promise<void> } | undefined =
     undefined;
   /** The shape of the parameters, once they have been read from this injector. */
   params: (() => Rule) | undefined = undefined;
-  readonly #askedFor: WeakSet<NodeProvider> = new WeakSet();
-  #services: Services | undefined;
-  #context: Context | undefined;
+  private readonly askedFor: WeakSet<NodeProvider> = new WeakSet();
+  private ownServices: Services | undefined = undefined;
+  private current: Context | undefined = undefined;
   /** Set while a build is asking the container for a service. */
-  #resolving: Context | undefined;
-  #outline: { readonly basis: readonly unknown[]; readonly outline: Outline } | undefined;
-  readonly #warned: Set<string> = new Set();
+  private resolving: Context | undefined = undefined;
+  private lastOutline: { readonly basis: readonly unknown[]; readonly outline: Outline } | undefined = undefined;
+  private readonly warned: Set<string> = new Set();
 
   constructor(
     public settings: Settings,
@@ -76,7 +76,7 @@ export class State implements Workshop {
   ) {
     this.lifecycle = new Lifecycle(this.warn);
 
-    if (container !== undefined || parent !== undefined) this.#services = newServices(container, parent?.services);
+    if (container !== undefined || parent !== undefined) this.ownServices = newServices(container, parent?.services);
     this.params = parent?.params;
     for (const [id, provider] of parent?.bound ?? []) this.bind(id, provider);
   }
@@ -86,16 +86,16 @@ export class State implements Workshop {
   }
 
   get services(): Services {
-    return (this.#services ??= newServices());
+    return (this.ownServices ??= newServices());
   }
 
   /** The config-built objects that are bound here, by id. */
   get bound(): [unknown, NodeProvider][] {
-    return this.#services?.nodes ?? [];
+    return this.ownServices?.nodes ?? [];
   }
 
   get context(): Context {
-    return (this.#context ??= this.contextFor(this.settings));
+    return (this.current ??= this.contextFor(this.settings));
   }
 
   get reader(): Reader {
@@ -105,8 +105,8 @@ export class State implements Workshop {
   /** Each warning is given once, though planning may meet it at every call. */
   readonly warn: Warn = (issue: Issue): void => {
     const text = renderIssue(issue);
-    if (this.#warned.has(text)) return;
-    this.#warned.add(text);
+    if (this.warned.has(text)) return;
+    this.warned.add(text);
     this.settings.onWarning(issue);
   };
 
@@ -143,18 +143,18 @@ export class State implements Workshop {
 
   change(changes: Partial<Settings>): void {
     this.settings = { ...this.settings, ...changes };
-    this.#context = undefined;
+    this.current = undefined;
   }
 
   /** Changes to the settings of a context that has been planned with already. */
   adopt(context: Context): void {
     this.settings = context.reader.settings as Settings;
-    this.#context = context;
+    this.current = context;
   }
 
   /** The bound nodes that the container has been asked for. */
   get boundInUse(): NodeProvider[] {
-    return this.bound.flatMap(([, provider]) => (this.#askedFor.has(provider) ? provider : []));
+    return this.bound.flatMap(([, provider]) => (this.askedFor.has(provider) ? provider : []));
   }
 
   /** The variables as they are now. */
@@ -198,19 +198,19 @@ export class State implements Workshop {
   get ownOutline(): Outline {
     const { settings } = this;
     const basis = [settings, settings.kept.size, this.params?.()];
-    if (this.#outline?.basis.every((each, at) => each === basis[at]) !== true) {
-      this.#outline = { basis, outline: this.outline() };
+    if (this.lastOutline?.basis.every((each, at) => each === basis[at]) !== true) {
+      this.lastOutline = { basis, outline: this.outline() };
     }
-    return this.#outline.outline;
+    return this.lastOutline.outline;
   }
 
   resolveIn<T>(context: Context, ask: (services: Services) => T): T {
-    const outer = this.#resolving;
-    this.#resolving = context;
+    const outer = this.resolving;
+    this.resolving = context;
     try {
       return ask(this.services);
     } finally {
-      this.#resolving = outer;
+      this.resolving = outer;
     }
   }
 
@@ -254,8 +254,8 @@ export class State implements Workshop {
 
   bind(id: unknown, provider: NodeProvider): void {
     this.services.bind(id as symbol, provider, () => {
-      const outcome = this.instantiate(provider.rule, provider.keys, "if-needed", { mode: BOUND }, this.#resolving);
-      this.#askedFor.add(provider);
+      const outcome = this.instantiate(provider.rule, provider.keys, "if-needed", { mode: BOUND }, this.resolving);
+      this.askedFor.add(provider);
       if (!(outcome instanceof Pending)) return outcome;
       const promise = outcome.box.then(([value]) => value);
       // `container.get` refuses a promise and drops it.

@@ -66,12 +66,12 @@ export class Build {
   /** What a synchronous call met and could not wait for. */
   abandoned: Pending | undefined = undefined;
   /** The step that takes the explicit arguments, if there are any. */
-  readonly #target: Plan;
+  private readonly target: Plan;
   /** The shared nodes that have failed. None is tried twice in one call. */
-  #failed: Map<Slot, unknown> | undefined;
-  #hasStarts: boolean = false;
+  private failed: Map<Slot, unknown> | undefined = undefined;
+  private hasStarts: boolean = false;
   /** The secrets among the caller's own values. */
-  #passed: string[] | undefined;
+  private passed: string[] | undefined = undefined;
 
   constructor(
     private readonly workshop: Workshop,
@@ -79,95 +79,95 @@ export class Build {
     private readonly plan: Step,
   ) {
     this.use = new Use("call", plan.place);
-    this.#target = hasValues(job.explicit) ? rootOf(plan) : undefined;
+    this.target = hasValues(job.explicit) ? rootOf(plan) : undefined;
   }
 
   /** Builds all of the plan, and then runs its starts, dependencies first. */
   root(needs: Needs): unknown {
-    const outcome = this.#step(this.plan, needs);
+    const outcome = this.step(this.plan, needs);
     if (!(outcome instanceof Pending)) {
-      return needs.items === undefined ? outcome : this.#start(outcome, needs, this.job.patience !== "never");
+      return needs.items === undefined ? outcome : this.start(outcome, needs, this.job.patience !== "never");
     }
-    const { box } = andThen(outcome, (value) => this.#start(value, needs, true)) as Pending;
-    return new Pending(box, this.#hasStarts || needs.starts() ? undefined : outcome.promise);
+    const { box } = andThen(outcome, (value) => this.start(value, needs, true)) as Pending;
+    return new Pending(box, this.hasStarts || needs.starts() ? undefined : outcome.promise);
   }
 
-  #start(value: unknown, needs: Needs, canWait: boolean): unknown {
+  private start(value: unknown, needs: Needs, canWait: boolean): unknown {
     let outcome: unknown;
     for (const start of needs.starts() ?? []) {
       outcome = andThen(outcome, () => start.begin());
       if (outcome instanceof Pending && !canWait) {
-        this.#refuse(outcome, start.call!.place, `the start of ${nameOfCall(start.call!)} is asynchronous`);
+        this.refuse(outcome, start.call!.place, `the start of ${nameOfCall(start.call!)} is asynchronous`);
       }
     }
     return andThen(outcome, () => value);
   }
 
-  #step(step: Step, needs: Needs): unknown {
-    if (step instanceof Call) return this.#call(step, needs);
-    if (step instanceof Given) return this.#given(step);
+  private step(step: Step, needs: Needs): unknown {
+    if (step instanceof Call) return this.call(step, needs);
+    if (step instanceof Given) return this.given(step);
     if (step instanceof Fresh) return step.take();
-    return step instanceof Assembly ? this.#assemble(step, needs) : this.#other(step, needs);
+    return step instanceof Assembly ? this.assemble(step, needs) : this.other(step, needs);
   }
 
-  #assemble(step: Assembly, needs: Needs): unknown {
-    return andThen(this.#values(step, needs), (values) =>
+  private assemble(step: Assembly, needs: Needs): unknown {
+    return andThen(this.values(step, needs), (values) =>
       assemble(values as unknown[], step.keys, step.fields !== undefined),
     );
   }
 
-  #other(step: Step, needs: Needs): unknown {
+  private other(step: Step, needs: Needs): unknown {
     const { workshop, use } = this;
     const { context, scope } = this.job;
     if (step instanceof Lazy) {
       const { LazyHandle } = handles();
-      return this.#handle(step, needs, () => new LazyHandle(workshop, use, step, context, scope));
+      return this.handle(step, needs, () => new LazyHandle(workshop, use, step, context, scope));
     }
     if (step instanceof Scoping) {
       const { requirementsOf, ScopedHandle } = handles();
-      const shared = this.#values(new Assembly(step.place, requirementsOf(step).shared, undefined), needs);
+      const shared = this.values(new Assembly(step.place, requirementsOf(step).shared, undefined), needs);
       return andThen(shared, () =>
-        this.#handle(step, needs, () => new ScopedHandle(workshop, use, step, context, scope?.given)),
+        this.handle(step, needs, () => new ScopedHandle(workshop, use, step, context, scope?.given)),
       );
     }
-    if (step instanceof Service) return andThen(this.#values(step, needs), () => this.#service(step));
+    if (step instanceof Service) return andThen(this.values(step, needs), () => this.service(step));
     const { inner, rule, place } = step as Refined;
-    return andThen(this.#step(inner, needs), (value) => {
+    return andThen(this.step(inner, needs), (value) => {
       refine(rule, value, place);
       return value;
     });
   }
 
-  #handle(step: Step, needs: Needs, make: () => Handle): unknown {
+  private handle(step: Step, needs: Needs, make: () => Handle): unknown {
     const handle = this.job.supervisor?.handleFor(step, make) ?? make();
     needs.add(handle);
     return handle.value;
   }
 
-  #given({ name, secret }: Given): unknown {
+  private given({ name, secret }: Given): unknown {
     const given = this.job.scope?.given;
     if (!passes(given, name)) return undefined;
-    if (secret) this.#noteSecret(given![name]);
+    if (secret) this.noteSecret(given![name]);
     return given![name];
   }
 
-  #explicit(fields: Fields, at: number): unknown {
+  private explicit(fields: Fields, at: number): unknown {
     const value = this.job.explicit![fields.names[at]!];
-    if (secretFieldsOf(fields)[at]) this.#noteSecret(value);
+    if (secretFieldsOf(fields)[at]) this.noteSecret(value);
     this.workshop.lifecycle.foreign(value);
     return value;
   }
 
-  #noteSecret(value: unknown): void {
+  private noteSecret(value: unknown): void {
     const text = secretText(value);
     if (text === undefined) return;
-    (this.#passed ??= []).push(text);
+    (this.passed ??= []).push(text);
     this.job.context.secrets.passed(text);
   }
 
   /** Starts every part before waiting for any. After a failure it starts no more, but sees the started ones out. */
-  #values(step: Step, needs: Needs): unknown[] | Pending {
-    const fields = step === this.#target ? fieldsOfStep(step) : undefined;
+  private values(step: Step, needs: Needs): unknown[] | Pending {
+    const fields = step === this.target ? fieldsOfStep(step) : undefined;
 
     const values = this.job.supervisor === undefined ? step.parts.slice() : step.parts.map(detached);
     let waits = false;
@@ -175,8 +175,8 @@ export class Build {
       const part = values[at];
       try {
         if (fields !== undefined && passes(this.job.explicit, fields.names[at]!)) {
-          values[at] = this.#explicit(fields, at);
-        } else if (isStep(part) && (values[at] = this.#step(part, needs)) instanceof Pending) waits = true;
+          values[at] = this.explicit(fields, at);
+        } else if (isStep(part) && (values[at] = this.step(part, needs)) instanceof Pending) waits = true;
       } catch (error) {
         if (!waits) throw error;
         values[at] = new Pending(Promise.reject(error as Error));
@@ -186,51 +186,51 @@ export class Build {
     return waits ? allOf(values) : values;
   }
 
-  #call(call: Call, needs: Needs): unknown {
-    const slot = this.#slotFor(call);
-    if (call.factory.start !== undefined) this.#hasStarts = true;
-    const outcome = slot === undefined ? this.#make(call, needs, undefined) : this.#shared(call, slot, needs);
+  private call(call: Call, needs: Needs): unknown {
+    const slot = this.slotFor(call);
+    if (call.factory.start !== undefined) this.hasStarts = true;
+    const outcome = slot === undefined ? this.make(call, needs, undefined) : this.shared(call, slot, needs);
     if (!(outcome instanceof Pending) || this.job.patience !== "never") return outcome;
     if (call === this.plan && outcome.promise !== undefined) return outcome;
-    return this.#refuse(outcome, call.place, `${nameOfCall(call)} is asynchronous`);
+    return this.refuse(outcome, call.place, `${nameOfCall(call)} is asynchronous`);
   }
 
-  #refuse(outcome: Pending, place: Place, why: string): never {
+  private refuse(outcome: Pending, place: Place, why: string): never {
     const hint = this.job.handle && "A lazy call cannot wait. Use scoped(), which can.";
     this.abandoned = outcome;
     return failAt(place, "async", `${why}: use instantiateAsync`, hint);
   }
 
-  #slotFor(call: Call): Slot | undefined {
+  private slotFor(call: Call): Slot | undefined {
     const { context, scope, supervisor } = this.job;
     if (!call.shared) return supervisor?.slotFor(call);
-    if (call === this.#target) return undefined;
+    if (call === this.target) return undefined;
     const slot = this.workshop.slots.of(call, context);
     return scope !== undefined && call.perScope ? scope.slotFor(slot) : slot;
   }
 
-  #shared(call: Call, slot: Slot, needs: Needs): unknown {
+  private shared(call: Call, slot: Slot, needs: Needs): unknown {
     const { resource } = slot;
     // A scope holds the injector's instances as a whole, and they were built before it could open.
     if (this.job.scope !== undefined && !call.perScope && resource?.state === "open") return resource.outcome;
-    if (this.#failed?.has(slot)) throw this.#failed.get(slot);
+    if (this.failed?.has(slot)) throw this.failed.get(slot);
     if (resource?.state === "creating") {
       failAt(call.place, "cycle", "this node is needed while it is being built, through a service or a call");
     }
-    if (resource?.isUsable) return this.#join(call, resource, needs);
+    if (resource?.isUsable) return this.join(call, resource, needs);
     if (this.job.scope !== undefined && !call.perScope) return handles().refuseClosed(call.place);
-    if (slot.isRetired && this.job.supervisor === undefined) return this.#successor(call, needs);
-    return resource?.close === undefined ? this.#makeShared(call, slot, needs) : this.#afterClosing(call, slot, needs);
+    if (slot.isRetired && this.job.supervisor === undefined) return this.successor(call, needs);
+    return resource?.close === undefined ? this.makeShared(call, slot, needs) : this.afterClosing(call, slot, needs);
   }
 
   /** For a `lazy` function that has outlived a reload. */
-  #successor(call: Call, needs: Needs): unknown {
+  private successor(call: Call, needs: Needs): unknown {
     const latest = this.workshop.slots.latest.get(call);
     if (latest === undefined || latest.isRetired) failAt(call.place, "usage", "a reload has closed this shared node");
-    return this.#shared(latest.call, latest, needs);
+    return this.shared(latest.call, latest, needs);
   }
 
-  #join(call: Call, resource: Resource, needs: Needs): unknown {
+  private join(call: Call, resource: Resource, needs: Needs): unknown {
     const { outcome, promise } = resource;
     this.use.hold(resource);
     needs.add(resource);
@@ -239,24 +239,24 @@ export class Build {
   }
 
   /** The instance before this one is still closing, and may hold a port or a lock. */
-  #afterClosing(call: Call, slot: Slot, needs: Needs): Pending {
+  private afterClosing(call: Call, slot: Slot, needs: Needs): Pending {
     const old = slot.resource!;
     const refuse = (hint?: string): never =>
       failAt(call.place, "async", "the last instance of this shared node is still closing", hint);
     if (this.job.patience === "never") refuse("Use instantiateAsync, which waits for it.");
     const closed = isInTime(old.whenClosed(), old.hasFailed ? undefined : MOST_WAIT);
-    return new Pending(closed.then((inTime) => (inTime ? boxOf(this.#shared(call, slot, needs)) : refuse())));
+    return new Pending(closed.then((inTime) => (inTime ? boxOf(this.shared(call, slot, needs)) : refuse())));
   }
 
-  #makeShared(call: Call, slot: Slot, needs: Needs): unknown {
-    const resource = (slot.resource = this.#track(call, needs, slot));
+  private makeShared(call: Call, slot: Slot, needs: Needs): unknown {
+    const resource = (slot.resource = this.track(call, needs, slot));
     const giveUp = (error: unknown): void => {
-      (this.#failed ??= new Map()).set(slot, error);
+      (this.failed ??= new Map()).set(slot, error);
       resource.end();
     };
     let outcome: unknown;
     try {
-      outcome = this.#make(call, needs, resource);
+      outcome = this.make(call, needs, resource);
     } catch (error) {
       giveUp(error);
       throw error;
@@ -267,68 +267,66 @@ export class Build {
     return (resource.outcome = outcome);
   }
 
-  #track(call: Call, needs: Needs, slot?: Slot): Resource {
-    const resource = new Resource(call, this.#scrub(), this.job.scope ?? this.workshop.lifecycle, slot);
+  private track(call: Call, needs: Needs, slot?: Slot): Resource {
+    const resource = new Resource(call, this.scrub(), this.job.scope ?? this.workshop.lifecycle, slot);
     this.use.hold(resource);
     needs.add(resource);
     return resource;
   }
 
-  #make(call: Call, needs: Needs, resource: Resource | undefined): unknown {
+  private make(call: Call, needs: Needs, resource: Resource | undefined): unknown {
     const making = new Making(call, needs, resource);
-    const values = this.#values(call, making);
+    const values = this.values(call, making);
     const mustWait = values instanceof Pending || (call.factory.exclusive && this.job.supervisor !== undefined);
-    return mustWait ? this.#createLater(making, values) : this.#create(making, values);
+    return mustWait ? this.createLater(making, values) : this.create(making, values);
   }
 
-  /** Apart from `#make`, so that a synchronous build makes no closure for each object. */
-  #createLater(making: Making, outcome: unknown): unknown {
+  /** Apart from `make`, so that a synchronous build makes no closure for each object. */
+  private createLater(making: Making, outcome: unknown): unknown {
     return andThen(outcome, (values) => {
       const room = making.call.factory.exclusive ? this.job.supervisor?.makeRoom() : undefined;
-      return andThen(room && new Pending(room.then(() => [undefined])), () =>
-        this.#create(making, values as unknown[]),
-      );
+      return andThen(room && new Pending(room.then(() => [undefined])), () => this.create(making, values as unknown[]));
     });
   }
 
-  #create(making: Making, values: unknown[]): unknown {
+  private create(making: Making, values: unknown[]): unknown {
     const { call } = making;
     const { fields, create } = call.factory;
     let made: unknown;
     try {
       made = create(fields.positional ? values : assemble(values, fields.names, true));
     } catch (error) {
-      throw failureOf(this.#invocation(call.place, nameOfCall(call)), error);
+      throw failureOf(this.invocation(call.place, nameOfCall(call)), error);
     }
-    return isPromise(made) ? this.#keepLater(making, made) : this.#keep(making, made);
+    return isPromise(made) ? this.keepLater(making, made) : this.keep(making, made);
   }
 
-  #keepLater(making: Making, made: Promise<unknown>): Pending {
+  private keepLater(making: Making, made: Promise<unknown>): Pending {
     const { call, resource } = making;
     if (resource !== undefined) resource.promise = made;
     const discard = (late: unknown): unknown => this.workshop.lifecycle.closerOf(call.factory, late)?.();
     return awaitResult(
-      this.#invocation(call.place, nameOfCall(call)),
+      this.invocation(call.place, nameOfCall(call)),
       made,
-      (value) => this.#keep(making, value),
+      (value) => this.keep(making, value),
       discard,
     );
   }
 
-  #keep(own: Making, instance: unknown): unknown {
+  private keep(own: Making, instance: unknown): unknown {
     const { call, taker: needs, resource } = own;
     const close = this.workshop.lifecycle.closerOf(call.factory, instance, this.job.scope?.given);
     if (call.factory.start !== undefined) {
-      own.add(startOf(call, instance, close, this.#invocation(call.place, `the start of ${nameOfCall(call)}`)));
+      own.add(startOf(call, instance, close, this.invocation(call.place, `the start of ${nameOfCall(call)}`)));
     }
     if (resource === undefined && close === undefined) needs.addAll(own);
-    else (resource ?? this.#track(call, needs)).open(instance, close, own);
+    else (resource ?? this.track(call, needs)).open(instance, close, own);
     return instance;
   }
 
-  #service({ id, place }: Service): unknown {
+  private service({ id, place }: Service): unknown {
     const { workshop, job } = this;
-    const invocation = this.#invocation(place, serviceName(id));
+    const invocation = this.invocation(place, serviceName(id));
     const keep = (value: unknown): unknown => {
       workshop.lifecycle.foreign(value);
       return value;
@@ -345,15 +343,15 @@ export class Build {
       workshop.resolveIn(job.context, (services) => services.getAsync(id)),
       keep,
     );
-    return job.patience === "never" ? this.#refuse(pending, place, `${invocation.name} is asynchronous`) : pending;
+    return job.patience === "never" ? this.refuse(pending, place, `${invocation.name} is asynchronous`) : pending;
   }
 
-  #invocation(place: Place, name: string): Invocation {
-    return { place, name, scrub: this.#scrub(), timeout: this.job.supervisor?.timeout };
+  private invocation(place: Place, name: string): Invocation {
+    return { place, name, scrub: this.scrub(), timeout: this.job.supervisor?.timeout };
   }
 
-  #scrub(): Scrub {
-    return scrubWith(this.job.context.secrets, this.#passed);
+  private scrub(): Scrub {
+    return scrubWith(this.job.context.secrets, this.passed);
   }
 }
 

@@ -33,14 +33,14 @@ function hasUsableUser({ users }: Resource): boolean {
 /** Knows what an injector has open and who is using it, and closes it: dependents first, each once. */
 export class Lifecycle implements Owner, Uses {
   readonly uses: Set<Use> = new Set();
-  readonly #open: Set<Resource> = new Set();
+  private readonly open: Set<Resource> = new Set();
   /** The objects that are not to be closed by their own method: they are foreign, or another node's to close. */
-  readonly #spokenFor: WeakMap<object, unknown> = new WeakMap();
+  private readonly spokenFor: WeakMap<object, unknown> = new WeakMap();
 
   constructor(private readonly warn: Warn) {}
 
   readonly foreign = (value: unknown): void => {
-    if (isObject(value) && !this.#spokenFor.has(value)) this.#spokenFor.set(value, undefined);
+    if (isObject(value) && !this.spokenFor.has(value)) this.spokenFor.set(value, undefined);
   };
 
   /** The function that closes an instance, if it is for this node to close. `given` are a scope's own values. */
@@ -50,25 +50,29 @@ export class Lifecycle implements Owner, Uses {
     const method = dispose ?? disposable[Symbol.asyncDispose] ?? disposable[Symbol.dispose];
     if (typeof method !== "function") return undefined;
     for (const name in given) if (given[name] === instance) this.foreign(instance);
-    return this.#claimCloser(instance, method, dispose !== undefined);
+    return this.claimCloser(instance, method, dispose !== undefined);
   }
 
-  #claimCloser(instance: object, method: (instance: never) => unknown, isOption: boolean): (() => unknown) | undefined {
-    const taken = this.#spokenFor.has(instance);
-    if (taken && (!isOption || this.#spokenFor.get(instance) === method)) return undefined;
-    if (!taken) this.#spokenFor.set(instance, method);
+  private claimCloser(
+    instance: object,
+    method: (instance: never) => unknown,
+    isOption: boolean,
+  ): (() => unknown) | undefined {
+    const taken = this.spokenFor.has(instance);
+    if (taken && (!isOption || this.spokenFor.get(instance) === method)) return undefined;
+    if (!taken) this.spokenFor.set(instance, method);
     return () => {
-      if (!taken) this.#spokenFor.delete(instance);
+      if (!taken) this.spokenFor.delete(instance);
       return isOption ? method(instance as never) : (method as () => unknown).call(instance);
     };
   }
 
   adopt(resource: Resource): void {
-    this.#open.add(resource);
+    this.open.add(resource);
   }
 
   forget(resource: Resource): void {
-    this.#open.delete(resource);
+    this.open.delete(resource);
   }
 
   begin(use: Use): void {
@@ -115,21 +119,21 @@ export class Lifecycle implements Owner, Uses {
   /** Waits for the calls in progress, and closes everything. `mayNeed` gives what a `lazy` could yet ask for. */
   async dispose(mayNeed: (handle: Handle) => Resource[], timeout?: number): Promise<void> {
     const closing = new Closing(this, timeout);
-    failOnFailures(await closing.run(this.#closeEverything(closing, mayNeed)));
+    failOnFailures(await closing.run(this.closeEverything(closing, mayNeed)));
   }
 
-  *#closeEverything(closing: Closing, mayNeed: (handle: Handle) => Resource[]): Steps {
+  private *closeEverything(closing: Closing, mayNeed: (handle: Handle) => Resource[]): Steps {
     // An open scope is not waited for yet: it may end only when the server that opened it closes.
     yield* closing.waitFor([...this.uses].filter(({ kind }) => kind === "call"));
-    for (let round = 0; this.#open.size + this.uses.size > 0; round++) {
+    for (let round = 0; this.open.size + this.uses.size > 0; round++) {
       if (round === MOST_ROUNDS) {
         const issue = makeIssue("dispose-failed", "new objects were built for as long as the old ones were closed");
         return void closing.failures.push({ issue });
       }
-      for (const holder of this.#open) {
+      for (const holder of this.open) {
         for (const need of holder.handles?.flatMap(mayNeed) ?? []) holder.need(need);
       }
-      yield* closing.closeAll(this.#open);
+      yield* closing.closeAll(this.open);
       yield* closing.waitFor([...this.uses]);
     }
   }

@@ -52,7 +52,7 @@ export class Resource {
   hasFailed: boolean = false;
   /** Whether a caller has it. Until then, a failure takes it down. */
   kept: boolean = false;
-  #closed: Moment | undefined;
+  private closed: Moment | undefined = undefined;
 
   constructor(
     public call: Call,
@@ -96,11 +96,11 @@ export class Resource {
     for (const other of this.needs ?? []) this.drop(other);
     if (this.slot?.resource === this) this.slot.resource = undefined;
     this.owner.forget(this);
-    this.#closed?.arrive();
+    this.closed?.arrive();
   }
 
   whenClosed(): Promise<void> {
-    return this.state === "closed" ? Promise.resolve() : (this.#closed ??= new Moment()).promise;
+    return this.state === "closed" ? Promise.resolve() : (this.closed ??= new Moment()).promise;
   }
 }
 
@@ -108,33 +108,33 @@ export class Resource {
 export class Start {
   readonly order: number = ++clock;
   isDone: boolean = false;
-  #run: (() => unknown) | undefined;
-  #outcome: unknown;
-  #failure: { readonly error: unknown } | undefined;
+  private run: (() => unknown) | undefined = undefined;
+  private outcome: unknown = undefined;
+  private failure: { readonly error: unknown } | undefined = undefined;
 
   /** `run` gives a `Pending` if it has to be waited for. */
   constructor(
     public call: Call | undefined,
     run: () => unknown,
   ) {
-    this.#run = run;
+    this.run = run;
   }
 
   begin(): unknown {
-    const run = this.#run;
-    this.#run = undefined;
+    const run = this.run;
+    this.run = undefined;
     try {
-      if (run !== undefined) this.#outcome = andThen(run(), () => this.#finish());
+      if (run !== undefined) this.outcome = andThen(run(), () => this.finish());
     } catch (error) {
-      this.#failure = { error };
+      this.failure = { error };
     }
-    if (this.#failure !== undefined) throw this.#failure.error;
-    return this.#outcome;
+    if (this.failure !== undefined) throw this.failure.error;
+    return this.outcome;
   }
 
-  #finish(): void {
+  private finish(): void {
     this.isDone = true;
-    this.call = this.#outcome = undefined;
+    this.call = this.outcome = undefined;
   }
 }
 
@@ -194,12 +194,12 @@ export abstract class Handle {
   abstract readonly value: unknown;
   abstract readonly step: Step;
   abstract readonly context: Context;
-  #holder: Resource | Handle | undefined;
+  private holder: Resource | Handle | undefined = undefined;
   /** The call that made it, while its holder is not yet known, and what it has built meanwhile. */
-  #unsettled: { readonly use: Use; readonly built: Resource[] } | undefined;
+  private unsettled: { readonly use: Use; readonly built: Resource[] } | undefined = undefined;
 
   constructor(use: Use) {
-    this.#unsettled = { use, built: [] };
+    this.unsettled = { use, built: [] };
     (use.handles ??= []).push(this);
   }
 
@@ -207,22 +207,22 @@ export abstract class Handle {
   abstract aim(step: Step, context: Context): void;
 
   settle(holder: Resource | Handle | undefined): void {
-    const built = this.#unsettled?.built ?? [];
+    const built = this.unsettled?.built ?? [];
     this.abandon();
-    this.#holder = holder;
+    this.holder = holder;
     for (const resource of built) this.take(resource);
   }
 
   /** For a call that failed, which closes what was built meanwhile. */
   abandon(): void {
-    this.#unsettled = undefined;
+    this.unsettled = undefined;
   }
 
   take(resource: Resource): void {
-    const holder = this.#holder;
-    if (this.#unsettled !== undefined) {
-      this.#unsettled.use.hold(resource);
-      this.#unsettled.built.push(resource);
+    const holder = this.holder;
+    if (this.unsettled !== undefined) {
+      this.unsettled.use.hold(resource);
+      this.unsettled.built.push(resource);
     } else if (holder instanceof Handle) holder.take(resource);
     else if (holder?.isUsable) holder.need(resource);
     else resource.kept = true;

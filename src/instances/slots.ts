@@ -8,19 +8,19 @@ import { type Resource, Slot } from "./resource.js";
 
 /** Things by factory and path. */
 export class NodeTable<T> {
-  readonly #rows: Map<Definition, Map<string, T>> = new Map();
+  private readonly rows: Map<Definition, Map<string, T>> = new Map();
 
   get({ factory, place }: Call): T | undefined {
-    return this.#rows.get(factory)?.get(pathOf(place));
+    return this.rows.get(factory)?.get(pathOf(place));
   }
 
   set({ factory, place }: Call, value: T): void {
-    if (!this.#rows.has(factory)) this.#rows.set(factory, new Map());
-    this.#rows.get(factory)!.set(pathOf(place), value);
+    if (!this.rows.has(factory)) this.rows.set(factory, new Map());
+    this.rows.get(factory)!.set(pathOf(place), value);
   }
 
   delete({ factory, place }: Call): void {
-    this.#rows.get(factory)?.delete(pathOf(place));
+    this.rows.get(factory)?.delete(pathOf(place));
   }
 }
 
@@ -28,21 +28,21 @@ export class NodeTable<T> {
 export class Slots {
   readonly latest: NodeTable<Slot> = new NodeTable();
   /** A `lazy` function goes on using the configuration that it was made from, and so that one's slots. */
-  readonly #byContext: WeakMap<Context, NodeTable<Slot>> = new WeakMap();
-  readonly #byCall: WeakMap<Call, Slot> = new WeakMap();
+  private readonly byContext: WeakMap<Context, NodeTable<Slot>> = new WeakMap();
+  private readonly byCall: WeakMap<Call, Slot> = new WeakMap();
 
   constructor(private readonly isCurrent: (context: Context) => boolean) {}
 
   of(call: Call, context: Context): Slot {
     return (
-      this.#byCall.get(call) ??
-      this.assign(call, context, this.#tableFor(context).get(call) ?? this.#choose(call, context))
+      this.byCall.get(call) ??
+      this.assign(call, context, this.tableFor(context).get(call) ?? this.choose(call, context))
     );
   }
 
   assign(call: Call, context: Context, slot: Slot): Slot {
-    this.#byCall.set(call, slot);
-    this.#tableFor(context).set(call, slot);
+    this.byCall.set(call, slot);
+    this.tableFor(context).set(call, slot);
     return slot;
   }
 
@@ -54,12 +54,12 @@ export class Slots {
     });
   }
 
-  #tableFor(context: Context): NodeTable<Slot> {
-    if (!this.#byContext.has(context)) this.#byContext.set(context, new NodeTable());
-    return this.#byContext.get(context)!;
+  private tableFor(context: Context): NodeTable<Slot> {
+    if (!this.byContext.has(context)) this.byContext.set(context, new NodeTable());
+    return this.byContext.get(context)!;
   }
 
-  #choose(call: Call, context: Context): Slot {
+  private choose(call: Call, context: Context): Slot {
     const latest = this.latest.get(call);
     const isSame = (old: Step, next: Step): boolean =>
       old instanceof Call && old.shared && next instanceof Call && next.shared

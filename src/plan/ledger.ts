@@ -35,9 +35,9 @@ export abstract class Ledger {
   /** The first error from users' code that led to an issue. */
   cause: unknown = undefined;
 
-  readonly #reported: Set<string> = new Set();
-  readonly #shared: Map<Definition, Map<string, Call>> = new Map();
-  readonly #trail: Visit[] = [];
+  private readonly reported: Set<string> = new Set();
+  private readonly shared: Map<Definition, Map<string, Call>> = new Map();
+  private readonly trail: Visit[] = [];
 
   /** `shape` is the rule that the run started from. */
   constructor(
@@ -57,13 +57,13 @@ export abstract class Ledger {
   /** Adds an issue, once: a value that several references lead to is checked by each. */
   readonly report = (issue: Issue): void => {
     const key = `${issue.code}\n${issue.path}\n${issue.message}`;
-    if (!this.#reported.has(key)) this.issues.push(this.#withVariables(issue));
-    this.#reported.add(key);
+    if (!this.reported.has(key)) this.issues.push(this.withVariables(issue));
+    this.reported.add(key);
     this.faults++;
   };
 
   /** A schema's issue is placed at the value as it is written, which does not know what filled its placeholders. */
-  #withVariables(issue: Issue): Issue {
+  private withVariables(issue: Issue): Issue {
     const { reader } = this.context;
     const node = issue.code === "invalid" ? readPath(issue.path)?.reduce<Place>(childOf, reader.root).node : undefined;
     return node?.kind === "scalar" && node.open ? namingVariables(issue, reader.ready(node)?.origin.variables) : issue;
@@ -97,7 +97,7 @@ export abstract class Ledger {
 
   /** Plans inside a node that a reference may lead back to. Coming back as the same `kind` would never end. */
   within<T>(place: Place, kind: unknown, plan: () => T): T {
-    const trail = this.#trail;
+    const trail = this.trail;
     const again = trail.findIndex((visit) => visit.place.node === place.node && visit.kind === kind);
     if (again >= 0) {
       const loop = trail.slice(again).map((visit) => visit.place);
@@ -117,12 +117,12 @@ export abstract class Ledger {
 
   /** Whether a place is one that planning has entered by a reference, and not left. */
   isWithin(place: Place): boolean {
-    return this.#trail.some((visit) => pathOf(visit.place) === pathOf(place));
+    return this.trail.some((visit) => pathOf(visit.place) === pathOf(place));
   }
 
   /** The calls of a factory's shared nodes, by path. Each is planned once, however many references lead to it. */
   sharedCalls(factory: Definition): Map<string, Call> {
-    if (!this.#shared.has(factory)) this.#shared.set(factory, new Map());
-    return this.#shared.get(factory)!;
+    if (!this.shared.has(factory)) this.shared.set(factory, new Map());
+    return this.shared.get(factory)!;
   }
 }

@@ -76,15 +76,15 @@ function conversions(): typeof import("./conversions.js") {
 /** Checks a subtree against a rule. It runs no factory, and goes on past a fault to find the others. */
 class Planner extends Ledger {
   /** Each service that was looked up, and where it came from then. */
-  readonly #lookups: [unknown, Provider][] = [];
+  private readonly lookups: [unknown, Provider][] = [];
   private readonly referred: Map<Rule, Map<string, Call>> = new Map();
   private readonly isUnwatched: boolean = this.observer === undefined && this.context.reader.isPlain;
 
   plan(given: Rule, place: Place, mode: Mode, explicit?: Values): Plan {
     try {
       const rule = settle(given);
-      if (rule.home === undefined && rule.alternative === undefined) return this.#plan(rule, place, mode, explicit);
-      return this.#elsewhere(rule, place, mode, explicit);
+      if (rule.home === undefined && rule.alternative === undefined) return this.planHere(rule, place, mode, explicit);
+      return this.elsewhere(rule, place, mode, explicit);
     } catch (error) {
       return this.recover(error);
     }
@@ -116,20 +116,20 @@ class Planner extends Ledger {
   }
 
   /** Plans a value that stands at another path unless its own place has one. */
-  #elsewhere(rule: Rule, own: Place, mode: Mode, explicit: Values | undefined): Plan {
+  private elsewhere(rule: Rule, own: Place, mode: Mode, explicit: Values | undefined): Plan {
     const { reader } = this.context;
     if (own.node?.kind === "scalar" && own.node.blank && givesWay(rule, own.node, own.node)) {
-      return this.#elsewhere(rule, this.uncover(own, own.node.below), mode, explicit);
+      return this.elsewhere(rule, this.uncover(own, own.node.below), mode, explicit);
     }
     const other = rule.alternative && !own.node ? reader.find(rule.alternative) : undefined;
     const place = other?.node ? other : own;
     const hasOwn = place.parent !== undefined && (place.node !== undefined || reader.overrideAt(place) !== undefined);
-    if (rule.home === undefined || hasOwn) return this.#plan(rule, place, mode, explicit);
+    if (rule.home === undefined || hasOwn) return this.planHere(rule, place, mode, explicit);
     const home: Mode = { ...BOUND, secrecy: secrecyAt(rule.home, mode.secrecy), referred: rule.kind !== "scalar" };
-    return this.#plan(rule, reader.find(rule.home), home, explicit);
+    return this.planHere(rule, reader.find(rule.home), home, explicit);
   }
 
-  #plan(rule: Rule, given: Place, around: Mode, explicit: Values | undefined): Plan {
+  private planHere(rule: Rule, given: Place, around: Mode, explicit: Values | undefined): Plan {
     const { reader, secrets, sharing } = this.context;
     const { kind } = rule;
     const isLater = kind === "lazy" || kind === "scoped";
@@ -142,7 +142,7 @@ class Planner extends Ledger {
       return this.passThrough(override.value);
     }
     const filled = place.node === undefined && (rule.env !== undefined || rule.fallback !== undefined);
-    const written = filled ? this.#fill(rule, place) : given;
+    const written = filled ? this.fill(rule, place) : given;
     if (filled) place = reader.follow(written, kind !== "json");
     if (!mode.inText) this.observer?.value?.(rule, filled ? written : place, filled);
 
@@ -153,19 +153,21 @@ class Planner extends Ledger {
     if (place.node === undefined && rule.optional && kind !== "service" && kind !== "given") return undefined;
     if (place.node?.kind === "scalar") {
       if (place.node.value === null && rule.nullable) return null;
-      if (isLater) return this.#later(rule, written, place, mode);
+      if (isLater) return this.later(rule, written, place, mode);
       const node = reader.scalar(place as Place<ScalarNode>);
       if (!filled && givesWay(rule, place.node, node)) {
         const uncovered = this.uncover(place, place.node.below);
         // Behind a placeholder, only now is it known that a `ref()` has no value of its own.
-        return mode.referred ? this.#plan(rule, uncovered, mode, explicit) : this.plan(rule, uncovered, mode, explicit);
+        return mode.referred
+          ? this.planHere(rule, uncovered, mode, explicit)
+          : this.plan(rule, uncovered, mode, explicit);
       }
       if (node !== place.node) this.budget.addText(given, node.value);
       if (mode.secrecy !== "unknown" && node.value !== null) secrets.declare(textOf(node), mode.secrecy);
-      if (kind === "scalar") return this.#scalar(rule, mode.referred ? given : place, node, mode);
+      if (kind === "scalar") return this.scalar(rule, mode.referred ? given : place, node, mode);
       if (kind !== "factory" && kind !== "choice") place = holding(place, node);
     }
-    if (isLater) return this.#later(rule, written, place, mode);
+    if (isLater) return this.later(rule, written, place, mode);
     if (kind !== "scalar" && !(mode.shared && mode.referred) && sharing.has(place)) {
       mode = { ...mode, shared: true, referred: true };
     }
@@ -173,15 +175,15 @@ class Planner extends Ledger {
       place = withKeptKeys(this, rule, place as Place<RecordNode>);
     }
     const faults = this.faults;
-    const plan = this.#dispatch(rule, place, mode, explicit);
+    const plan = this.dispatch(rule, place, mode, explicit);
     return this.faults === faults ? refined(rule, plan, place, hasValues(explicit)) : plan;
   }
 
-  #dispatch(rule: Rule, place: Place, mode: Mode, explicit: Values | undefined): Plan {
+  private dispatch(rule: Rule, place: Place, mode: Mode, explicit: Values | undefined): Plan {
     const { kind } = rule;
     const { node } = place;
     if (kind === "factory") return planFactory(this, (rule.spec as SpecOf<"factory">).factory, place, mode, explicit);
-    if (kind === "service") return this.#service(rule, place);
+    if (kind === "service") return this.service(rule, place);
     if (kind === "given") {
       if (node !== undefined) failAt(place, "invalid", "this argument comes from the caller, and takes no value");
       return new Given(place, rule.optional, mode.secrecy === "secret");
@@ -193,12 +195,12 @@ class Planner extends Ledger {
     if (node === undefined && kind !== "standard") return missing(rule, place);
     if (kind === "list" || kind === "dict") return planItems(this, rule, place as Place<Node>, mode);
     return kind === "scalar"
-      ? this.#convert(rule, place as Place<Node>, mode)
+      ? this.convert(rule, place as Place<Node>, mode)
       : conversions().planConversion(this, rule, place, mode);
   }
 
   /** The place with the value of its `.env()` or its `.default()`. */
-  #fill(rule: Rule, place: Place): Place {
+  private fill(rule: Rule, place: Place): Place {
     const { env, fallback } = rule;
     const { reader } = this.context;
     const text = env === undefined ? undefined : reader.variable(env, place);
@@ -214,12 +216,12 @@ class Planner extends Ledger {
     return holding(place, defaults.get(fallback));
   }
 
-  #scalar(rule: Rule, at: Place, node: ScalarNode, mode: Mode): Plan {
+  private scalar(rule: Rule, at: Place, node: ScalarNode, mode: Mode): Plan {
     const place = at.node === node ? (at as Place<Node>) : holding(at, node);
-    return refined(rule, this.#convert(rule, place, mode), place, false);
+    return refined(rule, this.convert(rule, place, mode), place, false);
   }
 
-  #convert(rule: Rule, place: Place<Node>, { secrecy, referred }: Mode): Plan {
+  private convert(rule: Rule, place: Place<Node>, { secrecy, referred }: Mode): Plan {
     const check = rule.check!;
     const json = checkScalar(check, place, referred ? guarded(secrecy) : secrecy);
     // A factory may repeat it as it got it, which need not be as it was written.
@@ -230,11 +232,11 @@ class Planner extends Ledger {
   }
 
   /** Plans `lazy` or `scoped`, whose inner builder reads the same place. */
-  #later(rule: Rule, written: Place, place: Place, around: Mode): Plan {
+  private later(rule: Rule, written: Place, place: Place, around: Mode): Plan {
     const { context } = this;
     const inner = innerOf(rule)!;
     const mode = inside(around, false, false);
-    const [reads, known] = [context.reader.volatileReads, this.#lookups.length];
+    const [reads, known] = [context.reader.volatileReads, this.lookups.length];
     const plan = this.plan(inner, written, mode);
     if (rule.kind === "scoped") return new Scoping(place, plan);
     const isVolatile = context.reader.volatileReads !== reads;
@@ -244,16 +246,16 @@ class Planner extends Ledger {
       plansFor(
         { context, rule: inner, place: written, mode },
         plan,
-        isVolatile ? undefined : this.#lookups.slice(known),
+        isVolatile ? undefined : this.lookups.slice(known),
       ),
     );
   }
 
-  #service(rule: Rule, place: Place): Plan {
+  private service(rule: Rule, place: Place): Plan {
     if (place.node !== undefined) failAt(place, "invalid", "this argument is a service, and takes no value");
     const { id } = rule.spec as SpecOf<"service">;
     const provider = this.context.findService(id);
-    this.#lookups.push([id, provider]);
+    this.lookups.push([id, provider]);
     const bound = ({ rule: own, keys }: NodeProvider): Plan => this.plan(own, this.context.reader.find(keys), BOUND);
     if (provider.kind === "value") return this.passThrough(provider.value);
     if (provider.kind === "container") {

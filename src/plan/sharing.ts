@@ -9,8 +9,8 @@ import type { Reader } from "../tree/reader.js";
 /** Knows which nodes are shared: those that any `$ref` in the tree or any `ref()` points to, and those that are bound. */
 export class Sharing {
   /** Keyed by node first, to spare spelling out a path for each one. YAML aliases put one node at several paths. */
-  #targets: Map<Node | undefined, Set<string>> | undefined;
-  readonly #homes: Map<Home, string | undefined> = new Map();
+  private targets: Map<Node | undefined, Set<string>> | undefined = undefined;
+  private readonly homes: Map<Home, string | undefined> = new Map();
 
   constructor(
     private readonly reader: Reader,
@@ -18,20 +18,20 @@ export class Sharing {
   ) {}
 
   has(place: Place): boolean {
-    const targets = (this.#targets ??= this.#findTargets());
+    const targets = (this.targets ??= this.findTargets());
     return targets.size > 0 && targets.get(place.node)?.has(pathOf(place)) === true;
   }
 
   /** Whether a `ref()` of this factory leads to the place. */
   isHome({ homes }: Definition, place: Place): boolean {
     for (const home of homes.values()) {
-      if (!this.#homes.has(home)) {
-        this.#homes.set(
+      if (!this.homes.has(home)) {
+        this.homes.set(
           home,
-          unlessFaulty(() => this.#pathAt(home.keys)),
+          unlessFaulty(() => this.pathAt(home.keys)),
         );
       }
-      const path = this.#homes.get(home);
+      const path = this.homes.get(home);
       for (let at: Place | undefined = place; at !== undefined; at = home.inside ? at.parent : undefined) {
         if (foldPath(keysOf(at)) === path) return true;
       }
@@ -39,11 +39,11 @@ export class Sharing {
     return false;
   }
 
-  #pathAt(keys: readonly Key[]): string {
+  private pathAt(keys: readonly Key[]): string {
     return foldPath(keysOf(this.reader.follow(this.reader.find(keys))));
   }
 
-  #findTargets(): Map<Node | undefined, Set<string>> {
+  private findTargets(): Map<Node | undefined, Set<string>> {
     const { reader } = this;
     const targets = new Map<Node | undefined, Set<string>>();
     const links = new Set<unknown>();

@@ -58,7 +58,7 @@ export class Assembly extends Step {
 
 /** A value that its taker could change, such as a Date or a converter's result. Each build gets one of its own. */
 export class Fresh extends Step {
-  #spare: unknown;
+  private spare: unknown = undefined;
 
   /**
    * `input` is plain data, and `make` turns a copy of it into the value. `maker` stands for `make` in a comparison.
@@ -72,7 +72,7 @@ export class Fresh extends Step {
     first?: unknown,
   ) {
     super(place, NO_PARTS);
-    this.#spare = first;
+    this.spare = first;
   }
 
   /** Whether users' own code makes it. */
@@ -82,12 +82,12 @@ export class Fresh extends Step {
 
   /** The value that the next build will get. */
   peek(): unknown {
-    return (this.#spare ??= this.make(copyData(this.input) as never));
+    return (this.spare ??= this.make(copyData(this.input) as never));
   }
 
   take(): unknown {
     const value = this.peek();
-    this.#spare = undefined;
+    this.spare = undefined;
     return value;
   }
 }

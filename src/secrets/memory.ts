@@ -11,29 +11,29 @@ import type { WrittenSecrets } from "./written.js";
 
 /** The latest texts of a kind. A process that meets new secrets for ever must not keep them all. */
 class Recent {
-  #texts: Set<string> = new Set();
-  #scrubber: Scrubber | undefined;
+  private texts: Set<string> = new Set();
+  private made: Scrubber | undefined = undefined;
 
   constructor(private most: number) {}
 
   /** It knows these texts, and is replaced when some are forgotten. */
   get scrubber(): Scrubber {
-    return (this.#scrubber ??= new (scrubbers().Scrubber)(this.#texts));
+    return (this.made ??= new (scrubbers().Scrubber)(this.texts));
   }
 
   has(text: string): boolean {
-    return this.#texts.has(text);
+    return this.texts.has(text);
   }
 
   /** `among` is how many one state of the configuration has. There is always room for two such states. */
   add(text: string, among: number = 0): void {
     this.most = Math.max(this.most, 2 * among);
-    this.#texts.delete(text);
-    this.#texts.add(text);
-    this.#scrubber?.add(text);
-    if (this.#texts.size < 2 * this.most) return;
-    this.#texts = new Set([...this.#texts].slice(-this.most));
-    this.#scrubber = undefined;
+    this.texts.delete(text);
+    this.texts.add(text);
+    this.made?.add(text);
+    if (this.texts.size < 2 * this.most) return;
+    this.texts = new Set([...this.texts].slice(-this.most));
+    this.made = undefined;
   }
 }
 
@@ -44,19 +44,19 @@ export class SecretMemory {
   readonly declared: Recent = new Recent(1000);
   /** Callers' own arguments, which may be new at each call, and must not crowd out the others. */
   readonly passed: Recent = new Recent(100);
-  #latest: Tree | undefined;
-  #written: WrittenSecrets | undefined;
+  private latest: Tree | undefined = undefined;
+  private written: WrittenSecrets | undefined = undefined;
   /** The tree whose written secrets each scrubber was last given. */
-  readonly #taught: WeakMap<Scrubber, RecordNode> = new WeakMap();
+  private readonly taught: WeakMap<Scrubber, RecordNode> = new WeakMap();
 
   /** A plain read tells nobody, so what is written as a secret in a tree counts as read once another takes its place. */
   open(tree: Tree): void {
-    const before = this.#latest;
+    const before = this.latest;
     if (before === tree) return;
     unlessFaulty(() => {
       if (before !== undefined && tree.root.entries.size === 0) return;
-      this.#latest = tree;
-      const gone = before === undefined ? [] : this.#writtenIn(before.root, tree.root);
+      this.latest = tree;
+      const gone = before === undefined ? [] : this.writtenIn(before.root, tree.root);
       for (const text of gone) this.read.add(text, gone.length);
     });
   }
@@ -64,19 +64,19 @@ export class SecretMemory {
   /** It knows what was read, and what is written in this tree and in the latest. */
   scrubberFor(tree: Tree): Scrubber {
     const { scrubber } = this.read;
-    for (const { root } of [this.#latest ?? tree, tree]) {
-      const known = this.#taught.get(scrubber);
-      if (known !== root) for (const text of this.#writtenIn(root, known)) scrubber.add(text);
-      this.#taught.set(scrubber, root);
+    for (const { root } of [this.latest ?? tree, tree]) {
+      const known = this.taught.get(scrubber);
+      if (known !== root) for (const text of this.writtenIn(root, known)) scrubber.add(text);
+      this.taught.set(scrubber, root);
     }
     return scrubber;
   }
 
-  #writtenIn(root: RecordNode, other: RecordNode | undefined): string[] {
+  private writtenIn(root: RecordNode, other: RecordNode | undefined): string[] {
     // webpack mistranslates a `require` inside a `new`.
     const written = require("./written.js") as typeof import("./written.js");
-    this.#written ??= new written.WrittenSecrets();
-    return this.#written.in(root, other);
+    this.written ??= new written.WrittenSecrets();
+    return this.written.in(root, other);
   }
 }
 
@@ -94,11 +94,11 @@ export function scrubOf(message: string, secrets: readonly string[]): string {
 
 /** The secrets of one state of the configuration, as far as they have been met. */
 export class Secrets implements Witness {
-  readonly #met: Set<string> = new Set();
-  readonly #declared: Set<string> = new Set();
-  readonly #public: Set<string> = new Set();
-  /** The scrubber that has been told of all in `#met`. */
-  #told: WeakRef<Scrubber> | undefined;
+  private readonly metTexts: Set<string> = new Set();
+  private readonly declared: Set<string> = new Set();
+  private readonly publicTexts: Set<string> = new Set();
+  /** The scrubber that has been told of all in `metTexts`. */
+  private told: WeakRef<Scrubber> | undefined = undefined;
 
   constructor(
     private readonly memory: SecretMemory,
@@ -106,20 +106,20 @@ export class Secrets implements Witness {
   ) {}
 
   met(text: string): void {
-    if (this.#met.has(text)) return;
-    this.#met.add(text);
-    this.memory.read.add(text, this.#met.size);
+    if (this.metTexts.has(text)) return;
+    this.metTexts.add(text);
+    this.memory.read.add(text, this.metTexts.size);
   }
 
   /** Notes a value that a builder or a key's name makes secret, or with `.public()` says is none. */
   declare(value: unknown, secrecy: Secrecy): void {
     const text = secretText(value);
     if (text === undefined || secrecy === "unknown") return;
-    if (secrecy === "public") return void this.#public.add(text);
-    if (this.#declared.has(text)) return;
+    if (secrecy === "public") return void this.publicTexts.add(text);
+    if (this.declared.has(text)) return;
     this.met(text);
-    this.#declared.add(text);
-    this.memory.declared.add(text, this.#declared.size);
+    this.declared.add(text);
+    this.memory.declared.add(text, this.declared.size);
   }
 
   /** Whether a value has been read as a secret, in this state or an earlier one. */
@@ -134,13 +134,13 @@ export class Secrets implements Witness {
   }
 
   readonly #isPublic = (text: string): boolean =>
-    this.#public.has(text) && !this.#declared.has(text) && !this.memory.declared.has(text);
+    this.publicTexts.has(text) && !this.declared.has(text) && !this.memory.declared.has(text);
 
   readonly scrub = (message: string, more: readonly string[] = []): string => {
     const { scrub, Scrubber } = scrubbers();
     const known = this.memory.scrubberFor(this.tree);
-    if (this.#told?.deref() !== known) for (const text of this.#met) known.add(text);
-    this.#told = new WeakRef(known);
+    if (this.told?.deref() !== known) for (const text of this.metTexts) known.add(text);
+    this.told = new WeakRef(known);
     return scrub(message, [known], this.#isPublic, [this.memory.passed.scrubber, new Scrubber(more)]);
   };
 

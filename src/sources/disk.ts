@@ -60,16 +60,16 @@ export class Disk {
 
   /** A file's text, with its line breaks as they are. Undefined for an absent optional file. */
   text(name: string, optional: boolean = false): string | undefined {
-    const text = this.#see(name, textReader(this.pathOf(name), name, this.limits, this.contentBefore(name)));
+    const text = this.see(name, textReader(this.pathOf(name), name, this.limits, this.contentBefore(name)));
     return text ?? (optional ? undefined : fail("file", fileFault({ code: "ENOENT" }), { source: { file: name } }));
   }
 
   /** The names in a folder that pass a test, sorted. */
   names(folder: string, test: (name: string) => boolean): string[] {
-    return JSON.parse(this.#see(folder, listReader(this.pathOf(folder), folder, test))!) as string[];
+    return JSON.parse(this.see(folder, listReader(this.pathOf(folder), folder, test))!) as string[];
   }
 
-  #see(name: string, read: () => string | undefined): string | undefined {
+  private see(name: string, read: () => string | undefined): string | undefined {
     let content: Content;
     try {
       return (content = read());

@@ -125,33 +125,33 @@ function nest(layer: RecordNode, keys: readonly Key[]): RecordNode {
 
 /** Turns a source's content into layers: first those that it `$extends`, then its own, all under its `$section`. */
 export class LayerReader {
-  readonly #chain: string[] = [];
-  #files: number = 0;
+  private readonly chain: string[] = [];
+  private files: number = 0;
 
   constructor(private readonly reading: FileReading) {}
 
   file(file: string, options: FileOptions = {}): RecordNode[] {
     const node = parseFile(file, options, this.reading);
     if (node === undefined) return [];
-    this.#chain.push(file);
+    this.chain.push(file);
     const layers = this.content(node);
-    this.#chain.pop();
+    this.chain.pop();
     return layers;
   }
 
   content(node: Node): RecordNode[] {
     if (node.kind !== "record") failAt(rootPlace(node), "invalid", "the top of a configuration must be an object");
-    return directiveIn(node, "$extends") || directiveIn(node, "$section") ? this.#directed(node) : [node];
+    return directiveIn(node, "$extends") || directiveIn(node, "$section") ? this.directed(node) : [node];
   }
 
-  #directed(node: RecordNode): RecordNode[] {
+  private directed(node: RecordNode): RecordNode[] {
     const root = rootPlace(node);
     const directive = (key: string): Place => placeIn(root, key, node.entries.get(key));
     const section = sectionOf(directive("$section"));
     if (section.length > this.reading.limits.depth) exceed(this.reading.limits, "depth", { source: sourceOf(root) });
     const bases = directive("$extends");
     const names = bases.node?.kind === "list" ? bases.node.items : bases.node ? [bases.node] : [];
-    const below = names.flatMap((name) => this.#base(placeIn(root, "$extends", name)));
+    const below = names.flatMap((name) => this.base(placeIn(root, "$extends", name)));
     // This file was read before its bases, but it is the later layer.
     asLatest(node);
     const entries = node.entries.copy();
@@ -159,18 +159,18 @@ export class LayerReader {
     return [...below, recordNode(entries, node.origin, node.mark)].map((layer) => nest(layer, section));
   }
 
-  #base(place: Place<Node>): RecordNode[] {
+  private base(place: Place<Node>): RecordNode[] {
     const name = stringIn(place.node) ?? failAt(place, "invalid", "$extends takes a file name or a list of them");
-    const file = isAbsolute(name) ? name : join(dirname(this.#chain.at(-1) ?? "."), name);
+    const file = isAbsolute(name) ? name : join(dirname(this.chain.at(-1) ?? "."), name);
     if (formatOf(file) === "module") failAt(place, "invalid", "$extends takes data files, and never runs a module");
-    const again = this.#chain.findIndex((other) => resolve(other) === resolve(file));
+    const again = this.chain.findIndex((other) => resolve(other) === resolve(file));
     if (again >= 0) {
-      failAt(place, "cycle", `files extend each other: ${[...this.#chain.slice(again), file].join(" → ")}`);
+      failAt(place, "cycle", `files extend each other: ${[...this.chain.slice(again), file].join(" → ")}`);
     }
-    if (this.#chain.length >= this.reading.limits.depth) {
+    if (this.chain.length >= this.reading.limits.depth) {
       exceed(this.reading.limits, "depth", { source: sourceOf(place) });
     }
-    if (++this.#files > MOST_FILES) failAt(place, "limit", `$extends leads to more than ${MOST_FILES} files`);
+    if (++this.files > MOST_FILES) failAt(place, "limit", `$extends leads to more than ${MOST_FILES} files`);
     try {
       return this.file(file);
     } catch (error) {

@@ -15,7 +15,7 @@ export interface Reading extends FileReading {
 
 /** Files or variables that a loader reads, and that can be read again in the same place among the layers. */
 export class LayerSource {
-  readonly #inOrder: <T>(read: () => T) => T = reserveOrder();
+  private readonly inOrder: <T>(read: () => T) => T = reserveOrder();
 
   /** `name` is equal for two sources that read the same thing. */
   constructor(
@@ -24,7 +24,7 @@ export class LayerSource {
   ) {}
 
   read(reading: Reading): SourceLoad {
-    return { name: this.name, layers: this.#inOrder(() => this.layers(reading)), source: this, disk: reading.disk };
+    return { name: this.name, layers: this.inOrder(() => this.layers(reading)), source: this, disk: reading.disk };
   }
 }
 

@@ -75,12 +75,12 @@ export class Reader implements Surroundings {
   onRead: ((place: Place<ScalarNode>) => void) | undefined = undefined;
 
   /** The references being followed. Their results are kept until the outermost ends, so that none is followed twice. */
-  readonly #active: Map<Node, Place> = new Map();
-  readonly #results: Map<unknown, unknown> = new Map();
-  readonly #targets: Map<string, Place> = new Map();
+  private readonly active: Map<Node, Place> = new Map();
+  private readonly results: Map<unknown, unknown> = new Map();
+  private readonly targets: Map<string, Place> = new Map();
   /** Filled texts, since many values hold the same one. */
-  readonly #filled: Map<Origin, Map<unknown, ScalarNode>> = new Map();
-  readonly #overrides: ReadonlyMap<string, unknown> | undefined;
+  private readonly filled: Map<Origin, Map<unknown, ScalarNode>> = new Map();
+  private readonly overrides: ReadonlyMap<string, unknown> | undefined;
 
   constructor(
     readonly settings: ReaderSettings,
@@ -92,7 +92,7 @@ export class Reader implements Surroundings {
   ) {
     this.limits = settings.limits;
     this.resolutions = new Resolutions(settings.schemes, settings.fetches, witness);
-    this.#overrides = settings.overrides.size === 0 ? undefined : settings.overrides;
+    this.overrides = settings.overrides.size === 0 ? undefined : settings.overrides;
   }
 
   get root(): Place<RecordNode> {
@@ -101,7 +101,7 @@ export class Reader implements Surroundings {
 
   /** The place at a path. References on the way are followed; one at its end is not. */
   find(keys: readonly Key[]): Place {
-    const found = this.#walk(keys);
+    const found = this.walk(keys);
     if (found.node === undefined && this.warn !== undefined) this.warnOfDropped(dropperOf(found) ?? found);
     return found;
   }
@@ -114,7 +114,7 @@ export class Reader implements Surroundings {
 
   /** The value that `override` put at a place, in a box. */
   overrideAt(place: Place): { readonly value: unknown } | undefined {
-    const overrides = this.#overrides;
+    const overrides = this.overrides;
     if (overrides === undefined) return undefined;
     const path = foldPath(keysOf(place));
     return overrides.has(path) ? { value: overrides.get(path) } : undefined;
@@ -123,7 +123,7 @@ export class Reader implements Surroundings {
   /** What a place stands for: the target of a `$ref` (unless `references` is off) or `${ref:}`, or a computed value. */
   follow(place: Place, references: boolean = true): Place {
     const { node } = place;
-    return node !== undefined && isIndirect(node) ? this.#follow(place, references, true) : place;
+    return node !== undefined && isIndirect(node) ? this.chase(place, references, true) : place;
   }
 
   /** Where a `$ref` points, which may be at another. */
@@ -137,24 +137,24 @@ export class Reader implements Surroundings {
     const link = holding(place, entries.get("$ref"));
     if (stringIn(link.node) === undefined) failAt(link, "bad-ref", "$ref takes a path as text");
     const { value, origin } = this.scalar(link as Place<ScalarNode>);
-    return this.#target(value as string, link, origin.hiddenAs === undefined);
+    return this.target(value as string, link, origin.hiddenAs === undefined);
   }
 
   /** Whether a value is the same wherever it stands, and nobody has to be told that it is read. */
   get isPlain(): boolean {
-    return this.#overrides === undefined && this.onRead === undefined;
+    return this.overrides === undefined && this.onRead === undefined;
   }
 
   /** What `scalar` gives, if that is at hand. Its mark may be that of an equal text. */
   ready(node: ScalarNode): ScalarNode | undefined {
-    if (node.open) return this.#filled.get(node.origin)?.get(node.value);
+    if (node.open) return this.filled.get(node.origin)?.get(node.value);
     return node.origin.hiddenAs === undefined ? node : undefined;
   }
 
   /** A scalar with its placeholders filled. */
   scalar(place: Place<ScalarNode>): ScalarNode {
     let { node } = place;
-    if (node.open) node = this.#fill(place);
+    if (node.open) node = this.fill(place);
     else if (node.origin.hiddenAs !== undefined) this.witness.met(String(node.value));
     this.onRead?.(holding(place, node));
     return node;
@@ -171,7 +171,7 @@ export class Reader implements Surroundings {
   }
 
   referenced(target: string, place: Place, shown: boolean): ScalarNode {
-    const followed = this.follow(this.#target(target, place, shown));
+    const followed = this.follow(this.target(target, place, shown));
     const override = this.overrideAt(followed);
     const found = override
       ? holding(followed, nodeFromData(override.value, makeOrigin({ literal: true }), this.limits))
@@ -182,36 +182,37 @@ export class Reader implements Surroundings {
 
   evaluate(place: Place<ComputedNode>): Evaluation {
     const { node } = place;
-    const evaluation = this.settings.kept.get(node) ?? this.#tracked(place, node, () => this.#run(place));
+    const evaluation = this.settings.kept.get(node) ?? this.tracked(place, node, () => this.run(place));
     if (node.once) this.settings.kept.set(node, evaluation);
     for (const input of evaluation.inputs) this.onRead?.(input);
     return evaluation;
   }
 
-  #walk(keys: readonly Key[]): Place {
-    return keys.reduce<Place>((place, key) => childOf(this.#follow(place, true, false), key), this.root);
+  private walk(keys: readonly Key[]): Place {
+    return keys.reduce<Place>((place, key) => childOf(this.chase(place, true, false), key), this.root);
   }
 
-  #fill(place: Place<ScalarNode>): ScalarNode {
+  private fill(place: Place<ScalarNode>): ScalarNode {
     const { origin, value, mark } = place.node;
-    let texts = this.#filled.get(origin);
+    let texts = this.filled.get(origin);
     const known = texts?.get(value);
     if (known !== undefined) return scalarNode(known.value, known.origin, mark);
     // What a reference leads to may be computed anew, and `onRead` is to be told of it.
-    if (isForeign(value as string) || (value as string).includes("${ref:")) return this.#fillAnew(place);
+    if (isForeign(value as string) || (value as string).includes("${ref:")) return this.fillAnew(place);
     const node = expand(place, partsOf(place, this.limits)!, this);
-    if (texts === undefined) this.#filled.set(origin, (texts = new Map()));
+    if (texts === undefined) this.filled.set(origin, (texts = new Map()));
     texts.set(value, node);
     return node;
   }
 
-  #fillAnew(place: Place<ScalarNode>): ScalarNode {
-    if (isForeign(place.node.value as string) && this.warn !== undefined)
+  private fillAnew(place: Place<ScalarNode>): ScalarNode {
+    if (isForeign(place.node.value as string) && this.warn !== undefined) {
       cautions().warnOfForeignText(place, this.warn);
-    return this.#tracked(place, place.node, () => expand(place, partsOf(place, this.limits)!, this));
+    }
+    return this.tracked(place, place.node, () => expand(place, partsOf(place, this.limits)!, this));
   }
 
-  #run(place: Place<ComputedNode>): Evaluation {
+  private run(place: Place<ComputedNode>): Evaluation {
     const { once, origin, mark } = place.node;
     const compute: (root: unknown, get: unknown) => unknown = place.node.compute;
     const inputs = new Map<Node, Place<ScalarNode>>();
@@ -232,41 +233,41 @@ export class Reader implements Surroundings {
     }
   }
 
-  #follow(place: Place, references: boolean, stopAtOverride: boolean): Place {
+  private chase(place: Place, references: boolean, stopAtOverride: boolean): Place {
     const { node } = place;
     if (node === undefined || (stopAtOverride && this.overrideAt(place) !== undefined)) return place;
     if (node.kind === "computed") {
-      return this.#follow(holding(place, this.evaluate(place as Place<ComputedNode>).node), references, stopAtOverride);
+      return this.chase(holding(place, this.evaluate(place as Place<ComputedNode>).node), references, stopAtOverride);
     }
     if (references && isReference(node)) {
-      return this.#tracked(place, node, () =>
-        this.#follow(this.targetOf(place as Place<RecordNode>), true, stopAtOverride),
+      return this.tracked(place, node, () =>
+        this.chase(this.targetOf(place as Place<RecordNode>), true, stopAtOverride),
       );
     }
     if (isSpecial(node) && this.warn !== undefined) cautions().warnOfForeignKeys(place as Place<RecordNode>, this.warn);
-    const path = this.#wholeReference(place);
+    const path = this.wholeReference(place);
     if (path === undefined) return place;
-    return this.#tracked(place, node, () => {
-      return this.#follow(this.#target(path, place, true), references, stopAtOverride);
+    return this.tracked(place, node, () => {
+      return this.chase(this.target(path, place, true), references, stopAtOverride);
     });
   }
 
   /** The path in a value that is one `${ref:path}` and nothing else, which keeps the type of its target. */
-  #wholeReference(place: Place): string | undefined {
+  private wholeReference(place: Place): string | undefined {
     if (stringIn(place.node)?.startsWith("${ref:") !== true) return undefined;
     const [only, more] = partsOf(place, this.limits) ?? [];
     if (typeof only !== "object" || only.kind !== "scheme" || more !== undefined) return undefined;
     return only.parts.length === 1 && typeof only.parts[0] === "string" ? only.parts[0] : undefined;
   }
 
-  #target(path: string, from: Place, shown: boolean): Place {
-    const known = this.#targets.get(path);
+  private target(path: string, from: Place, shown: boolean): Place {
+    const known = this.targets.get(path);
     if (known !== undefined) return known;
     const volatileReads = this.volatileReads;
     const keys = readReference(path);
     if (keys === undefined) failAt(from, "bad-ref", `${referenceName(path, shown)} is not a path`);
-    const target = this.#walk(keys);
-    if (target.node !== undefined && volatileReads === this.volatileReads) this.#targets.set(path, target);
+    const target = this.walk(keys);
+    if (target.node !== undefined && volatileReads === this.volatileReads) this.targets.set(path, target);
     if (target.node !== undefined || this.overrideAt(target) !== undefined) return target;
     const kept = dropperOf(target) && seenFrom(from, keys);
     return (
@@ -280,27 +281,27 @@ export class Reader implements Surroundings {
     );
   }
 
-  #tracked<T>(place: Place, node: Node, step: () => T): T {
-    if (this.#results.has(node)) {
-      const known = this.#results.get(node);
+  private tracked<T>(place: Place, node: Node, step: () => T): T {
+    if (this.results.has(node)) {
+      const known = this.results.get(node);
       if (known instanceof ConfigError) throw known;
       return known as T;
     }
-    if (this.#active.has(node)) {
-      failCycle(place, [...this.#active.values()].slice([...this.#active.keys()].indexOf(node)));
+    if (this.active.has(node)) {
+      failCycle(place, [...this.active.values()].slice([...this.active.keys()].indexOf(node)));
     }
-    if (this.#active.size >= this.limits.depth) exceed(this.limits, "depth", detailsOf([...this.#active.values()][0]!));
-    this.#active.set(node, place);
+    if (this.active.size >= this.limits.depth) exceed(this.limits, "depth", detailsOf([...this.active.values()][0]!));
+    this.active.set(node, place);
     try {
       const result = step();
-      this.#results.set(node, result);
+      this.results.set(node, result);
       return result;
     } catch (error) {
-      if (error instanceof ConfigError) this.#results.set(node, error);
+      if (error instanceof ConfigError) this.results.set(node, error);
       throw error;
     } finally {
-      this.#active.delete(node);
-      if (this.#active.size === 0) this.#results.clear();
+      this.active.delete(node);
+      if (this.active.size === 0) this.results.clear();
     }
   }
 }

@@ -20,13 +20,13 @@ export interface Witness {
 /** One call of a resolver that gave a promise. */
 export class Fetch {
   outcome: { readonly value: unknown } | { readonly error: unknown } | undefined = undefined;
-  readonly #settled: Promise<unknown>;
+  private readonly settled: Promise<unknown>;
 
   constructor(
     promise: PromiseLike<unknown>,
     private readonly controller: AbortController,
   ) {
-    this.#settled = new Promise((resolve) => {
+    this.settled = new Promise((resolve) => {
       controller.signal.addEventListener("abort", resolve);
       void Promise.resolve(promise).then(
         (value) => resolve((this.outcome ??= { value })),
@@ -40,7 +40,7 @@ export class Fetch {
   }
 
   async settle(timeout: number): Promise<void> {
-    if (await isInTime(this.#settled, timeout)) return;
+    if (await isInTime(this.settled, timeout)) return;
     this.outcome ??= {
       error: new ConfigError([makeIssue("resolver", `it gave no answer in ${timeout} ms`, { hint: TIMEOUT_HINT })]),
     };
@@ -58,7 +58,7 @@ function isText(value: unknown): boolean {
 export class Resolutions {
   /** Set while a call that can wait is planning: the fetches that it has met. It is told of their failures. */
   awaited: Map<string, Fetch> | undefined = undefined;
-  readonly #texts: Map<string, string> = new Map();
+  private readonly texts: Map<string, string> = new Map();
 
   constructor(
     readonly schemes: ReadonlyMap<string, Scheme>,
@@ -71,11 +71,11 @@ export class Resolutions {
   resolve(name: string, argument: string, place: Place<ScalarNode>, words: string): string {
     const { directory } = place.node.origin;
     const key = JSON.stringify([name, argument, name === "file" ? directory : ""]);
-    const known = this.#texts.get(key);
+    const known = this.texts.get(key);
     if (known !== undefined) return known;
     let value: unknown;
     try {
-      value = this.#ask(key, (signal) => this.schemes.get(name)!(argument, directory, signal));
+      value = this.ask(key, (signal) => this.schemes.get(name)!(argument, directory, signal));
     } catch (error) {
       const own = error instanceof ConfigError ? error.issues[0] : undefined;
       // A resolver may throw a ConfigError too, whose words are no safer than any others.
@@ -88,13 +88,13 @@ export class Resolutions {
       failAt(place, "async", `${words} gave a promise`, "Fetch it first, with instantiateAsync, reload or run.");
     }
     if (!isText(value)) failAt(place, "resolver", `${words} gave no text`);
-    this.#texts.set(key, String(value));
+    this.texts.set(key, String(value));
     this.witness.met(String(value));
     return String(value);
   }
 
   /** The answer, or the `Fetch` that will give it. A fetch that failed is tried again by the next call. */
-  #ask(key: string, scheme: (signal: AbortSignal) => unknown): unknown {
+  private ask(key: string, scheme: (signal: AbortSignal) => unknown): unknown {
     const earlier = this.fetches.get(key);
     let fetch = this.awaited?.get(key) ?? (earlier?.hasFailed ? undefined : earlier);
     if (fetch === undefined) {

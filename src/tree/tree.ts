@@ -18,9 +18,9 @@ function loadsAbove(top: Stack | undefined, bottom: Stack | undefined): Load[] {
 
 /** An immutable stack of layers. They are merged at the first read, so that a run of loads costs one pass. */
 export class Tree {
-  #top: Stack | undefined;
-  #merged: RecordNode | undefined;
-  #mergedTo: Stack | undefined;
+  private top: Stack | undefined = undefined;
+  private mergedRoot: RecordNode | undefined = undefined;
+  private mergedTo: Stack | undefined = undefined;
 
   constructor(private readonly replacesOnType: boolean = true) {}
 
@@ -30,21 +30,21 @@ export class Tree {
   }
 
   get root(): RecordNode {
-    return this.merged().#merged!;
+    return this.merged().mergedRoot!;
   }
 
   /** Merges now, so that the trees made from this one do not each do it again. */
   merged(): this {
-    if (this.#merged === undefined || this.#mergedTo !== this.#top) {
-      this.#merged = withinStack(() => mergeLoads(loadsAbove(this.#top, this.#mergedTo), this.#merged));
-      this.#mergedTo = this.#top;
+    if (this.mergedRoot === undefined || this.mergedTo !== this.top) {
+      this.mergedRoot = withinStack(() => mergeLoads(loadsAbove(this.top, this.mergedTo), this.mergedRoot));
+      this.mergedTo = this.top;
     }
     return this;
   }
 
   /** The lowest first. */
   get loads(): Load[] {
-    return loadsAbove(this.#top, undefined);
+    return loadsAbove(this.top, undefined);
   }
 
   /** This tree with more layers on top. Throws if one of them cannot be merged. */
@@ -53,18 +53,18 @@ export class Tree {
     const load = this.replacesOnType ? given : { ...given, layers: withinStack(() => given.layers.map(alwaysMerging)) };
     const canFail = load.layers.filter((layer) => withinStack(() => checkLayer(layer))).length > 0;
     const tree = this.emptied();
-    tree.#top = { load, below: this.#top, room: (this.#top?.room ?? 2 * KEPT_LOADS) - 1 };
-    tree.#merged = this.#merged;
-    tree.#mergedTo = this.#mergedTo;
-    if (tree.#top.room === 0) tree.#shorten();
+    tree.top = { load, below: this.top, room: (this.top?.room ?? 2 * KEPT_LOADS) - 1 };
+    tree.mergedRoot = this.mergedRoot;
+    tree.mergedTo = this.mergedTo;
+    if (tree.top.room === 0) tree.shortenHistory();
     return canFail ? tree.merged() : tree;
   }
 
-  #shorten(): void {
+  private shortenHistory(): void {
     const { shorten } = require("./shortening.js") as typeof import("./shortening.js");
     const loads = withinStack(() => shorten(this.loads, this.root));
-    this.#top = undefined;
-    for (const load of loads) this.#top = { load, below: this.#top, room: loads.length };
-    this.#mergedTo = this.#top;
+    this.top = undefined;
+    for (const load of loads) this.top = { load, below: this.top, room: loads.length };
+    this.mergedTo = this.top;
   }
 }

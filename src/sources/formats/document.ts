@@ -27,13 +27,13 @@ export class Document {
   /** How many levels down the deepest value has been. */
   deepest: number = 0;
 
-  #marker: ((document: Document) => void) | undefined;
-  readonly #valueOffsets: number[] = [];
-  readonly #keyOffsets: number[] = [];
-  readonly #duplicates: Issue[] = [];
-  #lineStarts: Uint32Array | undefined;
-  #values: number = 0;
-  #bytes: number = 0;
+  private marker: ((document: Document) => void) | undefined = undefined;
+  private readonly valueOffsets: number[] = [];
+  private readonly keyOffsets: number[] = [];
+  private readonly duplicates: Issue[] = [];
+  private lineStarts: Uint32Array | undefined = undefined;
+  private valueCount: number = 0;
+  private bytes: number = 0;
 
   constructor(
     readonly text: string,
@@ -43,7 +43,7 @@ export class Document {
   ) {
     this.origin = makeOrigin({
       directory,
-      locate: (mark, side) => this.#locate(mark, side),
+      locate: (mark, side) => this.locate(mark, side),
     });
   }
 
@@ -51,14 +51,14 @@ export class Document {
   mark(offset: number, keyOffset: number = offset): number {
     this.count(1, 0, offset);
     this.reserve(BYTES.value, offset);
-    this.#keyOffsets.push(keyOffset);
-    return this.#valueOffsets.push(offset) - 1;
+    this.keyOffsets.push(keyOffset);
+    return this.valueOffsets.push(offset) - 1;
   }
 
   /** Counts values that stand `height` levels below the current keys. */
   count(values: number, height: number, offset: number): void {
-    this.#values += values;
-    if (this.#values > this.limits.values) this.exceed("values", offset);
+    this.valueCount += values;
+    if (this.valueCount > this.limits.values) this.exceed("values", offset);
     const depth = this.keys.length + height;
     if (depth > this.deepest) this.deepest = depth;
     if (depth > this.limits.depth) this.exceed("depth", offset);
@@ -66,12 +66,12 @@ export class Document {
 
   /** Counts memory that the parsed text will hold. `mark` and `put` count their own. */
   reserve(bytes: number, offset: number): void {
-    this.#bytes += bytes;
-    if (!fitsHeap(this.#bytes)) exceedHeap(this.position(offset));
+    this.bytes += bytes;
+    if (!fitsHeap(this.bytes)) exceedHeap(this.position(offset));
   }
 
   get values(): number {
-    return this.#values;
+    return this.valueCount;
   }
 
   /** Reads the value under `key`. */
@@ -86,21 +86,21 @@ export class Document {
   put(entries: Entries<Node>, key: string, node: Node): void {
     const first = entries.get(key);
     // The next value's mark checks the sum.
-    this.#bytes += BYTES.key;
+    this.bytes += BYTES.key;
     if (first === undefined) entries.set(key, node);
-    else this.duplicate([...this.keys, key], first, this.#keyOffsets[node.mark as number]!);
+    else this.duplicate([...this.keys, key], first, this.keyOffsets[node.mark as number]!);
   }
 
   duplicate(keys: readonly Key[], first: Node | undefined, offset: number): void {
-    const at = first && this.#locate(first.mark, "key");
+    const at = first && this.locate(first.mark, "key");
     const where = at === undefined ? "" : `, first at line ${at.line}, column ${at.column}`;
     const details: { path: string; source: Source } = { path: formatPath(keys), source: this.position(offset) };
-    this.#duplicates.push(makeIssue("duplicate-key", `this key is given twice${where}`, details));
-    if (this.#duplicates.length >= MOST_DUPLICATES) this.finish();
+    this.duplicates.push(makeIssue("duplicate-key", `this key is given twice${where}`, details));
+    if (this.duplicates.length >= MOST_DUPLICATES) this.finish();
   }
 
   finish(): void {
-    failOnAny(this.#duplicates);
+    failOnAny(this.duplicates);
   }
 
   exceed(name: keyof Limits, offset: number): never {
@@ -108,8 +108,8 @@ export class Document {
   }
 
   /** Throws a syntax issue. `message` must quote none of the text, which may hold secrets. */
-  syntax(offset: number, message: string, hint: string | undefined = this.#likelyCause(offset)): never {
-    throw new ConfigError([...this.#duplicates, makeIssue("syntax", message, { source: this.position(offset), hint })]);
+  syntax(offset: number, message: string, hint: string | undefined = this.likelyCause(offset)): never {
+    throw new ConfigError([...this.duplicates, makeIssue("syntax", message, { source: this.position(offset), hint })]);
   }
 
   /** Refuses unquoted text that its writer most likely meant to quote. */
@@ -127,7 +127,7 @@ export class Document {
   }
 
   position(offset: number): Source {
-    const starts = (this.#lineStarts ??= this.#findLines());
+    const starts = (this.lineStarts ??= this.findLines());
     const low = lastAtMost(starts, offset);
     return {
       ...(this.file === undefined ? {} : { file: this.file }),
@@ -137,7 +137,7 @@ export class Document {
   }
 
   /** A typed array lies outside the heap, which a text of nothing but line ends would fill. */
-  #findLines(): Uint32Array {
+  private findLines(): Uint32Array {
     const { text } = this;
     let lines = 1;
     for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) lines++;
@@ -146,23 +146,23 @@ export class Document {
     return starts;
   }
 
-  #locate(mark: Mark, side: Side): Source {
+  private locate(mark: Mark, side: Side): Source {
     this.markAll();
-    return this.position((side === "key" ? this.#keyOffsets : this.#valueOffsets)[mark] ?? 0);
+    return this.position((side === "key" ? this.keyOffsets : this.valueOffsets)[mark] ?? 0);
   }
 
   /** For a parser that keeps no positions: `marker` goes through the text again when the first is needed. */
   markLater(marker: (document: Document) => void): void {
-    this.#marker = marker;
+    this.marker = marker;
   }
 
   markAll(): void {
-    const marker = this.#marker;
-    this.#marker = undefined;
+    const marker = this.marker;
+    this.marker = undefined;
     marker?.(this);
   }
 
-  #likelyCause(offset: number): string | undefined {
+  private likelyCause(offset: number): string | undefined {
     const near = this.text.slice(Math.max(0, offset - 1), offset + 2);
     if (/[\u201c\u201d\u201e\u2018\u2019]/.test(near)) return CURLY_HINT;
     const line = this.text.slice(this.text.lastIndexOf("\n", offset) + 1).split("\n", 1)[0]!;

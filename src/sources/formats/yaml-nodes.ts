@@ -29,8 +29,8 @@ export class YamlNodes {
   /** The characters in all keys and scalars so far. */
   characters: number = 0;
   /** An anchor maps to undefined while its own content is being read. */
-  readonly #anchors: Map<string, Anchor | undefined> = new Map();
-  #aliased: number = 0;
+  private readonly anchors: Map<string, Anchor | undefined> = new Map();
+  private aliased: number = 0;
 
   constructor(private readonly document: Document) {}
 
@@ -62,10 +62,10 @@ export class YamlNodes {
     const { values, deepest } = document;
     const depth = (document.deepest = document.keys.length);
     document.reserve(BYTES.key + BYTES.value, offset);
-    this.#anchors.set(name, undefined);
+    this.anchors.set(name, undefined);
     const node = read();
     const height = document.deepest - depth;
-    this.#anchors.set(name, {
+    this.anchors.set(name, {
       node,
       values: document.values - values,
       height,
@@ -77,15 +77,15 @@ export class YamlNodes {
 
   alias(name: string, offset: number, keyOffset: number): Node {
     const { document } = this;
-    const anchor = this.#anchors.get(name);
+    const anchor = this.anchors.get(name);
     if (anchor === undefined) {
-      if (this.#anchors.has(name)) document.syntax(offset, "this alias stands inside its own anchor");
+      if (this.anchors.has(name)) document.syntax(offset, "this alias stands inside its own anchor");
       return document.syntax(offset, "this alias has no anchor before it", "Text that starts with * needs quotes.");
     }
     document.count(anchor.values - 1, anchor.height, offset);
     this.characters += anchor.characters;
-    this.#aliased += anchor.characters;
-    if (this.#aliased > document.limits.totalText!) document.exceed("totalText", offset);
+    this.aliased += anchor.characters;
+    if (this.aliased > document.limits.totalText!) document.exceed("totalText", offset);
     const { node } = anchor;
     const mark = document.mark(offset, keyOffset);
     if (node.kind === "scalar") return scalarNode(node.value, node.origin, mark, node.text);

@@ -111,14 +111,14 @@ export class YamlScanner {
   /** The column of an entry of a block list or object. Only spaces may bring it there. */
   column(): number {
     const column = this.at - this.lineStart;
-    if (column !== this.indent) this.#refuseTab();
+    if (column !== this.indent) this.refuseTab();
     return column;
   }
 
   /** Goes to the line after a block value, and gives its indentation, which is at most `around`. */
   nextIndent(around: number): number {
     const next = this.skip();
-    if (this.at !== this.first) this.#refuseRest(next!);
+    if (this.at !== this.first) this.refuseRest(next!);
     if (this.indent > around) this.refuseIndent();
     if (this.indent === around && around !== ENDED) this.column();
     return this.indent;
@@ -128,20 +128,20 @@ export class YamlScanner {
   open(closer: string, around: number): boolean {
     this.brackets++;
     this.at++;
-    return this.#hasEntry(closer, around);
+    return this.hasEntry(closer, around);
   }
 
   /** Passes what follows an entry between brackets that opened at `start`, and says whether another follows. */
   separator(closer: string, around: number, start: number): boolean {
     const next = this.skipInBrackets(around);
     if (next === ",") this.at++;
-    else if (next !== closer) this.#refuseRest(next);
-    const more = this.#hasEntry(closer, around);
+    else if (next !== closer) this.refuseRest(next);
+    const more = this.hasEntry(closer, around);
     if (!more) this.last = start;
     return more;
   }
 
-  #hasEntry(closer: string, around: number): boolean {
+  private hasEntry(closer: string, around: number): boolean {
     const next = this.skipInBrackets(around);
     if (next === ",") this.fault("there is no entry before this comma");
     if (next !== closer) return true;
@@ -163,7 +163,7 @@ export class YamlScanner {
   }
 
   /** Refuses what stands after a whole value. */
-  #refuseRest(next: string): never {
+  private refuseRest(next: string): never {
     const { text, last } = this;
     if (next === "{" && text[this.at - 1] === "$") {
       this.fault(MISSING, this.at, "Inside [...] or {...}, a placeholder needs quotes.");
@@ -179,7 +179,7 @@ export class YamlScanner {
   }
 
   refuseIndent(): never {
-    this.#refuseTab();
+    this.refuseTab();
     return this.fault(BAD_INDENT, this.brackets > 0 ? this.at : this.lineStart);
   }
 
@@ -187,7 +187,7 @@ export class YamlScanner {
     return this.document.syntax(offset, message, hint);
   }
 
-  #refuseTab(): void {
+  private refuseTab(): void {
     for (let at = this.at - 1; this.text[at] === " " || this.text[at] === "\t"; at--) {
       if (this.text[at] !== "\t") continue;
       this.fault("YAML is indented with spaces, and this line has a tab", this.text.indexOf("\t", this.lineStart));

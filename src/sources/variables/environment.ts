@@ -28,9 +28,9 @@ interface Entry {
 
 /** The variables at one moment: the real environment, then `.env` files from the last to the first. */
 export class Environment implements Variables {
-  #copy: Map<string, string> | undefined;
-  readonly #values: Map<Entry, string | ConfigError> = new Map();
-  readonly #active: Entry[] = [];
+  private copy: Map<string, string> | undefined = undefined;
+  private readonly values: Map<Entry, string | ConfigError> = new Map();
+  private readonly active: Entry[] = [];
 
   constructor(
     private readonly env: Env,
@@ -39,15 +39,15 @@ export class Environment implements Variables {
   ) {}
 
   /** Copying `process.env` is slow, and a new injector's first load replaces its variables unread. */
-  get #real(): Map<string, string> {
-    if (this.#copy !== undefined) return this.#copy;
-    return (this.#copy = copyOf(this.env));
+  private get real(): Map<string, string> {
+    if (this.copy !== undefined) return this.copy;
+    return (this.copy = copyOf(this.env));
   }
 
   /** The same `.env` files over the environment as it is now. */
   next(env: Env): Environment {
     const next = new Environment(env, this.limits, this.entries);
-    next.#copy = next.#real;
+    next.copy = next.real;
     return next;
   }
 
@@ -57,36 +57,36 @@ export class Environment implements Variables {
       const earlier = definition.text.includes("$") ? entries.get(keyFor(definition.name)) : undefined;
       entries.set(keyFor(definition.name), { definition, earlier });
     }
-    return new Environment(Object.fromEntries(this.#real), this.limits, entries);
+    return new Environment(Object.fromEntries(this.real), this.limits, entries);
   }
 
   /** These variables, and where they have none those of `other`. */
   over(other: Environment): Environment {
-    const own = [...other.#real].filter(([name]) => !this.entries.has(name));
+    const own = [...other.real].filter(([name]) => !this.entries.has(name));
     return new Environment(
-      Object.fromEntries([...own, ...this.#real]),
+      Object.fromEntries([...own, ...this.real]),
       this.limits,
       new Map([...other.entries, ...this.entries]),
     );
   }
 
   get(name: string): string | undefined {
-    return this.#real.get(keyFor(name)) ?? this.#expand(this.entries.get(keyFor(name)));
+    return this.real.get(keyFor(name)) ?? this.expand(this.entries.get(keyFor(name)));
   }
 
   sourceOf(variable: string): Source {
-    const entry = this.#real.has(keyFor(variable)) ? undefined : this.entries.get(keyFor(variable));
+    const entry = this.real.has(keyFor(variable)) ? undefined : this.entries.get(keyFor(variable));
     return { ...entry?.definition.source, variable };
   }
 
   names(): Iterable<string> {
-    return new Set([...this.#real.keys(), ...this.entries.keys()]);
+    return new Set([...this.real.keys(), ...this.entries.keys()]);
   }
 
   drawsOn(name: string, test: (name: string) => boolean): boolean {
     const names = new Set([name]);
     for (const each of names) {
-      let entry = this.#real.has(keyFor(each)) ? undefined : this.entries.get(keyFor(each));
+      let entry = this.real.has(keyFor(each)) ? undefined : this.entries.get(keyFor(each));
       for (; entry !== undefined && !entry.definition.literal; entry = entry.earlier) {
         for (const [, braced, bare] of entry.definition.text.matchAll(/\$\{([\w.]+)|\$(\w+)/g)) {
           names.add(braced ?? bare!);
@@ -96,30 +96,30 @@ export class Environment implements Variables {
     return [...names].some(test);
   }
 
-  #expand(entry: Entry | undefined): string | undefined {
+  private expand(entry: Entry | undefined): string | undefined {
     if (entry === undefined) return undefined;
     const { name, text, literal, source } = entry.definition;
     if (literal || !text.includes("$")) return text;
-    if (this.#active.includes(entry)) {
-      const loop = [...this.#active.slice(this.#active.indexOf(entry)), entry];
+    if (this.active.includes(entry)) {
+      const loop = [...this.active.slice(this.active.indexOf(entry)), entry];
       const names = loop.map((each) => each.definition.name).join(" → ");
       fail("cycle", `variables refer to each other: ${names}`, { source });
     }
-    if (this.#active.length >= this.limits.depth) exceed(this.limits, "depth", { source });
-    if (!this.#values.has(entry)) {
+    if (this.active.length >= this.limits.depth) exceed(this.limits, "depth", { source });
+    if (!this.values.has(entry)) {
       const lookup = (other: string): string | undefined =>
-        keyFor(other) === keyFor(name) ? this.#expand(entry.earlier) : this.get(other);
+        keyFor(other) === keyFor(name) ? this.expand(entry.earlier) : this.get(other);
       const { expandDefinition } = require("./env-expansion.js") as typeof import("./env-expansion.js");
-      this.#active.push(entry);
+      this.active.push(entry);
       try {
-        this.#values.set(entry, expandDefinition(entry.definition, lookup, this.limits));
+        this.values.set(entry, expandDefinition(entry.definition, lookup, this.limits));
       } catch (error) {
-        this.#values.set(entry, new ConfigError(issuesOf(error)));
+        this.values.set(entry, new ConfigError(issuesOf(error)));
       } finally {
-        this.#active.pop();
+        this.active.pop();
       }
     }
-    const value = this.#values.get(entry)!;
+    const value = this.values.get(entry)!;
     if (typeof value !== "string") throw value;
     return value;
   }
