@@ -14,7 +14,7 @@ export function run(job) {
     strictEqual(graph, expected, `${name} built another graph`);
     return time;
   };
-  const times = interleave(Object.fromEntries(CONTENDERS.map((name) => [name, start(name)])), 21, 1);
+  const times = interleave(Object.fromEntries(CONTENDERS.map((name) => [name, start(name)])), 61, 1);
   const ours = times["config-injector"];
   list(`Cold, ${job}, 100 services, imports included`, times, "ms");
   report("to zod alone", ours / times.zod, job === "yaml" ? 0.5 : 0.33);

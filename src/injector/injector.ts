@@ -13,7 +13,7 @@ import { Environment } from "../sources/variables/environment.js";
 import { exportOf, nodeFromData } from "../tree/code-data.js";
 import { directiveIn } from "../tree/directives.js";
 import { layerOf, unsetNode } from "../tree/layer.js";
-import { type Limits, readLimits, withinStack } from "../tree/limits.js";
+import { DEFAULT_LIMITS, type Limits, readLimits, withinStack } from "../tree/limits.js";
 import { spellingsOf } from "../tree/lookup.js";
 import { makeOrigin, type Node } from "../tree/node.js";
 import { foldPath, parsePath, type Path } from "../tree/path.js";
@@ -113,7 +113,7 @@ function newState(options: InjectorOptions): State {
     fail("usage", "the container option takes a Container of inversify 8.3 or later");
   }
   if (typeof replaceOnType !== "boolean") fail("usage", "the option replaceOnType takes true or false");
-  const limits = readLimits(options.limits);
+  const limits = options.limits === undefined ? DEFAULT_LIMITS : readLimits(options.limits);
   const disk = new Disk(limits);
   return new State(
     {

@@ -5,11 +5,9 @@ import { suggest } from "../issues/suggestion.js";
 
 /** Refuses an option that does not exist. */
 export function checkOptions(options: object, names: readonly string[]): void {
-  for (const key of Object.keys(options)) {
-    if (!names.includes(key)) {
-      fail("usage", `no such option ${quote(key)}`, { hint: suggest(key, names, "The options are") });
-    }
-  }
+  const unknown = Object.keys(options).find((key) => !names.includes(key));
+  if (unknown === undefined) return;
+  fail("usage", `no such option ${quote(unknown)}`, { hint: suggest(unknown, names, "The options are") });
 }
 
 /** The milliseconds in an option that takes a number of them, or text such as `"5s"`. */

@@ -92,20 +92,22 @@ class Planner extends Ledger {
 
   planPart(rule: Rule, parent: Place, key: Key, node: Node | undefined, mode: Mode): Plan {
     // Most values are single and right. Only the others need a place, for an issue, a reference or a secret.
-    if (rule.isPlain && node?.kind === "scalar" && mode.secrecy === "unknown" && this.isUnwatched) {
+    const { budget, isUnwatched } = this;
+    if (rule.isPlain && isUnwatched && node?.kind === "scalar" && mode.secrecy === "unknown") {
+      const check = rule.check!;
       const ready = this.context.reader.ready(node);
-      const json = ready && rule.check!.convert!(ready);
-      if (rule.check!.allows(json)) {
-        this.budget.addValue(parent);
-        if (ready !== node) this.budget.addText(parent, ready!.value);
+      const json = ready && check.convert!(ready);
+      if (check.allows(json)) {
+        budget.addValue(parent);
+        if (ready !== node) budget.addText(parent, ready!.value);
         return json;
       }
     }
     // Many references lead to one shared node, which is planned for the first.
-    const target = isReference(node) && this.isUnwatched ? plainTargetOf(node as RecordNode) : undefined;
+    const target = isUnwatched && isReference(node) ? plainTargetOf(node as RecordNode) : undefined;
     const known = target === undefined ? undefined : this.referred.get(rule)?.get(target);
     if (known !== undefined) {
-      this.budget.addValue(parent);
+      budget.addValue(parent);
       return known;
     }
     const plan = this.plan(rule, placeIn(parent, key, node), mode);

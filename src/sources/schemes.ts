@@ -19,14 +19,17 @@ export function fileScheme(disk: Disk): Scheme {
   return (name, directory) => disk.text(resolve(directory ?? "", name))!.replace(/(?:\r\n|\n|\r)$/, "");
 }
 
+function schemeOf(name: string, resolvers: Readonly<Record<string, Resolver>>): Scheme {
+  const resolver = resolvers[name];
+  if (name === "file" || name === "ref") fail("usage", `the resolver name ${quote(name)} is taken`);
+  if (!NAME.test(name)) fail("usage", `the resolver name ${quote(name)} may hold only letters, digits and _`);
+  if (typeof resolver !== "function") fail("usage", `the resolver ${quote(name)} is not a function`);
+  return (argument, _, signal) => resolver.call(resolvers, argument, { signal });
+}
+
 /** `${file:}`, and the user's resolvers. */
 export function schemesFor(resolvers: Readonly<Record<string, Resolver>>, disk: Disk): Map<string, Scheme> {
   const schemes = new Map([["file", fileScheme(disk)]]);
-  for (const [name, resolver] of Object.entries(resolvers)) {
-    if (name === "file" || name === "ref") fail("usage", `the resolver name ${quote(name)} is taken`);
-    if (!NAME.test(name)) fail("usage", `the resolver name ${quote(name)} may hold only letters, digits and _`);
-    if (typeof resolver !== "function") fail("usage", `the resolver ${quote(name)} is not a function`);
-    schemes.set(name, (argument, _, signal) => resolver.call(resolvers, argument, { signal }));
-  }
+  Object.keys(resolvers).forEach((name) => schemes.set(name, schemeOf(name, resolvers)));
   return schemes;
 }

@@ -96,6 +96,10 @@ function directiveFault(key: string, value: Node, { node, parent }: Place<Record
 
 /** Checks a layer's directives. Returns whether merging it can still fail, depending on what lies below. */
 export function checkLayer(layer: RecordNode): boolean {
+  return hasInstructions(layer) && checkDirectives(layer);
+}
+
+function checkDirectives(layer: RecordNode): boolean {
   const issues: Issue[] = [];
   let needsBase = false;
   const visit = (place: Place<Node>): void => {

@@ -33,7 +33,7 @@ const EXCESS: Readonly<Record<keyof Limits, string>> = {
   totalText: "placeholders or aliases make more than # characters of text",
 };
 
-export function readLimits(given: Partial<Limits> = {}): Limits {
+export function readLimits(given: Partial<Limits>): Limits {
   const limits: Record<keyof Limits, number> = { ...DEFAULT_LIMITS };
   for (const [name, value] of Object.entries(given) as [keyof Limits, unknown][]) {
     if (!Object.hasOwn(limits, name)) {
