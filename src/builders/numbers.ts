@@ -40,7 +40,7 @@ export function toDigits({ value, text }: ScalarNode): string | undefined {
 
 export function toInteger(node: ScalarNode): number | undefined {
   const { value, text } = node;
-  const plain = typeof value === "number" ? text === undefined : typeof value === "string" && /^\d+$/.test(value);
+  const plain = typeof value === "number" ? text === undefined : String(Number(value)) === value;
   const number = Number(plain ? value : toDigits(node));
   return Number.isSafeInteger(number) ? number + 0 : undefined;
 }

@@ -6,6 +6,8 @@ const PLAIN_FORMS: readonly RegExp[] = [
   // Text, but not a key of digits, which an object would move to its front, nor what could pass for a key's end.
   /"(?! *:|\d+"\s*[:/])[^"\\]*(?:\\[^"u][^"\\]*){0,99}"/,
   /,[ \n]*(?![ \n]|\s*[\]}/])/,
+  // A comma before lines of comment, if more than the closing bracket follows those.
+  /,(?=(?:[ \t\n]*\/\/[^\n\r]*\n){1,20}[ \t\n]*[^\s\]}/])/,
   // A number that reads back as it is written.
   /(?:-?[1-9]\d{0,14}|0)(?![\d.eE])/,
   /-?(?:0|[1-9]\d{0,6})\.(?!0{5})\d{0,7}[1-9](?![\deE])/,
