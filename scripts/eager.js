@@ -3,8 +3,32 @@
 import { join } from "node:path";
 import { compileFunction } from "node:vm";
 
-/** A function at the top of esbuild's output: its name, the rest of its first line, and its body. */
-const DECLARATION = /^function (\w+)(\(.*\{)$([^]*?)^\}$/gm;
+// In esbuild's output, each of these gives a name, the rest of the first line, and a body.
+const FUNCTION = /^function (\w+)(\(.*\{)$([^]*?)^\}$/gm;
+const METHOD = /^ {2}(?!constructor\()(\w+)(\(.*\{)$([^]*?)^ {2}\}$/gm;
+const CLASS = /^var (\w+) = class .*\{$[^]*?^\};$/gm;
+
+/** The classes whose instances users hold. They would see that an assigned method is enumerable and has no name. */
+const PUBLIC_CLASS = /(?:ConfigError|RuleBuilder|SectionObject|InjectorObject)$/;
+
+/** Replaces each function and method for which a callback gives text. The last argument tells them all apart. */
+function rewrite(core, ofFunction, ofMethod) {
+  const methodsOf = (text, type) =>
+    text.replace(METHOD, (method, name, head, body) => ofMethod(name, head, body, `${type}.${name}`) || method);
+  return core
+    .replace(CLASS, (text, type) => (PUBLIC_CLASS.test(type) ? text : methodsOf(text, type)))
+    .replace(FUNCTION, (text, name, head, body) => ofFunction(name, head, body, name) || text);
+}
+
+function refuseFile(name) {
+  throw new Error(`A plain start loads ${name}, which then belongs in the core`);
+}
+
+function load(text, called) {
+  const module = {};
+  compileFunction(text, ["module", "require", "called"])(module, refuseFile, called);
+  return module.exports;
+}
 
 /** What nearly every program does: two layers, a placeholder, a choice and some factories. */
 function start({ bool, config, dict, Injector, int, oneOf, str }) {
@@ -14,23 +38,18 @@ function start({ bool, config, dict, Injector, int, oneOf, str }) {
   new Injector(undefined, { env: { PORT: "80" } }).loadFile(file).loadFile(file).services.instantiate(dict(service));
 }
 
-function require(name) {
-  throw new Error(`A plain start loads ${name}, which then belongs in the core`);
-}
-
-function load(text, called) {
-  const module = {};
-  compileFunction(text, ["module", "require", "called"])(module, require, called);
-  return module.exports;
-}
-
 /** The core's CommonJS text, line for line, with the functions that a start calls in parentheses. */
 export function compileEagerly(core) {
   const called = new Set();
-  start(load(core.replace(DECLARATION, 'function $1$2 called.add("$1");$3}'), called));
+  const watched = (name, head, body, id) => `${name}${head} called.add("${id}");${body} }`;
+  const watching = rewrite(core, (...parts) => `function ${watched(...parts)}`, watched);
+  start(load(watching, called));
+
   const declaredWith = (keyword) =>
-    core.replace(DECLARATION, (declaration, name, head, body) =>
-      called.has(name) ? `${keyword} ${name} = (function ${head}${body}});` : declaration,
+    rewrite(
+      core,
+      (name, head, body, id) => called.has(id) && `${keyword} ${name} = (function ${head}${body}});`,
+      (name, head, body, id) => called.has(id) && `  static { this.prototype.${name} = (function ${head}${body}  }); }`,
     );
   // A variable is not hoisted as a function is. A `const` shows which are needed before their line, and those stay.
   for (;;) {
