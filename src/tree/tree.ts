@@ -16,6 +16,13 @@ function loadsAbove(top: Stack | undefined, bottom: Stack | undefined): Load[] {
   return loads.reverse();
 }
 
+/** A stack of fewer loads that gives the same root. */
+function shortened(loads: readonly Load[], root: RecordNode): Stack | undefined {
+  const { shorten } = require("./shortening.js") as typeof import("./shortening.js");
+  const fewer = withinStack(() => shorten(loads, root));
+  return fewer.reduce<Stack | undefined>((below, load) => ({ load, below, room: fewer.length }), undefined);
+}
+
 /** An immutable stack of layers. They are merged at the first read, so that a run of loads costs one pass. */
 export class Tree {
   private top: Stack | undefined = undefined;
@@ -56,15 +63,7 @@ export class Tree {
     tree.top = { load, below: this.top, room: (this.top?.room ?? 2 * KEPT_LOADS) - 1 };
     tree.mergedRoot = this.mergedRoot;
     tree.mergedTo = this.mergedTo;
-    if (tree.top.room === 0) tree.shortenHistory();
+    if (tree.top.room === 0) tree.top = tree.mergedTo = shortened(tree.loads, tree.root);
     return canFail ? tree.merged() : tree;
-  }
-
-  private shortenHistory(): void {
-    const { shorten } = require("./shortening.js") as typeof import("./shortening.js");
-    const loads = withinStack(() => shorten(this.loads, this.root));
-    this.top = undefined;
-    for (const load of loads) this.top = { load, below: this.top, room: loads.length };
-    this.mergedTo = this.top;
   }
 }
