@@ -122,7 +122,7 @@ rmSync(dist, { recursive: true, force: true });
 mkdirSync(join(dist, "types"), { recursive: true });
 for (const { path, text } of outputFiles) {
   const name = basename(path);
-  // Reading the core's text is a quarter of a cold start. Functions and classes keep their names, for stack traces.
+  // Reading the core's text is much of a cold start. Functions and classes keep their names, for stack traces.
   // Node prints the line that an uncaught error was thrown from, so lines stay short.
   const options = { ...common, minify: true, lineLimit: 100, sourcemap: true, banner: '"use strict";' };
   const source = name === core ? compileEagerly(toCommonJs(text, exportOfCore)) : withCore(name, toCommonJs(text));

@@ -78,7 +78,7 @@ interface Parsed {
   readonly keyCount: number;
 }
 
-/** Turns what `JSON.parse` gave into nodes, which are numbered in the order of the text.  */
+/** Turns what `JSON.parse` gave into nodes, which are numbered in the order of the text. */
 function toNodes({ data, tokens, keyCount: written }: Parsed, document: Document): Node {
   const { origin } = document;
   const mostDepth = document.limits.depth;
