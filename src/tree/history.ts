@@ -6,6 +6,8 @@ export interface Load {
   readonly layers: readonly RecordNode[];
   /** Set if it can be read again, and equal for two loads that read the same thing. */
   readonly name?: string;
+  /** Kept by `shortening.ts`. A WeakMap of these would keep room for all the loads between two collections. */
+  signature?: string;
 }
 
 /** This many of the latest loads are always kept as they were given. */

@@ -9,12 +9,9 @@ function outlineOf(node: Node): unknown {
   return Array.from(childrenOf(node), ([key, child]) => [key, outlineOf(child)]);
 }
 
-const signatures: WeakMap<Load, string> = new WeakMap();
-
 /** Equal for two loads that set the same paths. */
 function signatureOf(load: Load): string {
-  if (!signatures.has(load)) signatures.set(load, load.name ?? JSON.stringify(load.layers.map(outlineOf)));
-  return signatures.get(load)!;
+  return load.name ?? (load.signature ??= JSON.stringify(load.layers.map(outlineOf)));
 }
 
 /** Of the loads that set the same paths, the first gives the keys their order and the last gives them their values. */
