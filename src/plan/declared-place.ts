@@ -8,7 +8,7 @@ import type { ScalarNode } from "../tree/node.js";
 import type { Key } from "../tree/path.js";
 import { holding, type Place, placeIn } from "../tree/place.js";
 import type { Context } from "./context.js";
-import { chooseType, plainChoice, typeNodeOf } from "./keys.js";
+import { chooseType, typeNodeOf } from "./keys.js";
 import { planAt } from "./planner.js";
 
 /** A place as planning a shape would come to it, and the builder that would read it there. */
@@ -57,10 +57,7 @@ export function declaredUnder(context: Context, outer: DeclaredPlace, key: Key):
     const { node } = parent;
     const type = placeIn(parent, "type", node?.kind === "record" ? typeNodeOf(node, parent, () => {}) : node);
     if (isTypeKey(String(key))) return { ...child, place: type, rule: undefined };
-    const { choices } = spec;
-    const choose = (): string =>
-      plainChoice(choices, type.node, reader) ?? chooseType([...choices.keys()], type, reader, around);
-    fields = unlessFaulty(() => choices.get(choose()))?.fields;
+    fields = unlessFaulty(() => spec.choices.get(chooseType(spec.choices, type, reader, around)))?.fields;
   }
   return { ...child, rule: fields?.find(String(key))?.rule };
 }

@@ -6,7 +6,7 @@ import { listNames, suggest } from "../issues/suggestion.js";
 import type { Secrecy } from "../secrets/subject.js";
 import { isNote } from "../tree/directives.js";
 import { isTypeKey, mergeSpellings } from "../tree/merge.js";
-import { type Node, type RecordNode, type ScalarNode, textOf } from "../tree/node.js";
+import { type Node, type RecordNode, type ScalarNode, stringIn, textOf } from "../tree/node.js";
 import { failAt, holding, issueAt, type Place, placeIn, sourceOf } from "../tree/place.js";
 import type { Reader } from "../tree/reader.js";
 import { fold, matchName } from "../tree/spelling.js";
@@ -89,19 +89,19 @@ export function typeNodeOf(record: RecordNode, place: Place, report: (issue: Iss
   return node ?? record.impliedType;
 }
 
-/** The name of a choice, if a node spells it just so and nobody has to be told that it is read. */
-export function plainChoice(
+/** The name of the choice that the `type` at a place makes. */
+export function chooseType(
   choices: ReadonlyMap<string, Definition>,
-  type: Node | undefined,
+  at: Place,
   reader: Reader,
-): string | undefined {
-  if (type?.kind !== "scalar" || reader.onRead !== undefined) return undefined;
-  const name = type.value as string;
-  return choices.has(name) && !name.includes("$") ? name : undefined;
+  secrecy: Secrecy,
+): string {
+  const plain = stringIn(at.node);
+  if (plain !== undefined && choices.has(plain) && !plain.includes("$") && reader.onRead === undefined) return plain;
+  return matchType([...choices.keys()], at, reader, secrecy);
 }
 
-/** The name of the choice that the `type` at a place makes. */
-export function chooseType(names: readonly string[], at: Place, reader: Reader, secrecy: Secrecy): string {
+function matchType(names: readonly string[], at: Place, reader: Reader, secrecy: Secrecy): string {
   const place = typeText(at, reader);
   if (place === undefined) failAt(at, "missing", `a type is required; the choices are ${listNames(names)}`);
   const text = place.node.kind === "scalar" ? textOf(place.node) : "";

@@ -2,13 +2,12 @@ import type { Definition, Fields, Rule, SpecOf } from "../builders/rule.js";
 import type { Issue } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
 import { secrecyUnder, secretFieldsOf, shownKey } from "../secrets/subject.js";
-
 import { isNote } from "../tree/directives.js";
 import { Entries } from "../tree/entries.js";
 import { forEachChild, type Node, type RecordNode, recordNode, type ScalarNode } from "../tree/node.js";
 import { failAt, holding, issueAt, pathOf, type Place, placeIn } from "../tree/place.js";
 import { refusals } from "./checks.js";
-import { chooseType, droppedSameChoice, type Excuse, matchKeys, plainChoice, typeNodeOf } from "./keys.js";
+import { chooseType, droppedSameChoice, type Excuse, matchKeys, typeNodeOf } from "./keys.js";
 import type { Ledger } from "./ledger.js";
 import { inside, type Mode, withSecrecy } from "./mode.js";
 import { assemble, Assembly, Call, hasValues, passes, type Plan, type Values } from "./steps.js";
@@ -163,9 +162,7 @@ export function planChoice(planner: Ledger, rule: Rule, given: Place, mode: Mode
   const place = short || node === undefined ? given : structureAt(planner, given as Place<Node>, "record", mode);
   const record = place.node?.kind === "record" ? place.node : undefined;
   const type = record === undefined ? node : typeNodeOf(record, place, planner.report);
-  const choice =
-    plainChoice(choices, type, reader) ??
-    chooseType([...choices.keys()], short ? place : placeIn(place, "type", type), reader, mode.secrecy);
+  const choice = chooseType(choices, short ? place : placeIn(place, "type", type), reader, mode.secrecy);
   const factory = choices.get(choice)!;
   if (record?.retyped && droppedSameChoice(place as Place<RecordNode>, choice, reader)) planner.warnOfDropped(place);
   const inText = mode.inText || place !== given || (short && mode.referred);

@@ -16,7 +16,7 @@ import type { ScalarNode } from "../tree/node.js";
 import { pathOf, type Place, walk } from "../tree/place.js";
 import type { Part } from "../tree/placeholders.js";
 import type { Reader } from "../tree/reader.js";
-import type { Fetch } from "../tree/resolutions.js";
+import { type Fetch, keyOfCall } from "../tree/resolutions.js";
 import type { Tree } from "../tree/tree.js";
 
 export function sightingsOf(disks: readonly Disk[]): Map<string, Sighting> {
@@ -126,7 +126,7 @@ export class Rereading {
         return isKnown || part.parts.some((inner) => wasUsed(inner, directory));
       }
       if (part.name === "file") return typeof files.get(resolve(directory ?? "", argument))?.content === "string";
-      return used.has(JSON.stringify([part.name, argument, ""]));
+      return used.has(keyOfCall(part.name, argument, directory));
     };
     walk(this.context.reader.root, (place) => {
       const parts = unlessFaulty(() => partsOf(place, limits));

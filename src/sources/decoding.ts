@@ -84,3 +84,9 @@ export function withLineFeeds(text: string): string {
 function toLineFeeds(run: string): string {
   return run.endsWith("\n") ? "\n" : "\n".repeat(run.length);
 }
+
+/** Where the line ends in text whose breaks are `\n`. */
+export function endOfLine(text: string, at: number): number {
+  const end = text.indexOf("\n", at);
+  return end < 0 ? text.length : end;
+}

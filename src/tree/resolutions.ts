@@ -54,6 +54,11 @@ function isText(value: unknown): boolean {
   return typeof value === "string" || typeof value === "number" || typeof value === "boolean";
 }
 
+/** What the answer to `${name:argument}` is kept under. Only `${file:}` depends on the directory. */
+export function keyOfCall(name: string, argument: string, directory: string | undefined): string {
+  return JSON.stringify([name, argument, name === "file" ? directory : ""]);
+}
+
 /** What `${file:}` and the resolvers have given for one state of the configuration. Each is asked once for an argument. */
 export class Resolutions {
   /** Set while a call that can wait is planning: the fetches that it has met. It is told of their failures. */
@@ -70,7 +75,7 @@ export class Resolutions {
   /** `words` stand for the placeholder in a message. */
   resolve(name: string, argument: string, place: Place<ScalarNode>, words: string): string {
     const { directory } = place.node.origin;
-    const key = JSON.stringify([name, argument, name === "file" ? directory : ""]);
+    const key = keyOfCall(name, argument, directory);
     const known = this.texts.get(key);
     if (known !== undefined) return known;
     let value: unknown;

@@ -1,3 +1,4 @@
+import { endOfLine } from "../decoding.js";
 import type { Document } from "./document.js";
 
 export const NOT_AN_ENTRY: string = 'expected "key: value" on one line';
@@ -33,11 +34,6 @@ export function afterIndent(text: string, lineStart: number): number {
   return at;
 }
 
-export function endOfLine(text: string, at: number): number {
-  const end = text.indexOf("\n", at);
-  return end < 0 ? text.length : end;
-}
-
 /** Where the anchor, alias or tag that starts at an offset ends. */
 export function endOfName(text: string, start: number): number {
   VERBATIM_TAG.lastIndex = NAME.lastIndex = start;
@@ -68,8 +64,7 @@ export class YamlScanner {
   /** Goes to the first token of the line that starts at an offset. */
   enterLine(start: number): void {
     const { text } = this;
-    let at = start;
-    while (text[at] === " ") at++;
+    const at = afterIndent(text, start);
     this.lineStart = start;
     this.indent = at === start && isMarker(text, at) ? ENDED : at - start;
     this.at = this.first = text[at] === "\t" ? afterSpace(text, at) : at;

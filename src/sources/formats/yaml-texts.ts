@@ -1,11 +1,11 @@
 // The text of a scalar in each of YAML's styles. `around` is the indentation of the list or object that holds it.
+import { endOfLine } from "../decoding.js";
 import { BACKSLASH_HINT } from "./document.js";
 import { BYTES } from "./heap.js";
 import {
   afterIndent,
   afterSpace,
   ENDED,
-  endOfLine,
   endOfName,
   isBlank,
   isMarker,

@@ -1,10 +1,11 @@
 // YAML's structure. `around` is the indentation of the block list or object that a value stands in.
 import { Entries } from "../../tree/entries.js";
 import { listNode, type Node, recordNode, textOf } from "../../tree/node.js";
+import { endOfLine } from "../decoding.js";
 import type { Document } from "./document.js";
 import { BYTES } from "./heap.js";
 import { type Properties, YamlNodes } from "./yaml-nodes.js";
-import { afterSpace, ENDED, endOfLine, endOfName, MISSING, NOT_AN_ENTRY, YamlScanner } from "./yaml-scanner.js";
+import { afterSpace, ENDED, endOfName, MISSING, NOT_AN_ENTRY, YamlScanner } from "./yaml-scanner.js";
 import { blockText, isKeyNext, plainLine, plainText, quotedText } from "./yaml-texts.js";
 
 /** In place of the offset of a value's key: it is a key itself, or it has none. */

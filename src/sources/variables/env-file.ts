@@ -1,6 +1,6 @@
 import { dependencies } from "../../dependencies.js";
 import { makeIssue, type Source } from "../../issues/issue.js";
-import { withLineFeeds } from "../decoding.js";
+import { endOfLine, withLineFeeds } from "../decoding.js";
 import type { FileReading } from "../disk.js";
 import { BACKSLASH_HINT, Document, isMangledPath } from "../formats/document.js";
 
@@ -15,11 +15,6 @@ export interface EnvLine {
 
 const ASSIGNMENT: RegExp = /[^\S\n]*(?:export[^\S\n]+)?([\w.-]+)(?:[^\S\n]*=|:(?=\s))[^\S\n]*/y;
 const VALUE_END: RegExp = /[^\S\n]*(?:[#\n]|$)/y;
-
-function endOfLine(text: string, from: number): number {
-  const end = text.indexOf("\n", from);
-  return end < 0 ? text.length : end;
-}
 
 /** Where a quoted value ends: with the line of its closing quote. Undefined if it has none. */
 function endOfQuoted(document: Document, start: number): number | undefined {
