@@ -1,4 +1,4 @@
-import { spawn, spawnSync } from "node:child_process";
+import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
@@ -89,7 +89,16 @@ function environment(env: RunOptions["env"]) {
   return { PATH, HOME, ...env };
 }
 
+let isBuilt = false;
+
+/** Tests run the source, but the programs that they start import the built package. It is built for the first of them. */
+export function build() {
+  if (!isBuilt) execFileSync(process.execPath, [join(root, "scripts/build.js")], { stdio: "inherit" });
+  isBuilt = true;
+}
+
 export function run(command: string, args: string[], { cwd = root, env, input }: RunOptions = {}) {
+  build();
   const result = spawnSync(command, args, { cwd, env: environment(env), input, encoding: "utf8", timeout: 110_000 });
   if (result.error) throw result.error;
   return result;
@@ -104,6 +113,7 @@ export function output({ status, stdout, stderr }: ReturnType<typeof run>) {
 }
 
 export function start(args: string[], { cwd = root, env }: RunOptions = {}) {
+  build();
   const child = spawn(process.execPath, args, { cwd, env: environment(env) });
   const seen = { stdout: "", stderr: "" };
   child.stdout.on("data", (chunk) => (seen.stdout += chunk));

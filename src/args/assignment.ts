@@ -5,7 +5,7 @@ import { type Assignment, layerOf } from "../tree/layer.js";
 import { childOf } from "../tree/lookup.js";
 import { makeOrigin, type Node, type RecordNode, scalarNode } from "../tree/node.js";
 import { foldPath, type Key, readPath } from "../tree/path.js";
-import { holding, type Place, placeIn } from "../tree/place.js";
+import { type Place, placeIn, withNode } from "../tree/place.js";
 import type { Conversion } from "./conversion.js";
 
 /** The keys and the text of `a.b=v`. */
@@ -77,6 +77,6 @@ export function assignmentFor(
   });
   const end = keys.reduce<Place>((parent, key) => placeIn(parent, key, undefined), outline.reader.root);
   const declared = outline.at(keys);
-  const node = conversion.convert(holding(end, scalarNode(text, origin)), declared, conversion.current(keys).node);
+  const node = conversion.convert(withNode(end, scalarNode(text, origin)), declared, conversion.current(keys).node);
   return { keys, node: hideSecrets(node, declared, outline) };
 }

@@ -7,12 +7,12 @@ import { checkScalar } from "../plan/checks.js";
 import type { Context } from "../plan/context.js";
 import { planAt } from "../plan/planner.js";
 import { type Declared, Outline } from "../secrets/outline.js";
-import type { Secrecy } from "../secrets/subject.js";
+import type { Secrecy } from "../secrets/secrecy.js";
 import { structureIn } from "../sources/formats/inline.js";
 import { childOf } from "../tree/lookup.js";
 import { exactNumber, listNode, type Node, scalarNode, type ScalarNode } from "../tree/node.js";
 import type { Key } from "../tree/path.js";
-import { failAt, holding, type Place, placeIn } from "../tree/place.js";
+import { failAt, type Place, placeIn, withNode } from "../tree/place.js";
 
 const BY_TYPE: Readonly<Record<string, Rule>> = {
   number: makeRule({ kind: "scalar", type: FLOAT }),
@@ -48,7 +48,7 @@ export class Conversion {
   current(keys: readonly Key[]): Place {
     const { reader } = this.outline;
     const found = unlessFaulty(() => reader.follow(reader.find(keys)));
-    return found ?? holding(keys.reduce<Place>(childOf, reader.root), undefined);
+    return found ?? withNode(keys.reduce<Place>(childOf, reader.root), undefined);
   }
 
   isKnown(keys: readonly Key[]): boolean {
@@ -113,7 +113,8 @@ export class Conversion {
     const fits = (candidate: Node): boolean =>
       schemas.some(
         (rule) =>
-          planAt(this.context, modified(rule, { home: undefined }), holding(place, candidate)).issues.length === 0,
+          planAt(this.context, modified(rule, { sharedPath: undefined }), withNode(place, candidate)).issues.length ===
+          0,
       );
     if (schemas.length === 0 || (fits(node) && !/^\s*[[{]/.test(node.value as string))) return node;
     const wrapped = structureIn({ ...node, value: `[${node.value as string}]` }, "list", this.outline.reader.limits);

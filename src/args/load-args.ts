@@ -1,7 +1,6 @@
-import { writeSync } from "node:fs";
-import { basename } from "node:path";
 import { ruleOfShape } from "../builders/builder.js";
 import type { Shape } from "../builders/types.js";
+import { builtin } from "../builtins.js";
 import type { AnyInjector } from "../injector/injector.js";
 import { type Settings, type State, stateOf } from "../injector/state.js";
 import { changesBetween, flatValues, renderChange, renderValue } from "../inspect/changes.js";
@@ -19,6 +18,9 @@ import { configFiles, Flags } from "./flags.js";
 import { helpText } from "./help.js";
 import { nearMisses } from "./near-misses.js";
 import { type Parameter, parametersOf } from "./settable.js";
+
+const { writeSync } = builtin("fs");
+const nodePath = builtin("path");
 
 export interface ArgsOptions {
   /** Declares the flags, their types and which are secret. Without it, the flags are the values already loaded. */
@@ -80,7 +82,7 @@ export function loadArgs(injector: AnyInjector, options: ArgsOptions = {}): Args
   const flags = new Flags(argv, { conversion, parameters, passThrough, shape });
 
   if (flags.help || (flags.shell !== undefined && flags.issues.length === 0)) {
-    const name = options.name ?? basename(process.argv[1] ?? "node");
+    const name = options.name ?? nodePath.basename(process.argv[1] ?? "node");
     const description = shape?.spec.kind === "factory" ? shape.spec.factory.description : shape?.description;
     const text = flags.help
       ? helpText(name, description, parameters(), conversion.outline)

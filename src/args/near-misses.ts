@@ -1,4 +1,4 @@
-import { ANY_VALUE, fieldSetsOf, innerOf, type Rule, settle } from "../builders/rule.js";
+import { ANY_VALUE, fieldSetsOf, innerOf, resolved, type Rule } from "../builders/rule.js";
 import { withSections } from "../builders/sections.js";
 import type { Issue } from "../issues/issue.js";
 import { didYouMean } from "../issues/suggestion.js";
@@ -22,8 +22,8 @@ export interface NearMiss {
 }
 
 function unwrapped(rule: Rule): Rule {
-  const inner = innerOf(settle(rule));
-  return inner === undefined ? settle(rule) : unwrapped(inner);
+  const inner = innerOf(resolved(rule));
+  return inner === undefined ? resolved(rule) : unwrapped(inner);
 }
 
 function rulesUnder({ rules }: Reading, key: string): Rule[] {

@@ -1,5 +1,5 @@
 import { typeName } from "../builders/builder.js";
-import { ANY_VALUE, type Fields, modified, type Rule, settle } from "../builders/rule.js";
+import { ANY_VALUE, type Fields, modified, resolved, type Rule } from "../builders/rule.js";
 import type { JsonSchema, Literal } from "../builders/scalars.js";
 import { alternativesOf, inputSchemaOf, propertiesOf } from "../builders/standard-json.js";
 import { unlessFaulty } from "../issues/config-error.js";
@@ -35,9 +35,9 @@ function typeOfNode(node: Node | undefined): string {
 }
 
 function typeOfRule(rule: Rule): string {
-  const { spec } = settle(rule);
+  const { spec } = resolved(rule);
   if (spec.kind === "list" || spec.kind === "dict") return `${spec.kind} of ${typeOfRule(spec.item).split(" ")[0]}`;
-  return spec.kind === "standard" || spec.kind === "converter" ? "value" : typeName(settle(rule));
+  return spec.kind === "standard" || spec.kind === "converter" ? "value" : typeName(resolved(rule));
 }
 
 const SCHEMA_TYPES: Readonly<Record<string, string>> = {
@@ -125,11 +125,11 @@ export function parametersOf(outline: Outline, shape: Rule | undefined): Paramet
   }
 
   function addRule(given: Rule, own: Place, around: string | undefined): void {
-    const rule = settle(given);
+    const rule = resolved(given);
     // A shared node has one set of flags, whichever choice leads to it.
     const home =
-      rule.home && (own.node === undefined || own.parent === undefined)
-        ? unlessFaulty(() => reader.find(rule.home!))
+      rule.sharedPath && (own.node === undefined || own.parent === undefined)
+        ? unlessFaulty(() => reader.find(rule.sharedPath!))
         : undefined;
     const [written, condition] = home === undefined ? [own, around] : [home, undefined];
     const { spec } = rule;

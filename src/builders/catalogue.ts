@@ -12,10 +12,10 @@ import {
   ruleOf,
   UNCALLED,
 } from "./builder.js";
-import { declareHome } from "./homes.js";
 import { modified } from "./rule.js";
-import type { JsonSchema } from "./scalars.js";
 import * as scalars from "./scalars.js";
+import type { JsonSchema } from "./scalars.js";
+import { declareSharedPath } from "./shared-paths.js";
 import type {
   Args,
   Buildable,
@@ -129,11 +129,11 @@ export function scoped<B extends Buildable>(factory: B): Builder<Scoped<Infer<B>
  * consumer. It is one instance with a `$ref` to that path, and with a direct `instantiate` there.
  */
 export function ref<B extends Buildable>(path: Path, builder: B): Builder<Infer<B>> {
-  const home = parsePath(path);
-  if (home.length === 0) fail("definition", 'ref() takes the path of a section, as in ref("db", database)');
-  const rule = modified(ruleOf(builder), { home });
+  const sharedPath = parsePath(path);
+  if (sharedPath.length === 0) fail("definition", 'ref() takes the path of a section, as in ref("db", database)');
+  const rule = modified(ruleOf(builder), { sharedPath });
   if (rule.kind === "given" || rule.kind === "service") fail("definition", `ref() does not apply to ${rule.kind}()`);
-  declareHome(rule);
+  declareSharedPath(rule);
   return builderOf(rule);
 }
 

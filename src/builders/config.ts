@@ -114,7 +114,7 @@ function register(use: Decorated, fields: Fields, options: FactoryOptions<never>
     perScope: options.perScope === true,
     exclusive: options.exclusive === true,
     looksPositional: !fields.positional && target.length > 1 && fields.list.length > 1,
-    homes: new Map(),
+    sharedPaths: new Map(),
     fields,
     create: creatorOf(use, fields.positional),
   };

@@ -17,7 +17,7 @@ export class Fields {
   readonly list: readonly Field[];
   readonly names: readonly string[];
   /** As many as there are fields. */
-  readonly blanks: readonly undefined[];
+  readonly emptySlots: readonly undefined[];
   private readonly byName: Map<string, Field>;
   /** Holds undefined for a spelling that two fields share. */
   private readonly byFolded: Map<string, Field | undefined> = new Map();
@@ -29,7 +29,7 @@ export class Fields {
   ) {
     this.list = Array.from(rules, ([name, rule], index) => ({ name, rule, index }));
     this.names = this.list.map((field) => field.name);
-    this.blanks = this.list.map(() => undefined);
+    this.emptySlots = this.list.map(() => undefined);
     this.byName = new Map(this.list.map((field): [string, Field] => [field.name, field]));
     for (const field of this.list) {
       this.byFolded.set(fold(field.name), this.byFolded.has(fold(field.name)) ? undefined : field);
@@ -47,7 +47,7 @@ export class Fields {
 }
 
 /** The path of a `ref()`. With `inside`, that is a list or object, and the factory's nodes lie within it. */
-export interface Home {
+export interface SharedPath {
   readonly keys: readonly Key[];
   readonly inside: boolean;
 }
@@ -65,7 +65,7 @@ export interface Definition {
   /** Whether it has several parameters, though it was declared to take one object. */
   readonly looksPositional: boolean;
   /** The paths at which `ref()` has declared it shared, by their folded form. */
-  readonly homes: Map<string, Home>;
+  readonly sharedPaths: Map<string, SharedPath>;
   readonly dispose: ((instance: never) => unknown) | undefined;
 }
 
@@ -101,7 +101,7 @@ export interface Modifiers {
   /** A path to read when the value's own has nothing, before `env` and `fallback`: `global.name` for a configurable. */
   readonly alternative: readonly Key[] | undefined;
   /** The path of a `ref()`: where the value is, and is shared, when its own place has nothing. */
-  readonly home: readonly Key[] | undefined;
+  readonly sharedPath: readonly Key[] | undefined;
   /** JSON Schema keywords from `.min()`, `.max()` and `.pattern()`. */
   readonly constraints: JsonSchema | undefined;
   readonly refinements: readonly Refinement[];
@@ -127,7 +127,7 @@ function checkFor(spec: Spec, constraints: JsonSchema | undefined): ValueCheck |
 /** Every rule is made here, and so has one layout. */
 export function makeRule(spec: Spec, modifiers: Partial<Modifiers> = {}): Rule {
   const { optional = false, nullable = false, secrecy = "unknown", refinements = [] } = modifiers;
-  const { fallback, description, env, alternative, home, constraints } = modifiers;
+  const { fallback, description, env, alternative, sharedPath, constraints } = modifiers;
   const check = checkFor(spec, constraints);
   const isPlain = spec.kind === "scalar" && !spec.type.finish && secrecy === "unknown" && refinements.length === 0;
   return {
@@ -142,7 +142,7 @@ export function makeRule(spec: Spec, modifiers: Partial<Modifiers> = {}): Rule {
     description,
     env,
     alternative,
-    home,
+    sharedPath,
     constraints,
     refinements,
   };
@@ -163,14 +163,14 @@ export const ANY_VALUE: Rule = makeRule({ kind: "converter", convert: (value) =>
 const settled: WeakMap<Rule, Rule> = new WeakMap();
 
 /** The rule behind `recursive()`, with the modifiers of both. Any other rule is itself. */
-export function settle(rule: Rule): Rule {
+export function resolved(rule: Rule): Rule {
   return rule.kind === "recursive" ? behind(rule) : rule;
 }
 
 function behind(rule: Rule): Rule {
   let result = settled.get(rule);
   if (result === undefined) {
-    const inner = settle((rule.spec as SpecOf<"recursive">).resolve());
+    const inner = resolved((rule.spec as SpecOf<"recursive">).resolve());
     result = modified(inner, {
       optional: rule.optional || inner.optional,
       nullable: rule.nullable || inner.nullable,
@@ -179,7 +179,7 @@ function behind(rule: Rule): Rule {
       description: rule.description ?? inner.description,
       env: rule.env ?? inner.env,
       alternative: rule.alternative,
-      home: rule.home ?? inner.home,
+      sharedPath: rule.sharedPath ?? inner.sharedPath,
       refinements: [...inner.refinements, ...rule.refinements],
     });
     settled.set(rule, result);
@@ -201,7 +201,7 @@ export function choicesFrom(entries: readonly (readonly [string, Definition])[])
 
 /** The arguments that a rule may take: one set, or one for each choice. */
 export function fieldSetsOf(rule: Rule): Fields[] {
-  const { spec } = settle(rule);
+  const { spec } = resolved(rule);
   if (spec.kind === "lazy" || spec.kind === "scoped") return fieldSetsOf(spec.inner);
   if (spec.kind === "choice") return [...spec.choices.values()].map((each) => each.fields);
   return spec.kind === "factory" ? [spec.factory.fields] : spec.kind === "object" ? [spec.fields] : [];

@@ -1,4 +1,4 @@
-import { resolve } from "node:path";
+import { builtin } from "../builtins.js";
 import { visible } from "../issues/rendering.js";
 import { didYouMean, listNames } from "../issues/suggestion.js";
 import { BACKSLASH_HINT } from "../sources/formats/document.js";
@@ -146,8 +146,8 @@ export const PATH: ScalarType = {
   convert(node: ScalarNode): string | undefined {
     const text = toText(node);
     if (text === undefined || text === "" || visible(text) !== text) return undefined;
-    const full = text.replace(HOME_PREFIX, () => process.getBuiltinModule("node:os").homedir());
-    return resolve(node.origin.directory ?? "", full);
+    const full = text.replace(HOME_PREFIX, () => builtin("os").homedir());
+    return builtin("path").resolve(node.origin.directory ?? "", full);
   },
   hint: (text) =>
     visible(text) !== text ? `It holds a control character, as from a lone backslash. ${BACKSLASH_HINT}` : undefined,

@@ -1,8 +1,8 @@
 // The sections that the `ref()` builders of a shape add to it.
 import type { Key } from "../tree/path.js";
 import { matchName } from "../tree/spelling.js";
-import { MOST_RECURSIONS, partsOfRule } from "./homes.js";
-import { Fields, fieldSetsOf, makeRule, modified, type Rule, settle } from "./rule.js";
+import { Fields, fieldSetsOf, makeRule, modified, resolved, type Rule } from "./rule.js";
+import { MOST_RECURSIONS, partsOfRule } from "./shared-paths.js";
 
 /** Each builder that a shape may come to, with the first path at which it does. Every choice counts. */
 export function rulesIn(shape: Rule, start: readonly Key[] = []): [readonly Key[], Rule][] {
@@ -11,8 +11,8 @@ export function rulesIn(shape: Rule, start: readonly Key[] = []): [readonly Key[
   let recursions = 0;
   for (const [given, at] of queue) {
     if (given.kind === "recursive" && ++recursions > MOST_RECURSIONS) continue;
-    const rule = settle(given);
-    const keys = rule.home ?? at;
+    const rule = resolved(given);
+    const keys = rule.sharedPath ?? at;
     found.push([keys, rule]);
     for (const [key, part] of partsOfRule(rule)) {
       if (!queue.has(part)) queue.set(part, key === undefined ? keys : [...keys, key]);
@@ -28,7 +28,7 @@ export function refsIn(shape: Rule): readonly Rule[] {
   if (!refs.has(shape)) {
     refs.set(
       shape,
-      rulesIn(shape).flatMap(([, rule]) => (rule.home === undefined ? [] : [rule])),
+      rulesIn(shape).flatMap(([, rule]) => (rule.sharedPath === undefined ? [] : [rule])),
     );
   }
   return refs.get(shape)!;
@@ -37,11 +37,11 @@ export function refsIn(shape: Rule): readonly Rule[] {
 /** `rule` with `section` declared at `keys` inside it, unless it declares something there itself. */
 function withSection(rule: Rule | undefined, keys: readonly Key[], section: Rule): Rule {
   const [key, ...rest] = keys;
-  if (key === undefined) return rule === undefined || settle(rule).home !== undefined ? section : rule;
+  if (key === undefined) return rule === undefined || resolved(rule).sharedPath !== undefined ? section : rule;
   const outer =
     rule === undefined
       ? makeRule({ kind: "object", fields: new Fields([]), open: true }, { optional: true })
-      : settle(rule);
+      : resolved(rule);
   const { spec } = outer;
   if (typeof key === "number" || (spec.kind !== "object" && spec.kind !== "factory")) return outer;
   const { list } = fieldSetsOf(outer)[0]!;
@@ -56,9 +56,9 @@ function withSection(rule: Rule | undefined, keys: readonly Key[], section: Rule
 
 /** A shape for describing a file, in which the home of each `ref()` is a section. Some may not be needed, so none is required. */
 export function withSections(shape: Rule): Rule {
-  const top = shape.home === undefined ? shape : makeRule({ kind: "object", fields: new Fields([]), open: true });
+  const top = shape.sharedPath === undefined ? shape : makeRule({ kind: "object", fields: new Fields([]), open: true });
   return refsIn(shape).reduce(
-    (rule, each) => withSection(rule, each.home!, modified(each, { home: undefined, optional: true })),
+    (rule, each) => withSection(rule, each.sharedPath!, modified(each, { sharedPath: undefined, optional: true })),
     top,
   );
 }

@@ -1,5 +1,5 @@
 import type { Ajv, FuncKeywordDefinition, Options, ValidateFunction } from "ajv";
-import { dependencies } from "../dependencies.js";
+import { dependencies } from "../dependencies.cjs";
 import { fail, messageOf } from "../issues/config-error.js";
 import { refuseStandardSchema } from "./builder.js";
 import type { JsonSchema } from "./scalars.js";

@@ -1,6 +1,6 @@
 import { count } from "../issues/rendering.js";
 import type { JsonSchema, Literal, ScalarType } from "./scalars.js";
-import { array, boolean, choice, integer, number, object, patterned, string, type Validator } from "./validators.js";
+import { array, boolean, choice, integer, number, object, patterned, string, type Validator } from "./validators.cjs";
 
 const BY_TYPE: Readonly<Record<string, Validator>> = { string, integer, number, boolean, array, object };
 
@@ -9,7 +9,7 @@ export class ValueCheck {
   readonly convert: ScalarType["convert"] | undefined;
   readonly finish: ScalarType["finish"] | undefined;
   private readonly validate: Validator;
-  private readonly bounds: JsonSchema;
+  private readonly bounds: { readonly rootData: JsonSchema };
 
   /** `schema` is that of the value once it is converted. Editors get the same keywords. */
   constructor(
@@ -22,7 +22,7 @@ export class ValueCheck {
       schema;
     this.validate = pattern === undefined ? (BY_TYPE[schema["type"] as string] ?? choice) : patterned;
     // With every keyword present, the validators see objects of one layout, which keeps them quick.
-    this.bounds = {
+    const rootData = {
       minimum,
       maximum,
       minLength,
@@ -34,6 +34,7 @@ export class ValueCheck {
       pattern,
       enum: schema["enum"],
     };
+    this.bounds = { rootData };
   }
 
   allows(json: unknown): json is Literal {

@@ -61,7 +61,7 @@ function warnOfStraySections(state: State, shape: Rule): void {
     const hint =
       spec.fields.find(key) ||
       isNote(key, place.node) ||
-      refsIn(shape).some(({ home }) => fold(String(home![0])) === fold(key))
+      refsIn(shape).some(({ sharedPath }) => fold(String(sharedPath![0])) === fold(key))
         ? undefined
         : didYouMean(key, spec.fields.names);
     if (hint !== undefined) state.warn(issueAt(place, "unknown-key", "no factory reads this section", hint));

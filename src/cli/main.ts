@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
+import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { codeOf, issuesOf } from "../issues/config-error.js";
 import { visible } from "../issues/rendering.js";
@@ -7,9 +7,9 @@ import { addConfigCommands } from "./config-commands.js";
 import { printIssues, printJson } from "./output.js";
 import { addSweepCommand } from "./sweep-command.js";
 
-const { version } = JSON.parse(readFileSync(join(__dirname, "../package.json"), "utf8")) as {
-  version: string;
-};
+// The package names itself, which finds its manifest from the source and from the build alike.
+const manifest: string = createRequire(import.meta.url).resolve("config-injector/package.json");
+const { version } = JSON.parse(readFileSync(manifest, "utf8")) as { version: string };
 
 let json: boolean = false;
 

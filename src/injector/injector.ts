@@ -126,7 +126,7 @@ function newState(options: InjectorOptions): State {
       secrets: new SecretMemory(),
       overrides: new Map(),
       replacedFactories: new Map(),
-      kept: new Map(),
+      computedOnce: new Map(),
       shapes: [],
       limits,
       env,
@@ -207,7 +207,7 @@ class InjectorObject extends SectionObject {
 
   provide(id: ServiceIdentifier, value: unknown): this {
     this[STATE].services.provide(id, value);
-    this[STATE].lifecycle.foreign(value);
+    this[STATE].registry.markExternal(value);
     this[STATE].change({});
     return this;
   }
@@ -220,10 +220,10 @@ class InjectorObject extends SectionObject {
   override(target: Path | Constructible | Builder, value: unknown): this {
     const state = this[STATE];
     const { overrides, replacedFactories } = state.settings;
-    const { spec, home } = ownRule(target) ?? {};
-    if (home !== undefined || (spec === undefined && typeof target !== "function")) {
+    const { spec, sharedPath } = ownRule(target) ?? {};
+    if (sharedPath !== undefined || (spec === undefined && typeof target !== "function")) {
       // A path through a reference names a value of its target.
-      const keys = keysOf(state.reader.find(home ?? parsePath(target as Path)));
+      const keys = keysOf(state.reader.find(sharedPath ?? parsePath(target as Path)));
       state.change({ overrides: new Map(overrides).set(foldPath(keys), value) });
       return this;
     }

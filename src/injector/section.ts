@@ -5,7 +5,7 @@ import { issuesOf } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { planAt } from "../plan/planner.js";
 import type { Values } from "../plan/steps.js";
-
+import { Printer } from "../secrets/printer.js";
 import type { Computed, Verbatim } from "../tree/code-data.js";
 import { isNote } from "../tree/directives.js";
 import { hintForMissing } from "../tree/lookup.js";
@@ -205,7 +205,6 @@ export class SectionObject {
 
   toJSON(): unknown {
     const outline = this[POSITION].state.ownOutline;
-    const { Printer } = require("../secrets/printer.js") as typeof import("../secrets/printer.js");
     return new Printer(outline).print(outline.reader.find(this[POSITION].keys));
   }
 

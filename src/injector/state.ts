@@ -1,30 +1,34 @@
 import type { Container } from "inversify" with { "resolution-mode": "import" };
 import { type Definition, modified, type Rule } from "../builders/rule.js";
 import { runBuild } from "../instances/call.js";
-import type { Job, Patience, Workshop } from "../instances/job.js";
-import { Lifecycle } from "../instances/lifecycle.js";
+import type { BuildServices, Job, WaitPolicy } from "../instances/job.js";
 import { boxOf, Pending } from "../instances/pending.js";
-import { Use } from "../instances/resource.js";
-import type { Services } from "../instances/services.js";
+import { Registry } from "../instances/registry.js";
+import { Lease } from "../instances/resource.js";
+import { Services } from "../instances/services.js";
 import { Slots } from "../instances/slots.js";
 import { fail } from "../issues/config-error.js";
 import type { Issue, Warn } from "../issues/issue.js";
 import { isPromise } from "../issues/promises.js";
 import { renderIssue } from "../issues/rendering.js";
+import { readInput } from "../plan/computed-input.js";
 import type { Context, NodeProvider } from "../plan/context.js";
+import { refusedDefaults } from "../plan/defaults.js";
 import { planFetching } from "../plan/fetching.js";
-import { BOUND } from "../plan/mode.js";
+import { SHARED_MODE } from "../plan/mode.js";
 import { orThrow, planAt, type Planned, type PlanOptions } from "../plan/planner.js";
 import { Sharing } from "../plan/sharing.js";
 import type { Plan } from "../plan/steps.js";
 import { type SecretMemory, Secrets } from "../secrets/memory.js";
-import type { Outline } from "../secrets/outline.js";
+import { Outline } from "../secrets/outline.js";
 import { Disk } from "../sources/disk.js";
-import type { LayerSource, Reading } from "../sources/source.js";
+import type { Reading } from "../sources/reading.js";
+import type { LayerSource } from "../sources/source.js";
 import type { Env, Environment } from "../sources/variables/environment.js";
 import type { Limits } from "../tree/limits.js";
 import type { RecordNode } from "../tree/node.js";
 import type { Key, Path } from "../tree/path.js";
+import { lazyData } from "../tree/plain-read.js";
 import { Reader, type ReaderSettings } from "../tree/reader.js";
 import { Tree } from "../tree/tree.js";
 
@@ -46,14 +50,10 @@ export interface Settings extends ReaderSettings {
   readonly resolverTimeout: number;
 }
 
-function newServices(container?: Container, parent?: Services): Services {
-  const services = require("../instances/services.js") as typeof import("../instances/services.js");
-  return new services.Services(container, parent);
-}
-
 /** What an injector holds. A change replaces `settings` whole, so one that throws changes nothing. */
-export class State implements Workshop {
-  readonly lifecycle: Lifecycle;
+export class State implements BuildServices {
+  readonly registry: Registry;
+  readonly services: Services;
   readonly slots: Slots = new Slots((context) => context === this.current);
 
   /** Set while `run` has this injector. */
@@ -62,7 +62,6 @@ export class State implements Workshop {
   /** The shape of the parameters, once they have been read from this injector. */
   params: (() => Rule) | undefined = undefined;
   private readonly askedFor: WeakSet<NodeProvider> = new WeakSet();
-  private ownServices: Services | undefined = undefined;
   private current: Context | undefined = undefined;
   /** Set while a build is asking the container for a service. */
   private resolving: Context | undefined = undefined;
@@ -74,9 +73,8 @@ export class State implements Workshop {
     container?: Container,
     parent?: State,
   ) {
-    this.lifecycle = new Lifecycle(this.warn);
-
-    if (container !== undefined || parent !== undefined) this.ownServices = newServices(container, parent?.services);
+    this.registry = new Registry(this.warn);
+    this.services = new Services(container, parent?.services);
     this.params = parent?.params;
     for (const [id, provider] of parent?.bound ?? []) this.bind(id, provider);
   }
@@ -85,13 +83,9 @@ export class State implements Workshop {
     return this.settings.limits;
   }
 
-  get services(): Services {
-    return (this.ownServices ??= newServices());
-  }
-
   /** The config-built objects that are bound here, by id. */
   get bound(): [unknown, NodeProvider][] {
-    return this.ownServices?.nodes ?? [];
+    return this.services.nodes;
   }
 
   get context(): Context {
@@ -118,13 +112,11 @@ export class State implements Workshop {
     shapes: () => readonly Rule[] = () => settings.shapes,
     quiet: boolean = false,
   ): Context {
-    if (!quiet) settings.secrets.open(settings.tree);
+    if (!quiet) settings.secrets.switchTo(settings.tree);
     const secrets = new Secrets(settings.secrets, settings.tree);
-    const get = (path: Path, builder?: unknown): unknown => {
-      const { readInput } = require("../plan/computed-input.js") as typeof import("../plan/computed-input.js");
-      return readInput(context, shapes(), path, builder);
-    };
-    const reader = new Reader(settings, secrets, get, quiet ? undefined : this.warn);
+    const get = (path: Path, builder?: unknown): unknown => readInput(context, shapes(), path, builder);
+    const computedArguments = (): [unknown, unknown] => [lazyData(reader, reader.root), get];
+    const reader: Reader = new Reader(settings, secrets, computedArguments, quiet ? undefined : this.warn);
     const context: Context = {
       reader,
       secrets,
@@ -136,7 +128,7 @@ export class State implements Workshop {
       findService: (id) => this.services.find(id),
       warn: this.warn,
       planning: { subject: undefined },
-      foreign: this.lifecycle.foreign,
+      markExternal: this.registry.markExternal,
     };
     return context;
   }
@@ -178,26 +170,25 @@ export class State implements Workshop {
   }
 
   fork(settings: Settings = this.settings): State {
-    return new State({ ...settings, kept: new Map(), fetches: new Map(settings.fetches) }, undefined, this);
+    return new State({ ...settings, computedOnce: new Map(), fetches: new Map(settings.fetches) }, undefined, this);
   }
 
   /** A context for looking. What it reads is not the "first read" of a value that is computed once. */
   preview(settings: Settings = this.settings): Context {
-    return this.contextFor({ ...settings, kept: new Map(settings.kept) }, undefined, true);
+    return this.contextFor({ ...settings, computedOnce: new Map(settings.computedOnce) }, undefined, true);
   }
 
   /** The configuration, ready to print. What is bound, and the parameters, declare their secrets too. */
   outline(more: readonly Rule[] = [], settings: Settings = this.settings): Outline {
-    const outline = require("../secrets/outline.js") as typeof import("../secrets/outline.js");
-    const bound = this.bound.map(([, { rule, keys }]) => modified(rule, { home: rule.home ?? keys }));
+    const bound = this.bound.map(([, { rule, keys }]) => modified(rule, { sharedPath: rule.sharedPath ?? keys }));
     const shapes = new Set([...settings.shapes, ...more, ...bound, ...(this.params ? [this.params()] : [])]);
-    return new outline.Outline(this.preview(settings).reader, [...shapes]);
+    return new Outline(this.preview(settings).reader, [...shapes]);
   }
 
   /** The same with no more shapes, kept for as long as it holds, since every section prints through it. */
   get ownOutline(): Outline {
     const { settings } = this;
-    const basis = [settings, settings.kept.size, this.params?.()];
+    const basis = [settings, settings.computedOnce.size, this.params?.()];
     if (this.lastOutline?.basis.every((each, at) => each === basis[at]) !== true) {
       this.lastOutline = { basis, outline: this.outline() };
     }
@@ -218,29 +209,29 @@ export class State implements Workshop {
     return runBuild(this, plan, job);
   }
 
-  /** Plans and builds. The result is a `Pending` only with some patience. */
+  /** Plans and builds. The result is a `Pending` only with some waitPolicy. */
   instantiate(
     rule: Rule,
     keys: readonly Key[],
-    patience: Patience,
+    waitPolicy: WaitPolicy,
     options: PlanOptions = {},
     context: Context = this.context,
   ): unknown {
     const plan = (): Planned => planAt(context, rule, context.reader.find(keys), options);
     const build = (planned: Planned): unknown =>
-      this.build(orThrow(planned), { context, patience, explicit: options.explicit });
-    const planned = patience === "always" ? planFetching(context.reader, this.settings.resolverTimeout, plan) : plan();
+      this.build(orThrow(planned), { context, waitPolicy, explicit: options.explicit });
+    const planned =
+      waitPolicy === "always" ? planFetching(context.reader, this.settings.resolverTimeout, plan) : plan();
     if (!isPromise(planned)) return build(planned);
     // `dispose` is to wait for this call from now on.
-    const use = new Use("call", context.reader.root);
-    this.lifecycle.begin(use);
-    return new Pending(planned.then((fetched) => boxOf(build(fetched))).finally(() => this.lifecycle.end(use)));
+    const use = new Lease("call", context.reader.root);
+    this.registry.begin(use);
+    return new Pending(planned.then((fetched) => boxOf(build(fetched))).finally(() => this.registry.end(use)));
   }
 
   /** Warns of each `.default()` that its own builder refuses, but for those among the `known` issues. */
   warnOfDefaults(shape: Rule, keys: readonly Key[], known: readonly Issue[]): void {
     const empty = this.preview({ ...this.settings, tree: new Tree(), overrides: new Map(), schemes: new Map() });
-    const { refusedDefaults } = require("../plan/defaults.js") as typeof import("../plan/defaults.js");
     refusedDefaults({ ...empty, warn: () => {} }, shape, keys, known).forEach(this.warn);
   }
 
@@ -249,12 +240,18 @@ export class State implements Workshop {
   }
 
   close(timeout?: number): Promise<void> {
-    return this.lifecycle.dispose(({ step, context }) => this.slots.openBelow(step, context), timeout);
+    return this.registry.dispose(({ step, context }) => this.slots.openBelow(step, context), timeout);
   }
 
   bind(id: unknown, provider: NodeProvider): void {
     this.services.bind(id as symbol, provider, () => {
-      const outcome = this.instantiate(provider.rule, provider.keys, "if-needed", { mode: BOUND }, this.resolving);
+      const outcome = this.instantiate(
+        provider.rule,
+        provider.keys,
+        "if-needed",
+        { mode: SHARED_MODE },
+        this.resolving,
+      );
       this.askedFor.add(provider);
       if (!(outcome instanceof Pending)) return outcome;
       const promise = outcome.box.then(([value]) => value);

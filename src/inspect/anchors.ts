@@ -1,9 +1,9 @@
-import { isAbsolute, resolve, sep } from "node:path";
 import type { Rule } from "../builders/rule.js";
 import { HOME_PREFIX } from "../builders/scalars.js";
+import { builtin } from "../builtins.js";
 import { unlessFaulty } from "../issues/config-error.js";
 import type { Context } from "../plan/context.js";
-import type { Observer } from "../plan/ledger.js";
+import type { Observer } from "../plan/plan-run.js";
 import { planAt } from "../plan/planner.js";
 import { mapInner, mapSecrets, readsStructure } from "../secrets/masking.js";
 import type { Declared, Outline } from "../secrets/outline.js";
@@ -13,9 +13,11 @@ import { partsOf } from "../tree/expansion.js";
 import { exceed } from "../tree/limits.js";
 import { type RecordNode, type ScalarNode, textOf } from "../tree/node.js";
 import { foldPath, readReference } from "../tree/path.js";
-import { detailsOf, holding, keysOf, pathOf, type Place } from "../tree/place.js";
+import { detailsOf, keysOf, pathOf, type Place, withNode } from "../tree/place.js";
 import type { Part } from "../tree/placeholders.js";
 import { dryPlan } from "./dry-run.js";
+
+const nodePath = builtin("path");
 
 function isPathRule({ spec }: Rule): boolean {
   return spec.kind === "scalar" && spec.type.name === "path";
@@ -34,7 +36,7 @@ export function pathsRead(context: Context, shapes: readonly Rule[]): Map<string
       const node = text && structureIn(text, rule.kind === "list" ? "list" : "record", reader.limits);
       if (node === undefined) return;
       // Its keys are to be followed as they are, though they came from a variable.
-      const inner = holding(place, { ...node, origin: { ...node.origin, hiddenAs: undefined } });
+      const inner = withNode(place, { ...node, origin: { ...node.origin, hiddenAs: undefined } });
       planAt(context, rule, inner, { nested: true, observer });
     },
   };
@@ -58,10 +60,13 @@ function anchor(parts: readonly Part[], directory: string | undefined): Part[] {
 function anchorStart(parts: readonly Part[], directory: string | undefined, after: readonly Part[]): Part[] {
   const [first, ...rest] = parts;
   if (typeof first !== "string") return anchor(parts, directory);
-  if (isAbsolute(first) || HOME_PREFIX.test(first)) return [...parts];
+  if (nodePath.isAbsolute(first) || HOME_PREFIX.test(first)) return [...parts];
   // Resolving would drop a last slash, which matters if more text follows.
   const isWhole = rest.length + after.length === 0;
-  return [isWhole ? resolve(directory ?? "", first) : `${resolve(directory ?? "")}${sep}${first}`, ...rest];
+  return [
+    isWhole ? nodePath.resolve(directory ?? "", first) : `${nodePath.resolve(directory ?? "")}${nodePath.sep}${first}`,
+    ...rest,
+  ];
 }
 
 function anchorFiles(parts: readonly Part[], directory: string | undefined): Part[] {

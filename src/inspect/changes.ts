@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from "node:util";
+import { builtin } from "../builtins.js";
 import { visible } from "../issues/rendering.js";
 import { hasSecretKeys, keepsSpelling, type Outline } from "../secrets/outline.js";
 import { DISPLAY, Printer, type Style } from "../secrets/printer.js";
@@ -87,7 +87,9 @@ class Comparison {
     const right = b.node;
     if (left?.kind === "scalar" && right?.kind === "scalar") {
       if (!Object.is(left.value, right.value)) return typeof left.value === typeof right.value ? "differs" : "unknown";
-      return left.open && right.open && this.refill.hasChanged(a as Place<ScalarNode>, b as Place<ScalarNode>)
+      return left.isTemplate &&
+        right.isTemplate &&
+        this.refill.hasChanged(a as Place<ScalarNode>, b as Place<ScalarNode>)
         ? "differs"
         : "same";
     }
@@ -144,7 +146,12 @@ class Comparison {
     for (const each of new Set([...before.keys(), ...after.keys()])) {
       // What is masked as one value may be several underneath.
       const isWhole = !differs && (rawA!.has(each) || rawB!.has(each));
-      if (!differs && (isWhole ? isDeepStrictEqual(rawA!.get(each), rawB!.get(each)) : isDeepStrictEqual(rawA, rawB))) {
+      if (
+        !differs &&
+        (isWhole
+          ? builtin("util").isDeepStrictEqual(rawA!.get(each), rawB!.get(each))
+          : builtin("util").isDeepStrictEqual(rawA, rawB))
+      ) {
         continue;
       }
       this.changes.push({ path: each, before: before.get(each), after: after.get(each) });

@@ -5,7 +5,7 @@ import type { State } from "../injector/state.js";
 import { FROM_CONTAINER } from "../instances/services.js";
 import type { Issue } from "../issues/issue.js";
 import type { Context, Provider } from "../plan/context.js";
-import type { Observer } from "../plan/ledger.js";
+import type { Observer } from "../plan/plan-run.js";
 import { planAt, type Planned } from "../plan/planner.js";
 import type { Outline } from "../secrets/outline.js";
 import { Entries } from "../tree/entries.js";

@@ -5,7 +5,7 @@ import type { AnyInjector } from "../injector/injector.js";
 import { stateOf } from "../injector/state.js";
 import { fail, failOnAny } from "../issues/config-error.js";
 import { visible } from "../issues/rendering.js";
-import { Assembly, Call, isStep, keysOfStep, Lazy, type Plan, Scoping, Service, type Step } from "../plan/steps.js";
+import { Call, Collection, isStep, keysOfStep, Lazy, type Plan, Scoping, Service, type Step } from "../plan/steps.js";
 import { appendKey } from "../tree/path.js";
 import { pathOf, type Place } from "../tree/place.js";
 import { dryContext, dryPlan, lacksVariable } from "./dry-run.js";
@@ -52,7 +52,7 @@ function collect(plan: Plan): { roots: Edge[]; vertices: Vertex[] } {
   function linkParts(step: Step, label: string, later: Edge["later"], edges: Edge[]): void {
     const keys = keysOfStep(step);
     step.parts.forEach((part, at) => {
-      const key = keys?.[at] ?? (step instanceof Assembly ? at : undefined);
+      const key = keys?.[at] ?? (step instanceof Collection ? at : undefined);
       link(part, key === undefined ? label : appendKey(label, key), later, edges);
     });
   }

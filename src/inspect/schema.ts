@@ -1,5 +1,5 @@
 import { ruleOfShape } from "../builders/builder.js";
-import { type Definition, type Fields, type Rule, settle, type SpecOf } from "../builders/rule.js";
+import { type Definition, type Fields, resolved, type Rule, type SpecOf } from "../builders/rule.js";
 import type { JsonSchema } from "../builders/scalars.js";
 import { withSections } from "../builders/sections.js";
 import { inputSchemaOf } from "../builders/standard-json.js";
@@ -8,7 +8,7 @@ import { Injector } from "../injector/injector.js";
 import { stateOf } from "../injector/state.js";
 import type { Outline } from "../secrets/outline.js";
 import { hasComputedDefault, printDefault } from "../secrets/printed-default.js";
-import { secrecyOf, secretFieldsOf } from "../secrets/subject.js";
+import { secrecyOf, secretFieldsOf } from "../secrets/secrecy.js";
 import {
   COMMON,
   DIRECTIVES,
@@ -30,8 +30,8 @@ export interface SchemaOptions {
 
 /** Whether a value may be left out. `seen` stops at a factory that contains itself. */
 function isOmittable(given: Rule, seen: Set<Fields> = new Set()): boolean {
-  const { spec, optional, fallback, env, home } = settle(given);
-  if (optional || home !== undefined || fallback !== undefined || env !== undefined) return true;
+  const { spec, optional, fallback, env, sharedPath } = resolved(given);
+  if (optional || sharedPath !== undefined || fallback !== undefined || env !== undefined) return true;
   if (spec.kind === "lazy" || spec.kind === "scoped") return isOmittable(spec.inner, seen);
   if (spec.kind !== "factory" && spec.kind !== "object") return ["standard", "service", "given"].includes(spec.kind);
   const fields = spec.kind === "factory" ? spec.factory.fields : spec.fields;
@@ -55,7 +55,7 @@ class SchemaWriter {
 
   /** `secret` keeps a default out of the schema. */
   value(given: Rule, secret: boolean): JsonSchema {
-    const rule = settle(given);
+    const rule = resolved(given);
     const hidden = secrecyOf(rule, secret ? "secret" : "unknown") === "secret";
     const fallback =
       hidden || hasComputedDefault(rule, this.#outline) ? undefined : printDefault(rule, "unknown", this.#outline);
@@ -182,7 +182,7 @@ const secretTwins: WeakMap<object, object> = new WeakMap();
 
 /** A JSON Schema (draft-07) for the config files of a shape. It allows placeholders, references and directives. */
 export function toSchema(shape: Shape, { partial = false }: SchemaOptions = {}): Record<string, unknown> {
-  const rule = withSections(settle(ruleOfShape(shape)));
+  const rule = withSections(resolved(ruleOfShape(shape)));
   const { spec } = rule;
   const writer = new SchemaWriter(partial);
   const fields = spec.kind === "factory" ? spec.factory.fields : spec.kind === "object" ? spec.fields : undefined;

@@ -10,7 +10,7 @@ import { Digits } from "../sources/formats/serialize.js";
 import { Budget } from "../tree/budget.js";
 import { refuseVerbatimKey } from "../tree/directives.js";
 import { exactNumber, type OpaqueNode, type RecordNode, type ScalarNode, textOf } from "../tree/node.js";
-import { failAt, holding, keysOf, type Place, sourceOf } from "../tree/place.js";
+import { failAt, keysOf, type Place, sourceOf, withNode } from "../tree/place.js";
 import { countsAsSet, type Part, type Placeholder, variablePart } from "../tree/placeholders.js";
 import { wordsOf } from "../tree/spelling.js";
 import type { Anchors } from "./anchors.js";
@@ -134,7 +134,7 @@ export class SnapshotStyle implements Style {
   value(node: ScalarNode, declared: Declared, place: Place): unknown {
     const text = textOf(node);
     if (node.value === null) return null;
-    if (this.anchors.isPath(place, declared)) return this.text([text], holding(place, node), false, declared);
+    if (this.anchors.isPath(place, declared)) return this.text([text], withNode(place, node), false, declared);
     // Written out in digits, a large number from code would load back as a bigint.
     const rounded = typeof node.value === "number" && typeof exactNumber(text) === "bigint";
     if (rounded) return new Digits((node.value as number).toExponential());

@@ -1,7 +1,6 @@
-import { mkdirSync, rmSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
 import { ruleOfShape } from "../builders/builder.js";
 import type { Rule } from "../builders/rule.js";
+import { builtin } from "../builtins.js";
 import type { AnyInjector } from "../injector/injector.js";
 import { type State, stateOf } from "../injector/state.js";
 import { codeOf } from "../issues/config-error.js";
@@ -14,6 +13,9 @@ import { dryContext, outlineOf, type ShapeOption } from "./dry-run.js";
 import { diff } from "./provenance.js";
 import { SnapshotStyle } from "./snapshot-style.js";
 import { variablesOf } from "./variables.js";
+
+const { mkdirSync, rmSync } = builtin("fs");
+const nodePath = builtin("path");
 
 export interface SnapshotOptions extends ShapeOption {
   /** `"json"` by default. */
@@ -76,12 +78,12 @@ export function saveSnapshot(injector: AnyInjector, directory: string | URL, opt
     files.set("diff", serialize(diff(defaults, injector, options), format));
   }
   files.set("config", snapshot(injector, options));
-  const wanted = resolve(fileName(directory));
+  const wanted = nodePath.resolve(fileName(directory));
   let folder: string | undefined;
   try {
-    mkdirSync(dirname(wanted), { recursive: true });
+    mkdirSync(nodePath.dirname(wanted), { recursive: true });
     folder = newFolder(wanted);
-    for (const [name, text] of files) replaceFile(join(folder, `${name}.${format}`), [text]);
+    for (const [name, text] of files) replaceFile(nodePath.join(folder, `${name}.${format}`), [text]);
     return folder;
   } catch (error) {
     if (folder !== undefined) rmSync(folder, { recursive: true, force: true });

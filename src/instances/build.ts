@@ -3,10 +3,10 @@ import { isInTime, isPromise } from "../issues/promises.js";
 import { refine } from "../plan/checks.js";
 import {
   assemble,
-  Assembly,
   Call,
+  Collection,
   fieldsOfStep,
-  Fresh,
+  FreshValue,
   Given,
   hasValues,
   isStep,
@@ -20,7 +20,7 @@ import {
   type Step,
 } from "../plan/steps.js";
 import { type Secrets, secretText } from "../secrets/memory.js";
-import { secretFieldsOf } from "../secrets/subject.js";
+import { secretFieldsOf } from "../secrets/secrecy.js";
 import { failAt, type Place } from "../tree/place.js";
 import {
   awaitResult,
@@ -31,10 +31,11 @@ import {
   serviceName,
   startOf,
 } from "./invocation.js";
-import type { Job, Workshop } from "./job.js";
-
+import type { BuildServices, Job } from "./job.js";
+import { LazyHandle } from "./lazy.js";
 import { allOf, andThen, boxOf, Pending } from "./pending.js";
-import { type Handle, Needs, Resource, type Scrub, type Slot, Use } from "./resource.js";
+import { Dependencies, type Handle, Lease, Resource, type Scrub, type Slot } from "./resource.js";
+import { refuseClosed, requirementsOf, ScopedHandle } from "./scopes.js";
 
 /**
  * How long a call waits for a shared instance that `dispose` is closing. That closer may itself be waiting for this
@@ -42,18 +43,12 @@ import { type Handle, Needs, Resource, type Scrub, type Slot, Use } from "./reso
  */
 const MOST_WAIT: number = 1000;
 
-let loaded: typeof import("./handles.js") | undefined;
-
-function handles(): typeof import("./handles.js") {
-  return (loaded ??= require("./handles.js") as typeof import("./handles.js"));
-}
-
 /** One call of a factory, which gathers what its arguments bring. */
-class Making extends Needs {
+class FactoryRun extends Dependencies {
   /** `taker` gathers for whatever takes its result. `resource` is set if it has a slot. */
   constructor(
     readonly call: Call,
-    readonly taker: Needs,
+    readonly taker: Dependencies,
     readonly resource: Resource | undefined,
   ) {
     super();
@@ -62,7 +57,7 @@ class Making extends Needs {
 
 /** One walk over a plan, which makes its instances. */
 export class Build {
-  readonly use: Use;
+  readonly use: Lease;
   /** What a synchronous call met and could not wait for. */
   abandoned: Pending | undefined = undefined;
   /** The step that takes the explicit arguments, if there are any. */
@@ -74,25 +69,25 @@ export class Build {
   private passed: string[] | undefined = undefined;
 
   constructor(
-    private readonly workshop: Workshop,
+    private readonly host: BuildServices,
     readonly job: Job,
     private readonly plan: Step,
   ) {
-    this.use = new Use("call", plan.place);
+    this.use = new Lease("call", plan.place);
     this.target = hasValues(job.explicit) ? rootOf(plan) : undefined;
   }
 
   /** Builds all of the plan, and then runs its starts, dependencies first. */
-  root(needs: Needs): unknown {
+  root(needs: Dependencies): unknown {
     const outcome = this.step(this.plan, needs);
     if (!(outcome instanceof Pending)) {
-      return needs.items === undefined ? outcome : this.start(outcome, needs, this.job.patience !== "never");
+      return needs.items === undefined ? outcome : this.start(outcome, needs, this.job.waitPolicy !== "never");
     }
     const { box } = andThen(outcome, (value) => this.start(value, needs, true)) as Pending;
     return new Pending(box, this.hasStarts || needs.starts() ? undefined : outcome.promise);
   }
 
-  private start(value: unknown, needs: Needs, canWait: boolean): unknown {
+  private start(value: unknown, needs: Dependencies, canWait: boolean): unknown {
     let outcome: unknown;
     for (const start of needs.starts() ?? []) {
       outcome = andThen(outcome, () => start.begin());
@@ -103,31 +98,29 @@ export class Build {
     return andThen(outcome, () => value);
   }
 
-  private step(step: Step, needs: Needs): unknown {
+  private step(step: Step, needs: Dependencies): unknown {
     if (step instanceof Call) return this.call(step, needs);
     if (step instanceof Given) return this.given(step);
-    if (step instanceof Fresh) return step.take();
-    return step instanceof Assembly ? this.assemble(step, needs) : this.other(step, needs);
+    if (step instanceof FreshValue) return step.take();
+    return step instanceof Collection ? this.assemble(step, needs) : this.other(step, needs);
   }
 
-  private assemble(step: Assembly, needs: Needs): unknown {
+  private assemble(step: Collection, needs: Dependencies): unknown {
     return andThen(this.values(step, needs), (values) =>
       assemble(values as unknown[], step.keys, step.fields !== undefined),
     );
   }
 
-  private other(step: Step, needs: Needs): unknown {
-    const { workshop, use } = this;
+  private other(step: Step, needs: Dependencies): unknown {
+    const { host, use } = this;
     const { context, scope } = this.job;
     if (step instanceof Lazy) {
-      const { LazyHandle } = handles();
-      return this.handle(step, needs, () => new LazyHandle(workshop, use, step, context, scope));
+      return this.handle(step, needs, () => new LazyHandle(host, use, step, context, scope));
     }
     if (step instanceof Scoping) {
-      const { requirementsOf, ScopedHandle } = handles();
-      const shared = this.values(new Assembly(step.place, requirementsOf(step).shared, undefined), needs);
+      const shared = this.values(new Collection(step.place, requirementsOf(step).shared, undefined), needs);
       return andThen(shared, () =>
-        this.handle(step, needs, () => new ScopedHandle(workshop, use, step, context, scope?.given)),
+        this.handle(step, needs, () => new ScopedHandle(host, use, step, context, scope?.given)),
       );
     }
     if (step instanceof Service) return andThen(this.values(step, needs), () => this.service(step));
@@ -138,7 +131,7 @@ export class Build {
     });
   }
 
-  private handle(step: Step, needs: Needs, make: () => Handle): unknown {
+  private handle(step: Step, needs: Dependencies, make: () => Handle): unknown {
     const handle = this.job.supervisor?.handleFor(step, make) ?? make();
     needs.add(handle);
     return handle.value;
@@ -154,7 +147,7 @@ export class Build {
   private explicit(fields: Fields, at: number): unknown {
     const value = this.job.explicit![fields.names[at]!];
     if (secretFieldsOf(fields)[at]) this.noteSecret(value);
-    this.workshop.lifecycle.foreign(value);
+    this.host.registry.markExternal(value);
     return value;
   }
 
@@ -166,7 +159,7 @@ export class Build {
   }
 
   /** Starts every part before waiting for any. After a failure it starts no more, but sees the started ones out. */
-  private values(step: Step, needs: Needs): unknown[] | Pending {
+  private values(step: Step, needs: Dependencies): unknown[] | Pending {
     const fields = step === this.target ? fieldsOfStep(step) : undefined;
 
     const values = this.job.supervisor === undefined ? step.parts.slice() : step.parts.map(detached);
@@ -186,11 +179,11 @@ export class Build {
     return waits ? allOf(values) : values;
   }
 
-  private call(call: Call, needs: Needs): unknown {
+  private call(call: Call, needs: Dependencies): unknown {
     const slot = this.slotFor(call);
     if (call.factory.start !== undefined) this.hasStarts = true;
     const outcome = slot === undefined ? this.make(call, needs, undefined) : this.shared(call, slot, needs);
-    if (!(outcome instanceof Pending) || this.job.patience !== "never") return outcome;
+    if (!(outcome instanceof Pending) || this.job.waitPolicy !== "never") return outcome;
     if (call === this.plan && outcome.promise !== undefined) return outcome;
     return this.refuse(outcome, call.place, `${nameOfCall(call)} is asynchronous`);
   }
@@ -205,11 +198,11 @@ export class Build {
     const { context, scope, supervisor } = this.job;
     if (!call.shared) return supervisor?.slotFor(call);
     if (call === this.target) return undefined;
-    const slot = this.workshop.slots.of(call, context);
+    const slot = this.host.slots.of(call, context);
     return scope !== undefined && call.perScope ? scope.slotFor(slot) : slot;
   }
 
-  private shared(call: Call, slot: Slot, needs: Needs): unknown {
+  private shared(call: Call, slot: Slot, needs: Dependencies): unknown {
     const { resource } = slot;
     // A scope holds the injector's instances as a whole, and they were built before it could open.
     if (this.job.scope !== undefined && !call.perScope && resource?.state === "open") return resource.outcome;
@@ -218,37 +211,37 @@ export class Build {
       failAt(call.place, "cycle", "this node is needed while it is being built, through a service or a call");
     }
     if (resource?.isUsable) return this.join(call, resource, needs);
-    if (this.job.scope !== undefined && !call.perScope) return handles().refuseClosed(call.place);
+    if (this.job.scope !== undefined && !call.perScope) return refuseClosed(call.place);
     if (slot.isRetired && this.job.supervisor === undefined) return this.successor(call, needs);
     return resource?.close === undefined ? this.makeShared(call, slot, needs) : this.afterClosing(call, slot, needs);
   }
 
   /** For a `lazy` function that has outlived a reload. */
-  private successor(call: Call, needs: Needs): unknown {
-    const latest = this.workshop.slots.latest.get(call);
+  private successor(call: Call, needs: Dependencies): unknown {
+    const latest = this.host.slots.latest.get(call);
     if (latest === undefined || latest.isRetired) failAt(call.place, "usage", "a reload has closed this shared node");
     return this.shared(latest.call, latest, needs);
   }
 
-  private join(call: Call, resource: Resource, needs: Needs): unknown {
+  private join(call: Call, resource: Resource, needs: Dependencies): unknown {
     const { outcome, promise } = resource;
     this.use.hold(resource);
     needs.add(resource);
-    if (call !== this.plan || this.job.patience !== "never" || promise === undefined) return outcome;
+    if (call !== this.plan || this.job.waitPolicy !== "never" || promise === undefined) return outcome;
     return new Pending(Promise.resolve(boxOf(outcome)), promise);
   }
 
   /** The instance before this one is still closing, and may hold a port or a lock. */
-  private afterClosing(call: Call, slot: Slot, needs: Needs): Pending {
+  private afterClosing(call: Call, slot: Slot, needs: Dependencies): Pending {
     const old = slot.resource!;
     const refuse = (hint?: string): never =>
       failAt(call.place, "async", "the last instance of this shared node is still closing", hint);
-    if (this.job.patience === "never") refuse("Use instantiateAsync, which waits for it.");
+    if (this.job.waitPolicy === "never") refuse("Use instantiateAsync, which waits for it.");
     const closed = isInTime(old.whenClosed(), old.hasFailed ? undefined : MOST_WAIT);
     return new Pending(closed.then((inTime) => (inTime ? boxOf(this.shared(call, slot, needs)) : refuse())));
   }
 
-  private makeShared(call: Call, slot: Slot, needs: Needs): unknown {
+  private makeShared(call: Call, slot: Slot, needs: Dependencies): unknown {
     const resource = (slot.resource = this.track(call, needs, slot));
     const giveUp = (error: unknown): void => {
       (this.failed ??= new Map()).set(slot, error);
@@ -267,30 +260,32 @@ export class Build {
     return (resource.outcome = outcome);
   }
 
-  private track(call: Call, needs: Needs, slot?: Slot): Resource {
-    const resource = new Resource(call, this.scrub(), this.job.scope ?? this.workshop.lifecycle, slot);
+  private track(call: Call, needs: Dependencies, slot?: Slot): Resource {
+    const resource = new Resource(call, this.scrub(), this.job.scope ?? this.host.registry, slot);
     this.use.hold(resource);
     needs.add(resource);
     return resource;
   }
 
-  private make(call: Call, needs: Needs, resource: Resource | undefined): unknown {
-    const making = new Making(call, needs, resource);
-    const values = this.values(call, making);
+  private make(call: Call, needs: Dependencies, resource: Resource | undefined): unknown {
+    const factoryRun = new FactoryRun(call, needs, resource);
+    const values = this.values(call, factoryRun);
     const mustWait = values instanceof Pending || (call.factory.exclusive && this.job.supervisor !== undefined);
-    return mustWait ? this.createLater(making, values) : this.create(making, values);
+    return mustWait ? this.createLater(factoryRun, values) : this.create(factoryRun, values);
   }
 
   /** Apart from `make`, so that a synchronous build makes no closure for each object. */
-  private createLater(making: Making, outcome: unknown): unknown {
+  private createLater(factoryRun: FactoryRun, outcome: unknown): unknown {
     return andThen(outcome, (values) => {
-      const room = making.call.factory.exclusive ? this.job.supervisor?.makeRoom() : undefined;
-      return andThen(room && new Pending(room.then(() => [undefined])), () => this.create(making, values as unknown[]));
+      const room = factoryRun.call.factory.exclusive ? this.job.supervisor?.makeRoom() : undefined;
+      return andThen(room && new Pending(room.then(() => [undefined])), () =>
+        this.create(factoryRun, values as unknown[]),
+      );
     });
   }
 
-  private create(making: Making, values: unknown[]): unknown {
-    const { call } = making;
+  private create(factoryRun: FactoryRun, values: unknown[]): unknown {
+    const { call } = factoryRun;
     const { fields, create } = call.factory;
     let made: unknown;
     try {
@@ -298,24 +293,24 @@ export class Build {
     } catch (error) {
       throw failureOf(this.invocation(call.place, nameOfCall(call)), error);
     }
-    return isPromise(made) ? this.keepLater(making, made) : this.keep(making, made);
+    return isPromise(made) ? this.keepLater(factoryRun, made) : this.keep(factoryRun, made);
   }
 
-  private keepLater(making: Making, made: Promise<unknown>): Pending {
-    const { call, resource } = making;
+  private keepLater(factoryRun: FactoryRun, made: Promise<unknown>): Pending {
+    const { call, resource } = factoryRun;
     if (resource !== undefined) resource.promise = made;
-    const discard = (late: unknown): unknown => this.workshop.lifecycle.closerOf(call.factory, late)?.();
+    const discard = (late: unknown): unknown => this.host.registry.closerOf(call.factory, late)?.();
     return awaitResult(
       this.invocation(call.place, nameOfCall(call)),
       made,
-      (value) => this.keep(making, value),
+      (value) => this.keep(factoryRun, value),
       discard,
     );
   }
 
-  private keep(own: Making, instance: unknown): unknown {
+  private keep(own: FactoryRun, instance: unknown): unknown {
     const { call, taker: needs, resource } = own;
-    const close = this.workshop.lifecycle.closerOf(call.factory, instance, this.job.scope?.given);
+    const close = this.host.registry.closerOf(call.factory, instance, this.job.scope?.given);
     if (call.factory.start !== undefined) {
       own.add(startOf(call, instance, close, this.invocation(call.place, `the start of ${nameOfCall(call)}`)));
     }
@@ -325,25 +320,25 @@ export class Build {
   }
 
   private service({ id, place }: Service): unknown {
-    const { workshop, job } = this;
+    const { host, job } = this;
     const invocation = this.invocation(place, serviceName(id));
     const keep = (value: unknown): unknown => {
-      workshop.lifecycle.foreign(value);
+      host.registry.markExternal(value);
       return value;
     };
-    if (job.patience !== "always") {
+    if (job.waitPolicy !== "always") {
       try {
-        return keep(workshop.resolveIn(job.context, (services) => services.get(id)));
+        return keep(host.resolveIn(job.context, (services) => services.get(id)));
       } catch (error) {
         if (!isAsyncRefusal(error)) throw failureOf(invocation, error);
       }
     }
     const pending = awaitResult(
       invocation,
-      workshop.resolveIn(job.context, (services) => services.getAsync(id)),
+      host.resolveIn(job.context, (services) => services.getAsync(id)),
       keep,
     );
-    return job.patience === "never" ? this.refuse(pending, place, `${invocation.name} is asynchronous`) : pending;
+    return job.waitPolicy === "never" ? this.refuse(pending, place, `${invocation.name} is asynchronous`) : pending;
   }
 
   private invocation(place: Place, name: string): Invocation {

@@ -3,45 +3,45 @@ import { isStep, type Plan } from "../plan/steps.js";
 import { issueAt } from "../tree/place.js";
 import { Build } from "./build.js";
 import { issuesOfFailures } from "./closing.js";
-import type { Job, Workshop } from "./job.js";
-import type { Lifecycle } from "./lifecycle.js";
+import type { BuildServices, Job } from "./job.js";
 import { joinErrors, Pending } from "./pending.js";
-import { Needs, Resource } from "./resource.js";
+import type { Registry } from "./registry.js";
+import { Dependencies, Resource } from "./resource.js";
 
 const GIVEN_UP: string = "this call took longer than the timeout, and what it needs was closed meanwhile";
 
 /** Runs a build as one call: all of it is built and started, or else what only it was using is closed. */
-export function runBuild(workshop: Workshop, plan: Plan, job: Job): unknown {
+export function runBuild(host: BuildServices, plan: Plan, job: Job): unknown {
   if (!isStep(plan)) return plan;
-  const { lifecycle } = workshop;
-  const build = new Build(workshop, job, plan);
-  const needs = new Needs();
+  const { registry } = host;
+  const build = new Build(host, job, plan);
+  const needs = new Dependencies();
   // A scope that is opening is in use already, as a whole.
-  if (job.scope === undefined || job.handle !== undefined) lifecycle.begin(build.use);
+  if (job.scope === undefined || job.handle !== undefined) registry.begin(build.use);
   let outcome: unknown;
   try {
     outcome = build.root(needs);
   } catch (error) {
-    if (job.patience !== "always") throw failNow(lifecycle, build, error);
+    if (job.waitPolicy !== "always") throw failNow(registry, build, error);
     outcome = new Pending(Promise.reject(error as Error));
   }
-  if (outcome instanceof Pending) return finishLater(lifecycle, build, job, needs, outcome);
-  lifecycle.commit(build.use, needs, job.handle);
+  if (outcome instanceof Pending) return finishLater(registry, build, job, needs, outcome);
+  registry.commit(build.use, needs, job.handle);
   return outcome;
 }
 
-function finishLater(lifecycle: Lifecycle, { use }: Build, job: Job, needs: Needs, outcome: Pending): unknown {
-  const canWait = job.patience !== "never";
+function finishLater(registry: Registry, { use }: Build, job: Job, needs: Dependencies, outcome: Pending): unknown {
+  const canWait = job.waitPolicy !== "never";
   job.scope?.waitsFor(use);
   const rollBack = async (error: unknown): Promise<never> => {
     if (use.isGivenUp) for (const item of needs.items ?? []) if (item instanceof Resource) use.hold(item);
-    const failures = await lifecycle.rollBack(use, job.supervisor?.timeout);
-    if (!canWait) lifecycle.warnOf(failures);
+    const failures = await registry.rollBack(use, job.supervisor?.timeout);
+    if (!canWait) registry.warnOf(failures);
     throw joinErrors([error], issuesOfFailures(failures));
   };
   const box = outcome.box.then((value) => {
     if (use.isGivenUp) return rollBack(new ConfigError([issueAt(use.place, "usage", GIVEN_UP)]));
-    lifecycle.commit(use, needs, job.handle);
+    registry.commit(use, needs, job.handle);
     return value;
   }, rollBack);
   if (canWait) return new Pending(box);
@@ -51,15 +51,15 @@ function finishLater(lifecycle: Lifecycle, { use }: Build, job: Job, needs: Need
 }
 
 /** Ends a call that cannot wait. What it has to wait for goes on behind it. */
-function failNow(lifecycle: Lifecycle, { use, abandoned, job }: Build, error: unknown): unknown {
+function failNow(registry: Registry, { use, abandoned, job }: Build, error: unknown): unknown {
   if (abandoned !== undefined) {
-    const rollBack = (): void => lifecycle.warnOf(lifecycle.rollBack(use));
+    const rollBack = (): void => registry.warnOf(registry.rollBack(use));
     job.scope?.waitsFor(use);
     void abandoned.box.then(rollBack, rollBack);
     return error;
   }
-  const failures = lifecycle.rollBack(use);
+  const failures = registry.rollBack(use);
   if (Array.isArray(failures)) return joinErrors([error], issuesOfFailures(failures));
-  lifecycle.warnOf(failures);
+  registry.warnOf(failures);
   return error;
 }

@@ -2,8 +2,8 @@ import { ConfigError, messageOf } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { isInTime } from "../issues/promises.js";
 import { issueAt, type Place } from "../tree/place.js";
-import { Moment } from "./pending.js";
-import type { Resource, Use } from "./resource.js";
+import { Deferred } from "./pending.js";
+import type { Lease, Resource } from "./resource.js";
 
 export interface Failure {
   readonly issue: Issue;
@@ -14,9 +14,9 @@ export interface Failure {
 export type Steps = Generator<PromiseLike<unknown>, void, boolean>;
 
 /** The calls and scopes in progress. */
-export interface Uses {
-  readonly uses: ReadonlySet<Use>;
-  end(use: Use): void;
+export interface Leases {
+  readonly leases: ReadonlySet<Lease>;
+  end(use: Lease): void;
 }
 
 export function newestFirst(resources: Iterable<Resource>): Resource[] {
@@ -57,7 +57,7 @@ export class Closing {
 
   /** After `timeout`, it gives up on a closer, a call or a scope. */
   constructor(
-    private readonly activity: Uses,
+    private readonly activity: Leases,
     private readonly timeout?: number,
   ) {}
 
@@ -83,9 +83,9 @@ export class Closing {
     }
   }
 
-  *waitFor(uses: readonly Use[]): Steps {
+  *waitFor(uses: readonly Lease[]): Steps {
     if (uses.length === 0) return;
-    const moments = uses.map((use) => (use.ended ??= new Moment()));
+    const moments = uses.map((use) => (use.ended ??= new Deferred()));
     if (yield Promise.all(moments.map(({ promise }) => promise))) return;
     for (const [at, use] of uses.entries()) {
       if (use.ended !== moments[at]) continue;
@@ -99,7 +99,7 @@ export class Closing {
   *#free(resource: Resource): Steps {
     while (isStanding(resource) && !isFree(resource)) {
       if (resource.users?.size) yield* this.closeAll(resource.users);
-      else yield* this.waitFor([...this.activity.uses].filter((use) => use.held?.includes(resource)));
+      else yield* this.waitFor([...this.activity.leases].filter((use) => use.held?.includes(resource)));
     }
   }
 

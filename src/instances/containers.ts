@@ -1,5 +1,5 @@
 import type { BindingScope, Container } from "inversify" with { "resolution-mode": "import" };
-import { dependencies } from "../dependencies.js";
+import { dependencies } from "../dependencies.cjs";
 import { ConfigError } from "../issues/config-error.js";
 import { makeIssue } from "../issues/issue.js";
 

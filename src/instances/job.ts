@@ -1,7 +1,7 @@
 import type { Context } from "../plan/context.js";
 import type { Call, Plan, Step, Values } from "../plan/steps.js";
-import type { Lifecycle } from "./lifecycle.js";
-import type { Handle, Owner, Slot, Use } from "./resource.js";
+import type { Registry } from "./registry.js";
+import type { Handle, Lease, Owner, Slot } from "./resource.js";
 import type { Services } from "./services.js";
 import type { Slots } from "./slots.js";
 
@@ -9,11 +9,11 @@ import type { Slots } from "./slots.js";
  * What a call does about promises. `instantiate` refuses them and `instantiateAsync` waits. inversify does not say which
  * of `get` and `getAsync` is asking for a bound object, so that build stays synchronous for as long as it can.
  */
-export type Patience = "never" | "always" | "if-needed";
+export type WaitPolicy = "never" | "always" | "if-needed";
 
 /** The parts of an injector that building uses. */
-export interface Workshop {
-  readonly lifecycle: Lifecycle;
+export interface BuildServices {
+  readonly registry: Registry;
   readonly slots: Slots;
 
   /** Asks the container for something. The bound nodes that it injects come from `context`. */
@@ -23,12 +23,12 @@ export interface Workshop {
 }
 
 /** What a scope adds to the builds inside it. */
-export interface Surrounding extends Owner {
+export interface EnclosingScope extends Owner {
   readonly given: Values;
   /** The scope's own slot for a node that is one for each scope. */
   slotFor(shared: Slot): Slot;
   /** Told of a `lazy` call that is still building, which it must not close without. */
-  waitsFor(use: Use): void;
+  waitsFor(use: Lease): void;
   readonly isClosed: boolean;
 }
 
@@ -46,10 +46,10 @@ export interface Supervisor {
 /** How to build a plan. */
 export interface Job {
   readonly context: Context;
-  readonly patience: Patience;
+  readonly waitPolicy: WaitPolicy;
   /** The caller's own arguments for the root. */
   readonly explicit?: Values | undefined;
-  readonly scope?: Surrounding | undefined;
+  readonly scope?: EnclosingScope | undefined;
   /** The `lazy` function that was called. */
   readonly handle?: Handle | undefined;
   readonly supervisor?: Supervisor | undefined;

@@ -3,17 +3,17 @@ import type { Context } from "../plan/context.js";
 import { missingGiven } from "../plan/lifetimes.js";
 import { fieldsOfStep, Given, isStep, type Lazy, passes, rootOf, type Step, type Values } from "../plan/steps.js";
 import { failAt } from "../tree/place.js";
-import type { Surrounding, Workshop } from "./job.js";
-import { Handle, type Use } from "./resource.js";
+import type { BuildServices, EnclosingScope } from "./job.js";
+import { Handle, type Lease } from "./resource.js";
 
 /** The function that `lazy` gives. Each call builds the plan that was checked with its holder. */
 export class LazyHandle extends Handle {
   constructor(
-    private readonly workshop: Workshop,
-    use: Use,
+    private readonly host: BuildServices,
+    use: Lease,
     public step: Lazy,
     public context: Context,
-    private readonly scope: Surrounding | undefined,
+    private readonly scope: EnclosingScope | undefined,
   ) {
     super(use);
   }
@@ -30,10 +30,10 @@ export class LazyHandle extends Handle {
         return passes(explicit, part.name) || passes(scope?.given, part.name) ? [] : missingGiven(part);
       }),
     );
-    return this.workshop.build(plan, { context, patience: "never", explicit, scope, handle: this });
+    return this.host.build(plan, { context, waitPolicy: "never", explicit, scope, handle: this });
   };
 
-  aim(step: Step, context: Context): void {
+  retarget(step: Step, context: Context): void {
     this.step = step as Lazy;
     this.context = context;
   }

@@ -44,11 +44,11 @@ export function allOf(values: unknown[]): Pending {
 }
 
 /** Something that happens once, and can be waited for. */
-export class Moment {
+export class Deferred {
   readonly promise: Promise<void>;
-  arrive!: () => void;
+  resolve!: () => void;
 
   constructor() {
-    this.promise = new Promise((resolve) => (this.arrive = resolve));
+    this.promise = new Promise((resolve) => (this.resolve = resolve));
   }
 }

@@ -1,7 +1,7 @@
 import type { Context } from "../plan/context.js";
 import type { Call, Step } from "../plan/steps.js";
 import type { Place } from "../tree/place.js";
-import { andThen, Moment } from "./pending.js";
+import { andThen, Deferred } from "./pending.js";
 
 export type Scrub = (message: string) => string;
 
@@ -52,7 +52,7 @@ export class Resource {
   hasFailed: boolean = false;
   /** Whether a caller has it. Until then, a failure takes it down. */
   kept: boolean = false;
-  private closed: Moment | undefined = undefined;
+  private closed: Deferred | undefined = undefined;
 
   constructor(
     public call: Call,
@@ -65,7 +65,7 @@ export class Resource {
     return this.state === "open" || this.state === "waiting";
   }
 
-  open(instance: unknown, close: (() => unknown) | undefined, needs: Needs): void {
+  open(instance: unknown, close: (() => unknown) | undefined, needs: Dependencies): void {
     this.state = "open";
     this.outcome = instance;
     this.close = close;
@@ -96,11 +96,11 @@ export class Resource {
     for (const other of this.needs ?? []) this.drop(other);
     if (this.slot?.resource === this) this.slot.resource = undefined;
     this.owner.forget(this);
-    this.closed?.arrive();
+    this.closed?.resolve();
   }
 
   whenClosed(): Promise<void> {
-    return this.state === "closed" ? Promise.resolve() : (this.closed ??= new Moment()).promise;
+    return this.state === "closed" ? Promise.resolve() : (this.closed ??= new Deferred()).promise;
   }
 }
 
@@ -139,7 +139,7 @@ export class Start {
 }
 
 /** What the arguments of one factory brought with them. Most bring nothing, so it starts with no storage. */
-export class Needs {
+export class Dependencies {
   items: (Resource | Handle | Start)[] | undefined = undefined;
 
   add(item: Resource | Handle | Start): void {
@@ -148,7 +148,7 @@ export class Needs {
     else if (this.items.at(-1) !== item) this.items.push(item);
   }
 
-  addAll({ items }: Needs): void {
+  addAll({ items }: Dependencies): void {
     if (items !== undefined) for (let at = 0; at < items.length; at++) this.add(items[at]!);
   }
 
@@ -165,11 +165,11 @@ export class Needs {
 }
 
 /** A call in progress, or the open scopes of one `scoped`. What it holds is not closed until it ends. */
-export class Use {
+export class Lease {
   held: Resource[] | undefined = undefined;
   /** The handles that it made. They belong to nothing until their holder is built. */
   handles: Handle[] | undefined = undefined;
-  ended: Moment | undefined = undefined;
+  ended: Deferred | undefined = undefined;
   /** Set if closing went on without it. */
   isGivenUp: boolean = false;
 
@@ -196,15 +196,15 @@ export abstract class Handle {
   abstract readonly context: Context;
   private holder: Resource | Handle | undefined = undefined;
   /** The call that made it, while its holder is not yet known, and what it has built meanwhile. */
-  private unsettled: { readonly use: Use; readonly built: Resource[] } | undefined = undefined;
+  private unsettled: { readonly use: Lease; readonly built: Resource[] } | undefined = undefined;
 
-  constructor(use: Use) {
+  constructor(use: Lease) {
     this.unsettled = { use, built: [] };
     (use.handles ??= []).push(this);
   }
 
   /** Makes it build from another plan from now on. */
-  abstract aim(step: Step, context: Context): void;
+  abstract retarget(step: Step, context: Context): void;
 
   settle(holder: Resource | Handle | undefined): void {
     const built = this.unsettled?.built ?? [];

@@ -6,9 +6,9 @@ import { givensOf, sharedBelow } from "../plan/lifetimes.js";
 import { type Call, type Given, passes, type Scoping, type Step, type Values } from "../plan/steps.js";
 import { failAt, issueAt, type Place } from "../tree/place.js";
 import { Closing, failOnFailures, type Failure, issuesOfFailures, type Steps } from "./closing.js";
-import type { Surrounding, Workshop } from "./job.js";
-import { joinErrors, Moment, Pending } from "./pending.js";
-import { Handle, type Resource, Slot, Use } from "./resource.js";
+import type { BuildServices, EnclosingScope } from "./job.js";
+import { Deferred, joinErrors, Pending } from "./pending.js";
+import { Handle, Lease, type Resource, Slot } from "./resource.js";
 
 const NOTHING: Values = {};
 const DONE: Promise<void> = Promise.resolve();
@@ -27,22 +27,22 @@ export function requirementsOf(step: Scoping): Requirements {
 }
 
 /** One plan for scopes, and the injector's instances under it, which stay open for as long as one of its scopes is. */
-class Gate {
+class ScopePlan {
   readonly givens: readonly Given[];
   readonly #needs: readonly (Resource | undefined)[];
-  readonly #use: Use;
+  readonly #use: Lease;
   readonly #indexes: Map<Slot, number> = new Map();
   #scopes: number = 0;
 
   constructor(
-    readonly workshop: Workshop,
+    readonly host: BuildServices,
     readonly step: Scoping,
     readonly context: Context,
   ) {
     const { givens, shared } = requirementsOf(step);
     this.givens = givens;
-    this.#needs = shared.map((call) => workshop.slots.of(call, context).resource);
-    this.#use = new Use("scope", step.place);
+    this.#needs = shared.map((call) => host.slots.of(call, context).resource);
+    this.#use = new Lease("scope", step.place);
   }
 
   /** Where each of its scopes keeps its own version of a node. */
@@ -53,13 +53,13 @@ class Gate {
   enter(): void {
     for (const need of this.#needs) if (need?.state !== "open") refuseClosed(this.step.place);
     // An injector that has given up on the scopes before this one holds nothing for them.
-    if (this.#scopes++ > 0 && this.workshop.lifecycle.uses.has(this.#use)) return;
-    this.workshop.lifecycle.begin(this.#use);
+    if (this.#scopes++ > 0 && this.host.registry.leases.has(this.#use)) return;
+    this.host.registry.begin(this.#use);
     for (const need of this.#needs) this.#use.hold(need!);
   }
 
   leave(): void {
-    if (--this.#scopes === 0) this.workshop.lifecycle.end(this.#use);
+    if (--this.#scopes === 0) this.host.registry.end(this.#use);
   }
 }
 
@@ -68,16 +68,16 @@ export function refuseClosed(place: Place): never {
 }
 
 /** What one scope has built. */
-class Interior implements Surrounding {
+class ScopeState implements EnclosingScope {
   #open: Resource[] | undefined;
   #slots: (Slot | undefined)[] | undefined;
-  #calls: Use[] | undefined;
+  #calls: Lease[] | undefined;
   #closed: boolean = false;
   #isClosing: boolean = false;
-  #ended: Moment | undefined;
+  #ended: Deferred | undefined;
 
   constructor(
-    private readonly gate: Gate,
+    private readonly gate: ScopePlan,
     readonly given: Values,
   ) {}
 
@@ -102,38 +102,38 @@ class Interior implements Surrounding {
     else this.#open = this.#open?.filter((each) => each !== resource);
   }
 
-  waitsFor(use: Use): void {
-    const { uses } = this.gate.workshop.lifecycle;
-    this.#calls = [...(this.#calls ?? []), use].filter((each) => uses.has(each));
+  waitsFor(use: Lease): void {
+    const { leases } = this.gate.host.registry;
+    this.#calls = [...(this.#calls ?? []), use].filter((each) => leases.has(each));
   }
 
   /** Closes what it built, once. This is synchronous for as long as the closers are. */
   close(): Failure[] | Promise<Failure[]> {
     if (this.#closed) return [];
-    if (this.#isClosing) return (this.#ended ??= new Moment()).promise.then(() => []);
+    if (this.#isClosing) return (this.#ended ??= new Deferred()).promise.then(() => []);
     this.#isClosing = true;
-    const closing = new Closing(this.gate.workshop.lifecycle);
+    const closing = new Closing(this.gate.host.registry);
     return closing.run(this.#closeAll(closing));
   }
 
   *#closeAll(closing: Closing): Steps {
-    const { uses } = this.gate.workshop.lifecycle;
+    const { leases } = this.gate.host.registry;
     while (this.#calls?.length || this.#open?.length) {
-      if (this.#calls?.length) yield* closing.waitFor(this.#calls.splice(0).filter((use) => uses.has(use)));
+      if (this.#calls?.length) yield* closing.waitFor(this.#calls.splice(0).filter((use) => leases.has(use)));
       yield* closing.closeAll(this.#open ?? []);
     }
     this.#closed = true;
     this.gate.leave();
-    this.#ended?.arrive();
+    this.#ended?.resolve();
   }
 }
 
 class OpenScope implements Scope {
-  readonly #interior: Interior;
+  readonly #interior: ScopeState;
 
   constructor(
     readonly value: unknown,
-    interior: Interior,
+    interior: ScopeState,
   ) {
     this.#interior = interior;
   }
@@ -152,18 +152,18 @@ class OpenScope implements Scope {
 export class ScopedHandle extends Handle {
   /** Set while a reload has closed what its scopes need. New ones wait for it. */
   paused: Promise<unknown> | undefined = undefined;
-  #gate: Gate;
+  #gate: ScopePlan;
 
   /** `outer` are the given values of the scope that this is inside. */
   constructor(
-    workshop: Workshop,
-    use: Use,
+    host: BuildServices,
+    use: Lease,
     step: Scoping,
     context: Context,
     private readonly outer: Values | undefined,
   ) {
     super(use);
-    this.#gate = new Gate(workshop, step, context);
+    this.#gate = new ScopePlan(host, step, context);
   }
 
   readonly value: Scoped = {
@@ -179,8 +179,8 @@ export class ScopedHandle extends Handle {
     return this.#gate.context;
   }
 
-  aim(step: Step, context: Context): void {
-    this.#gate = new Gate(this.#gate.workshop, step as Scoping, context);
+  retarget(step: Step, context: Context): void {
+    this.#gate = new ScopePlan(this.#gate.host, step as Scoping, context);
   }
 
   async #open(own: object = NOTHING): Promise<Scope> {
@@ -190,9 +190,9 @@ export class ScopedHandle extends Handle {
     const given = (this.outer === undefined ? own : { ...this.outer, ...own }) as Values;
     for (const { name } of gate.givens) if (!passes(given, name)) refuseMissing(gate, given);
     gate.enter();
-    const scope = new Interior(gate, given);
+    const scope = new ScopeState(gate, given);
     try {
-      const outcome = gate.workshop.build(gate.step.inner, { context: gate.context, patience: "always", scope });
+      const outcome = gate.host.build(gate.step.inner, { context: gate.context, waitPolicy: "always", scope });
       return new OpenScope(outcome instanceof Pending ? (await outcome.box)[0] : outcome, scope);
     } catch (error) {
       throw joinErrors([error], issuesOfFailures(await scope.close()));
@@ -201,14 +201,14 @@ export class ScopedHandle extends Handle {
 
   async #run<R>(given: object | undefined, action: (value: unknown) => R): Promise<Awaited<R>> {
     if (typeof action !== "function") fail("usage", "run() takes the given values and a function");
-    const { lifecycle } = this.#gate.workshop;
+    const { registry } = this.#gate.host;
     const scope = await this.#open(given);
     let result: Awaited<R>;
     try {
       result = await action(scope.value);
     } catch (error) {
       // The caller's own error is the one to keep.
-      await scope.dispose().catch((failed: unknown) => lifecycle.warnOf(issuesOf(failed).map((issue) => ({ issue }))));
+      await scope.dispose().catch((failed: unknown) => registry.warnOf(issuesOf(failed).map((issue) => ({ issue }))));
       throw error;
     }
     await scope.dispose();
@@ -216,7 +216,7 @@ export class ScopedHandle extends Handle {
   }
 }
 
-function refuseMissing({ givens }: Gate, given: Values): never {
+function refuseMissing({ givens }: ScopePlan, given: Values): never {
   const missing = givens.filter(({ name }) => !passes(given, name));
   throw new ConfigError(
     missing.map(({ place, name }) => issueAt(place, "missing", `the scope must be given ${quote(name)}`)),

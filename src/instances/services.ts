@@ -1,8 +1,8 @@
 import type { Container, ServiceIdentifier } from "inversify" with { "resolution-mode": "import" };
 import { messageOf } from "../issues/config-error.js";
 import { isPromise } from "../issues/promises.js";
-
 import type { NodeProvider, Provider } from "../plan/context.js";
+import { bindingsBehind, childOf, newContainer } from "./containers.js";
 import { ASYNC_REFUSAL, serviceName } from "./invocation.js";
 
 interface Binding {
@@ -16,10 +16,6 @@ interface Binding {
 }
 
 export const FROM_CONTAINER: Provider = { kind: "container", injects: [] };
-
-function containers(): typeof import("./containers.js") {
-  return require("./containers.js") as typeof import("./containers.js");
-}
 
 /**
  * What `provide` and `bind` were given. A plan reaches it directly, since inversify mistakes a thenable for a promise
@@ -38,7 +34,7 @@ export class Services {
 
   get container(): Container {
     if (this.#container !== undefined) return this.#container;
-    const container = this.parent ? containers().childOf(this.parent.container) : containers().newContainer();
+    const container = this.parent ? childOf(this.parent.container) : newContainer();
     for (const [id, binding] of this.#bindings) enter(container, id as ServiceIdentifier, binding);
     return (this.#container = container);
   }
@@ -65,9 +61,7 @@ export class Services {
       const { root } = this.container.inspectCurrentPlan(id as symbol);
       const provider = this.#provider(id, "binding" in root ? root.binding?.id : undefined);
       if (provider.kind !== "container") return provider;
-      const asked = containers()
-        .bindingsBehind(root)
-        .map((binding) => this.#provider(binding.serviceIdentifier, binding.id));
+      const asked = bindingsBehind(root).map((binding) => this.#provider(binding.serviceIdentifier, binding.id));
       return { kind: "container", injects: [...new Set(asked.filter((each) => each.kind === "node"))] };
     } catch (error) {
       const why = `${serviceName(id)} cannot be resolved: ${messageOf(error).split("\n", 1)[0]}`;

@@ -1,8 +1,8 @@
-import { resolve } from "node:path";
 import { argumentsOf } from "../builders/builder.js";
 import { decorate, type Decorated } from "../builders/config.js";
 import { type Fields, modified } from "../builders/rule.js";
 import type { Args, Declaration, Named, Positional, PositionalFactory, Positions } from "../builders/types.js";
+import { builtin } from "../builtins.js";
 import { fail } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
 import { suggest } from "../issues/suggestion.js";
@@ -16,6 +16,8 @@ import { declare } from "./declarations.js";
 import { Filler, nameOf } from "./filler.js";
 import { Parameter } from "./parameter.js";
 import { activeState, checkFlags, configured } from "./scope.js";
+
+const nodePath = builtin("path");
 
 export interface ConfigurableOptions {
   /** A config file that stands in for the active injector, for this function alone. It is read at the first call. */
@@ -125,7 +127,7 @@ export function configurable(path: Path, args: object, { file }: ConfigurableOpt
     return new Parameter([...keys, name], takesValue ? modified(rule, { alternative: ["global", name] }) : rule);
   });
   if (file === undefined) parameters.forEach(declare);
-  const filler = new Filler(parameters, file === undefined ? undefined : resolve(fileName(file)));
+  const filler = new Filler(parameters, file === undefined ? undefined : nodePath.resolve(fileName(file)));
   return (...call: unknown[]) => decorate("configurable", call, (use) => wrap(use, filler, fields));
 }
 

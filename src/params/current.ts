@@ -7,12 +7,13 @@ import { isNote, isReference, isReserved, refuseVerbatimKey } from "../tree/dire
 import { joinedChildren, writtenChildren } from "../tree/lookup.js";
 import { type ComputedNode, type ScalarNode, textOf } from "../tree/node.js";
 import { foldPath, formatPath, parsePath } from "../tree/path.js";
-import { holding, keysOf, type Place } from "../tree/place.js";
+import { keysOf, type Place, withNode } from "../tree/place.js";
 import { escapeText } from "../tree/placeholders.js";
 import { assign } from "../tree/plain-objects.js";
 import type { Reader } from "../tree/reader.js";
 import { declaredRule } from "./declarations.js";
-import { currentFrame, setActive, usage } from "./scope.js";
+import { usage } from "./frame.js";
+import { currentFrame, setActive } from "./scope.js";
 
 /** Makes an injector, or what `exportParams` gave, the configuration of the whole process. Later loads show too. */
 export function activate(source: AnyInjector | Readonly<Record<string, unknown>>): void {
@@ -22,7 +23,7 @@ export function activate(source: AnyInjector | Readonly<Record<string, unknown>>
 export function currentState(): State {
   const { state, shaped } = currentFrame();
   const fork = state.fork(shaped);
-  fork.change({ kept: new Map(shaped.kept) });
+  fork.change({ computedOnce: new Map(shaped.computedOnce) });
   return fork;
 }
 
@@ -60,7 +61,7 @@ export function exportParams(): Record<string, unknown> {
   function exportNode(place: Place): unknown {
     const { node } = place;
     if (node?.kind === "computed") {
-      return exportNode(holding(place, reader.evaluate(place as Place<ComputedNode>).node));
+      return exportNode(withNode(place, reader.evaluate(place as Place<ComputedNode>).node));
     }
     if (node?.kind === "opaque") return node.value;
     if (node?.kind === "scalar") {

@@ -70,7 +70,13 @@ export function declaredRule(): Rule {
     insert(
       root,
       rule.alternative,
-      modified(rule, { optional: true, fallback: undefined, env: undefined, alternative: undefined, home: undefined }),
+      modified(rule, {
+        optional: true,
+        fallback: undefined,
+        env: undefined,
+        alternative: undefined,
+        sharedPath: undefined,
+      }),
     );
   }
   return (shape = ruleOfBranch(root, []));

@@ -4,9 +4,9 @@ import { ConfigError, fail } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import type { Values } from "../plan/steps.js";
 import { assign } from "../tree/plain-objects.js";
-import { type Merge, merges } from "./merges.js";
+import { type Frame, usage } from "./frame.js";
 import { newCell, type Parameter } from "./parameter.js";
-import { currentFrame, currentScope, type Frame, usage } from "./scope.js";
+import { currentFrame, currentScope } from "./scope.js";
 
 type Filled = Record<string, unknown>;
 
@@ -24,7 +24,12 @@ export function nameOf({ keys }: Parameter): string {
   return keys.at(-1) as string;
 }
 
-let fillerCount: number = 0;
+/** A copy of the configured arguments, with those that the caller passed on top. */
+function withExplicit(configured: Filled, explicit: Values | undefined): Filled {
+  const args = { ...configured };
+  for (const name in explicit) if (explicit[name] !== undefined && name !== "__proto__") args[name] = explicit[name];
+  return args;
+}
 
 function noteBypassed(explicit: Values, { unbypassed }: Prepared): void {
   for (const name in explicit) {
@@ -38,8 +43,6 @@ function noteBypassed(explicit: Values, { unbypassed }: Prepared): void {
 /** Fills the argument object of one function. */
 export class Filler {
   readonly #cell: number = newCell();
-  readonly #merge: Merge = merges[fillerCount++ % merges.length]!;
-
   #pinned: State | undefined;
 
   constructor(
@@ -58,7 +61,7 @@ export class Filler {
     if (explicit !== undefined && typeof explicit !== "object") {
       fail("usage", "the first argument of a configurable is an object");
     }
-    const args = this.#merge(prepared.constant, explicit);
+    const args = withExplicit(prepared.constant, explicit);
     if (explicit !== undefined && prepared.unbypassed.size > 0) noteBypassed(explicit, prepared);
     if (prepared.open.length > 0) this.#addOpen(args, prepared, frame);
     return args;

@@ -3,7 +3,8 @@ import type { Assignment } from "../tree/layer.js";
 import type { Node } from "../tree/node.js";
 import { formatPath } from "../tree/path.js";
 import { declaredAt } from "./declarations.js";
-import { currentFrame, usage } from "./scope.js";
+import { usage } from "./frame.js";
+import { currentFrame } from "./scope.js";
 
 /** Warns of each value in a scope's layer whose path is a slip away from a parameter's. */
 export function warnOfNearMisses(layer: Node): void {

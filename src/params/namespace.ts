@@ -1,5 +1,5 @@
 import { fieldsOf } from "../builders/builder.js";
-import { type Fields, makeRule, settle } from "../builders/rule.js";
+import { type Fields, makeRule, resolved } from "../builders/rule.js";
 import type { Args, Declaration } from "../builders/types.js";
 import { checkOptions } from "../injector/options.js";
 import { withDefaults } from "../inspect/dry-run.js";
@@ -9,7 +9,7 @@ import { Printer } from "../secrets/printer.js";
 import { nodeFromData } from "../tree/code-data.js";
 import { makeOrigin } from "../tree/node.js";
 import { formatPath, type Key, parsePath, type Path } from "../tree/path.js";
-import { holding, keysOf } from "../tree/place.js";
+import { keysOf, withNode } from "../tree/place.js";
 import { currentState } from "./current.js";
 import { declare, describeNamespace } from "./declarations.js";
 import { Parameter } from "./parameter.js";
@@ -20,20 +20,20 @@ const INSPECT: symbol = Symbol.for("nodejs.util.inspect.custom");
 /** The values that reads of a namespace would give, in printable form. */
 function printable(keys: readonly Key[], fields: Fields): object {
   const state = currentState();
-  const tree = withDefaults(state, makeRule({ kind: "object", fields, open: true }, { home: keys }));
+  const tree = withDefaults(state, makeRule({ kind: "object", fields, open: true }, { sharedPath: keys }));
   const outline = state.outline([], { ...state.settings, tree });
   const { reader } = outline;
   return Object.fromEntries(
     fields.list.map(({ name, rule }) => {
-      const { home } = settle(rule);
+      const { sharedPath } = resolved(rule);
       const own = reader.find([...keys, name]);
-      const place = own.node === undefined && home !== undefined ? reader.find(home) : own;
+      const place = own.node === undefined && sharedPath !== undefined ? reader.find(sharedPath) : own;
       const override = reader.overrideAt(place);
       const node = override ? nodeFromData(override.value, makeOrigin({ literal: true }), state.limits) : place.node;
       // The outline has only the first of two builders that were declared for one path.
       const known = outline.at(keysOf(place));
-      const declared = known.rules.includes(settle(rule)) ? known : declaredBy([...known.rules, rule], known.secrecy);
-      return [name, new Printer(outline).print(holding(place, node), declared)];
+      const declared = known.rules.includes(resolved(rule)) ? known : declaredBy([...known.rules, rule], known.secrecy);
+      return [name, new Printer(outline).print(withNode(place, node), declared)];
     }),
   );
 }

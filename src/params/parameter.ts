@@ -1,11 +1,11 @@
 import type { Rule } from "../builders/rule.js";
 import { failOnAny } from "../issues/config-error.js";
-import { type Mode, PLAIN, withSecrecy } from "../plan/mode.js";
+import { DEFAULT_MODE, type Mode, withSecrecy } from "../plan/mode.js";
 import { planAt, planOrThrow } from "../plan/planner.js";
-import { Assembly, dataOfPlan, Fresh, isStep, type Plan, rootOf } from "../plan/steps.js";
-import { secrecyAt } from "../secrets/subject.js";
+import { Collection, dataOfPlan, FreshValue, isStep, type Plan, rootOf } from "../plan/steps.js";
+import { secrecyAt } from "../secrets/secrecy.js";
 import { foldPath, formatPath, type Key } from "../tree/path.js";
-import { type Frame, usage } from "./scope.js";
+import { type Frame, usage } from "./frame.js";
 
 let cellCount: number = 0;
 
@@ -24,13 +24,13 @@ export interface Cell {
 /** A plan with what its factories and converters made in their place, since that is passed on as it is. */
 function withResults(given: Plan, value: unknown): Plan {
   const plan = rootOf(given);
-  if (plan instanceof Fresh && !plan.converts) return plan;
-  if (!(plan instanceof Assembly)) return value;
+  if (plan instanceof FreshValue && !plan.converts) return plan;
+  if (!(plan instanceof Collection)) return value;
   const { place, parts, keys, fields } = plan;
   const results = parts.map((part, at) =>
     isStep(part) ? withResults(part, (value as Record<Key, unknown>)[keys?.[at] ?? at]) : part,
   );
-  return new Assembly(place, results, keys, fields);
+  return new Collection(place, results, keys, fields);
 }
 
 /** One value, read through a builder. It is checked and built once for each frame. */
@@ -42,7 +42,7 @@ export class Parameter {
     readonly keys: readonly Key[],
     readonly rule: Rule,
   ) {
-    this.#mode = withSecrecy(PLAIN, secrecyAt(keys));
+    this.#mode = withSecrecy(DEFAULT_MODE, secrecyAt(keys));
   }
 
   read(frame: Frame): unknown {
@@ -79,11 +79,11 @@ export class Parameter {
 }
 
 /** Plans and builds one value. */
-export function resolve(frame: Frame, keys: readonly Key[], rule: Rule, mode: Mode = PLAIN): Cell {
+export function resolve(frame: Frame, keys: readonly Key[], rule: Rule, mode: Mode = DEFAULT_MODE): Cell {
   const { context, state } = frame;
   const before = context.reader.volatileReads;
   const plan = planOrThrow(context, rule, context.reader.find(keys), { mode });
-  const value = state.build(plan, { context, patience: "never" });
+  const value = state.build(plan, { context, waitPolicy: "never" });
   if (context.reader.onRead !== undefined) {
     const found = rule.alternative === undefined || context.reader.find(keys).node !== undefined;
     usage.read.add(foldPath(found ? keys : rule.alternative!));

@@ -1,4 +1,5 @@
-import { AsyncLocalStorage } from "node:async_hooks";
+import type { AsyncLocalStorage } from "node:async_hooks";
+import { builtin } from "../builtins.js";
 import { Injector } from "../injector/injector.js";
 import { type Settings, type State, stateOf } from "../injector/state.js";
 import type { Context } from "../plan/context.js";
@@ -6,13 +7,11 @@ import type { RecordNode } from "../tree/node.js";
 import { foldPath } from "../tree/path.js";
 import { keysOf, rootPlace } from "../tree/place.js";
 import { declaredRule } from "./declarations.js";
+import { type Frame, usage } from "./frame.js";
 import { warnOfShadowedFlags } from "./shadowed-flags.js";
 
-/** The configuration as one scope sees it. It never changes, so what was read from it stays valid. */
-export class Frame {
-  /** What each parameter or configurable has worked out, by its number. */
+class ScopeFrame implements Frame {
   readonly cells: unknown[] = [];
-  /** The same for `getParam`, by path and type. */
   readonly named: Map<string, unknown> = new Map();
   #context: Context | undefined;
 
@@ -21,7 +20,6 @@ export class Frame {
     readonly settings: Settings,
   ) {}
 
-  /** The settings, with the parameters that are declared by now as one more shape. */
   get shaped(): Settings {
     return { ...this.settings, shapes: [...this.settings.shapes, declaredRule()] };
   }
@@ -88,8 +86,10 @@ export class ParamScope {
     const tree = (known > 0 ? view!.frame.settings : below).tree.merged().with({ layers: this.#layers.slice(known) });
     // A value computed once inside `withParams` stays there, so that concurrent tasks do not see each other's.
     const isProcessWide = this === configured || this === outermost;
-    const kept = isProcessWide ? below.kept : (view?.frame.settings.kept ?? new Map(below.kept));
-    const frame = new Frame(state, { ...below, ...this.#borrow(below), tree, kept });
+    const computedOnce = isProcessWide
+      ? below.computedOnce
+      : (view?.frame.settings.computedOnce ?? new Map(below.computedOnce));
+    const frame = new ScopeFrame(state, { ...below, ...this.#borrow(below), tree, computedOnce });
     this.#views.set(state, { below, layers: this.#layers, frame });
     return frame;
   }
@@ -108,7 +108,7 @@ export class ParamScope {
   }
 }
 
-const storage: AsyncLocalStorage<ParamScope> = new AsyncLocalStorage();
+const storage: AsyncLocalStorage<ParamScope> = new (builtin("async_hooks").AsyncLocalStorage)();
 
 /** What `configure` sets. It outlasts a switch of the active injector. */
 export const configured: ParamScope = new ParamScope(undefined);
@@ -118,14 +118,6 @@ const outermost: ParamScope = new ParamScope(configured);
 let active: State | undefined;
 /** Rises whenever a scope or the choice of injector changes. */
 let stamp: number = 0;
-
-/** What `auditParams` and warnings go by, since the last `activate`. Paths that were read are kept folded. */
-export const usage: Readonly<Record<"read" | "overridden" | "given" | "doubted", Set<string>>> = {
-  read: new Set(),
-  overridden: new Set(),
-  given: new Set(),
-  doubted: new Set(),
-};
 
 export function activeState(): State {
   return (active ??= stateOf(new Injector()));

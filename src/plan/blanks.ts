@@ -22,13 +22,14 @@ export function canBeAbsent({ optional, fallback }: Rule): boolean {
  * Whether a scalar counts as not given, so that what it was laid over applies: a YAML key with nothing under it where
  * an object is needed, or an empty variable. `filled` is `written` with its placeholders filled.
  */
-export function givesWay(rule: Rule, written: ScalarNode, filled: ScalarNode): boolean {
+export function countsAsAbsent(rule: Rule, written: ScalarNode, filled: ScalarNode): boolean {
   if (written.value === null) return written.blank === true && !rule.nullable && takesObject(rule);
   const { hiddenAs, variables } = filled.origin;
   // An empty file or an empty answer from a resolver is a fault. `${NAME:-}` is not.
-  const isVariable = written.blank === true || (written.open && (variables !== undefined || hiddenAs === undefined));
+  const isVariable =
+    written.blank === true || (written.isTemplate && (variables !== undefined || hiddenAs === undefined));
   // To a shell an empty switch is off, so a file that passes one on has to say what it means.
-  if (!isVariable || !isEmptyFor(rule, filled) || (written.open && rule.check?.type === BOOL)) return false;
+  if (!isVariable || !isEmptyFor(rule, filled) || (written.isTemplate && rule.check?.type === BOOL)) return false;
   // With nothing to fall back on, the issue about the empty variable says the most.
-  return written.below !== undefined || canBeAbsent(rule) || rule.env !== undefined || rule.home !== undefined;
+  return written.covered !== undefined || canBeAbsent(rule) || rule.env !== undefined || rule.sharedPath !== undefined;
 }

@@ -2,15 +2,11 @@ import type { Rule } from "../builders/rule.js";
 import type { Literal } from "../builders/scalars.js";
 import type { ValueCheck } from "../builders/value-check.js";
 import { isPromise } from "../issues/promises.js";
-import type { Secrecy } from "../secrets/subject.js";
+import type { Secrecy } from "../secrets/secrecy.js";
 import type { Node } from "../tree/node.js";
 import { failAt, type Place } from "../tree/place.js";
 import { isBuiltIn } from "../tree/plain-objects.js";
-
-/** Loaded at the first fault. */
-export function refusals(): typeof import("./refusals.js") {
-  return require("./refusals.js") as typeof import("./refusals.js");
-}
+import { refuseScalar } from "./refusals.js";
 
 /** The JSON form of a single value, once its builder's schema allows it. `place` has its placeholders filled. */
 export function checkScalar(check: ValueCheck, place: Place<Node>, secrecy: Secrecy): Literal {
@@ -21,7 +17,7 @@ export function checkScalar(check: ValueCheck, place: Place<Node>, secrecy: Secr
       : node.kind === "opaque"
         ? check.type!.adopt?.(node.value)
         : undefined;
-  return check.allows(json) ? json : refusals().refuseScalar(check, place, secrecy);
+  return check.allows(json) ? json : refuseScalar(check, place, secrecy);
 }
 
 export function refine({ refinements }: Rule, value: unknown, place: Place): void {

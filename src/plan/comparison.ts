@@ -1,12 +1,14 @@
 import { isSameData } from "../tree/plain-objects.js";
-import { Assembly, Call, Fresh, isStep, Service, type Step } from "./steps.js";
+import { Call, Collection, FreshValue, isStep, Service, type Step } from "./steps.js";
 
 /** Whether two steps are of one kind and do the same with their parts. */
 export function isSameStep(a: Step, b: Step): boolean {
   if (a.constructor !== b.constructor || a.parts.length !== b.parts.length) return false;
   if (a instanceof Call) return a.factory === (b as Call).factory && a.shared === (b as Call).shared;
-  if (a instanceof Assembly) return isSameData(a.keys, (b as Assembly).keys);
-  if (a instanceof Fresh) return a.maker === (b as Fresh).maker && isSameData(a.input, (b as Fresh).input);
+  if (a instanceof Collection) return isSameData(a.keys, (b as Collection).keys);
+  if (a instanceof FreshValue) {
+    return a.maker === (b as FreshValue).maker && isSameData(a.input, (b as FreshValue).input);
+  }
   return !(a instanceof Service) || a.id === (b as Service).id;
 }
 

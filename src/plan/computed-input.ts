@@ -1,14 +1,23 @@
 import { ruleOf } from "../builders/builder.js";
-import { ANY_VALUE, Fields, fieldSetsOf, makeRule, modified, type Rule, settle, type Spec } from "../builders/rule.js";
+import {
+  ANY_VALUE,
+  Fields,
+  fieldSetsOf,
+  makeRule,
+  modified,
+  resolved,
+  type Rule,
+  type Spec,
+} from "../builders/rule.js";
 import { rulesIn, withSections } from "../builders/sections.js";
 import { fail } from "../issues/config-error.js";
 import { holdsSecret, secretInput } from "../secrets/inputs.js";
-import { secrecyAt, secrecyOf } from "../secrets/subject.js";
+import { secrecyAt, secrecyOf } from "../secrets/secrecy.js";
 import { foldPath, formatPath, type Key, parsePath, type Path } from "../tree/path.js";
 import { keysOf, type Place } from "../tree/place.js";
 import type { Context } from "./context.js";
 import { type DeclaredPlace, declaredUnder } from "./declared-place.js";
-import { PLAIN, withSecrecy } from "./mode.js";
+import { DEFAULT_MODE, withSecrecy } from "./mode.js";
 import { planOrThrow } from "./planner.js";
 import { dataOfPlan } from "./steps.js";
 
@@ -33,7 +42,7 @@ function locate(context: Context, shapes: readonly Rule[], keys: readonly Key[])
     if (above.length === 0) found.unshift(under(withSections(rule)));
     else if (foldPath(above) === foldPath(keys.slice(0, above.length))) found.unshift(under(rule, place));
     // From a section, only its `ref()` builders reach outside it.
-    else found.push(under(withSections(modified(rule, { home: above }))));
+    else found.push(under(withSections(modified(rule, { sharedPath: above }))));
   }
   return found.find(({ rule }) => rule) ?? found.find(({ place }) => place.node) ?? under(undefined);
 }
@@ -51,12 +60,12 @@ function specOver(spec: Spec, declared: Rule): Spec {
 /** A builder that finds its value where the declared one does, so that it reads what the program uses. */
 function over(given: Rule, known: Rule | undefined): Rule {
   if (known === undefined) return given;
-  const [own, declared] = [settle(given), settle(known)];
-  const { env = own.env, fallback = own.fallback, home = own.home, alternative } = declared;
+  const [own, declared] = [resolved(given), resolved(known)];
+  const { env = own.env, fallback = own.fallback, sharedPath = own.sharedPath, alternative } = declared;
   const secrecy = declared.secrecy === "secret" ? declared.secrecy : secrecyOf(own, declared.secrecy);
   // The parts of a recursive builder have no end.
   const spec = given.kind === "recursive" ? own.spec : specOver(own.spec, declared);
-  return makeRule(spec, { ...own, env, fallback, home, alternative, secrecy });
+  return makeRule(spec, { ...own, env, fallback, sharedPath, alternative, secrecy });
 }
 
 /** What a computed value's `get` gives. `shapes` declare variables and defaults. */
@@ -76,7 +85,7 @@ export function readInput(context: Context, shapes: readonly Rule[], path: Path,
     reader.onRead = (input) => onRead?.(secretInput(input));
   }
   try {
-    return dataOfPlan(planOrThrow(context, rule, place, { mode: withSecrecy(PLAIN, secrecy) }));
+    return dataOfPlan(planOrThrow(context, rule, place, { mode: withSecrecy(DEFAULT_MODE, secrecy) }));
   } finally {
     reader.onRead = onRead;
   }

@@ -23,7 +23,7 @@ export type Provider =
   | NodeProvider;
 
 /** What a call plans: its builder, and where. */
-export interface Subject {
+export interface PlanRoot {
   readonly rule: Rule;
   readonly place: Place;
 }
@@ -37,7 +37,7 @@ export interface Context {
   readonly findService: (id: unknown) => Provider;
   readonly warn: Warn;
   /** The outermost run that is going on. A computed value's `get` takes the defaults that it declares. */
-  readonly planning: { subject: Subject | undefined };
+  readonly planning: { subject: PlanRoot | undefined };
   /** Told of each object that comes from outside the graph, which is therefore not the injector's to close. */
-  readonly foreign: (value: unknown) => void;
+  readonly markExternal: (value: unknown) => void;
 }

@@ -1,29 +1,31 @@
 import type { Rule, Spec, SpecOf } from "../builders/rule.js";
 import type { StandardSchema } from "../builders/types.js";
+import { userValidator } from "../builders/user-schemas.js";
 import { failOnAny, messageOf } from "../issues/config-error.js";
 import { isPromise } from "../issues/promises.js";
 import { secretsIn } from "../secrets/quoting.js";
-import { type Secrecy, secrecyUnder } from "../secrets/subject.js";
+import { type Secrecy, secrecyUnder } from "../secrets/secrecy.js";
 import { structureIn } from "../sources/formats/inline.js";
 import { type Node, type ScalarNode, stringIn } from "../tree/node.js";
-import { failAt, holding, type Place } from "../tree/place.js";
+import { failAt, type Place, withNode } from "../tree/place.js";
 import { copyData } from "../tree/plain-objects.js";
 import { plainData } from "../tree/plain-read.js";
 import type { Reader } from "../tree/reader.js";
 import { refusePromise } from "./checks.js";
-import type { Ledger } from "./ledger.js";
 import type { Mode } from "./mode.js";
-import type { StandardIssue, Subject } from "./schema-issues.js";
-import { Fresh, type Plan } from "./steps.js";
+import type { PlanRun } from "./plan-run.js";
+import { respell } from "./respelling.js";
+import { jsonIssues, type SchemaInput, type StandardIssue, standardIssues } from "./schema-issues.js";
+import { FreshValue, type Plan } from "./steps.js";
 
 /** A subtree as plain data for a schema or a converter. */
-function inputAt(planner: Ledger, { kind, spec }: Rule, place: Place, secrecy: Secrecy): [unknown, Subject] {
+function inputAt(planner: PlanRun, { kind, spec }: Rule, place: Place, secrecy: Secrecy): [unknown, SchemaInput] {
   const { context, budget } = planner;
   const secrets: string[] = [];
   const leaf = (node: ScalarNode, at: Place): unknown => {
     const own = secrecy === "public" && at.key !== place.key ? secrecyUnder(at.key, secrecy) : secrecy;
     if (own === "public") context.secrets.declare(node.value, own);
-    secrets.push(...secretsIn(holding(at, node), own));
+    secrets.push(...secretsIn(withNode(at, node), own));
     return node.value;
   };
   const data = plainData(context.reader, place, {
@@ -37,12 +39,7 @@ function inputAt(planner: Ledger, { kind, spec }: Rule, place: Place, secrecy: S
   if (spec.kind !== "standard" || typeof data !== "object" || !("jsonSchema" in spec.schema["~standard"])) {
     return [data, subject];
   }
-  const { respell } = require("./respelling.js") as typeof import("./respelling.js");
   return [respell(data, spec.schema, place, context.reader), subject];
-}
-
-function schemaIssues(): typeof import("./schema-issues.js") {
-  return require("./schema-issues.js") as typeof import("./schema-issues.js");
 }
 
 /** Text stands for the JSON object or list that it holds, where the schema asks for one. */
@@ -50,18 +47,17 @@ function jsonPlace({ schema }: SpecOf<"json">, place: Place<Node>, reader: Reade
   const type = typeof schema === "object" ? schema["type"] : undefined;
   if (stringIn(place.node) === undefined || (type !== "object" && type !== "array")) return place;
   const text = reader.scalar(place as Place<ScalarNode>);
-  return holding(place, structureIn(text, type === "array" ? "list" : "record", reader.limits) ?? text);
+  return withNode(place, structureIn(text, type === "array" ? "list" : "record", reader.limits) ?? text);
 }
 
-function checkJson({ schema }: SpecOf<"json">, data: unknown, subject: Subject): void {
+function checkJson({ schema }: SpecOf<"json">, data: unknown, subject: SchemaInput): void {
   if (schema === false) failAt(subject.place, "invalid", "the schema allows no value");
   if (schema === true) return;
-  const { userValidator } = require("../builders/user-schemas.js") as typeof import("../builders/user-schemas.js");
   const validate = userValidator(schema);
-  if (!validate(data)) failOnAny(schemaIssues().jsonIssues(validate.errors!, schema, subject));
+  if (!validate(data)) failOnAny(jsonIssues(validate.errors!, schema, subject));
 }
 
-function runConverter(convert: (value: unknown) => unknown, data: unknown, { place, secrets }: Subject): unknown {
+function runConverter(convert: (value: unknown) => unknown, data: unknown, { place, secrets }: SchemaInput): unknown {
   let result: unknown;
   try {
     result = convert(data);
@@ -90,35 +86,35 @@ function validate(schema: StandardSchema, data: unknown): unknown {
   return result;
 }
 
-function checkStandard({ schema }: SpecOf<"standard">, data: unknown, subject: Subject): unknown {
+function checkStandard({ schema }: SpecOf<"standard">, data: unknown, subject: SchemaInput): unknown {
   const result = runConverter((input) => validate(schema, input), data, subject);
   if (typeof result !== "object" || result === null) {
     failAt(subject.place, "definition", "the schema gave neither { value } nor { issues }");
   }
   const { value, issues } = result as { value?: unknown; issues?: readonly StandardIssue[] };
-  if (issues) failOnAny(schemaIssues().standardIssues(issues, schema, subject));
+  if (issues) failOnAny(standardIssues(issues, schema, subject));
   return value;
 }
 
 /** Plans a value that `json()`, a Standard Schema or a converter reads as plain data. */
-export function planConversion(planner: Ledger, rule: Rule, given: Place, mode: Mode): Plan {
+export function planConversion(planner: PlanRun, rule: Rule, given: Place, mode: Mode): Plan {
   const { spec } = rule;
   const place = spec.kind === "json" ? jsonPlace(spec, given as Place<Node>, planner.context.reader) : given;
-  planner.warnOfDropped(place);
+  planner.warnOfDroppedKeys(place);
   const [data, subject] = inputAt(planner, rule, place, mode.secrecy);
   const input = copyData(data);
   if (spec.kind === "json") {
     checkJson(spec, data, subject);
-    return typeof data === "object" && data !== null ? new Fresh(place, itself, input, itself, data) : data;
+    return typeof data === "object" && data !== null ? new FreshValue(place, itself, input, itself, data) : data;
   }
   const maker = spec.kind === "standard" ? spec.schema : (spec as SpecOf<"converter">).convert;
   const make = converterFor(spec, subject);
   const first = make(data);
   // A later build gets an object of its own by converting again, since only the converter knows how to make one.
-  return Object(first) === first ? new Fresh(place, maker, input, make, first) : first;
+  return Object(first) === first ? new FreshValue(place, maker, input, make, first) : first;
 }
 
-function converterFor(spec: Spec, subject: Subject): (data: unknown) => unknown {
+function converterFor(spec: Spec, subject: SchemaInput): (data: unknown) => unknown {
   if (spec.kind === "standard") return (data) => checkStandard(spec, data, subject);
   return (data) => runConverter((spec as SpecOf<"converter">).convert, data, subject);
 }

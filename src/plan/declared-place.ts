@@ -1,14 +1,14 @@
-import { Fields, innerOf, makeRule, type Rule, settle, type Spec } from "../builders/rule.js";
+import { Fields, innerOf, makeRule, resolved, type Rule, type Spec } from "../builders/rule.js";
 import { unlessFaulty } from "../issues/config-error.js";
-import { type Secrecy, secrecyOf, secrecyUnder } from "../secrets/subject.js";
+import { type Secrecy, secrecyOf, secrecyUnder } from "../secrets/secrecy.js";
 import { structureIn } from "../sources/formats/inline.js";
 import { childOf } from "../tree/lookup.js";
 import { isTypeKey } from "../tree/merge.js";
 import type { ScalarNode } from "../tree/node.js";
 import type { Key } from "../tree/path.js";
-import { holding, type Place, placeIn } from "../tree/place.js";
+import { type Place, placeIn, withNode } from "../tree/place.js";
+import { chooseType, typeNodeOf } from "./choices.js";
 import type { Context } from "./context.js";
-import { chooseType, typeNodeOf } from "./keys.js";
 import { planAt } from "./planner.js";
 
 /** A place as planning a shape would come to it, and the builder that would read it there. */
@@ -21,10 +21,10 @@ export interface DeclaredPlace {
 const NO_PARTS: Spec = { kind: "object", fields: new Fields([]), open: true };
 
 /** What a builder would read in a place's stead: a shared node, a variable or a default. None of its parts is read. */
-function standIn(context: Context, { env, fallback, alternative, home }: Rule, own: Place): Place {
+function standIn(context: Context, { env, fallback, alternative, sharedPath }: Rule, own: Place): Place {
   let found = own;
   const value = (_: Rule, place: Place): void => void (found = place);
-  planAt(context, makeRule(NO_PARTS, { env, fallback, alternative, home }), own, { observer: { value } });
+  planAt(context, makeRule(NO_PARTS, { env, fallback, alternative, sharedPath }), own, { observer: { value } });
   return context.reader.follow(found);
 }
 
@@ -32,7 +32,7 @@ function standIn(context: Context, { env, fallback, alternative, home }: Rule, o
 function opened({ reader }: Context, { kind }: Rule, place: Place): Place {
   if (place.node?.kind !== "scalar" || kind === "scalar") return place;
   const text = reader.scalar(place as Place<ScalarNode>);
-  return holding(place, structureIn(text, kind === "list" ? "list" : "record", reader.limits) ?? place.node);
+  return withNode(place, structureIn(text, kind === "list" ? "list" : "record", reader.limits) ?? place.node);
 }
 
 /** One step down. It reads no sibling, since that may be the computed value that asks. */
@@ -42,7 +42,7 @@ export function declaredUnder(context: Context, outer: DeclaredPlace, key: Key):
     const place = childOf(reader.follow(outer.place), key);
     return { rule: undefined, place, secrecy: secrecyUnder(key, outer.secrecy) };
   }
-  const rule = settle(outer.rule);
+  const rule = resolved(outer.rule);
   const around = secrecyOf(rule, outer.secrecy);
   const found = standIn(context, rule, outer.place);
   const inner = innerOf(rule);

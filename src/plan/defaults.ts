@@ -6,7 +6,7 @@ import { nodeFromData } from "../tree/code-data.js";
 import { mayHoldReferences } from "../tree/directives.js";
 import { makeOrigin, type Node, type ScalarNode } from "../tree/node.js";
 import type { Key } from "../tree/path.js";
-import { holding, pathOf, type Place, placeIn, rootPlace, walk } from "../tree/place.js";
+import { pathOf, type Place, placeIn, rootPlace, walk, withNode } from "../tree/place.js";
 import type { Context } from "./context.js";
 import { planAt } from "./planner.js";
 
@@ -16,7 +16,7 @@ const OWN_FAULTS: readonly IssueCode[] = ["invalid", "unknown-type", "unknown-ke
 function isWrittenOut(node: Node): boolean {
   let plain = !mayHoldReferences(node);
   walk(rootPlace(node), (place) => {
-    plain &&= place.node.kind !== "computed" && !(place.node as ScalarNode).open;
+    plain &&= place.node.kind !== "computed" && !(place.node as ScalarNode).isTemplate;
   });
   return plain;
 }
@@ -32,8 +32,8 @@ export function refusedDefaults(empty: Context, shape: Rule, at: readonly Key[],
     const node = fallback && unlessFaulty(() => nodeFromData(fallback.value, makeOrigin(), empty.reader.limits));
     if (node === undefined || !isWrittenOut(node)) return [];
     const place = keys.reduce<Place>((parent, key) => placeIn(parent, key, undefined), empty.reader.root);
-    const alone = modified(rule, { env: undefined, home: undefined, alternative: undefined });
-    const { issues } = planAt(empty, alone, holding(place, node), { nested: true });
+    const alone = modified(rule, { env: undefined, sharedPath: undefined, alternative: undefined });
+    const { issues } = planAt(empty, alone, withNode(place, node), { nested: true });
     return issues
       .filter(({ code, path }) => OWN_FAULTS.includes(code) && path.startsWith(pathOf(place)) && !reported.has(path))
       .map((issue) => ({

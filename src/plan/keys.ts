@@ -1,38 +1,39 @@
+// Matches the keys of an object to declared arguments, and reports the keys that match none.
 import { type Definition, type Fields, fieldSetsOf, type Rule } from "../builders/rule.js";
-import { fail, unlessFaulty } from "../issues/config-error.js";
+import { refsIn } from "../builders/sections.js";
+import { fail } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { renderSource } from "../issues/rendering.js";
-import { listNames, suggest } from "../issues/suggestion.js";
-import type { Secrecy } from "../secrets/subject.js";
+import { suggest } from "../issues/suggestion.js";
+import { shownUnknownKey } from "../secrets/quoting.js";
+import { keyHiddenAs } from "../secrets/secrecy.js";
+import { nearMiss, regrouped } from "../sources/variables/near-names.js";
 import { isNote } from "../tree/directives.js";
 import { isTypeKey, mergeSpellings } from "../tree/merge.js";
-import { type Node, type RecordNode, type ScalarNode, stringIn, textOf } from "../tree/node.js";
-import { failAt, holding, issueAt, type Place, placeIn, sourceOf } from "../tree/place.js";
+import { type Node, scalarNode, textOf } from "../tree/node.js";
+import { foldPath } from "../tree/path.js";
+import { issueAt, keysOf, type Place, placeIn, sourceOf, withNode } from "../tree/place.js";
 import type { Reader } from "../tree/reader.js";
-import { fold, matchName } from "../tree/spelling.js";
-import { refusals } from "./checks.js";
-import type { Ledger } from "./ledger.js";
+import { fold, wordsOf } from "../tree/spelling.js";
+import { typeText } from "./choices.js";
+import type { PlanRun } from "./plan-run.js";
 import type { Values } from "./steps.js";
 
 /** Which keys may stand beside the declared ones: any, none, a `type`, or a `type` that names this factory. */
-export type Excuse = "all" | "none" | "type" | Definition;
+export type ExtraKeys = "all" | "none" | "type" | Definition;
 
-function unknownKeys(): typeof import("./unknown-keys.js") {
-  return require("./unknown-keys.js") as typeof import("./unknown-keys.js");
-}
-
-function joinSpellings(planner: Ledger, first: Place<Node>, node: Node): Node {
+function joinSpellings(planner: PlanRun, first: Place<Node>, node: Node): Node {
   if (first.node.origin.order === node.origin.order) {
     const where = renderSource(sourceOf(first, "key"));
     const message = `this key is also given in another spelling${where === "" ? "" : `, at ${where}`}`;
-    planner.report(issueAt(holding(first, node), "duplicate-key", message));
+    planner.report(issueAt(withNode(first, node), "duplicate-key", message));
   }
   return mergeSpellings(first.node, node);
 }
 
 /** The node for each declared field, by its index. */
-export function matchKeys(planner: Ledger, fields: Fields, place: Place, excuse: Excuse): (Node | undefined)[] {
-  const nodes: (Node | undefined)[] = fields.blanks.slice();
+export function matchKeys(planner: PlanRun, fields: Fields, place: Place, extraKeys: ExtraKeys): (Node | undefined)[] {
+  const nodes: (Node | undefined)[] = fields.emptySlots.slice();
   if (place.node?.kind !== "record") return nodes;
   const { names, nodes: values, size } = place.node.entries;
   for (let at = 0; at < size; at++) {
@@ -42,12 +43,12 @@ export function matchKeys(planner: Ledger, fields: Fields, place: Place, excuse:
     if (field !== undefined) {
       const other = nodes[field.index];
       nodes[field.index] = other === undefined ? node : joinSpellings(planner, placeIn(place, field.name, other), node);
-    } else if (excuse === "all") {
+    } else if (extraKeys === "all") {
       if (node.origin.variables !== undefined) {
-        unknownKeys().warnOfNearVariable(planner, fields, placeIn(place, key, node));
+        warnOfNearVariable(planner, fields, placeIn(place, key, node));
       }
-    } else if (!(excuse === "type" && isTypeKey(key)) && !isNote(key, node)) {
-      unknownKeys().checkUnknown(planner, fields, placeIn(place, key, node), excuse);
+    } else if (!(extraKeys === "type" && isTypeKey(key)) && !isNote(key, node)) {
+      checkUnknown(planner, fields, placeIn(place, key, node), extraKeys);
     }
   }
   return nodes;
@@ -65,52 +66,54 @@ export function unknownExplicit(rule: Rule, place: Place, explicit: Values): Iss
     });
 }
 
-/** The text at a place that names a type. */
-export function typeText(place: Place, reader: Reader): Place<Node> | undefined {
-  const target = reader.follow(place);
-  if (target.node?.kind !== "scalar") return target.node && holding(place, target.node);
-  const node = reader.scalar(target as Place<ScalarNode>);
-  const borrowed = target !== place && node.origin.hiddenAs === undefined;
-  return holding(place, borrowed ? { ...node, origin: { ...node.origin, hiddenAs: "the value referred to" } } : node);
-}
+/** Reports a key that no argument has, unless something else accounts for it. */
+function checkUnknown(planner: PlanRun, fields: Fields, at: Place<Node>, extraKeys: ExtraKeys): void {
+  const [key, record] = [at.key as string, at.parent!];
 
-/** The node that names a record's type, which may have been given in several spellings or as the short form. */
-export function typeNodeOf(record: RecordNode, place: Place, report: (issue: Issue) => void): Node | undefined {
-  const { names, nodes, size } = record.entries;
-  let node: Node | undefined;
-  for (let at = 0; at < size; at++) {
-    if (!isTypeKey(names[at]!)) continue;
-    const other = nodes[at]!;
-    if (other.origin.order === node?.origin.order) {
-      report(issueAt(placeIn(place, "type", other), "duplicate-key", "this key is also given in another spelling"));
-    }
-    node = node === undefined ? other : mergeSpellings(node, other);
+  if (
+    typeof extraKeys === "object" &&
+    isTypeKey(key) &&
+    namesFactory(at.node, record, extraKeys, planner.context.reader)
+  ) {
+    return;
   }
-  return node ?? record.impliedType;
+  if (leadsToHome(planner.shape, at)) return;
+  const hidden = keyHiddenAs(record, at.node);
+  const place = hidden === undefined ? placeIn(record, shownUnknownKey(key), at.node) : withNode(record, at.node);
+  const message = hidden === undefined ? "no such key" : `${hidden} has an unknown key`;
+  const meant = meantVariable(fields, key, at.node);
+  const hint = meant === undefined ? suggest(key, fields.names, "The keys are") : `Did you mean ${meant}?`;
+  planner.report(issueAt(place, "unknown-key", message, hint));
 }
 
-/** The name of the choice that the `type` at a place makes. */
-export function chooseType(
-  choices: ReadonlyMap<string, Definition>,
-  at: Place,
-  reader: Reader,
-  secrecy: Secrecy,
-): string {
-  const plain = stringIn(at.node);
-  if (plain !== undefined && choices.has(plain) && !plain.includes("$") && reader.onRead === undefined) return plain;
-  return matchType([...choices.keys()], at, reader, secrecy);
+/** The name that a variable should have had, if its key spells a path of declared arguments. */
+function meantVariable(fields: Fields, key: string, { origin }: Node): string | undefined {
+  const name = origin.isInsideText ? undefined : origin.variables?.[0]?.variable;
+  if (name === undefined) return undefined;
+  const under = (sets: Fields[], word: string): Fields[] | undefined => {
+    const rules = sets.flatMap((each) => each.find(word)?.rule ?? []);
+    return rules.length === 0 ? undefined : rules.flatMap(fieldSetsOf);
+  };
+  const written = wordsOf(key).join("_").toUpperCase();
+  const meant = name.includes(written) ? regrouped(written, [fields], under) : undefined;
+  return meant && name.replace(written, meant);
 }
 
-function matchType(names: readonly string[], at: Place, reader: Reader, secrecy: Secrecy): string {
-  const place = typeText(at, reader);
-  if (place === undefined) failAt(at, "missing", `a type is required; the choices are ${listNames(names)}`);
-  const text = place.node.kind === "scalar" ? textOf(place.node) : "";
-  return matchName(text, names) ?? refusals().refuseType(names, place, reader, secrecy);
+/** A shape allows other sections, but a variable that nearly names one of its values was meant for that. */
+function warnOfNearVariable(planner: PlanRun, fields: Fields, place: Place<Node>): void {
+  const meant = meantVariable(fields, place.key as string, place.node);
+  if (meant === undefined) return;
+  planner.context.warn(nearMiss(place.node.origin.variables![0]!, meant));
 }
 
-/** Whether the object that a change of `type` dropped made the same choice, through a placeholder. */
-export function droppedSameChoice(place: Place<RecordNode>, name: string, reader: Reader): boolean {
-  const type = place.node.retyped?.from;
-  const old = unlessFaulty(() => typeText(placeIn(place, "type", type), reader)?.node);
-  return old?.kind === "scalar" && fold(textOf(old)) === fold(name);
+/** Whether a `type` that is no argument only says which factory this is. */
+function namesFactory(node: Node, place: Place, factory: Definition, reader: Reader): boolean {
+  const type = typeText(placeIn(place, "type", node), reader)?.node ?? scalarNode(null, node.origin);
+  return type.kind === "scalar" && fold(textOf(type)) === fold(factory.name);
+}
+
+/** Whether a place is, or holds, the node of one of a shape's `ref()` builders. */
+function leadsToHome(shape: Rule, place: Place): boolean {
+  const keys = keysOf(place);
+  return refsIn(shape).some(({ sharedPath }) => foldPath(sharedPath!.slice(0, keys.length)) === foldPath(keys));
 }

@@ -1,4 +1,4 @@
-import type { Secrecy } from "../secrets/subject.js";
+import type { Secrecy } from "../secrets/secrecy.js";
 
 /** What planning carries from a value down to its parts. */
 export interface Mode {
@@ -11,10 +11,10 @@ export interface Mode {
   readonly referred: boolean;
 }
 
-export const PLAIN: Mode = { secrecy: "unknown", shared: false, inText: false, referred: false };
+export const DEFAULT_MODE: Mode = { secrecy: "unknown", shared: false, inText: false, referred: false };
 
 /** How a node is entered that `bind` or `ref` names. */
-export const BOUND: Mode = { ...PLAIN, shared: true, referred: true };
+export const SHARED_MODE: Mode = { ...DEFAULT_MODE, shared: true, referred: true };
 
 export function withSecrecy(mode: Mode, secrecy: Secrecy): Mode {
   return secrecy === mode.secrecy ? mode : { ...mode, secrecy };

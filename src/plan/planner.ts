@@ -1,11 +1,11 @@
-import { settleHomes } from "../builders/homes.js";
-import { innerOf, type Rule, settle, type SpecOf } from "../builders/rule.js";
+import { innerOf, resolved, type Rule, type SpecOf } from "../builders/rule.js";
+import { declarePendingPaths } from "../builders/shared-paths.js";
 import { ConfigError, failOnAny, issuesOf } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
-import { guarded, secrecyAt, secrecyOf, secrecyThrough } from "../secrets/subject.js";
+import { secrecyAt, secrecyOf, secrecyThrough, secretUnlessPublic } from "../secrets/secrecy.js";
 import { nodeFromData } from "../tree/code-data.js";
 import { isReference, plainTargetOf } from "../tree/directives.js";
-import { onBehalfOf } from "../tree/expansion.js";
+import { locatedAt } from "../tree/expansion.js";
 import { withinStack } from "../tree/limits.js";
 import {
   makeOrigin,
@@ -17,19 +17,20 @@ import {
   variableOrigin,
 } from "../tree/node.js";
 import type { Key } from "../tree/path.js";
-import { failAt, holding, issueAt, type Place, placeIn } from "../tree/place.js";
-import { canBeAbsent, givesWay, isEmptyFor } from "./blanks.js";
+import { failAt, issueAt, type Place, placeIn, withNode } from "../tree/place.js";
+import { canBeAbsent, countsAsAbsent, isEmptyFor } from "./blanks.js";
 import { checkScalar, refine } from "./checks.js";
-import type { Context, NodeProvider, Provider, Subject } from "./context.js";
+import type { Context, NodeProvider, PlanRoot, Provider } from "./context.js";
+import { planConversion } from "./conversions.js";
 import { unknownExplicit } from "./keys.js";
-import { Ledger, type Observer } from "./ledger.js";
 import { unscopedIssues } from "./lifetimes.js";
-import { BOUND, inside, type Mode, PLAIN, withSecrecy } from "./mode.js";
+import { DEFAULT_MODE, inside, type Mode, SHARED_MODE, withSecrecy } from "./mode.js";
+import { type Observer, PlanRun } from "./plan-run.js";
 import {
-  Assembly,
   Call,
+  Collection,
   dataOfPlan,
-  Fresh,
+  FreshValue,
   Given,
   hasValues,
   isDataPlan,
@@ -53,7 +54,7 @@ export interface PlanOptions {
   readonly observer?: Observer;
   readonly mode?: Mode;
   /** The run that this one repeats a part of. */
-  readonly subject?: Subject | undefined;
+  readonly subject?: PlanRoot | undefined;
 }
 
 export interface Planned {
@@ -66,15 +67,8 @@ export interface Planned {
 
 const defaults: WeakMap<object, Node> = new WeakMap();
 
-let loaded: typeof import("./conversions.js") | undefined;
-
-/** Only a schema or a converter needs these. */
-function conversions(): typeof import("./conversions.js") {
-  return (loaded ??= require("./conversions.js") as typeof import("./conversions.js"));
-}
-
 /** Checks a subtree against a rule. It runs no factory, and goes on past a fault to find the others. */
-class Planner extends Ledger {
+class Planner extends PlanRun {
   /** Each service that was looked up, and where it came from then. */
   private readonly lookups: [unknown, Provider][] = [];
   private readonly referred: Map<Rule, Map<string, Call>> = new Map();
@@ -82,8 +76,10 @@ class Planner extends Ledger {
 
   plan(given: Rule, place: Place, mode: Mode, explicit?: Values): Plan {
     try {
-      const rule = settle(given);
-      if (rule.home === undefined && rule.alternative === undefined) return this.planHere(rule, place, mode, explicit);
+      const rule = resolved(given);
+      if (rule.sharedPath === undefined && rule.alternative === undefined) {
+        return this.planHere(rule, place, mode, explicit);
+      }
       return this.elsewhere(rule, place, mode, explicit);
     } catch (error) {
       return this.recover(error);
@@ -95,7 +91,7 @@ class Planner extends Ledger {
     const { budget, isUnwatched } = this;
     if (rule.isPlain && isUnwatched && node?.kind === "scalar" && mode.secrecy === "unknown") {
       const check = rule.check!;
-      const ready = this.context.reader.ready(node);
+      const ready = this.context.reader.cachedScalar(node);
       const json = ready && check.convert!(ready);
       if (check.allows(json)) {
         budget.addValue(parent);
@@ -120,15 +116,19 @@ class Planner extends Ledger {
   /** Plans a value that stands at another path unless its own place has one. */
   private elsewhere(rule: Rule, own: Place, mode: Mode, explicit: Values | undefined): Plan {
     const { reader } = this.context;
-    if (own.node?.kind === "scalar" && own.node.blank && givesWay(rule, own.node, own.node)) {
-      return this.elsewhere(rule, this.uncover(own, own.node.below), mode, explicit);
+    if (own.node?.kind === "scalar" && own.node.blank && countsAsAbsent(rule, own.node, own.node)) {
+      return this.elsewhere(rule, this.uncover(own, own.node.covered), mode, explicit);
     }
     const other = rule.alternative && !own.node ? reader.find(rule.alternative) : undefined;
     const place = other?.node ? other : own;
     const hasOwn = place.parent !== undefined && (place.node !== undefined || reader.overrideAt(place) !== undefined);
-    if (rule.home === undefined || hasOwn) return this.planHere(rule, place, mode, explicit);
-    const home: Mode = { ...BOUND, secrecy: secrecyAt(rule.home, mode.secrecy), referred: rule.kind !== "scalar" };
-    return this.planHere(rule, reader.find(rule.home), home, explicit);
+    if (rule.sharedPath === undefined || hasOwn) return this.planHere(rule, place, mode, explicit);
+    const home: Mode = {
+      ...SHARED_MODE,
+      secrecy: secrecyAt(rule.sharedPath, mode.secrecy),
+      referred: rule.kind !== "scalar",
+    };
+    return this.planHere(rule, reader.find(rule.sharedPath), home, explicit);
   }
 
   private planHere(rule: Rule, given: Place, around: Mode, explicit: Values | undefined): Plan {
@@ -157,8 +157,8 @@ class Planner extends Ledger {
       if (place.node.value === null && rule.nullable) return null;
       if (isLater) return this.later(rule, written, place, mode);
       const node = reader.scalar(place as Place<ScalarNode>);
-      if (!filled && givesWay(rule, place.node, node)) {
-        const uncovered = this.uncover(place, place.node.below);
+      if (!filled && countsAsAbsent(rule, place.node, node)) {
+        const uncovered = this.uncover(place, place.node.covered);
         // Behind a placeholder, only now is it known that a `ref()` has no value of its own.
         return mode.referred
           ? this.planHere(rule, uncovered, mode, explicit)
@@ -167,13 +167,13 @@ class Planner extends Ledger {
       if (node !== place.node) this.budget.addText(given, node.value);
       if (mode.secrecy !== "unknown" && node.value !== null) secrets.declare(textOf(node), mode.secrecy);
       if (kind === "scalar") return this.scalar(rule, mode.referred ? given : place, node, mode);
-      if (kind !== "factory" && kind !== "choice") place = holding(place, node);
+      if (kind !== "factory" && kind !== "choice") place = withNode(place, node);
     }
     if (isLater) return this.later(rule, written, place, mode);
     if (kind !== "scalar" && !(mode.shared && mode.referred) && sharing.has(place)) {
       mode = { ...mode, shared: true, referred: true };
     }
-    if (place.node?.kind === "record" && place.node.retyped) {
+    if (place.node?.kind === "record" && place.node.typeChange) {
       place = withKeptKeys(this, rule, place as Place<RecordNode>);
     }
     const faults = this.faults;
@@ -196,9 +196,7 @@ class Planner extends Ledger {
     }
     if (node === undefined && kind !== "standard") return missing(rule, place);
     if (kind === "list" || kind === "dict") return planItems(this, rule, place as Place<Node>, mode);
-    return kind === "scalar"
-      ? this.convert(rule, place as Place<Node>, mode)
-      : conversions().planConversion(this, rule, place, mode);
+    return kind === "scalar" ? this.convert(rule, place as Place<Node>, mode) : planConversion(this, rule, place, mode);
   }
 
   /** The place with the value of its `.env()` or its `.default()`. */
@@ -207,30 +205,30 @@ class Planner extends Ledger {
     const { reader } = this.context;
     const text = env === undefined ? undefined : reader.variable(env, place);
     const node = text === undefined ? undefined : scalarNode(text, variableOrigin(reader.sourceOfVariable(env!)));
-    if (node !== undefined && !(canBeAbsent(rule) && isEmptyFor(rule, node))) return holding(place, node);
+    if (node !== undefined && !(canBeAbsent(rule) && isEmptyFor(rule, node))) return withNode(place, node);
     if (fallback === undefined) return place;
     if (!defaults.has(fallback)) {
       defaults.set(
         fallback,
-        onBehalfOf(place, () => nodeFromData(fallback.value, makeOrigin(), reader.limits)),
+        locatedAt(place, () => nodeFromData(fallback.value, makeOrigin(), reader.limits)),
       );
     }
-    return holding(place, defaults.get(fallback));
+    return withNode(place, defaults.get(fallback));
   }
 
   private scalar(rule: Rule, at: Place, node: ScalarNode, mode: Mode): Plan {
-    const place = at.node === node ? (at as Place<Node>) : holding(at, node);
+    const place = at.node === node ? (at as Place<Node>) : withNode(at, node);
     return refined(rule, this.convert(rule, place, mode), place, false);
   }
 
   private convert(rule: Rule, place: Place<Node>, { secrecy, referred }: Mode): Plan {
     const check = rule.check!;
-    const json = checkScalar(check, place, referred ? guarded(secrecy) : secrecy);
+    const json = checkScalar(check, place, referred ? secretUnlessPublic(secrecy) : secrecy);
     // A factory may repeat it as it got it, which need not be as it was written.
     if (secrecy !== "unknown") this.context.secrets.declare(json, secrecy);
     if (check.finish === undefined) return json;
     const value = check.finish(json as string);
-    return typeof value === "object" ? new Fresh(place, check.finish, json, check.finish, value) : value;
+    return typeof value === "object" ? new FreshValue(place, check.finish, json, check.finish, value) : value;
   }
 
   /** Plans `lazy` or `scoped`, whose inner builder reads the same place. */
@@ -258,7 +256,8 @@ class Planner extends Ledger {
     const { id } = rule.spec as SpecOf<"service">;
     const provider = this.context.findService(id);
     this.lookups.push([id, provider]);
-    const bound = ({ rule: own, keys }: NodeProvider): Plan => this.plan(own, this.context.reader.find(keys), BOUND);
+    const bound = ({ rule: own, keys }: NodeProvider): Plan =>
+      this.plan(own, this.context.reader.find(keys), SHARED_MODE);
     if (provider.kind === "value") return this.passThrough(provider.value);
     if (provider.kind === "container") {
       // A loop through the container is found when it is built, where inversify's part of it is known.
@@ -313,14 +312,14 @@ function plansFor(
     if (!holds) return planOrThrow(context, rule, place, { explicit, mode, nested: true, subject });
     if (explicit === undefined) return plan;
     failOnAny(unknownExplicit(rule, place, explicit));
-    return plan instanceof Assembly ? refined(settle(rule), plan, place, true) : plan;
+    return plan instanceof Collection ? refined(resolved(rule), plan, place, true) : plan;
   };
 }
 
 export function planAt(context: Context, rule: Rule, place: Place, options: PlanOptions = {}): Planned {
-  const { explicit, deferred = false, nested = false, observer, mode = PLAIN } = options;
+  const { explicit, deferred = false, nested = false, observer, mode = DEFAULT_MODE } = options;
   const planner = new Planner(context, rule, observer);
-  settleHomes();
+  declarePendingPaths();
   if (explicit !== undefined) unknownExplicit(rule, place, explicit).forEach(planner.report);
   const outer = context.planning.subject;
   context.planning.subject ??= options.subject ?? { rule, place };

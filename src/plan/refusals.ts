@@ -3,18 +3,18 @@ import type { ValueCheck } from "../builders/value-check.js";
 import { unlessFaulty } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
 import { didYouMean, listNames } from "../issues/suggestion.js";
-import { isShown, subjectOf } from "../secrets/quoting.js";
-import { guarded, type Secrecy } from "../secrets/subject.js";
+import { describeValue, isShown } from "../secrets/quoting.js";
+import { type Secrecy, secretUnlessPublic } from "../secrets/secrecy.js";
 import { type Node, type ScalarNode, stringIn, textOf } from "../tree/node.js";
 import { readReference } from "../tree/path.js";
-import { failAt, holding, pathOf, type Place } from "../tree/place.js";
+import { failAt, pathOf, type Place, withNode } from "../tree/place.js";
 import type { Reader } from "../tree/reader.js";
 import type { Mode } from "./mode.js";
 
 export function refuseScalar(check: ValueCheck, place: Place<Node>, secrecy: Secrecy): never {
   const { node } = place;
   const type = check.type!;
-  const subject = subjectOf(place, secrecy);
+  const subject = describeValue(place, secrecy);
   const bound = check.brokenBound();
   if (bound !== undefined) failAt(place, "invalid", `${subject} ${bound}`);
   if (node.kind !== "scalar" || node.value === null) failAt(place, "invalid", `${subject} is not ${type.expected}`);
@@ -39,24 +39,22 @@ export function refuseStructure(
   mode: Mode,
 ): never {
   // Text in the wrong place could be anything, a connection string included.
-  const secrecy = mode.referred || typeof text?.value === "string" ? guarded(mode.secrecy) : mode.secrecy;
-  const subject = subjectOf(holding(place, text ?? place.node), secrecy);
+  const secrecy = mode.referred || typeof text?.value === "string" ? secretUnlessPublic(mode.secrecy) : mode.secrecy;
+  const subject = describeValue(withNode(place, text ?? place.node), secrecy);
   const hint =
     typeof text?.value === "string" && /^\s*[[{]/.test(text.value)
       ? "Text that starts with a bracket must be JSON, with double quotes."
       : text?.value === null
         ? `For an empty one, write ${kind === "list" ? "[]" : "{}"}.`
-        : text && referenceHint(holding(place, text), reader);
+        : text && referenceHint(withNode(place, text), reader);
   return failAt(place, "invalid", `${subject} is not ${kind === "list" ? "a list" : "an object"}`, hint);
 }
 
 export function refuseType(names: readonly string[], place: Place<Node>, reader: Reader, secrecy: Secrecy): never {
   const text = place.node.kind === "scalar" && isShown(place, secrecy) ? textOf(place.node) : undefined;
-  const subject = subjectOf(place, secrecy);
+  const subject = describeValue(place, secrecy);
   const choices = `the choices are ${listNames(names)}`;
   if (text === undefined) failAt(place, "unknown-type", `${subject} names no type; ${choices}`);
   const hint = didYouMean(text, names) ?? (place.key === "type" ? undefined : referenceHint(place, reader));
   return failAt(place, "unknown-type", `no such type ${subject}; ${choices}`, hint);
 }
-
-export { maskKeys } from "../secrets/quoting.js";

@@ -5,13 +5,13 @@ import type { StandardSchema } from "../builders/types.js";
 import type { Issue } from "../issues/issue.js";
 import { HiddenKeys } from "../secrets/hidden-keys.js";
 import { scrubOf } from "../secrets/memory.js";
-import type { Secrecy } from "../secrets/subject.js";
+import type { Secrecy } from "../secrets/secrecy.js";
 import { readReference } from "../tree/path.js";
 import { issueAt, type Place } from "../tree/place.js";
 import type { Reader } from "../tree/reader.js";
 
 /** Where the data for a schema or a converter was read. */
-export interface Subject {
+export interface SchemaInput {
   readonly place: Place;
   readonly reader: Reader;
   readonly secrecy: Secrecy;
@@ -25,7 +25,7 @@ export interface StandardIssue {
 }
 
 /** ajv's messages quote only the schema. */
-export function jsonIssues(errors: readonly ErrorObject[], schema: JsonSchema, subject: Subject): Issue[] {
+export function jsonIssues(errors: readonly ErrorObject[], schema: JsonSchema, subject: SchemaInput): Issue[] {
   const hidden = new HiddenKeys(subject.reader, subject.place, subject.secrecy, namesInJsonSchema(schema));
   return errors.map(({ instancePath, params, message = "is not valid" }) => {
     const keys = readReference(`#${instancePath}`)!;
@@ -49,7 +49,11 @@ function isMissing({ node, parent }: Place): boolean {
 }
 
 /** At least one issue, since a result that has `issues` is a failure however few they are. */
-export function standardIssues(issues: readonly StandardIssue[], schema: StandardSchema, subject: Subject): Issue[] {
+export function standardIssues(
+  issues: readonly StandardIssue[],
+  schema: StandardSchema,
+  subject: SchemaInput,
+): Issue[] {
   if (issues.length === 0) return [issueAt(subject.place, "invalid", "the schema refused the value, with no reason")];
   const hidden = new HiddenKeys(subject.reader, subject.place, subject.secrecy, namesInStandardSchema(schema));
   const secrets = [...subject.secrets, ...hidden.texts];

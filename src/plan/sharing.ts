@@ -1,4 +1,4 @@
-import type { Definition, Home } from "../builders/rule.js";
+import type { Definition, SharedPath } from "../builders/rule.js";
 import { unlessFaulty } from "../issues/config-error.js";
 import { isReference, mayHoldReferences, plainTargetOf } from "../tree/directives.js";
 import type { Node, RecordNode } from "../tree/node.js";
@@ -10,7 +10,7 @@ import type { Reader } from "../tree/reader.js";
 export class Sharing {
   /** Keyed by node first, to spare spelling out a path for each one. YAML aliases put one node at several paths. */
   private targets: Map<Node | undefined, Set<string>> | undefined = undefined;
-  private readonly homes: Map<Home, string | undefined> = new Map();
+  private readonly homes: Map<SharedPath, string | undefined> = new Map();
 
   constructor(
     private readonly reader: Reader,
@@ -23,8 +23,8 @@ export class Sharing {
   }
 
   /** Whether a `ref()` of this factory leads to the place. */
-  isHome({ homes }: Definition, place: Place): boolean {
-    for (const home of homes.values()) {
+  isRefTarget({ sharedPaths }: Definition, place: Place): boolean {
+    for (const home of sharedPaths.values()) {
       if (!this.homes.has(home)) {
         this.homes.set(
           home,
@@ -58,7 +58,7 @@ export class Sharing {
     const search = (place: Place<Node>): void => {
       const { node } = place;
       // A builder may keep what a change of `type` dropped.
-      if (node.kind === "record" && node.retyped) return search({ ...place, node: node.retyped.whole });
+      if (node.kind === "record" && node.typeChange) return search({ ...place, node: node.typeChange.withAllKeys });
       if (node.kind === "list") for (let at = 0; at < node.items.length; at++) enter(place, at, node.items[at]!);
       if (node.kind !== "record") return;
       const { names, nodes, size } = node.entries;

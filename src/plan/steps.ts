@@ -40,7 +40,7 @@ function isPerScope(plan: Plan): boolean {
 }
 
 /** A list, a dict or an object. */
-export class Assembly extends Step {
+export class Collection extends Step {
   /** Whether it holds nothing that has to be built. */
   readonly isData: boolean;
 
@@ -57,7 +57,7 @@ export class Assembly extends Step {
 }
 
 /** A value that its taker could change, such as a Date or a converter's result. Each build gets one of its own. */
-export class Fresh extends Step {
+export class FreshValue extends Step {
   private spare: unknown = undefined;
 
   /**
@@ -172,12 +172,12 @@ export function rootOf(plan: Plan): Plan {
 
 /** The declared arguments of a step, which its parts follow one by one. */
 export function fieldsOfStep(plan: Plan): Fields | undefined {
-  return plan instanceof Call ? plan.factory.fields : plan instanceof Assembly ? plan.fields : undefined;
+  return plan instanceof Call ? plan.factory.fields : plan instanceof Collection ? plan.fields : undefined;
 }
 
 /** What each part of a step is called. Undefined for a list, and for parts that have no names. */
 export function keysOfStep(step: Step): readonly string[] | undefined {
-  return step instanceof Assembly ? step.keys : fieldsOfStep(step)?.names;
+  return step instanceof Collection ? step.keys : fieldsOfStep(step)?.names;
 }
 
 /** Whether a plan needs a scope even if its caller passes each `given()` argument of its root. */
@@ -199,7 +199,7 @@ export function hasValues(values: Values | undefined): boolean {
 
 /** Whether a plan's value needs no factory, service or caller. */
 export function isDataPlan(plan: Plan): boolean {
-  return !isStep(plan) || plan instanceof Fresh || (plan instanceof Assembly && plan.isData);
+  return !isStep(plan) || plan instanceof FreshValue || (plan instanceof Collection && plan.isData);
 }
 
 /** Puts values together as a list, or under keys. Those of a declared object that are undefined are left out. */
@@ -215,8 +215,8 @@ export function assemble(values: unknown[], keys: readonly string[] | undefined,
 /** The value of a plan that is data. With `peek`, it is only looked at, and the next build gets the same one. */
 export function dataOfPlan(plan: Plan, peek: boolean = false): unknown {
   if (!isStep(plan)) return plan;
-  if (plan instanceof Fresh) return peek ? plan.peek() : plan.take();
-  const { parts, keys, fields } = plan as Assembly;
+  if (plan instanceof FreshValue) return peek ? plan.peek() : plan.take();
+  const { parts, keys, fields } = plan as Collection;
   return assemble(
     parts.map((part) => dataOfPlan(part, peek)),
     keys,

@@ -1,28 +1,30 @@
 import type { Definition, Fields, Rule, SpecOf } from "../builders/rule.js";
 import type { Issue } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
-import { secrecyUnder, secretFieldsOf, shownKey } from "../secrets/subject.js";
+import { maskKeys } from "../secrets/quoting.js";
+import { secrecyUnder, secretFieldsOf, shownKey } from "../secrets/secrecy.js";
+import { structureIn } from "../sources/formats/inline.js";
 import { isNote } from "../tree/directives.js";
 import { Entries } from "../tree/entries.js";
 import { forEachChild, type Node, type RecordNode, recordNode, type ScalarNode } from "../tree/node.js";
-import { failAt, holding, issueAt, pathOf, type Place, placeIn } from "../tree/place.js";
-import { refusals } from "./checks.js";
-import { chooseType, droppedSameChoice, type Excuse, matchKeys, typeNodeOf } from "./keys.js";
-import type { Ledger } from "./ledger.js";
+import { failAt, issueAt, pathOf, type Place, placeIn, withNode } from "../tree/place.js";
+import { chooseType, droppedSameChoice, typeNodeOf } from "./choices.js";
+import { type ExtraKeys, matchKeys } from "./keys.js";
 import { inside, type Mode, withSecrecy } from "./mode.js";
-import { assemble, Assembly, Call, hasValues, passes, type Plan, type Values } from "./steps.js";
+import type { PlanRun } from "./plan-run.js";
+import { refuseStructure } from "./refusals.js";
+import { assemble, Call, Collection, hasValues, passes, type Plan, type Values } from "./steps.js";
 
 /** The place as a list or record, which text may hold as JSON. */
-function structureAt(planner: Ledger, place: Place<Node>, kind: "list" | "record", mode: Mode): Place<Node> {
+function structureAt(planner: PlanRun, place: Place<Node>, kind: "list" | "record", mode: Mode): Place<Node> {
   return place.node.kind === kind ? place : structureInText(planner, place, kind, mode);
 }
 
-function structureInText(planner: Ledger, place: Place<Node>, kind: "list" | "record", mode: Mode): Place<Node> {
+function structureInText(planner: PlanRun, place: Place<Node>, kind: "list" | "record", mode: Mode): Place<Node> {
   const { reader } = planner.context;
   const text = place.node.kind === "scalar" ? reader.scalar(place as Place<ScalarNode>) : undefined;
-  const { structureIn } = require("../sources/formats/inline.js") as typeof import("../sources/formats/inline.js");
   const node = text && structureIn(text, kind, reader.limits);
-  return node === undefined ? refusals().refuseStructure(kind, place, text, reader, mode) : holding(place, node);
+  return node === undefined ? refuseStructure(kind, place, text, reader, mode) : withNode(place, node);
 }
 
 /** Whether planning could come back to a place. */
@@ -30,13 +32,13 @@ function mayRecur(place: Place, mode: Mode): boolean {
   return mode.referred || place.node === undefined;
 }
 
-export function planItems(planner: Ledger, rule: Rule, given: Place<Node>, mode: Mode): Assembly {
+export function planItems(planner: PlanRun, rule: Rule, given: Place<Node>, mode: Mode): Collection {
   const spec = rule.spec as SpecOf<"list" | "dict">;
   const place = structureAt(planner, given, spec.kind === "list" ? "list" : "record", mode);
   const inner = inside(mode, place.node !== given.node);
   const keys: string[] | undefined = spec.kind === "list" ? undefined : [];
   const parts: Plan[] = [];
-  planner.warnOfDropped(place);
+  planner.warnOfDroppedKeys(place);
   const planAll = (): void =>
     forEachChild(place.node, (node, key) => {
       if (isNote(key, node)) return;
@@ -48,37 +50,37 @@ export function planItems(planner: Ledger, rule: Rule, given: Place<Node>, mode:
       parts.push(planner.planPart(spec.item, place, name, node, own));
       if (keys === undefined) return;
       if (rule.secrecy === "secret") planner.context.secrets.declare(key, "secret");
-      if (planner.issues.length > known) refusals().maskKeys(planner.issues, known, place, key, mode.secrecy);
+      if (planner.issues.length > known) maskKeys(planner.issues, known, place, key, mode.secrecy);
     });
   if (mayRecur(place, mode)) planner.within(place, spec, planAll);
   else planAll();
   if (rule.constraints !== undefined && !rule.check!.allows(assemble(parts, keys, false))) {
     failAt(place, "invalid", rule.check!.brokenBound()!);
   }
-  return new Assembly(place, parts, keys);
+  return new Collection(place, parts, keys);
 }
 
 /** A record that a change of `type` replaced, with its keys back if the builder takes `type` as an argument. */
-export function withKeptKeys(planner: Ledger, { spec }: Rule, place: Place<RecordNode>): Place {
+export function withKeptKeys(planner: PlanRun, { spec }: Rule, place: Place<RecordNode>): Place {
   const fields = spec.kind === "object" ? spec.fields : spec.kind === "factory" ? spec.factory.fields : undefined;
   if (fields?.find("type") === undefined) return place;
-  const { whole } = place.node.retyped!;
-  for (const [key, node] of whole.entries) {
+  const { withAllKeys } = place.node.typeChange!;
+  for (const [key, node] of withAllKeys.entries) {
     if (node !== place.node.entries.get(key)) planner.uncover(placeIn(place, key, undefined), node);
   }
-  return holding(place, whole);
+  return withNode(place, withAllKeys);
 }
 
 /** Plans a place as declared arguments. `mode` is that of its parts. */
 function planFields(
-  planner: Ledger,
+  planner: PlanRun,
   fields: Fields,
   place: Place,
   mode: Mode,
-  excuse: Excuse,
+  extraKeys: ExtraKeys,
   explicit?: Values,
 ): Plan[] {
-  const parts: Plan[] = matchKeys(planner, fields, place, excuse);
+  const parts: Plan[] = matchKeys(planner, fields, place, extraKeys);
   const { list } = fields;
   const secrets = secretFieldsOf(fields);
   for (let at = 0; at < parts.length; at++) {
@@ -97,21 +99,21 @@ function planFieldsWithin(kind: unknown, ...args: Parameters<typeof planFields>)
   return args[0].within(args[2], kind, () => planFields(...args));
 }
 
-export function planObject(planner: Ledger, rule: Rule, given: Place, mode: Mode, explicit?: Values): Plan {
+export function planObject(planner: PlanRun, rule: Rule, given: Place, mode: Mode, explicit?: Values): Plan {
   const { fields, open } = rule.spec as SpecOf<"object">;
   const place = given.node === undefined ? given : structureAt(planner, given as Place<Node>, "record", mode);
-  planner.warnOfDropped(place);
+  planner.warnOfDroppedKeys(place);
   const inner = inside(mode, place.node !== given.node);
-  const excuse = open ? "all" : "none";
+  const extraKeys = open ? "all" : "none";
   const parts = mayRecur(place, mode)
-    ? planFieldsWithin(fields, planner, fields, place, inner, excuse, explicit)
-    : planFields(planner, fields, place, inner, excuse, explicit);
-  return new Assembly(place, parts, fields.names, fields);
+    ? planFieldsWithin(fields, planner, fields, place, inner, extraKeys, explicit)
+    : planFields(planner, fields, place, inner, extraKeys, explicit);
+  return new Collection(place, parts, fields.names, fields);
 }
 
 /** `choice` is its name if a `oneOf` has read the place's `type`, which may then be all that the place holds. */
 export function planFactory(
-  planner: Ledger,
+  planner: PlanRun,
   factory: Definition,
   given: Place,
   mode: Mode,
@@ -127,16 +129,17 @@ export function planFactory(
   const whole = given.node === undefined || choice !== undefined;
   const place = whole ? given : structureAt(planner, given as Place<Node>, "record", mode);
   // With explicit arguments it is another object than the one that the configuration describes.
-  const shared = (mode.shared || (factory.homes.size > 0 && sharing.isHome(factory, place))) && !hasValues(explicit);
+  const shared =
+    (mode.shared || (factory.sharedPaths.size > 0 && sharing.isRefTarget(factory, place))) && !hasValues(explicit);
   const calls = shared ? planner.sharedCalls(factory) : undefined;
   const known = calls?.get(pathOf(place));
   if (known !== undefined) return known;
   if (factory.looksPositional) warn(positionalWarning(factory, place));
   const inner = inside(mode, place.node !== given.node, false);
-  const excuse = choice === undefined ? factory : "type";
+  const extraKeys = choice === undefined ? factory : "type";
   const parts = mayRecur(place, mode)
-    ? planFieldsWithin(factory, planner, fields, place, inner, excuse, explicit)
-    : planFields(planner, fields, place, inner, excuse, explicit);
+    ? planFieldsWithin(factory, planner, fields, place, inner, extraKeys, explicit)
+    : planFields(planner, fields, place, inner, extraKeys, explicit);
   const call = new Call(place, parts, factory, choice, shared);
   calls?.set(pathOf(place), call);
   return call;
@@ -150,10 +153,13 @@ function positionalWarning({ name, fields }: Definition, place: Place): Issue {
 
 /** A factory that declares `type` as an argument is given it, in the short form too. */
 function withType(place: Place, record: RecordNode | undefined, type: Node): Place {
-  return holding(place, recordNode(Entries.from([...(record?.entries ?? []), ["type", type]]), type.origin, type.mark));
+  return withNode(
+    place,
+    recordNode(Entries.from([...(record?.entries ?? []), ["type", type]]), type.origin, type.mark),
+  );
 }
 
-export function planChoice(planner: Ledger, rule: Rule, given: Place, mode: Mode, explicit?: Values): Plan {
+export function planChoice(planner: PlanRun, rule: Rule, given: Place, mode: Mode, explicit?: Values): Plan {
   const { choices } = rule.spec as SpecOf<"choice">;
   const { reader } = planner.context;
   const { node } = given;
@@ -164,7 +170,9 @@ export function planChoice(planner: Ledger, rule: Rule, given: Place, mode: Mode
   const type = record === undefined ? node : typeNodeOf(record, place, planner.report);
   const choice = chooseType(choices, short ? place : placeIn(place, "type", type), reader, mode.secrecy);
   const factory = choices.get(choice)!;
-  if (record?.retyped && droppedSameChoice(place as Place<RecordNode>, choice, reader)) planner.warnOfDropped(place);
+  if (record?.typeChange && droppedSameChoice(place as Place<RecordNode>, choice, reader)) {
+    planner.warnOfDroppedKeys(place);
+  }
   const inText = mode.inText || place !== given || (short && mode.referred);
   const implied = short || type === record?.impliedType;
   if (!inText && implied) planner.observer?.shortChoice?.(place, type!);

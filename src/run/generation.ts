@@ -3,7 +3,7 @@ import { requirementsOf } from "../instances/scopes.js";
 import { NodeTable, type Slots } from "../instances/slots.js";
 import { isSameStep } from "../plan/comparison.js";
 import type { Context } from "../plan/context.js";
-import { Assembly, Call, isStep, keysOfStep, Lazy, type Plan, Scoping, type Step } from "../plan/steps.js";
+import { Call, Collection, isStep, keysOfStep, Lazy, type Plan, Scoping, type Step } from "../plan/steps.js";
 
 /** A `lazy` or `scoped` that goes on into a new generation, and the instance that holds it, if any does. */
 interface Kept {
@@ -51,9 +51,9 @@ export class Generation {
   }
 
   /** All that has to be built: the plans, and what the scopes of the holders that stay will need. */
-  get work(): Assembly {
+  get work(): Collection {
     const needed = this.kept.flatMap(({ step }) => (step instanceof Scoping ? requirementsOf(step).shared : []));
-    return new Assembly(this.context.reader.root, [...this.plans, ...needed, ...this.#renewed], undefined);
+    return new Collection(this.context.reader.root, [...this.plans, ...needed, ...this.#renewed], undefined);
   }
 
   /** The instances that it replaces or drops. */
@@ -96,7 +96,7 @@ export class Generation {
       if (former !== undefined) [slot.resource.close, former.close] = [former.close, undefined];
     }
     for (const { handle, step, holder } of this.kept) {
-      handle.aim(step, context);
+      handle.retarget(step, context);
       if (step instanceof Scoping) for (const need of slots.openBelow(step, context)) holder?.need(need);
     }
     this.#last = undefined;

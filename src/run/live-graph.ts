@@ -1,7 +1,7 @@
 import type { State } from "../injector/state.js";
 import type { Supervisor } from "../instances/job.js";
-import { doomUnused } from "../instances/lifecycle.js";
-import { boxOf, Moment } from "../instances/pending.js";
+import { boxOf, Deferred } from "../instances/pending.js";
+import { markUnused } from "../instances/registry.js";
 import type { Resource } from "../instances/resource.js";
 import { ScopedHandle } from "../instances/scopes.js";
 import { ConfigError, issuesOf } from "../issues/config-error.js";
@@ -37,7 +37,7 @@ export class LiveGraph {
   async moveTo(context: Context, plans: readonly Plan[], commit: () => void): Promise<string[]> {
     const last = this.#generation;
     const next = new Generation(this.state.slots, context, plans, last);
-    const resumed = new Moment();
+    const resumed = new Deferred();
     const paused: ScopedHandle[] = [];
     let room: Promise<boolean> | undefined;
     try {
@@ -47,7 +47,7 @@ export class LiveGraph {
       throw error;
     } finally {
       for (const handle of paused) handle.paused = undefined;
-      resumed.arrive();
+      resumed.resolve();
     }
   }
 
@@ -60,7 +60,7 @@ export class LiveGraph {
       slotFor: (call) => next.slotFor(call),
       handleFor: (step, make) => next.handleFor(step, make),
     };
-    const [values] = await boxOf(state.build(next.work, { context: next.context, patience: "always", supervisor }));
+    const [values] = await boxOf(state.build(next.work, { context: next.context, waitPolicy: "always", supervisor }));
     const { retired } = next;
     commit();
     next.takeOver();
@@ -86,11 +86,11 @@ export class LiveGraph {
 
   /** Closes some instances, and then what only they were using, such as what their `lazy` functions built. */
   async #close(resources: ReadonlySet<Resource>): Promise<void> {
-    const { lifecycle } = this.state;
+    const { registry } = this.state;
     const needs = [...resources].flatMap((resource) => [...(resource.needs ?? [])]);
-    lifecycle.warnOf(await lifecycle.close(resources, this.timeout));
+    registry.warnOf(await registry.close(resources, this.timeout));
 
-    lifecycle.warnOf(await lifecycle.close(doomUnused(needs), this.timeout));
+    registry.warnOf(await registry.close(markUnused(needs), this.timeout));
   }
 
   #retire(retired: readonly Resource[], next: Generation): void {

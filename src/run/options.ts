@@ -41,7 +41,7 @@ export interface App<T = unknown> {
 }
 
 /** The options, checked, with durations in milliseconds. */
-export interface Policy extends RunOptions {
+export interface RunSettings extends RunOptions {
   readonly watch: number | undefined;
   readonly refresh: number | undefined;
   readonly timeout: number;
@@ -53,7 +53,7 @@ function interval(name: string, value: unknown): number | undefined {
   return time && Math.min(time, LONGEST_TIMER);
 }
 
-export function policyOf(options: RunOptions): Policy {
+export function settingsOf(options: RunOptions): RunSettings {
   checkOptions(options, ["watch", "refresh", "timeout", "onReload", "onError", "signals", "exit"]);
   for (const name of ["onReload", "onError"] as const) {
     if (options[name] !== undefined && typeof options[name] !== "function") {

@@ -6,7 +6,7 @@ import { unlessFaulty } from "../issues/config-error.js";
 import type { Context } from "../plan/context.js";
 import type { Secrets } from "../secrets/memory.js";
 import type { Outline } from "../secrets/outline.js";
-import { MASK } from "../secrets/scrubbing.js";
+import { MASK } from "../secrets/scrubber.js";
 import { isTypeKey } from "../tree/merge.js";
 import type { ScalarNode } from "../tree/node.js";
 import { parsePath } from "../tree/path.js";
@@ -17,11 +17,11 @@ import type { Reader } from "../tree/reader.js";
 function fillsDifferently(before: Reader, after: Reader): Refill {
   return {
     isSettled(a: ScalarNode, b: ScalarNode): boolean {
-      const old = before.ready(a);
-      return old === undefined || old.value === after.ready(b)?.value;
+      const old = before.cachedScalar(a);
+      return old === undefined || old.value === after.cachedScalar(b)?.value;
     },
     hasChanged(a: Place<ScalarNode>, b: Place<ScalarNode>): boolean {
-      const old = before.ready(a.node);
+      const old = before.cachedScalar(a.node);
       const next = old && unlessFaulty(() => after.scalar(b));
       return next !== undefined && next.value !== old!.value;
     },
@@ -64,7 +64,7 @@ function differences(state: State, before: Context, after: Context, shape: Rule 
   const filled = ({ reader }: Context): Outline => {
     const settings = reader.settings as Settings;
     const fork = state.fork(settings);
-    fork.change({ kept: new Map(settings.kept) });
+    fork.change({ computedOnce: new Map(settings.computedOnce) });
     return fork.outline([shape], { ...fork.settings, tree: withDefaults(fork, shape) });
   };
   return changesBetween(filled(before), filled(after), refill);

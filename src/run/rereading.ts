@@ -1,4 +1,4 @@
-import { resolve } from "node:path";
+import { builtin } from "../builtins.js";
 import type { Settings, State } from "../injector/state.js";
 import { issuesOf, unlessFaulty } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
@@ -6,7 +6,7 @@ import type { Context } from "../plan/context.js";
 import { planFetching } from "../plan/fetching.js";
 import { orThrow, type Planned } from "../plan/planner.js";
 import type { Plan } from "../plan/steps.js";
-import type { Disk, Sighting } from "../sources/disk.js";
+import type { Disk, SeenFile } from "../sources/disk.js";
 import { fileScheme } from "../sources/schemes.js";
 import { isSourceLoad } from "../sources/source.js";
 import { Environment } from "../sources/variables/environment.js";
@@ -19,8 +19,10 @@ import type { Reader } from "../tree/reader.js";
 import { type Fetch, keyOfCall } from "../tree/resolutions.js";
 import type { Tree } from "../tree/tree.js";
 
-export function sightingsOf(disks: readonly Disk[]): Map<string, Sighting> {
-  return new Map(disks.flatMap((disk) => [...disk.sightings]));
+const nodePath = builtin("path");
+
+export function seenFilesOf(disks: readonly Disk[]): Map<string, SeenFile> {
+  return new Map(disks.flatMap((disk) => [...disk.seenFiles]));
 }
 
 export function disksOf({ tree, disk }: Settings): Disk[] {
@@ -69,7 +71,7 @@ export class Rereading {
       disk,
       schemes,
       fetches: new Map(),
-      kept: new Map(base.kept),
+      computedOnce: new Map(base.computedOnce),
     });
   }
 
@@ -114,7 +116,7 @@ export class Rereading {
     const { fetches, disk, limits } = this.base;
     const used = new Set([...fetches].flatMap(([key, fetch]) => (planned?.has(key) || fetch.hasFailed ? [] : key)));
     // A running app's files are watched, and read again by its plan or by the next read that wants them.
-    const files = planned === undefined ? disk.sightings : new Map<string, Sighting>();
+    const files = planned === undefined ? disk.seenFiles : new Map<string, SeenFile>();
     const places: Place<ScalarNode>[] = [];
     if (used.size + files.size === 0) return places;
     const wasUsed = (part: Part, directory: string | undefined): boolean => {
@@ -125,7 +127,9 @@ export class Rereading {
           part.kind === "scheme" && [...used].some((key) => key.startsWith(`[${JSON.stringify(part.name)},`));
         return isKnown || part.parts.some((inner) => wasUsed(inner, directory));
       }
-      if (part.name === "file") return typeof files.get(resolve(directory ?? "", argument))?.content === "string";
+      if (part.name === "file") {
+        return typeof files.get(nodePath.resolve(directory ?? "", argument))?.content === "string";
+      }
       return used.has(keyOfCall(part.name, argument, directory));
     };
     walk(this.context.reader.root, (place) => {

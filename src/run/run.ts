@@ -3,7 +3,7 @@ import type { Args, Buildable, Infer, Shape } from "../builders/types.js";
 import type { AnyInjector } from "../injector/injector.js";
 import { stateOf } from "../injector/state.js";
 import { ConfigError, fail } from "../issues/config-error.js";
-import { type App, policyOf, type RunOptions } from "./options.js";
+import { type App, type RunOptions, settingsOf } from "./options.js";
 import { Runner } from "./runner.js";
 import { exitWith } from "./signals.js";
 
@@ -20,7 +20,7 @@ export async function run<S extends Shape>(
   options: RunOptions = {},
 ): Promise<App<Built<S>>> {
   const state = stateOf(injector);
-  const policy = policyOf(options);
+  const policy = settingsOf(options);
   if (state.app !== undefined) {
     fail("usage", "this injector is being run already", { hint: "Put both in one shape, or run a fork." });
   }

@@ -5,14 +5,14 @@ import { type Issue, makeIssue } from "../issues/issue.js";
 import { renderIssue } from "../issues/rendering.js";
 import type { Context } from "../plan/context.js";
 import { planFetching } from "../plan/fetching.js";
-import { BOUND } from "../plan/mode.js";
+import { SHARED_MODE } from "../plan/mode.js";
 import { orThrow, planAt, type Planned } from "../plan/planner.js";
 import type { Plan } from "../plan/steps.js";
 import type { Fetch } from "../tree/resolutions.js";
 import { LiveGraph, Unrecoverable } from "./live-graph.js";
-import type { Policy, Reloaded } from "./options.js";
+import type { Reloaded, RunSettings } from "./options.js";
 import { changesFrom } from "./reload-changes.js";
-import { disksOf, Rereading, sightingsOf } from "./rereading.js";
+import { disksOf, Rereading, seenFilesOf } from "./rereading.js";
 import { listen } from "./signals.js";
 import { emptied, Watcher } from "./watcher.js";
 
@@ -46,7 +46,7 @@ export class Runner {
   constructor(
     private readonly state: State,
     private readonly shape: Rule,
-    private readonly policy: Policy,
+    private readonly policy: RunSettings,
   ) {
     this.graph = new LiveGraph(state, policy.timeout);
     this.stopped = new Promise((resolve) => (this.#markStopped = resolve));
@@ -80,7 +80,7 @@ export class Runner {
     if (policy.watch !== undefined) {
       this.#watcher = new Watcher(
         policy.watch,
-        () => sightingsOf(disksOf(state.settings)),
+        () => seenFilesOf(disksOf(state.settings)),
         () => void this.#unasked(),
       );
     }
@@ -151,7 +151,7 @@ export class Runner {
     const { reader } = context;
     const all = [
       planAt(context, this.shape, reader.root),
-      ...this.state.boundInUse.map(({ rule, keys }) => planAt(context, rule, reader.find(keys), { mode: BOUND })),
+      ...this.state.boundInUse.map(({ rule, keys }) => planAt(context, rule, reader.find(keys), { mode: SHARED_MODE })),
     ];
     const issues = new Map(all.flatMap((each) => each.issues).map((issue) => [renderIssue(issue), issue]));
     return { ...all[0], plan: all.map(({ plan }) => plan), issues: [...issues.values()] };
@@ -206,10 +206,10 @@ export class Runner {
     const planning = rereading.plan((context) => this.#plan(context), this.#fetches);
     await planning.catch(() => {});
     if (this.isStopping) refuseStopped();
-    const read = sightingsOf(rereading.disks);
+    const read = seenFilesOf(rereading.disks);
     if (!explicit && this.#watcher?.isSettled(read) === false) return undefined;
     try {
-      if (!explicit) failOnAny(emptied(sightingsOf(disksOf(rereading.base)), read));
+      if (!explicit) failOnAny(emptied(seenFilesOf(disksOf(rereading.base)), read));
       const plans = (await planning) as Plan[];
       const changes = changesFrom(state, graph.context!, rereading.context, this.shape);
       const rebuilt = await graph.moveTo(rereading.context, plans, () => rereading.commit());

@@ -1,5 +1,5 @@
 import { type Issue, makeIssue } from "../issues/issue.js";
-import type { Content, Sighting } from "../sources/disk.js";
+import type { Content, SeenFile } from "../sources/disk.js";
 
 /** The least time for which a change must stand, however often the watcher looks. */
 const LEAST_SETTLING: number = 50;
@@ -13,7 +13,7 @@ function isBlank(content: Content): boolean {
 }
 
 /** An issue for each file that had text and has none now. Most likely it is being written. */
-export function emptied(before: ReadonlyMap<string, Sighting>, now: ReadonlyMap<string, Sighting>): Issue[] {
+export function emptied(before: ReadonlyMap<string, SeenFile>, now: ReadonlyMap<string, SeenFile>): Issue[] {
   return [...now].flatMap(([path, { name, content }]) => {
     const old = before.get(path)?.content;
     if (!isBlank(content) || typeof old !== "string" || isBlank(old)) return [];
@@ -28,7 +28,7 @@ export function emptied(before: ReadonlyMap<string, Sighting>, now: ReadonlyMap<
  */
 export class Watcher {
   /** By path, as they were last acted on. */
-  #known: Map<string, Sighting> = new Map();
+  #known: Map<string, SeenFile> = new Map();
   /** What the last look saw, if that was a change. */
   #unsettled: Map<string, Content> | undefined;
   #timer: ReturnType<typeof setTimeout> | undefined;
@@ -36,7 +36,7 @@ export class Watcher {
   /** `inUse` gives the files that the configuration in force has read. */
   constructor(
     private readonly interval: number,
-    private readonly inUse: () => ReadonlyMap<string, Sighting>,
+    private readonly inUse: () => ReadonlyMap<string, SeenFile>,
     private readonly onChange: () => void,
   ) {
     this.#known = new Map(inUse());
@@ -48,14 +48,14 @@ export class Watcher {
   }
 
   /** Whether a reload read only what has been seen to stand. If not, the watcher will act once it does. */
-  isSettled(read: ReadonlyMap<string, Sighting>): boolean {
+  isSettled(read: ReadonlyMap<string, SeenFile>): boolean {
     return [...read].every(
       ([path, { content }]) => !this.#known.has(path) || isSameContent(content, this.#known.get(path)!.content),
     );
   }
 
   /** Takes note of what a reload has read. After one that failed, the files in force are still watched too. */
-  noteRead(read: ReadonlyMap<string, Sighting>): void {
+  noteRead(read: ReadonlyMap<string, SeenFile>): void {
     const inUse = this.inUse();
     this.#known = new Map([...[...this.#known].filter(([path]) => inUse.has(path)), ...read]);
   }

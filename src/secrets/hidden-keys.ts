@@ -3,12 +3,12 @@ import { structureIn } from "../sources/formats/inline.js";
 import { childOf, writtenChildren } from "../tree/lookup.js";
 import { type Node, type ScalarNode, stringIn } from "../tree/node.js";
 import type { Key } from "../tree/path.js";
-import { holding, type Place, placeIn } from "../tree/place.js";
+import { type Place, placeIn, withNode } from "../tree/place.js";
 import type { Reader } from "../tree/reader.js";
 import { fold } from "../tree/spelling.js";
 import { isShown } from "./quoting.js";
-import { MASK } from "./scrubbing.js";
-import { type Secrecy, secrecyUnder } from "./subject.js";
+import { MASK } from "./scrubber.js";
+import { type Secrecy, secrecyUnder } from "./secrecy.js";
 
 /**
  * The keys in a value that an issue from a schema must not repeat: those of a secret, and of JSON from a variable.
@@ -50,7 +50,7 @@ export class HiddenKeys {
   #resolved(written: Place): Place {
     const place = unlessFaulty(() => this.reader.follow(written)) ?? written;
     if (place.node?.kind !== "scalar") return place;
-    return holding(place, unlessFaulty(() => this.reader.scalar(place as Place<ScalarNode>)) ?? place.node);
+    return withNode(place, unlessFaulty(() => this.reader.scalar(place as Place<ScalarNode>)) ?? place.node);
   }
 
   #collect(written: Place, secrecy: Secrecy): void {
@@ -66,7 +66,7 @@ export class HiddenKeys {
       const inside = unlessFaulty(() => structureIn(node as ScalarNode, kind, this.reader.limits));
       // A list may also be text between commas, whose first item would be taken apart for ever.
       const isItself = inside?.kind === "list" && stringIn(inside.items[0]) === text.trim();
-      if (inside !== undefined && !isItself) this.#collect(holding(place, inside), "secret");
+      if (inside !== undefined && !isItself) this.#collect(withNode(place, inside), "secret");
     }
     for (const child of writtenChildren(place)) {
       if (isHidden && typeof child.key === "string" && !this.#declared.has(fold(child.key))) {

@@ -1,13 +1,12 @@
 import { messageOf, unlessFaulty } from "../issues/config-error.js";
 import type { RecordNode } from "../tree/node.js";
 import { isBuiltIn } from "../tree/plain-objects.js";
-import type { Witness } from "../tree/resolutions.js";
+import type { SecretTracker } from "../tree/resolutions.js";
 import type { Tree } from "../tree/tree.js";
 import { isSecretName } from "./names.js";
-import { Scrubber } from "./scrubber.js";
-import { scrubbers } from "./scrubbing.js";
-import type { Secrecy } from "./subject.js";
-import type { WrittenSecrets } from "./written.js";
+import { scrub, Scrubber, scrubberOf } from "./scrubber.js";
+import type { Secrecy } from "./secrecy.js";
+import { WrittenSecrets } from "./written.js";
 
 /** The latest texts of a kind. A process that meets new secrets for ever must not keep them all. */
 class Recent {
@@ -18,7 +17,7 @@ class Recent {
 
   /** It knows these texts, and is replaced when some are forgotten. */
   get scrubber(): Scrubber {
-    return (this.made ??= new (scrubbers().Scrubber)(this.texts));
+    return (this.made ??= new Scrubber(this.texts));
   }
 
   has(text: string): boolean {
@@ -45,18 +44,18 @@ export class SecretMemory {
   /** Callers' own arguments, which may be new at each call, and must not crowd out the others. */
   readonly passed: Recent = new Recent(100);
   private latest: Tree | undefined = undefined;
-  private written: WrittenSecrets | undefined = undefined;
+  private readonly written: WrittenSecrets = new WrittenSecrets();
   /** The tree whose written secrets each scrubber was last given. */
   private readonly taught: WeakMap<Scrubber, RecordNode> = new WeakMap();
 
   /** A plain read tells nobody, so what is written as a secret in a tree counts as read once another takes its place. */
-  open(tree: Tree): void {
+  switchTo(tree: Tree): void {
     const before = this.latest;
     if (before === tree) return;
     unlessFaulty(() => {
       if (before !== undefined && tree.root.entries.size === 0) return;
       this.latest = tree;
-      const gone = before === undefined ? [] : this.writtenIn(before.root, tree.root);
+      const gone = before === undefined ? [] : this.written.in(before.root, tree.root);
       for (const text of gone) this.read.add(text, gone.length);
     });
   }
@@ -66,17 +65,10 @@ export class SecretMemory {
     const { scrubber } = this.read;
     for (const { root } of [this.latest ?? tree, tree]) {
       const known = this.taught.get(scrubber);
-      if (known !== root) for (const text of this.writtenIn(root, known)) scrubber.add(text);
+      if (known !== root) for (const text of this.written.in(root, known)) scrubber.add(text);
       this.taught.set(scrubber, root);
     }
     return scrubber;
-  }
-
-  private writtenIn(root: RecordNode, other: RecordNode | undefined): string[] {
-    // webpack mistranslates a `require` inside a `new`.
-    const written = require("./written.js") as typeof import("./written.js");
-    this.written ??= new written.WrittenSecrets();
-    return this.written.in(root, other);
   }
 }
 
@@ -88,12 +80,11 @@ export function secretText(value: unknown): string | undefined {
 
 /** Someone else's words, without these secrets or the passwords inside them. */
 export function scrubOf(message: string, secrets: readonly string[]): string {
-  const { scrub, scrubberOf } = scrubbers();
   return scrub(message, [scrubberOf(secrets)]);
 }
 
 /** The secrets of one state of the configuration, as far as they have been met. */
-export class Secrets implements Witness {
+export class Secrets implements SecretTracker {
   private readonly metTexts: Set<string> = new Set();
   private readonly declared: Set<string> = new Set();
   private readonly publicTexts: Set<string> = new Set();
@@ -105,7 +96,7 @@ export class Secrets implements Witness {
     private readonly tree: Tree,
   ) {}
 
-  met(text: string): void {
+  remember(text: string): void {
     if (this.metTexts.has(text)) return;
     this.metTexts.add(text);
     this.memory.read.add(text, this.metTexts.size);
@@ -117,7 +108,7 @@ export class Secrets implements Witness {
     if (text === undefined || secrecy === "unknown") return;
     if (secrecy === "public") return void this.publicTexts.add(text);
     if (this.declared.has(text)) return;
-    this.met(text);
+    this.remember(text);
     this.declared.add(text);
     this.memory.declared.add(text, this.declared.size);
   }
@@ -137,7 +128,6 @@ export class Secrets implements Witness {
     this.publicTexts.has(text) && !this.declared.has(text) && !this.memory.declared.has(text);
 
   readonly scrub = (message: string, more: readonly string[] = []): string => {
-    const { scrub, Scrubber } = scrubbers();
     const known = this.memory.scrubberFor(this.tree);
     if (this.told?.deref() !== known) for (const text of this.metTexts) known.add(text);
     this.told = new WeakRef(known);

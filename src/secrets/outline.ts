@@ -1,4 +1,4 @@
-import { fieldSetsOf, innerOf, makeRule, type Rule, settle } from "../builders/rule.js";
+import { fieldSetsOf, innerOf, makeRule, resolved, type Rule } from "../builders/rule.js";
 import { literalType } from "../builders/scalars.js";
 import { refsIn } from "../builders/sections.js";
 import { unlessFaulty } from "../issues/config-error.js";
@@ -11,7 +11,7 @@ import type { Part } from "../tree/placeholders.js";
 import type { Reader } from "../tree/reader.js";
 import { fold } from "../tree/spelling.js";
 import { isSecretName, isSecretNameFor } from "./names.js";
-import { namesSecret, type Secrecy, secrecyOf, secrecyUnder } from "./subject.js";
+import { namesSecret, type Secrecy, secrecyOf, secrecyUnder } from "./secrecy.js";
 import { mapTemplate } from "./template.js";
 
 /** What is declared for one path. Every choice of a `oneOf` counts, whichever is made. */
@@ -21,7 +21,7 @@ export interface Declared {
   readonly own: readonly Rule[];
   readonly secrecy: Secrecy;
   /** Whether `.secret()` stands here or above, which makes the keys of a dict secret too. */
-  readonly sealed: boolean;
+  readonly isMarkedSecret: boolean;
   /** What is said of this path and of those below it from elsewhere. */
   readonly referrals: Referrals | undefined;
   /** What has been worked out below: by key, or once for all if there are no fields, and then by what the key's name says. */
@@ -61,11 +61,11 @@ function secrecyFrom(rules: readonly Rule[], around: Secrecy): Secrecy {
 }
 
 function declaredOf(rules: readonly Rule[], secrecy: Secrecy, inSealed: boolean): Declared {
-  const sealed = secrecy === "secret" && (inSealed || rules.some((rule) => rule.secrecy === "secret"));
+  const isMarkedSecret = secrecy === "secret" && (inSealed || rules.some((rule) => rule.secrecy === "secret"));
   const hasFields = rules.some(
     ({ kind }) => kind === "object" || kind === "factory" || kind === "choice" || kind === "list",
   );
-  return { rules, own: rules, secrecy, sealed, referrals: undefined, children: new Map(), hasFields };
+  return { rules, own: rules, secrecy, isMarkedSecret, referrals: undefined, children: new Map(), hasFields };
 }
 
 export function declaredBy(given: readonly Rule[], around: Secrecy, inSealed: boolean = false): Declared {
@@ -79,8 +79,8 @@ export function keepsSpelling({ rules }: Declared): boolean {
 }
 
 /** Such a dict is printed as one value. */
-export function hasSecretKeys({ sealed, rules }: Declared): boolean {
-  return sealed && rules.some(({ kind }) => kind === "dict");
+export function hasSecretKeys({ isMarkedSecret, rules }: Declared): boolean {
+  return isMarkedSecret && rules.some(({ kind }) => kind === "dict");
 }
 
 const ANYTHING: Rule = makeRule({ kind: "json", schema: true });
@@ -88,7 +88,7 @@ const typeRules: WeakMap<object, Rule> = new WeakMap();
 
 /** The rule, and for `lazy` or `scoped` the one inside it. */
 function unwrap(rule: Rule): Rule[] {
-  const settled = settle(rule);
+  const settled = resolved(rule);
   const inner = innerOf(settled);
   return inner === undefined ? [settled] : [settled, ...unwrap(inner)];
 }
@@ -129,9 +129,9 @@ export class Outline {
     readonly reader: Reader,
     private readonly shapes: readonly Rule[],
   ) {
-    const whole = shapes.filter(({ home }) => !home?.length);
+    const whole = shapes.filter(({ sharedPath }) => !sharedPath?.length);
     this.root = { ...declaredBy(whole, "unknown"), referrals: this.#referrals };
-    for (const rule of shapes.flatMap(refsIn)) referralsAt(this.#referrals, rule.home!).homed.add(rule);
+    for (const rule of shapes.flatMap(refsIn)) referralsAt(this.#referrals, rule.sharedPath!).homed.add(rule);
     this.#queue = [reader.root];
     for (const place of this.#queue) this.#spread(place, this.of(place));
   }
@@ -168,7 +168,7 @@ export class Outline {
     const known = referrals === undefined ? parent.children.get(name)?.[around] : undefined;
     if (known !== undefined) return known;
     const own = [...parent.rules.flatMap((rule) => rulesUnder(rule, key)), ...(referrals?.homed ?? [])];
-    let declared = declaredBy([...new Set(own)], around, parent.sealed);
+    let declared = declaredBy([...new Set(own)], around, parent.isMarkedSecret);
     if (referrals === undefined) {
       if (declared.rules.length < 2) declared = this.#shared(declared);
       parent.children.set(name, { ...parent.children.get(name), [around]: declared });
@@ -176,13 +176,13 @@ export class Outline {
     }
     const rules = [...new Set([...declared.rules, ...referrals.rules])];
     const secrecy = referrals.secret ? "secret" : declared.secrecy;
-    return { ...declaredOf(rules, secrecy, parent.sealed), own: declared.rules, referrals };
+    return { ...declaredOf(rules, secrecy, parent.isMarkedSecret), own: declared.rules, referrals };
   }
 
   #shared(declared: Declared): Declared {
     const [rule] = declared.rules;
     if (!this.#alike.has(rule)) this.#alike.set(rule, {});
-    return (this.#alike.get(rule)![declared.sealed ? "sealed" : declared.secrecy] ??= declared);
+    return (this.#alike.get(rule)![declared.isMarkedSecret ? "sealed" : declared.secrecy] ??= declared);
   }
 
   #spread(place: Place, declared: Declared): void {

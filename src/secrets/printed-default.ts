@@ -4,7 +4,7 @@ import { makeOrigin } from "../tree/node.js";
 import { rootPlace, walk } from "../tree/place.js";
 import { declaredBy, type Outline } from "./outline.js";
 import { Printer } from "./printer.js";
-import type { Secrecy } from "./subject.js";
+import type { Secrecy } from "./secrecy.js";
 
 /** Whether a builder's default is worked out, in whole or in part, and so cannot be stated without a configuration. */
 export function hasComputedDefault({ fallback }: Rule, { reader }: Outline): boolean {

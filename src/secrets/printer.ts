@@ -13,7 +13,7 @@ import {
   type ScalarNode,
   textOf,
 } from "../tree/node.js";
-import { holding, type Place, placeIn, sourceOf } from "../tree/place.js";
+import { type Place, placeIn, sourceOf, withNode } from "../tree/place.js";
 import { type Part, variablePart } from "../tree/placeholders.js";
 import { assign, isBuiltIn } from "../tree/plain-objects.js";
 import { COMPUTED_VALUE, type Evaluation } from "../tree/reader.js";
@@ -21,7 +21,7 @@ import { mapSecrets, readsStructure } from "./masking.js";
 import { isSecretName } from "./names.js";
 import { type Declared, declaredBy, hasSecretKeys, keepsSpelling, type Outline } from "./outline.js";
 import { mayHoldPassword, passwordsIn } from "./passwords.js";
-import { MASK } from "./scrubbing.js";
+import { MASK } from "./scrubber.js";
 import { writeTemplate } from "./template.js";
 
 /** How single values are written. The default is for people to read; a snapshot has its own. */
@@ -90,7 +90,7 @@ export class Printer {
     if (node.kind === "opaque") {
       const text = textOfInstance(node.value);
       if (text === undefined) return this.style.instance(place as Place<OpaqueNode>);
-      return this.#scalar(holding(place, scalarNode(text, { ...node.origin, literal: true }, node.mark)), declared);
+      return this.#scalar(withNode(place, scalarNode(text, { ...node.origin, literal: true }, node.mark)), declared);
     }
     if (isReference(node)) {
       this.#checkChain(place as Place<RecordNode>);
@@ -106,7 +106,7 @@ export class Printer {
   #maskedWhole(place: Place, declared: Declared): unknown {
     return this.style.text(
       [this.style.mask(place)],
-      holding(place, scalarNode("", place.node!.origin)),
+      withNode(place, scalarNode("", place.node!.origin)),
       true,
       declared,
     );
@@ -147,12 +147,12 @@ export class Printer {
 
   #scalar(place: Place<ScalarNode>, declared: Declared): unknown {
     const printed = declared.secrecy === "public" ? this.#public(place, declared) : this.#masked(place, declared);
-    if (place.node.open && printed !== place.node.value) this.#budget.addText(place, printed);
+    if (place.node.isTemplate && printed !== place.node.value) this.#budget.addText(place, printed);
     return printed;
   }
 
   #public(place: Place<ScalarNode>, declared: Declared): unknown {
-    const isOutside = place.node.open || place.node.origin.hiddenAs !== undefined;
+    const isOutside = place.node.isTemplate || place.node.origin.hiddenAs !== undefined;
     const used = this.style.fillsPublic && isOutside ? this.#filled(place) : undefined;
     if (used === undefined) return this.#masked(place, declared);
     const text = typeof used.value === "string" && readsStructure(declared) ? [used.value] : [];
@@ -181,7 +181,7 @@ export class Printer {
     const { node } = place;
     const { secrecy } = declared;
     const variable = node.origin.hiddenAs === undefined ? undefined : sourceOf(place)?.variable;
-    if (variable !== undefined && node.origin.isPart) {
+    if (variable !== undefined && node.origin.isInsideText) {
       // No placeholder gives one part of a variable's JSON.
       if (node.value === null || typeof node.value === "boolean") return this.style.value(node, declared, place);
       return this.style.text([this.style.mask(place)], place, true, declared);
@@ -216,7 +216,7 @@ export class Printer {
     }
     const tainted = declared.secrecy !== "public" && evaluation.inputs.some((input) => this.#isSecret(input));
     const node = evaluation.node;
-    const result = holding(place, node);
+    const result = withNode(place, node);
     if (tainted && node !== undefined && !this.style.keepsSecrets) return this.#maskedWhole(result, declared);
     const isNamed = declared.secrecy === "unknown" && isSecretName(place.key, node);
     return this.print(result, isNamed ? this.outline.of(result) : declared);

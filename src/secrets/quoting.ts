@@ -6,8 +6,8 @@ import { formatPath, type Key } from "../tree/path.js";
 import { keysOf, type Place } from "../tree/place.js";
 import { hasSecretName, isSecretName } from "./names.js";
 import { passwordsIn, replacePasswords } from "./passwords.js";
-import { MASK } from "./scrubbing.js";
-import { type Secrecy, shownKey } from "./subject.js";
+import { MASK } from "./scrubber.js";
+import { type Secrecy, shownKey } from "./secrecy.js";
 
 /** Whether a message may quote the value at a place. */
 export function isShown(place: Place<Node>, secrecy: Secrecy): boolean {
@@ -40,7 +40,7 @@ export function shownUnknownKey(key: string): string {
 }
 
 /** The words that stand for a value in a message: the value itself only if it cannot be a secret. */
-export function subjectOf(place: Place<Node>, secrecy: Secrecy): string {
+export function describeValue(place: Place<Node>, secrecy: Secrecy): string {
   const { node } = place;
   const { hiddenAs } = node.origin;
   if (hiddenAs !== undefined && (secrecy !== "public" || node.kind !== "scalar")) return hiddenAs;

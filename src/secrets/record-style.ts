@@ -2,7 +2,7 @@ import { type ScalarNode, textOf } from "../tree/node.js";
 import type { SecretMemory } from "./memory.js";
 import type { Declared } from "./outline.js";
 import { DISPLAY, type Style } from "./printer.js";
-import { MASK } from "./scrubbing.js";
+import { MASK } from "./scrubber.js";
 
 /** The printable form for a sweep's records, which also masks a value that some builder has read as a secret. */
 export function recordStyle(memory: SecretMemory, onSecret?: (text: string) => void): Style {

@@ -1,5 +1,7 @@
 import { passwordsIn, passwordSpans } from "./passwords.js";
-import { MASK } from "./scrubbing.js";
+
+/** What stands for a secret wherever one would be printed. */
+export const MASK: string = "[secret]";
 
 /** Other libraries cut what they quote, so a run this long from inside a secret is masked too. */
 const FRAGMENT: number = 8;

@@ -59,7 +59,9 @@ function read(place: Place<Node>, known: boolean, text: (secret: string) => void
   if (node.kind !== "scalar" || node.value === null || typeof node.value === "boolean") return;
   const isSecret = known || hasSecretName(place);
   if (!isSecret && !(typeof node.value === "string" && mayHoldPassword(node.value))) return;
-  if (!node.open) return (isSecret ? [textOf(node), String(node.value)] : passwordsIn(textOf(node))).forEach(text);
+  if (!node.isTemplate) {
+    return (isSecret ? [textOf(node), String(node.value)] : passwordsIn(textOf(node))).forEach(text);
+  }
   mapTemplate(scan(textOf(node), DEFAULT_LIMITS.depth) ?? [textOf(node)], isSecret, (part, secret) => {
     if (secret && typeof part === "string") text(part);
     else if (secret && typeof part !== "string" && part.name === "ref") link(String(part.parts[0] as string));

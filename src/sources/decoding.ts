@@ -1,9 +1,8 @@
+import { builtin } from "../builtins.js";
 import { codeOf, ConfigError } from "../issues/config-error.js";
 import type { Source } from "../issues/issue.js";
 import { exceed, type Limits } from "../tree/limits.js";
-
-// An `import` of node:fs also loads its promises and streams, which adds milliseconds to every start.
-const { closeSync, fstatSync, openSync, readFileSync, readSync } = process.getBuiltinModule("node:fs");
+import { decodeText } from "./encodings.js";
 
 const FILE_FAULTS: Readonly<Record<string, string>> = {
   ENOENT: "there is no such file or folder",
@@ -23,16 +22,12 @@ export function fileFault(error: unknown): string {
   return FILE_FAULTS[code] ?? `the system reports ${code}`;
 }
 
-function encodings(): typeof import("./encodings.js") {
-  return require("./encodings.js") as typeof import("./encodings.js");
-}
-
 /** Pipes and devices report no size, so the bound is kept while reading. */
 function readStream(handle: number, most: number): Buffer | undefined {
   let buffer = Buffer.allocUnsafe(1024);
   let length = 0;
   for (;;) {
-    const read = readSync(handle, buffer, length, buffer.length - length, null);
+    const read = builtin("fs").readSync(handle, buffer, length, buffer.length - length, null);
     if (read === 0) return buffer.subarray(0, length);
     length += read;
     if (length > most) return undefined;
@@ -42,16 +37,16 @@ function readStream(handle: number, most: number): Buffer | undefined {
 
 /** A file's text if it is plainly UTF-8, and otherwise its bytes. Undefined if it is larger than `most`. */
 function readContent(file: string, most: number): string | Buffer | undefined {
-  const handle = openSync(file, "r");
+  const handle = builtin("fs").openSync(file, "r");
   try {
-    const stats = fstatSync(handle);
+    const stats = builtin("fs").fstatSync(handle);
     const { size } = stats;
     if (size > most) return undefined;
     if (!stats.isFile() || size === 0) return readStream(handle, most);
-    const text = readFileSync(handle, "utf8");
-    return text.includes("\ufffd") || text.includes("\0") ? readFileSync(file) : text;
+    const text = builtin("fs").readFileSync(handle, "utf8");
+    return text.includes("\ufffd") || text.includes("\0") ? builtin("fs").readFileSync(file) : text;
   } finally {
-    closeSync(handle);
+    builtin("fs").closeSync(handle);
   }
 }
 
@@ -71,7 +66,7 @@ export function readExactText(
     throw new ConfigError([{ code: "file", path: "", message: fileFault(error), source }]);
   }
   if (content === undefined) exceed(limits, "fileSize", { source });
-  const text = typeof content === "string" ? content : encodings().decodeText(content, source);
+  const text = typeof content === "string" ? content : decodeText(content, source);
   return text[0] === "\ufeff" ? text.replace(/^\ufeff+/, "") : text;
 }
 

@@ -1,4 +1,4 @@
-import { extname, join } from "node:path";
+import { builtin } from "../builtins.js";
 import { fail } from "../issues/config-error.js";
 import { type IssueDetails, makeIssue } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
@@ -7,7 +7,8 @@ import type { RecordNode } from "../tree/node.js";
 import { fold, matchName } from "../tree/spelling.js";
 import type { Disk } from "./disk.js";
 import { formatOf, LayerReader } from "./file.js";
-import type { Reading } from "./source.js";
+import type { Reading } from "./reading.js";
+import { customLayers, warnOfSwitches } from "./variables/node-config.js";
 
 const VARIABLES_FILE: string = "custom-environment-variables";
 
@@ -17,12 +18,8 @@ function isConfigFile(name: string): boolean {
   return isData && !/^\.|\.(?:d|schema)\.\w+$/.test(name);
 }
 
-function nodeConfig(): typeof import("./variables/node-config.js") {
-  return require("./variables/node-config.js") as typeof import("./variables/node-config.js");
-}
-
 function stemOf(name: string): string {
-  return name.slice(0, -extname(name).length);
+  return name.slice(0, -builtin("path").extname(name).length);
 }
 
 /** The config files of a folder, by name without extension. */
@@ -40,7 +37,7 @@ function onlyFile(directory: string, names: readonly string[]): string {
   const unread = names.find((name) => formatOf(name) === undefined);
   if (unread !== undefined) {
     fail("file", `${quote(unread)} is named as a layer, but its format is not read`, {
-      source: { file: join(directory, unread) },
+      source: { file: builtin("path").join(directory, unread) },
       hint: "Convert it to JSON, which may have comments, or to YAML or TOML. If it is no layer, rename it.",
     });
   }
@@ -48,7 +45,7 @@ function onlyFile(directory: string, names: readonly string[]): string {
     const details = { source: { file: directory }, hint: "Keep one." };
     fail("file", `${listNames(names)} are the same layer in different formats`, details);
   }
-  return join(directory, names[0]!);
+  return builtin("path").join(directory, names[0]!);
 }
 
 /** The layers that `loadDir` adds, in order. */
@@ -61,7 +58,7 @@ export function layersIn(directory: string, option: string | undefined, reading:
   const source: IssueDetails["source"] = { file: directory };
 
   const switches = ["NODE_CONFIG_ENV", "NODE_CONFIG", "NODE_APP_INSTANCE"].filter((name) => variables.get(name));
-  if (switches.length > 0) nodeConfig().warnOfSwitches(switches, environment, reading);
+  if (switches.length > 0) warnOfSwitches(switches, environment, reading);
 
   if ((option || variable) && find(environment) === undefined && find(`local-${environment}`) === undefined) {
     const stems = [...files.keys()]
@@ -82,7 +79,7 @@ export function layersIn(directory: string, option: string | undefined, reading:
     const name = before.find((each) => fold(stemOf(each)) === fold(stem));
     if (name === undefined || find(stem) !== undefined) continue;
     fail("file", "this file was loaded before, and is gone", {
-      source: { file: join(directory, name) },
+      source: { file: builtin("path").join(directory, name) },
       hint: "To do without it, write {} in it.",
     });
   }
@@ -98,5 +95,5 @@ export function layersIn(directory: string, option: string | undefined, reading:
   const layers = [...stems].flatMap((stem) => new LayerReader(reading).file(onlyFile(directory, files.get(stem!)!)));
   const mapping = find(VARIABLES_FILE);
   if (mapping === undefined) return layers;
-  return [...layers, ...nodeConfig().customLayers(onlyFile(directory, files.get(mapping)!), reading)];
+  return [...layers, ...customLayers(onlyFile(directory, files.get(mapping)!), reading)];
 }

@@ -1,4 +1,4 @@
-import { isAbsolute, resolve } from "node:path";
+import { builtin } from "../builtins.js";
 import { fail, issuesOf } from "../issues/config-error.js";
 import type { Warn } from "../issues/issue.js";
 import { renderIssues } from "../issues/rendering.js";
@@ -10,7 +10,7 @@ import { fileFault, readExactText } from "./decoding.js";
 export type Content = string | undefined | { readonly fault: string };
 
 /** One file or folder that was read or looked for. */
-export interface Sighting {
+export interface SeenFile {
   /** As the user named it. */
   readonly name: string;
   readonly content: Content;
@@ -28,18 +28,18 @@ interface Memory {
 /** Reads files for one source, and remembers what it saw, so that a change can be noticed. */
 export class Disk {
   /** By absolute path. */
-  readonly sightings: Map<string, Sighting> = new Map();
+  readonly seenFiles: Map<string, SeenFile> = new Map();
 
   /** `earlier` is what the last reading of the same source saw. */
   constructor(
     private readonly limits: Limits,
     private readonly memory: Memory = { directory: undefined, modules: new Map() },
-    private readonly earlier?: ReadonlyMap<string, Sighting>,
+    private readonly earlier?: ReadonlyMap<string, SeenFile>,
   ) {}
 
   /** For reading the same names again. */
   again(): Disk {
-    return new Disk(this.limits, this.memory, this.sightings);
+    return new Disk(this.limits, this.memory, this.seenFiles);
   }
 
   /** What the last reading saw under a name. */
@@ -55,7 +55,9 @@ export class Disk {
   }
 
   pathOf(name: string): string {
-    return isAbsolute(name) ? resolve(name) : resolve((this.memory.directory ??= process.cwd()), name);
+    return builtin("path").isAbsolute(name)
+      ? builtin("path").resolve(name)
+      : builtin("path").resolve((this.memory.directory ??= process.cwd()), name);
   }
 
   /** A file's text, with its line breaks as they are. Undefined for an absent optional file. */
@@ -77,7 +79,7 @@ export class Disk {
       content = faultOf(error);
       throw error;
     } finally {
-      this.sightings.set(this.pathOf(name), { name, content, look: orFault(read) });
+      this.seenFiles.set(this.pathOf(name), { name, content, look: orFault(read) });
     }
   }
 }
@@ -93,7 +95,7 @@ function textReader(path: string, name: string, limits: Limits, before: Content)
 
 function isStream(path: string): boolean {
   try {
-    const stats = process.getBuiltinModule("node:fs").statSync(path);
+    const stats = builtin("fs").statSync(path);
     return !stats.isFile() && !stats.isDirectory();
   } catch {
     // A shell closes the pipe of `<(command)`.
@@ -104,7 +106,7 @@ function isStream(path: string): boolean {
 function listReader(path: string, name: string, test: (name: string) => boolean): () => string {
   return () => {
     try {
-      return JSON.stringify(process.getBuiltinModule("node:fs").readdirSync(path).filter(test).sort());
+      return JSON.stringify(builtin("fs").readdirSync(path).filter(test).sort());
     } catch (error) {
       return fail("file", fileFault(error), { source: { file: name } });
     }

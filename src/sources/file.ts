@@ -1,4 +1,4 @@
-import { dirname, extname, isAbsolute, join, resolve } from "node:path";
+import { builtin } from "../builtins.js";
 import { fail, issuesOf } from "../issues/config-error.js";
 import type { Warn } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
@@ -12,7 +12,11 @@ import { failAt, issueAt, type Place, placeIn, rootPlace, sourceOf, walk } from 
 import { withLineFeeds } from "./decoding.js";
 import type { FileReading } from "./disk.js";
 import { BACKSLASH_HINT, Document, isMangledPath } from "./formats/document.js";
+import { parseIni } from "./formats/ini.js";
 import { parseJson } from "./formats/json.js";
+import { moduleNode } from "./formats/module.js";
+import { parseToml } from "./formats/toml.js";
+import { parseYaml } from "./formats/yaml.js";
 
 export type Format = "json" | "yaml" | "toml" | "ini" | "module";
 
@@ -23,15 +27,9 @@ export interface FileOptions {
   readonly format?: Format | undefined;
 }
 
-/** JSON is at hand. The others are loaded at their first use, like dependencies. */
 export const PARSERS: Readonly<
   Record<Exclude<Format, "module">, (document: Document, warn: Warn) => Node | undefined>
-> = {
-  json: parseJson,
-  yaml: (document) => (require("./formats/yaml.js") as typeof import("./formats/yaml.js")).parseYaml(document),
-  toml: (document) => (require("./formats/toml.js") as typeof import("./formats/toml.js")).parseToml(document),
-  ini: (document, warn) => (require("./formats/ini.js") as typeof import("./formats/ini.js")).parseIni(document, warn),
-};
+> = { json: parseJson, yaml: parseYaml, toml: parseToml, ini: parseIni };
 
 const FORMATS: ReadonlyMap<string, Format> = new Map(
   Object.entries({
@@ -47,7 +45,7 @@ const FORMATS: ReadonlyMap<string, Format> = new Map(
 const MOST_FILES: number = 1000;
 
 export function formatOf(file: string): Format | undefined {
-  return FORMATS.get(extname(file).slice(1).toLowerCase());
+  return FORMATS.get(builtin("path").extname(file).slice(1).toLowerCase());
 }
 
 export function isEnvFile(file: string): boolean {
@@ -57,7 +55,7 @@ export function isEnvFile(file: string): boolean {
 export function fileName(file: string | URL): string {
   if (typeof file === "string" && file !== "" && !file.startsWith("file://")) return file;
   try {
-    return process.getBuiltinModule("node:url").fileURLToPath(file);
+    return builtin("url").fileURLToPath(file);
   } catch {
     return fail("usage", "expected a path or a file: URL");
   }
@@ -87,9 +85,8 @@ export function parseFile(file: string, { optional, format }: FileOptions, readi
   const text = withLineFeeds(content);
   const chosen = chooseFormat(file, format);
   // The sweep command writes each point to a temporary folder, which its paths are not relative to.
-  const directory = file.endsWith(".point.json") ? undefined : dirname(disk.pathOf(file));
+  const directory = file.endsWith(".point.json") ? undefined : builtin("path").dirname(disk.pathOf(file));
   if (chosen === "module") {
-    const { moduleNode } = require("./formats/module.js") as typeof import("./formats/module.js");
     return asLatest(moduleNode(file, text, directory, reading));
   }
   const node = withinStack(() => PARSERS[chosen](new Document(text, limits, file, directory), warn));
@@ -161,9 +158,11 @@ export class LayerReader {
 
   private base(place: Place<Node>): RecordNode[] {
     const name = stringIn(place.node) ?? failAt(place, "invalid", "$extends takes a file name or a list of them");
-    const file = isAbsolute(name) ? name : join(dirname(this.chain.at(-1) ?? "."), name);
+    const file = builtin("path").isAbsolute(name)
+      ? name
+      : builtin("path").join(builtin("path").dirname(this.chain.at(-1) ?? "."), name);
     if (formatOf(file) === "module") failAt(place, "invalid", "$extends takes data files, and never runs a module");
-    const again = this.chain.findIndex((other) => resolve(other) === resolve(file));
+    const again = this.chain.findIndex((other) => builtin("path").resolve(other) === builtin("path").resolve(file));
     if (again >= 0) {
       failAt(place, "cycle", `files extend each other: ${[...this.chain.slice(again), file].join(" → ")}`);
     }

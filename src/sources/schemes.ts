@@ -1,4 +1,4 @@
-import { resolve } from "node:path";
+import { builtin } from "../builtins.js";
 import { fail } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
 import { NAME } from "../tree/placeholders.js";
@@ -16,7 +16,7 @@ export type Resolver = (
 
 /** `${file:}`. */
 export function fileScheme(disk: Disk): Scheme {
-  return (name, directory) => disk.text(resolve(directory ?? "", name))!.replace(/(?:\r\n|\n|\r)$/, "");
+  return (name, directory) => disk.text(builtin("path").resolve(directory ?? "", name))!.replace(/(?:\r\n|\n|\r)$/, "");
 }
 
 function schemeOf(name: string, resolvers: Readonly<Record<string, Resolver>>): Scheme {

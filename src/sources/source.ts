@@ -1,17 +1,11 @@
 import type { Load } from "../tree/history.js";
 import { type Node, type RecordNode, reserveOrder } from "../tree/node.js";
-import type { Tree } from "../tree/tree.js";
-
-import type { Disk, FileReading } from "./disk.js";
+import { layersIn } from "./directory.js";
+import type { Disk } from "./disk.js";
 import { type FileOptions, LayerReader } from "./file.js";
-import type { Environment } from "./variables/environment.js";
-
-export interface Reading extends FileReading {
-  /** The variables so far. A `.env` file adds to them. */
-  variables: Environment;
-  /** What has been loaded, to tell a misspelt variable by. No layer depends on it. */
-  readonly tree: Tree;
-}
+import type { Reading } from "./reading.js";
+import { readEnvFile } from "./variables/env-file.js";
+import { mappedLayers, mappingsOf, prefixedLayers } from "./variables/variable-layers.js";
 
 /** Files or variables that a loader reads, and that can be read again in the same place among the layers. */
 export class LayerSource {
@@ -42,7 +36,6 @@ export function fileSource(file: string, { optional, format }: FileOptions = {})
 }
 
 export function folderSource(folder: string, environment: string | undefined): LayerSource {
-  const { layersIn } = require("./directory.js") as typeof import("./directory.js");
   return new LayerSource(`folder ${folder} ${environment}`, (reading) => layersIn(folder, environment, reading));
 }
 
@@ -53,15 +46,12 @@ export function extendingSource(node: Node): LayerSource {
 
 export function envFileSource(file: string, optional: boolean): LayerSource {
   return new LayerSource(`.env ${file}`, (reading) => {
-    const { readEnvFile } = require("./variables/env-file.js") as typeof import("./variables/env-file.js");
     reading.variables = reading.variables.with(readEnvFile(file, optional, reading));
     return [];
   });
 }
 
 export function variableSource(which: string | Readonly<Record<string, string>>): LayerSource {
-  const { mappedLayers, mappingsOf, prefixedLayers } =
-    require("./variables/variable-layers.js") as typeof import("./variables/variable-layers.js");
   if (typeof which === "string" && which !== "") {
     return new LayerSource(`variables ${which}`, (reading) => prefixedLayers(which, reading));
   }

@@ -1,5 +1,4 @@
-import { closeSync, fsyncSync, linkSync, openSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { builtin } from "../builtins.js";
 import { codeOf, ConfigError } from "../issues/config-error.js";
 import { makeIssue } from "../issues/issue.js";
 import { fileFault } from "./decoding.js";
@@ -13,25 +12,28 @@ export function failToWrite(file: string, error: unknown): never {
 
 /** Writes a hidden file beside `file`, flushes it, and only then gives it the name. Nobody sees it half written. */
 function publish(file: string, chunks: Iterable<string>, name: (draft: string) => void): void {
-  const draft = join(dirname(file), `.${basename(file)}.${crypto.randomUUID()}.tmp`);
+  const draft = builtin("path").join(
+    builtin("path").dirname(file),
+    `.${builtin("path").basename(file)}.${crypto.randomUUID()}.tmp`,
+  );
   try {
-    const handle = openSync(draft, "wx");
+    const handle = builtin("fs").openSync(draft, "wx");
     try {
-      for (const chunk of chunks) writeFileSync(handle, chunk);
-      fsyncSync(handle);
+      for (const chunk of chunks) builtin("fs").writeFileSync(handle, chunk);
+      builtin("fs").fsyncSync(handle);
     } finally {
-      closeSync(handle);
+      builtin("fs").closeSync(handle);
     }
     name(draft);
   } finally {
-    rmSync(draft, { force: true });
+    builtin("fs").rmSync(draft, { force: true });
   }
 }
 
 /** Writes a file whole or not at all, in place of any that has its name. */
 export function replaceFile(file: string, chunks: Iterable<string>): void {
   try {
-    publish(file, chunks, (draft) => renameSync(draft, file));
+    publish(file, chunks, (draft) => builtin("fs").renameSync(draft, file));
   } catch (error) {
     failToWrite(file, error);
   }
@@ -39,10 +41,10 @@ export function replaceFile(file: string, chunks: Iterable<string>): void {
 
 function link(draft: string, file: string): void {
   try {
-    linkSync(draft, file);
+    builtin("fs").linkSync(draft, file);
   } catch (error) {
     // NFS repeats a request whose reply was lost, and reports the repeat's failure. The draft shows what happened.
-    if (statSync(draft).nlink !== 2) throw error;
+    if (builtin("fs").statSync(draft).nlink !== 2) throw error;
   }
 }
 

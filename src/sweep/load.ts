@@ -3,7 +3,7 @@ import { makeIssue } from "../issues/issue.js";
 import { Disk } from "../sources/disk.js";
 import { fileName, formatOf, parseFile } from "../sources/file.js";
 import { isNote } from "../tree/directives.js";
-import { onBehalfOf } from "../tree/expansion.js";
+import { locatedAt } from "../tree/expansion.js";
 import { DEFAULT_LIMITS } from "../tree/limits.js";
 import { writtenChildren } from "../tree/lookup.js";
 import { failAt, type Place, rootPlace } from "../tree/place.js";
@@ -23,17 +23,17 @@ function describedAt(place: Place): Sweep {
   if (form === undefined) {
     if (children.length === 0) failAt(place, "invalid", "this describes no values");
     const axes: Sweep[] = children.map((axis) =>
-      onBehalfOf(axis, () => zip({ [axis.key]: dataOf(axis.node!) } as Axes)),
+      locatedAt(axis, () => zip({ [axis.key]: dataOf(axis.node!) } as Axes)),
     );
-    return axes.length === 1 ? axes[0]! : onBehalfOf(place, () => product(...axes));
+    return axes.length === 1 ? axes[0]! : locatedAt(place, () => product(...axes));
   }
   if (children.length > 1) {
     failAt(form, "invalid", `${form.key} stands alone in its object`, "To combine parts, list them under product.");
   }
-  if (form.key === "zip") return onBehalfOf(form, () => zip(dataOf(form.node!) as Axes));
-  if (form.key === "fixed") return onBehalfOf(form, () => fixed(dataOf(form.node!) as Point));
+  if (form.key === "zip") return locatedAt(form, () => zip(dataOf(form.node!) as Axes));
+  if (form.key === "fixed") return locatedAt(form, () => fixed(dataOf(form.node!) as Point));
   const parts = (form.node?.kind === "list" ? writtenChildren(form) : [form]).map(describedAt);
-  return onBehalfOf(form, () => (form.key === "chain" ? chainOf(parts) : product(...parts)));
+  return locatedAt(form, () => (form.key === "chain" ? chainOf(parts) : product(...parts)));
 }
 
 /** Reads a description in JSON or YAML, or from any other file points as JSON Lines. */

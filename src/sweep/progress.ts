@@ -1,4 +1,4 @@
-import { rmSync } from "node:fs";
+import { builtin } from "../builtins.js";
 import { ConfigError, issuesOf, messageOf } from "../issues/config-error.js";
 import { makeIssue, type Warn } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
@@ -7,6 +7,8 @@ import { isBuiltIn } from "../tree/plain-objects.js";
 import { type Outcome, Records } from "./records.js";
 import type { Sweep } from "./sweep.js";
 import { livenessOf, signalGroup, workerFor } from "./worker.js";
+
+const { rmSync } = builtin("fs");
 
 /** The right to run one point. */
 export interface Ticket {

@@ -1,8 +1,6 @@
-import { createHash, randomBytes } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { builtin } from "../builtins.js";
 import { codeOf, fail } from "../issues/config-error.js";
-import { MASK } from "../secrets/scrubbing.js";
+import { MASK } from "../secrets/scrubber.js";
 import { fileFault } from "../sources/decoding.js";
 import { fileName } from "../sources/file.js";
 import { toJsonLine } from "../sources/formats/serialize.js";
@@ -11,6 +9,10 @@ import { isPlainObject } from "../tree/plain-objects.js";
 import { storable } from "./lines.js";
 import type { Point, Sweep } from "./sweep.js";
 import type { Worker } from "./worker.js";
+
+const { createHash, randomBytes } = builtin("crypto");
+const { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } = builtin("fs");
+const nodePath = builtin("path");
 
 /** The version of the folder's layout. docs/progress-format.md describes it. */
 const FORMAT: number = 1;
@@ -92,11 +94,11 @@ export class Records {
 
   constructor(folder: string | URL) {
     // A trial may change the working directory.
-    this.folder = resolve(fileName(folder));
+    this.folder = nodePath.resolve(fileName(folder));
   }
 
   #manifest(): Manifest | undefined {
-    const file = join(this.folder, "sweep.json");
+    const file = nodePath.join(this.folder, "sweep.json");
     const hint = "If the folder belongs to this sweep, delete that one file and run again. No result is lost.";
     const isWhole = ({ format, fingerprint }: Record<string, unknown>): boolean =>
       typeof format === "number" && (format !== FORMAT || typeof fingerprint === "string");
@@ -112,12 +114,12 @@ export class Records {
   open(sweep: Sweep): void {
     const manifest: Manifest = { format: FORMAT, size: sweep.size, fingerprint: fingerprintOf(sweep) };
     try {
-      mkdirSync(join(this.folder, "points"), { recursive: true });
+      mkdirSync(nodePath.join(this.folder, "points"), { recursive: true });
     } catch (error) {
       failToWrite(this.folder, error);
     }
     if (this.#manifest() === undefined && this.#outcomes().every((outcome) => belongs(outcome, sweep))) {
-      createFile(join(this.folder, "sweep.json"), `${toJsonLine(manifest)}\n`);
+      createFile(nodePath.join(this.folder, "sweep.json"), `${toJsonLine(manifest)}\n`);
     }
     if (this.#manifest()?.fingerprint === manifest.fingerprint) return;
     fail("progress", "the folder holds the progress of a different sweep", {
@@ -127,7 +129,7 @@ export class Records {
   }
 
   file(index: number, attempt: number, kind: "claim" | "child" | "json"): string {
-    return join(this.folder, "points", `${index}.${attempt}.${kind}`);
+    return nodePath.join(this.folder, "points", `${index}.${attempt}.${kind}`);
   }
 
   worker(index: number, attempt: number, kind: "claim" | "child"): Worker | undefined {
@@ -146,13 +148,13 @@ export class Records {
 
   /** Room on the disk that is given up when the disk is full, so that results in hand can still be written. */
   reserve(): void {
-    const file = join(this.folder, "reserve");
+    const file = nodePath.join(this.folder, "reserve");
     // Random, so that a file system cannot compress it away.
     if (!existsSync(file)) createFile(file, randomBytes(192 * 1024).toString("base64"));
   }
 
   release(): void {
-    rmSync(join(this.folder, "reserve"), { force: true });
+    rmSync(nodePath.join(this.folder, "reserve"), { force: true });
   }
 
   /** The last outcome of each point that has one, in order. */
@@ -165,7 +167,7 @@ export class Records {
 
   #outcomes(): Outcome[] {
     const latest = new Map<number, number>();
-    const points = join(this.folder, "points");
+    const points = nodePath.join(this.folder, "points");
     for (const name of existsSync(points) ? readdirSync(points) : []) {
       const [, index, attempt] = /^(\d+)\.(\d+)\.json$/.exec(name)?.map(Number) ?? [];
       if (index !== undefined) latest.set(index, Math.max(attempt!, latest.get(index) ?? 0));

@@ -1,6 +1,8 @@
-import { readFileSync, readlinkSync } from "node:fs";
-import { hostname } from "node:os";
+import { builtin } from "../builtins.js";
 import { codeOf } from "../issues/config-error.js";
+
+const { readFileSync, readlinkSync } = builtin("fs");
+const { hostname } = builtin("os");
 
 /** A process, told apart from any other that has had its number. The fields after `pid` are known on Linux only. */
 export interface Worker {

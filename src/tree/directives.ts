@@ -51,7 +51,7 @@ export function directiveIn(node: Node | undefined, key: string): Node | undefin
 
 /** What lies in or below a node. It is worked out once, so that later walks pass by the parts that hold nothing. */
 export function contentsOf(node: Node): number {
-  if (node.kind === "scalar") return node.open && (node.value as string).includes("${ref:") ? TEXT_REFERENCES : 0;
+  if (node.kind === "scalar") return node.isTemplate && (node.value as string).includes("${ref:") ? TEXT_REFERENCES : 0;
   if (node.kind !== "record" && node.kind !== "list") return 0;
   if (node.contents !== undefined) return node.contents;
   let contents = 0;
@@ -60,14 +60,14 @@ export function contentsOf(node: Node): number {
     for (let at = 0; at < items.length; at++) contents |= contentsOf(items[at]!) & INHERITED;
   } else {
     const { names, nodes, size } = node.entries;
-    if (node.step !== undefined) contents = INSTRUCTIONS;
+    if (node.pathStep !== undefined) contents = INSTRUCTIONS;
     for (let at = 0; at < size; at++) {
       const key = names[at]!;
       const value = nodes[at]!;
       if (key[0] === "$" && !value.origin.verbatim) {
         contents |= CONTENTS.get(key) ?? (isForeignKey(key) ? IS_FOREIGN : 0);
       }
-      if (value.kind !== "scalar" || value.open) contents |= contentsOf(value) & INHERITED;
+      if (value.kind !== "scalar" || value.isTemplate) contents |= contentsOf(value) & INHERITED;
     }
   }
   return (node.contents = contents);
@@ -107,5 +107,5 @@ export function isSpecial(node: Node): boolean {
 /** The path in a `$ref` that has no other key and no placeholder. */
 export function plainTargetOf({ entries }: RecordNode): string | undefined {
   const link = entries.nodes[0]!;
-  return entries.size === 1 && link.kind === "scalar" && !link.open ? stringIn(link) : undefined;
+  return entries.size === 1 && link.kind === "scalar" && !link.isTemplate ? stringIn(link) : undefined;
 }

@@ -19,7 +19,7 @@ export interface Variables {
 }
 
 /** What filling placeholders needs from the configuration around them. */
-export interface Surroundings {
+export interface PlaceholderContext {
   readonly limits: Limits;
   readonly resolutions: Resolutions;
   variable(name: string, place: Place): string | undefined;
@@ -31,12 +31,12 @@ export interface Surroundings {
 /** The parts of a node's text, or undefined for a node that cannot hold placeholders. */
 export function partsOf(place: Place, limits: Limits): Part[] | undefined {
   const { node } = place;
-  if (node?.kind !== "scalar" || !node.open) return undefined;
+  if (node?.kind !== "scalar" || !node.isTemplate) return undefined;
   return scan(node.value as string, limits.depth) ?? exceed(limits, "depth", detailsOf(place));
 }
 
 /** Runs a step that knows nothing of the tree, and gives its issues the place that needed it. */
-export function onBehalfOf<T>(place: Place, step: () => T): T {
+export function locatedAt<T>(place: Place, step: () => T): T {
   try {
     return step();
   } catch (error) {
@@ -70,7 +70,7 @@ class Expansion {
 
   constructor(
     private readonly place: Place<ScalarNode>,
-    private readonly around: Surroundings,
+    private readonly around: PlaceholderContext,
   ) {}
 
   join(parts: readonly Part[]): string {
@@ -145,7 +145,7 @@ class Expansion {
 }
 
 /** The node that a value's text expands to. It keeps the value's position, and knows whether it may be shown. */
-export function expand(place: Place<ScalarNode>, parts: readonly Part[], around: Surroundings): ScalarNode {
+export function expand(place: Place<ScalarNode>, parts: readonly Part[], around: PlaceholderContext): ScalarNode {
   const expansion = new Expansion(place, around);
   const text = expansion.join(parts);
   const { outside, directory, variables } = expansion;

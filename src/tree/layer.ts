@@ -25,7 +25,7 @@ function ownCopy(record: RecordNode): RecordNode {
 export function layerOf(assignments: readonly Assignment[], limits: Limits, loose: boolean = false): RecordNode {
   const step = (key: Key, { origin, mark }: Pick<Node, "origin" | "mark">): RecordNode => ({
     ...recordNode(new Entries(), origin, mark),
-    step: typeof key === "number" ? "index" : loose ? "loose" : "key",
+    pathStep: typeof key === "number" ? "index" : loose ? "loose" : "key",
   });
   let root = step("", assignments[0]?.node ?? { origin: makeOrigin(), mark: 0 });
   const own = new Set<Node>([root]);
@@ -108,7 +108,7 @@ function checkDirectives(layer: RecordNode): boolean {
     if (node.kind === "list") node.items.forEach((item, at) => visit(placeIn(place, at, item)));
     if (node.kind !== "record") return;
     node.entries.forEach((child, key) => {
-      if (key === "$append" || (node.step !== undefined && indexIn(key) !== undefined)) needsBase = true;
+      if (key === "$append" || (node.pathStep !== undefined && indexIn(key) !== undefined)) needsBase = true;
       const fault = isDirective(key, child) ? directiveFault(key, child, place as Place<RecordNode>) : undefined;
       if (fault !== undefined) issues.push(issueAt(placeIn(place, key, child), "invalid", fault));
       else if (child.kind !== "scalar") visit(placeIn(place, key, child));

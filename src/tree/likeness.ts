@@ -14,8 +14,10 @@ export function isWrittenAlike(
 ): boolean {
   if (a === undefined || b === undefined) return false;
   if (a.kind === "scalar") {
-    if (b.kind !== "scalar" || !Object.is(a.value, b.value) || a.text !== b.text || a.open !== b.open) return false;
-    return !a.open || fillsAlike === undefined || fillsAlike(a, b);
+    if (b.kind !== "scalar" || !Object.is(a.value, b.value) || a.text !== b.text || a.isTemplate !== b.isTemplate) {
+      return false;
+    }
+    return !a.isTemplate || fillsAlike === undefined || fillsAlike(a, b);
   }
   if (a.kind === "list") {
     if (b.kind !== "list" || a.items.length !== b.items.length || a.items.length > WIDEST) return false;

@@ -71,7 +71,7 @@ export function spellingsOf(node: Node | undefined, keys: readonly Key[]): Key[]
   if (node === undefined || key === undefined) return node === undefined ? [] : [[]];
   const place = rootPlace(node);
   // What a change of `type` dropped may yet be read by a builder.
-  const record = node.kind === "record" ? (node.retyped?.whole ?? node) : undefined;
+  const record = node.kind === "record" ? (node.typeChange?.withAllKeys ?? node) : undefined;
   const children =
     record !== undefined
       ? keysFor(record, String(key)).map((name) => placeIn(place, name, record.entries.get(name)))
@@ -80,13 +80,13 @@ export function spellingsOf(node: Node | undefined, keys: readonly Key[]): Key[]
 }
 
 /** The record whose change of `type` is why a place holds nothing, if there is one. */
-export function dropperOf(place: Place): Place<RecordNode> | undefined {
+export function droppedBy(place: Place): Place<RecordNode> | undefined {
   const keys: Key[] = [];
   for (let at = place; at.parent !== undefined; at = at.parent) {
     keys.push(at.key);
     const { node } = at.parent;
-    if (node?.kind !== "record" || node.retyped === undefined) continue;
-    if (keys.reduceRight(childOf, rootPlace<Node | undefined>(node.retyped.whole)).node) {
+    if (node?.kind !== "record" || node.typeChange === undefined) continue;
+    if (keys.reduceRight(childOf, rootPlace<Node | undefined>(node.typeChange.withAllKeys)).node) {
       return at.parent as Place<RecordNode>;
     }
   }
@@ -94,7 +94,7 @@ export function dropperOf(place: Place): Place<RecordNode> | undefined {
 }
 
 /** The place at a path as it is seen from `from`, around which a builder may have kept what a change of `type` dropped. */
-export function seenFrom(from: Place, keys: readonly Key[]): Place | undefined {
+export function findInKeptKeys(from: Place, keys: readonly Key[]): Place | undefined {
   for (let around = from.parent; around !== undefined; around = around.parent) {
     const start = keysOf(around);
     if (foldPath(start) !== foldPath(keys.slice(0, start.length))) continue;
@@ -106,7 +106,7 @@ export function seenFrom(from: Place, keys: readonly Key[]): Place | undefined {
 
 /** A hint for a place that holds nothing, from the keys at the point where its path leaves the tree. */
 export function hintForMissing(place: Place): string | undefined {
-  if (dropperOf(place) !== undefined) return 'A later layer changed "type" there, which dropped it.';
+  if (droppedBy(place) !== undefined) return 'A later layer changed "type" there, which dropped it.';
   let first = place;
   while (first.parent !== undefined && first.parent.node === undefined) first = first.parent;
   const around = first.parent?.node;

@@ -13,7 +13,7 @@ import {
   textOf,
 } from "./node.js";
 import { indexIn } from "./path.js";
-import { failAt, holding, type Place, placeIn, rootPlace } from "./place.js";
+import { failAt, type Place, placeIn, rootPlace, withNode } from "./place.js";
 import { fold, matchName } from "./spelling.js";
 
 type Draft = { -readonly [K in keyof RecordNode]: RecordNode[K] };
@@ -96,29 +96,29 @@ function draftUnder(base: Node | undefined, over: RecordNode, drafts?: Drafts): 
 }
 
 /** The key of `draft` that a layer's key is about. A directive is about what is there already, however that is spelt. */
-function keyIn({ entries }: Draft, spelling: string, child: Node, { step }: RecordNode): string {
-  const loose = step === undefined ? hasInstructions(child) : step === "loose";
+function keyIn({ entries }: Draft, spelling: string, child: Node, { pathStep }: RecordNode): string {
+  const loose = pathStep === undefined ? hasInstructions(child) : pathStep === "loose";
   return (loose && !entries.has(spelling) ? matchName(spelling, entries.spellingsOf(spelling)) : undefined) ?? spelling;
 }
 
 /** Whether a change of `type` bears on what `over` is laid on, now or from a layer between. */
 function isRetyped(base: Node | undefined, over: RecordNode): base is RecordNode {
-  return base?.kind === "record" && (base.retyped !== undefined || changesType(base, over)) && !standsAlone(over);
+  return base?.kind === "record" && (base.typeChange !== undefined || changesType(base, over)) && !standsAlone(over);
 }
 
 /** Merges in both ways, since only a builder can tell whether `type` makes a choice. `lay` is the merge itself. */
 function retype(base: RecordNode, over: RecordNode, lay: (base: RecordNode | undefined) => Draft): RecordNode {
   const changes = changesType(base, over);
-  const from = changes ? typeNodeIn(base)! : base.retyped!.from;
-  const before = base.retyped?.whole ?? base;
+  const from = changes ? typeNodeIn(base)! : base.typeChange!.from;
+  const before = base.typeChange?.withAllKeys ?? base;
   const merged = lay(changes ? undefined : base);
   // A directive need not fit what the old type had under its key.
-  const whole =
+  const withAllKeys =
     unlessFaulty(() => lay(before)) ??
     recordNode(Entries.from([...before.entries, ...merged.entries]), merged.origin, merged.mark);
-  merged.retyped = { from, whole };
+  merged.typeChange = { from, withAllKeys };
   // The references in either count as lying below it.
-  inheritContents(merged, whole, merged);
+  inheritContents(merged, withAllKeys, merged);
   return merged;
 }
 
@@ -145,7 +145,7 @@ function mergeKeys(base: Node | undefined, place: Place<RecordNode>, drafts: Dra
   if (over.alwaysMerges) draft.alwaysMerges = true;
 
   // A path or a variable reaches into a record without being the place that defines it.
-  const definer = (over.step !== undefined || over.origin.isPart) && base?.kind === "record" ? base : over;
+  const definer = (over.pathStep !== undefined || over.origin.isInsideText) && base?.kind === "record" ? base : over;
   draft.origin = definer.origin;
   draft.mark = definer.mark;
   let removed: Set<string> | undefined;
@@ -167,13 +167,13 @@ function mergeKeys(base: Node | undefined, place: Place<RecordNode>, drafts: Dra
 /** What a later layer finds to merge with: past blanks, and inside a variable's JSON. */
 function groundOf(node: Node | undefined): Node | undefined {
   if (node?.kind !== "scalar") return node;
-  return node.blank ? groundOf(node.below) : (node.object ?? node);
+  return node.blank ? groundOf(node.covered) : (node.object ?? node);
 }
 
 /** A blank that remembers what it covers. Of a run of blanks, only a null under an empty variable can matter. */
 function covering(base: Node | undefined, blank: ScalarNode): ScalarNode {
   const isPassed = base?.kind === "scalar" && base.blank && (base.value !== null || blank.value === null);
-  return isPassed ? covering(base.below, blank) : { ...blank, below: base };
+  return isPassed ? covering(base.covered, blank) : { ...blank, covered: base };
 }
 
 function mergeNode(below: Node | undefined, place: Place<Node>, drafts: Drafts): Node | undefined {
@@ -182,7 +182,7 @@ function mergeNode(below: Node | undefined, place: Place<Node>, drafts: Drafts):
   if (over.kind === "scalar" && below !== undefined) {
     if (over.blank) return covering(below, over);
     if (over.object !== undefined && base?.kind === "record" && !isReference(base)) {
-      return mergeRecord(base, holding(place, over.object), drafts);
+      return mergeRecord(base, withNode(place, over.object), drafts);
     }
   }
   // `"a"` is short for `{"type": "a"}`, which would leave an object of that type as it is.
@@ -198,10 +198,10 @@ function applyInstructions(base: Node | undefined, place: Place<Node>, drafts: D
   const at = place as Place<RecordNode>;
   if (directiveIn(over, "$unset")) return undefined;
   if (directiveIn(over, "$append")) return append(base, at, drafts);
-  if (at.node.step !== undefined && at.node.entries.keys().every((key) => indexIn(key) !== undefined)) {
+  if (at.node.pathStep !== undefined && at.node.entries.keys().every((key) => indexIn(key) !== undefined)) {
     if (base?.kind === "list") return patchList(base.items, at, drafts);
     // `APP_HOSTS__0` starts a list, and `APP_CODES__404` does not.
-    const startsList = at.node.step === "index" || (at.node.step === "loose" && at.node.entries.has("0"));
+    const startsList = at.node.pathStep === "index" || (at.node.pathStep === "loose" && at.node.entries.has("0"));
     if (startsList && stringIn(base) !== undefined) {
       failAt(at, "invalid", "this is text, so one item of it cannot be set", "Set the whole list.");
     }

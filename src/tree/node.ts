@@ -24,7 +24,7 @@ export interface Origin {
   /** The variables that gave the text, each with its line if a `.env` file set it. */
   readonly variables?: readonly Source[] | undefined;
   /** Set inside a list or object that was read out of one piece of text. Its keys are part of that text. */
-  readonly isPart?: boolean;
+  readonly isInsideText?: boolean;
   readonly locate: (mark: Mark, side: Side) => Source | undefined;
 }
 
@@ -39,11 +39,11 @@ export interface ScalarNode extends Marked {
   /** A number or boolean as it was written, such as `1.10` or `True`. */
   readonly text: string | undefined;
   /** Whether it is text that may hold a placeholder, ours or another tool's. */
-  readonly open: boolean;
+  readonly isTemplate: boolean;
   /** Set on a YAML key with nothing after it, and on an empty variable. Only a builder can tell if that is a value. */
   readonly blank?: true;
   /** What a blank was laid over. */
-  readonly below?: Node | undefined;
+  readonly covered?: Node | undefined;
   /** The object that a variable's text spells, which stands for it where it meets another object. */
   readonly object?: RecordNode;
 }
@@ -62,20 +62,20 @@ export interface RecordNode extends Marked {
   /** Kept by `directives.ts`. */
   contents: number | undefined;
   /** Set on the steps of a path (`a.b[0]`), which reach into what is there. `loose` steps match any spelling. */
-  readonly step?: "key" | "loose" | "index";
+  readonly pathStep?: "key" | "loose" | "index";
   /** Set if a change of `type` replaced what lower layers had here. */
-  readonly retyped?: Retyping;
+  readonly typeChange?: TypeChange;
   /** Set under `replaceOnType: false`: its `type` is a key like any other. */
   readonly alwaysMerges?: true;
   /** The text that this record was laid over: as a choice, `"a"` is short for `{"type": "a"}`. */
   readonly impliedType?: Node;
 }
 
-export interface Retyping {
+export interface TypeChange {
   /** The type before the last change. */
   readonly from: Node;
   /** What merging gives if `type` is a key like any other. */
-  readonly whole: RecordNode;
+  readonly withAllKeys: RecordNode;
 }
 
 /** A function or instance from code, which passes through as it is. */
@@ -133,8 +133,8 @@ export function variableOrigin(source: Source): Origin {
 }
 
 export function scalarNode(value: Scalar, origin: Origin, mark: Mark = 0, text?: string): ScalarNode {
-  const open = typeof value === "string" && !origin.literal && (value.includes("$") || value === "???");
-  return { kind: "scalar", origin, mark, value, text, open };
+  const isTemplate = typeof value === "string" && !origin.literal && (value.includes("$") || value === "???");
+  return { kind: "scalar", origin, mark, value, text, isTemplate };
 }
 
 export function blankNode(value: string | null, origin: Origin, mark: Mark = 0): ScalarNode {

@@ -23,7 +23,7 @@ export function placeIn<N extends Node | undefined>(parent: Place, key: Key, nod
 }
 
 /** The same place, holding what its node stands for. */
-export function holding<N extends Node | undefined>(place: Place, node: N): Place<N> {
+export function withNode<N extends Node | undefined>(place: Place, node: N): Place<N> {
   return { node, parent: place.parent, key: place.key, path: place.path };
 }
 
@@ -54,7 +54,7 @@ export function issueAt(place: Place, code: IssueCode, message: string, hint?: s
   let at = place;
   while (at.node === undefined && at.parent !== undefined) at = at.parent;
   // What is missing from a variable's text is about that variable. What is missing beside it is not.
-  const isOwn = at === place || at.node?.kind === "scalar" || at.node?.origin.isPart;
+  const isOwn = at === place || at.node?.kind === "scalar" || at.node?.origin.isInsideText;
   return isOwn ? namingVariables(issue, at.node?.origin.variables) : issue;
 }
 

@@ -53,7 +53,7 @@ function copyOf(reader: Reader, start: Place, options: PlainOptions): unknown {
     if (again >= 0) failCycle(given, parents.slice(again));
     if (parents.length > reader.limits.depth) exceed(reader.limits, "depth", detailsOf(start));
     const result = node.kind === "list" ? [] : {};
-    reader.warnOfDropped(place);
+    reader.warnOfDroppedKeys(place);
     parents.push(place);
     for (const child of joined ? joinedChildren(place) : writtenChildren(place)) {
       if (!asWritten && isNote(child.key, child.node)) continue;
@@ -78,7 +78,7 @@ export function lazyData(reader: Reader, given: Place): unknown {
   const place = reader.follow(given);
   const node = place.node;
   if ((node?.kind !== "record" && node?.kind !== "list") || reader.overrideAt(place)) return plainData(reader, place);
-  if (place.parent !== undefined) reader.warnOfDropped(place);
+  if (place.parent !== undefined) reader.warnOfDroppedKeys(place);
   const data = node.kind === "list" ? [] : {};
   const define = (key: Key, child: Node): object =>
     Object.defineProperty(data, key, {

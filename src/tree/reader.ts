@@ -3,9 +3,9 @@ import type { Source, Warn } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
 import { nodeFromData } from "./code-data.js";
 import { isReference, isSpecial } from "./directives.js";
-import { expand, onBehalfOf, partsOf, type Surroundings, type Variables } from "./expansion.js";
+import { expand, locatedAt, partsOf, type PlaceholderContext, type Variables } from "./expansion.js";
 import { exceed, type Limits } from "./limits.js";
-import { childOf, dropperOf, hintForMissing, seenFrom, writtenChildren } from "./lookup.js";
+import { childOf, droppedBy, findInKeptKeys, hintForMissing, writtenChildren } from "./lookup.js";
 import {
   type ComputedNode,
   makeOrigin,
@@ -16,11 +16,11 @@ import {
   scalarNode,
   stringIn,
 } from "./node.js";
-import { foldPath, type Key, type Path, readReference } from "./path.js";
-import { detailsOf, failAt, failCycle, holding, issueAt, keysOf, type Place, rootPlace } from "./place.js";
-import { lazyData } from "./plain-read.js";
-import { type Fetch, Resolutions, type Scheme, type Witness } from "./resolutions.js";
+import { foldPath, type Key, readReference } from "./path.js";
+import { detailsOf, failAt, failCycle, issueAt, keysOf, type Place, rootPlace, withNode } from "./place.js";
+import { type Fetch, Resolutions, type Scheme, type SecretTracker } from "./resolutions.js";
 import type { Tree } from "./tree.js";
+import { warnOfDroppedKeys, warnOfForeignKeys, warnOfForeignText } from "./warnings.js";
 
 export const COMPUTED_VALUE: string = "the computed value";
 
@@ -38,13 +38,9 @@ export interface ReaderSettings {
   /** Values that stand in for nodes, by folded path. */
   readonly overrides: ReadonlyMap<string, unknown>;
   /** Computed values that are evaluated once. They outlive a load, and so this reader. */
-  readonly kept: Map<ComputedNode, Evaluation>;
+  readonly computedOnce: Map<ComputedNode, Evaluation>;
   /** What async resolvers have been asked. */
   readonly fetches: Map<string, Fetch>;
-}
-
-function cautions(): typeof import("./cautions.js") {
-  return require("./cautions.js") as typeof import("./cautions.js");
 }
 
 function referenceName(path: string, shown: boolean): string {
@@ -60,13 +56,13 @@ function isForeign(text: string): boolean {
 function isIndirect(node: Node): boolean {
   // One character rules out most text, in far less time than `startsWith`.
   if (node.kind === "scalar") {
-    return node.open && (node.value as string)[2] === "r" && (node.value as string).startsWith("${ref:");
+    return node.isTemplate && (node.value as string)[2] === "r" && (node.value as string).startsWith("${ref:");
   }
   return node.kind === "computed" || isSpecial(node);
 }
 
 /** Reads one state of the configuration: follows references, evaluates computed values and fills placeholders. */
-export class Reader implements Surroundings {
+export class Reader implements PlaceholderContext {
   readonly limits: Limits;
   readonly resolutions: Resolutions;
   /** Counts evaluations of values that are computed anew at each read. What depends on one must not be cached. */
@@ -84,14 +80,14 @@ export class Reader implements Surroundings {
 
   constructor(
     readonly settings: ReaderSettings,
-    readonly witness: Witness,
-    /** For computed values to call. It takes builders, which the tree knows nothing of. */
-    private readonly get: (path: Path, builder?: unknown) => unknown,
+    readonly secretTracker: SecretTracker,
+    /** Gives the arguments of a computed value's function. The second takes builders, which the tree knows nothing of. */
+    private readonly computedArguments: () => [root: unknown, get: unknown],
     /** Absent for a reader that only looks. */
     private readonly warn?: Warn,
   ) {
     this.limits = settings.limits;
-    this.resolutions = new Resolutions(settings.schemes, settings.fetches, witness);
+    this.resolutions = new Resolutions(settings.schemes, settings.fetches, secretTracker);
     this.overrides = settings.overrides.size === 0 ? undefined : settings.overrides;
   }
 
@@ -102,14 +98,14 @@ export class Reader implements Surroundings {
   /** The place at a path. References on the way are followed; one at its end is not. */
   find(keys: readonly Key[]): Place {
     const found = this.walk(keys);
-    if (found.node === undefined && this.warn !== undefined) this.warnOfDropped(dropperOf(found) ?? found);
+    if (found.node === undefined && this.warn !== undefined) this.warnOfDroppedKeys(droppedBy(found) ?? found);
     return found;
   }
 
   /** Warns if the record at a place lost keys to a change of `type`. */
-  warnOfDropped(place: Place): void {
-    if (place.node?.kind !== "record" || place.node.retyped === undefined || this.warn === undefined) return;
-    cautions().warnOfDropped(place as Place<RecordNode>, this.warn);
+  warnOfDroppedKeys(place: Place): void {
+    if (place.node?.kind !== "record" || place.node.typeChange === undefined || this.warn === undefined) return;
+    warnOfDroppedKeys(place as Place<RecordNode>, this.warn);
   }
 
   /** The value that `override` put at a place, in a box. */
@@ -134,7 +130,7 @@ export class Reader implements Surroundings {
       const hint = 'Set the value on its target, or add "$replace": true.';
       failOnAny(others.map((other) => issueAt(other, "bad-ref", "a $ref takes no other keys", hint)));
     }
-    const link = holding(place, entries.get("$ref"));
+    const link = withNode(place, entries.get("$ref"));
     if (stringIn(link.node) === undefined) failAt(link, "bad-ref", "$ref takes a path as text");
     const { value, origin } = this.scalar(link as Place<ScalarNode>);
     return this.target(value as string, link, origin.hiddenAs === undefined);
@@ -146,23 +142,23 @@ export class Reader implements Surroundings {
   }
 
   /** What `scalar` gives, if that is at hand. Its mark may be that of an equal text. */
-  ready(node: ScalarNode): ScalarNode | undefined {
-    if (node.open) return this.filled.get(node.origin)?.get(node.value);
+  cachedScalar(node: ScalarNode): ScalarNode | undefined {
+    if (node.isTemplate) return this.filled.get(node.origin)?.get(node.value);
     return node.origin.hiddenAs === undefined ? node : undefined;
   }
 
   /** A scalar with its placeholders filled. */
   scalar(place: Place<ScalarNode>): ScalarNode {
     let { node } = place;
-    if (node.open) node = this.fill(place);
-    else if (node.origin.hiddenAs !== undefined) this.witness.met(String(node.value));
-    this.onRead?.(holding(place, node));
+    if (node.isTemplate) node = this.fill(place);
+    else if (node.origin.hiddenAs !== undefined) this.secretTracker.remember(String(node.value));
+    this.onRead?.(withNode(place, node));
     return node;
   }
 
   variable(name: string, place: Place): string | undefined {
-    const value = onBehalfOf(place, () => this.settings.variables.get(name));
-    if (value !== undefined) this.witness.met(value);
+    const value = locatedAt(place, () => this.settings.variables.get(name));
+    if (value !== undefined) this.secretTracker.remember(value);
     return value;
   }
 
@@ -174,7 +170,7 @@ export class Reader implements Surroundings {
     const followed = this.follow(this.target(target, place, shown));
     const override = this.overrideAt(followed);
     const found = override
-      ? holding(followed, nodeFromData(override.value, makeOrigin({ literal: true }), this.limits))
+      ? withNode(followed, nodeFromData(override.value, makeOrigin({ literal: true }), this.limits))
       : followed;
     if (found.node?.kind === "scalar" && found.node.value !== null) return this.scalar(found as Place<ScalarNode>);
     return failAt(place, "bad-ref", "a ${ref:} inside text must point to text, a number or a boolean");
@@ -182,8 +178,8 @@ export class Reader implements Surroundings {
 
   evaluate(place: Place<ComputedNode>): Evaluation {
     const { node } = place;
-    const evaluation = this.settings.kept.get(node) ?? this.tracked(place, node, () => this.run(place));
-    if (node.once) this.settings.kept.set(node, evaluation);
+    const evaluation = this.settings.computedOnce.get(node) ?? this.tracked(place, node, () => this.run(place));
+    if (node.once) this.settings.computedOnce.set(node, evaluation);
     for (const input of evaluation.inputs) this.onRead?.(input);
     return evaluation;
   }
@@ -207,7 +203,7 @@ export class Reader implements Surroundings {
 
   private fillAnew(place: Place<ScalarNode>): ScalarNode {
     if (isForeign(place.node.value as string) && this.warn !== undefined) {
-      cautions().warnOfForeignText(place, this.warn);
+      warnOfForeignText(place, this.warn);
     }
     return this.tracked(place, place.node, () => expand(place, partsOf(place, this.limits)!, this));
   }
@@ -220,13 +216,13 @@ export class Reader implements Surroundings {
     this.onRead = (input) => void inputs.set(input.node, input);
     if (!once) this.volatileReads++;
     try {
-      const value = compute(lazyData(this, this.root), this.get);
+      const value = compute(...this.computedArguments());
       const final: Origin = { ...origin, literal: true, hiddenAs: COMPUTED_VALUE };
       const node = value === undefined ? undefined : nodeFromData(value, final, this.limits, mark);
       return { node, inputs: [...inputs.values()] };
     } catch (error) {
       if (error instanceof ConfigError) throw error;
-      const message = `the computed value threw: ${this.witness.scrub(messageOf(error))}`;
+      const message = `the computed value threw: ${this.secretTracker.scrub(messageOf(error))}`;
       throw new ConfigError([issueAt(place, "invalid", message)], { cause: error });
     } finally {
       this.onRead = outer;
@@ -237,14 +233,14 @@ export class Reader implements Surroundings {
     const { node } = place;
     if (node === undefined || (stopAtOverride && this.overrideAt(place) !== undefined)) return place;
     if (node.kind === "computed") {
-      return this.chase(holding(place, this.evaluate(place as Place<ComputedNode>).node), references, stopAtOverride);
+      return this.chase(withNode(place, this.evaluate(place as Place<ComputedNode>).node), references, stopAtOverride);
     }
     if (references && isReference(node)) {
       return this.tracked(place, node, () =>
         this.chase(this.targetOf(place as Place<RecordNode>), true, stopAtOverride),
       );
     }
-    if (isSpecial(node) && this.warn !== undefined) cautions().warnOfForeignKeys(place as Place<RecordNode>, this.warn);
+    if (isSpecial(node) && this.warn !== undefined) warnOfForeignKeys(place as Place<RecordNode>, this.warn);
     const path = this.wholeReference(place);
     if (path === undefined) return place;
     return this.tracked(place, node, () => {
@@ -269,7 +265,7 @@ export class Reader implements Surroundings {
     const target = this.walk(keys);
     if (target.node !== undefined && volatileReads === this.volatileReads) this.targets.set(path, target);
     if (target.node !== undefined || this.overrideAt(target) !== undefined) return target;
-    const kept = dropperOf(target) && seenFrom(from, keys);
+    const kept = droppedBy(target) && findInKeptKeys(from, keys);
     return (
       kept ??
       failAt(

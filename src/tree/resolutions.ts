@@ -8,9 +8,9 @@ import { failAt, type Place } from "./place.js";
 export type Scheme = (argument: string, directory: string | undefined, signal: AbortSignal) => unknown;
 
 /** Is told of each secret that reading meets, and keeps them out of messages. */
-export interface Witness {
+export interface SecretTracker {
   /** Text that came from outside the configuration. */
-  met(text: string): void;
+  remember(text: string): void;
   /** Someone else's message, without the secrets. */
   readonly scrub: (message: string) => string;
   /** The same for what a resolver threw, or for the `message` of its issue. */
@@ -69,7 +69,7 @@ export class Resolutions {
     readonly schemes: ReadonlyMap<string, Scheme>,
     /** These outlive a load, so that a synchronous read still finds what was fetched. */
     private readonly fetches: Map<string, Fetch>,
-    private readonly witness: Witness,
+    private readonly secretTracker: SecretTracker,
   ) {}
 
   /** `words` stand for the placeholder in a message. */
@@ -85,8 +85,8 @@ export class Resolutions {
       const own = error instanceof ConfigError ? error.issues[0] : undefined;
       // A resolver may throw a ConfigError too, whose words are no safer than any others.
       const isOurs = own !== undefined && (name === "file" || own.hint === TIMEOUT_HINT);
-      const why = isOurs ? own.message : this.witness.resolverFailure(error, own?.message);
-      const hint = isOurs ? own.hint : own?.hint && this.witness.resolverFailure(error, own.hint);
+      const why = isOurs ? own.message : this.secretTracker.resolverFailure(error, own?.message);
+      const hint = isOurs ? own.hint : own?.hint && this.secretTracker.resolverFailure(error, own.hint);
       failAt(place, own?.code ?? "resolver", `${words} failed: ${why}`, hint);
     }
     if (value instanceof Fetch) {
@@ -94,7 +94,7 @@ export class Resolutions {
     }
     if (!isText(value)) failAt(place, "resolver", `${words} gave no text`);
     this.texts.set(key, String(value));
-    this.witness.met(String(value));
+    this.secretTracker.remember(String(value));
     return String(value);
   }
 

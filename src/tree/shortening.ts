@@ -33,10 +33,12 @@ function isSameTree(a: Node | undefined, b: Node | undefined): boolean {
   if (a === undefined || b === undefined) return false;
   if (a.kind === "scalar" && b.kind === "scalar") {
     // Merging copies a blank.
-    return a.blank === true && b.blank === true && a.origin === b.origin && isSameTree(a.below, b.below);
+    return a.blank === true && b.blank === true && a.origin === b.origin && isSameTree(a.covered, b.covered);
   }
   if (a.kind !== b.kind || (a.kind !== "record" && a.kind !== "list")) return false;
-  if (a.kind === "record" && !isSameTree(a.retyped?.whole, (b as RecordNode).retyped?.whole)) return false;
+  if (a.kind === "record" && !isSameTree(a.typeChange?.withAllKeys, (b as RecordNode).typeChange?.withAllKeys)) {
+    return false;
+  }
   const [left, right] = [[...childrenOf(a)], [...childrenOf(b)]];
   return (
     left.length === right.length &&

@@ -2,6 +2,7 @@ import { KEPT_LOADS, type Load, mergeLoads } from "./history.js";
 import { alwaysMerging, checkLayer } from "./layer.js";
 import { withinStack } from "./limits.js";
 import type { RecordNode } from "./node.js";
+import { shorten } from "./shortening.js";
 
 interface Stack {
   readonly load: Load;
@@ -18,7 +19,6 @@ function loadsAbove(top: Stack | undefined, bottom: Stack | undefined): Load[] {
 
 /** A stack of fewer loads that gives the same root. */
 function shortened(loads: readonly Load[], root: RecordNode): Stack | undefined {
-  const { shorten } = require("./shortening.js") as typeof import("./shortening.js");
   const fewer = withinStack(() => shorten(loads, root));
   return fewer.reduce<Stack | undefined>((below, load) => ({ load, below, room: fewer.length }), undefined);
 }

@@ -1,3 +1,4 @@
+import { builtin } from "../../builtins.js";
 import { fail } from "../../issues/config-error.js";
 import type { Source } from "../../issues/issue.js";
 
@@ -22,7 +23,7 @@ let heapSize: number | undefined;
  */
 export function fitsHeap(bytes: number): boolean {
   if (bytes <= ALWAYS_FITS) return true;
-  heapSize ??= process.getBuiltinModule("node:v8").getHeapStatistics().heap_size_limit;
+  heapSize ??= builtin("v8").getHeapStatistics().heap_size_limit;
   return bytes <= heapSize / 2;
 }
 

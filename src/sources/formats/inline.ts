@@ -41,7 +41,7 @@ function innerOrigin({ origin }: ScalarNode): Origin {
   return {
     ...origin,
     literal: true,
-    isPart: true,
+    isInsideText: true,
     locate,
     hiddenAs: origin.hiddenAs && `a part of ${origin.hiddenAs}`,
   };

@@ -1,3 +1,4 @@
+import { builtin } from "../../builtins.js";
 import { codeOf, ConfigError, fail, messageOf } from "../../issues/config-error.js";
 import { makeIssue, type Source } from "../../issues/issue.js";
 import { exportOf, nodeFromData } from "../../tree/code-data.js";
@@ -41,7 +42,7 @@ export function failToLoad(file: string, error: unknown, scrub: (message: string
 /** Runs a module, once for the process as the runtime does, and gives its data. */
 function readModule(file: string, path: string, scrub: (message: string) => string): unknown {
   try {
-    return exportOf(process.getBuiltinModule("node:module").createRequire(path)(path));
+    return exportOf(builtin("module").createRequire(path)(path));
   } catch (error) {
     return failToLoad(file, error, scrub);
   }

@@ -1,4 +1,4 @@
-import { dependencies } from "../../dependencies.js";
+import { dependencies } from "../../dependencies.cjs";
 import { fail, unlessFaulty } from "../../issues/config-error.js";
 import type { IssueDetails } from "../../issues/issue.js";
 import { exceed, type Limits } from "../../tree/limits.js";

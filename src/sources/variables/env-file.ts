@@ -1,4 +1,4 @@
-import { dependencies } from "../../dependencies.js";
+import { dependencies } from "../../dependencies.cjs";
 import { makeIssue, type Source } from "../../issues/issue.js";
 import { endOfLine, withLineFeeds } from "../decoding.js";
 import type { FileReading } from "../disk.js";

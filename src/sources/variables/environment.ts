@@ -2,6 +2,7 @@ import { ConfigError, fail, issuesOf } from "../../issues/config-error.js";
 import type { Source } from "../../issues/issue.js";
 import type { Variables } from "../../tree/expansion.js";
 import { exceed, type Limits } from "../../tree/limits.js";
+import { expandDefinition } from "./env-expansion.js";
 import type { EnvLine } from "./env-file.js";
 
 export type Env = Readonly<Record<string, string | undefined>>;
@@ -109,7 +110,6 @@ export class Environment implements Variables {
     if (!this.values.has(entry)) {
       const lookup = (other: string): string | undefined =>
         keyFor(other) === keyFor(name) ? this.expand(entry.earlier) : this.get(other);
-      const { expandDefinition } = require("./env-expansion.js") as typeof import("./env-expansion.js");
       this.active.push(entry);
       try {
         this.values.set(entry, expandDefinition(entry.definition, lookup, this.limits));

@@ -6,11 +6,11 @@ import { isNote } from "../../tree/directives.js";
 import { isLimit } from "../../tree/limits.js";
 import { writtenChildren } from "../../tree/lookup.js";
 import { exactNumber, type Node, type RecordNode, type ScalarNode, scalarNode, stringIn } from "../../tree/node.js";
-import { failAt, holding, issueAt, keysOf, type Place, placeIn, rootPlace } from "../../tree/place.js";
+import { failAt, issueAt, keysOf, type Place, placeIn, rootPlace, withNode } from "../../tree/place.js";
 import { withLineFeeds } from "../decoding.js";
 import { parseFile, PARSERS } from "../file.js";
 import { dataIn } from "../formats/inline.js";
-import type { Reading } from "../source.js";
+import type { Reading } from "../reading.js";
 import { mappedLayers, type Mapping } from "./variable-layers.js";
 
 const FORMATS: ReadonlyMap<string, keyof typeof PARSERS> = new Map([
@@ -86,7 +86,7 @@ function mappingsAt(place: Place, reading: Reading): Mapping[] {
   const read = (text: ScalarNode): Node | undefined => {
     // To node-config an empty variable is unset, for text too.
     if (text.value === "") return undefined;
-    return format.node === undefined ? text : formatted(holding(place, text), format, reading);
+    return format.node === undefined ? text : formatted(withNode(place, text), format, reading);
   };
   return [{ name, keys: keysOf(place), read }];
 }

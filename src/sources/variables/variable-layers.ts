@@ -8,7 +8,7 @@ import { foldPath, formatPath, type Key, parsePath } from "../../tree/path.js";
 import { rootPlace } from "../../tree/place.js";
 import { isPlainObject } from "../../tree/plain-objects.js";
 import { dataIn } from "../formats/inline.js";
-import type { Reading } from "../source.js";
+import type { Reading } from "../reading.js";
 import { keyFor } from "./environment.js";
 import { nearMiss, regrouped } from "./near-names.js";
 import { serviceLinks } from "./service-links.js";

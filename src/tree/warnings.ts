@@ -1,4 +1,4 @@
-// Warnings about what is read as it stands, but was most likely meant otherwise. This is loaded for the first of them.
+// Warnings about what is read as it stands, but was most likely meant otherwise.
 import type { Warn } from "../issues/issue.js";
 import { listNames } from "../issues/suggestion.js";
 import { isForeignKey } from "./directives.js";
@@ -41,7 +41,7 @@ function lostKeys(record: RecordNode, whole: RecordNode): string[] {
   return [...whole.entries].flatMap(([key, before]) => {
     const name = matchName(key, record.entries.spellingsOf(key));
     // The keys of JSON from a variable are part of its value.
-    if (name === undefined) return [before.origin.isPart ? "..." : key];
+    if (name === undefined) return [before.origin.isInsideText ? "..." : key];
     const kept = record.entries.get(name)!;
     if (kept === before || kept.kind !== "record" || before.kind !== "record") return [];
     return lostKeys(kept, before).map((inner) => `${key}.${inner}`);
@@ -49,9 +49,9 @@ function lostKeys(record: RecordNode, whole: RecordNode): string[] {
 }
 
 /** For a record that a change of `type` replaced, and that nothing reads as a change of choice. */
-export function warnOfDropped(place: Place<RecordNode>, warn: Warn): void {
-  const { whole } = place.node.retyped!;
-  const lost = lostKeys(place.node, whole);
+export function warnOfDroppedKeys(place: Place<RecordNode>, warn: Warn): void {
+  const { withAllKeys } = place.node.typeChange!;
+  const lost = lostKeys(place.node, withAllKeys);
   if (lost.length === 0) return;
   const message = `"type" is written differently here, so the object was replaced and lost ${listNames(lost)}`;
   const hint = 'Repeat them in this layer, add "$replace": true, or pass the option replaceOnType: false.';

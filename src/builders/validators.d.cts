@@ -1,8 +1,8 @@
-// scripts/validators.js has ajv write this module when the package is built.
+// The types of validators.cjs, which ajv writes. Run `npm run validators` after a change to scripts/validators.js.
 
 /** Checks a value of one JSON type against the bounds in its schema. */
 export interface Validator {
-  (value: unknown, bounds: object): boolean;
+  (value: unknown, bounds: { readonly rootData: object }): boolean;
   readonly errors: readonly { readonly keyword: string }[] | null;
 }
 

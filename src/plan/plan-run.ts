@@ -8,7 +8,7 @@ import { exceed, isLimit } from "../tree/limits.js";
 import { childOf } from "../tree/lookup.js";
 import { makeOrigin, type Node } from "../tree/node.js";
 import { type Key, readPath } from "../tree/path.js";
-import { detailsOf, failAt, failCycle, holding, pathOf, type Place } from "../tree/place.js";
+import { detailsOf, failAt, failCycle, pathOf, type Place, withNode } from "../tree/place.js";
 import type { Context } from "./context.js";
 import type { Mode } from "./mode.js";
 import type { Call, Plan, Values } from "./steps.js";
@@ -27,7 +27,7 @@ interface Visit {
 }
 
 /** The bookkeeping of one planning run: its issues, the shared nodes that it has met, and the way it came. */
-export abstract class Ledger {
+export abstract class PlanRun {
   readonly issues: Issue[] = [];
   readonly budget: Budget;
   /** How many faults were met, repeats included. */
@@ -66,7 +66,9 @@ export abstract class Ledger {
   private withVariables(issue: Issue): Issue {
     const { reader } = this.context;
     const node = issue.code === "invalid" ? readPath(issue.path)?.reduce<Place>(childOf, reader.root).node : undefined;
-    return node?.kind === "scalar" && node.open ? namingVariables(issue, reader.ready(node)?.origin.variables) : issue;
+    return node?.kind === "scalar" && node.isTemplate
+      ? namingVariables(issue, reader.cachedScalar(node)?.origin.variables)
+      : issue;
   }
 
   /** Notes a fault so that planning can go on. A limit ends the run. */
@@ -79,20 +81,20 @@ export abstract class Ledger {
 
   /** A value from outside the graph. It is not checked, copied or closed. */
   passThrough(value: unknown): Plan {
-    this.context.foreign(value);
+    this.context.markExternal(value);
     return value;
   }
 
-  warnOfDropped(place: Place): void {
-    this.context.reader.warnOfDropped(place);
+  warnOfDroppedKeys(place: Place): void {
+    this.context.reader.warnOfDroppedKeys(place);
   }
 
   /** The place with a node from a lower layer, which the merged tree does not show there. */
   uncover(place: Place, node: Node | undefined): Place {
     // A tool that writes the tree out must leave out a blank that covers nothing.
     const shown = node ?? (place.node?.kind === "scalar" && place.node.blank ? unsetNode(makeOrigin()) : undefined);
-    if (shown !== undefined) this.observer?.value?.(ANY_VALUE, holding(place, shown), true);
-    return holding(place, node);
+    if (shown !== undefined) this.observer?.value?.(ANY_VALUE, withNode(place, shown), true);
+    return withNode(place, node);
   }
 
   /** Plans inside a node that a reference may lead back to. Coming back as the same `kind` would never end. */

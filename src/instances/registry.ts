@@ -1,8 +1,8 @@
 import type { Definition } from "../builders/rule.js";
 import { makeIssue, type Warn } from "../issues/issue.js";
 import type { Values } from "../plan/steps.js";
-import { Closing, failOnFailures, type Failure, newestFirst, type Steps, type Uses } from "./closing.js";
-import { Handle, type Needs, type Owner, Resource, type Use } from "./resource.js";
+import { Closing, failOnFailures, type Failure, type Leases, newestFirst, type Steps } from "./closing.js";
+import { type Dependencies, Handle, type Lease, type Owner, Resource } from "./resource.js";
 
 /** Closing one thing may build another. This many rounds of that are taken for a loop. */
 const MOST_ROUNDS: number = 100;
@@ -12,7 +12,7 @@ function isObject(value: unknown): value is object {
 }
 
 /** Marks what nothing uses any more, among some resources and what they need. It is no longer handed out. */
-export function doomUnused(candidates: Iterable<Resource>): Resource[] {
+export function markUnused(candidates: Iterable<Resource>): Resource[] {
   const doomed: Resource[] = [];
   const queue = newestFirst(candidates).reverse();
   for (let resource = queue.pop(); resource !== undefined; resource = queue.pop()) {
@@ -31,16 +31,16 @@ function hasUsableUser({ users }: Resource): boolean {
 }
 
 /** Knows what an injector has open and who is using it, and closes it: dependents first, each once. */
-export class Lifecycle implements Owner, Uses {
-  readonly uses: Set<Use> = new Set();
+export class Registry implements Owner, Leases {
+  readonly leases: Set<Lease> = new Set();
   private readonly open: Set<Resource> = new Set();
   /** The objects that are not to be closed by their own method: they are foreign, or another node's to close. */
-  private readonly spokenFor: WeakMap<object, unknown> = new WeakMap();
+  private readonly claimed: WeakMap<object, unknown> = new WeakMap();
 
   constructor(private readonly warn: Warn) {}
 
-  readonly foreign = (value: unknown): void => {
-    if (isObject(value) && !this.spokenFor.has(value)) this.spokenFor.set(value, undefined);
+  readonly markExternal = (value: unknown): void => {
+    if (isObject(value) && !this.claimed.has(value)) this.claimed.set(value, undefined);
   };
 
   /** The function that closes an instance, if it is for this node to close. `given` are a scope's own values. */
@@ -49,7 +49,7 @@ export class Lifecycle implements Owner, Uses {
     const disposable: Partial<AsyncDisposable & Disposable> = instance;
     const method = dispose ?? disposable[Symbol.asyncDispose] ?? disposable[Symbol.dispose];
     if (typeof method !== "function") return undefined;
-    for (const name in given) if (given[name] === instance) this.foreign(instance);
+    for (const name in given) if (given[name] === instance) this.markExternal(instance);
     return this.claimCloser(instance, method, dispose !== undefined);
   }
 
@@ -58,11 +58,11 @@ export class Lifecycle implements Owner, Uses {
     method: (instance: never) => unknown,
     isOption: boolean,
   ): (() => unknown) | undefined {
-    const taken = this.spokenFor.has(instance);
-    if (taken && (!isOption || this.spokenFor.get(instance) === method)) return undefined;
-    if (!taken) this.spokenFor.set(instance, method);
+    const taken = this.claimed.has(instance);
+    if (taken && (!isOption || this.claimed.get(instance) === method)) return undefined;
+    if (!taken) this.claimed.set(instance, method);
     return () => {
-      if (!taken) this.spokenFor.delete(instance);
+      if (!taken) this.claimed.delete(instance);
       return isOption ? method(instance as never) : (method as () => unknown).call(instance);
     };
   }
@@ -75,19 +75,19 @@ export class Lifecycle implements Owner, Uses {
     this.open.delete(resource);
   }
 
-  begin(use: Use): void {
-    this.uses.add(use);
+  begin(use: Lease): void {
+    this.leases.add(use);
   }
 
-  end(use: Use): void {
-    this.uses.delete(use);
+  end(use: Lease): void {
+    this.leases.delete(use);
     if (use.held !== undefined) for (const resource of use.held) resource.holds--;
-    use.ended?.arrive();
+    use.ended?.resolve();
     use.held = use.handles = use.ended = undefined;
   }
 
   /** Ends a call that succeeded. What a `lazy` call built goes to its `handle`, and what any other built to its caller. */
-  commit(use: Use, { items }: Needs, handle: Handle | undefined): void {
+  commit(use: Lease, { items }: Dependencies, handle: Handle | undefined): void {
     for (const item of items ?? []) {
       if (item instanceof Handle) item.settle(handle);
       if (!(item instanceof Resource)) continue;
@@ -98,11 +98,11 @@ export class Lifecycle implements Owner, Uses {
   }
 
   /** Ends a call that failed, and closes what only it was using. This is synchronous for as long as the closers are. */
-  rollBack(use: Use, timeout?: number): Failure[] | Promise<Failure[]> {
+  rollBack(use: Lease, timeout?: number): Failure[] | Promise<Failure[]> {
     const held = use.held ?? [];
     for (const handle of use.handles ?? []) handle.abandon();
     this.end(use);
-    return this.close(doomUnused(held), timeout);
+    return this.close(markUnused(held), timeout);
   }
 
   /** Closes some resources, and first all that needs them. */
@@ -124,8 +124,8 @@ export class Lifecycle implements Owner, Uses {
 
   private *closeEverything(closing: Closing, mayNeed: (handle: Handle) => Resource[]): Steps {
     // An open scope is not waited for yet: it may end only when the server that opened it closes.
-    yield* closing.waitFor([...this.uses].filter(({ kind }) => kind === "call"));
-    for (let round = 0; this.open.size + this.uses.size > 0; round++) {
+    yield* closing.waitFor([...this.leases].filter(({ kind }) => kind === "call"));
+    for (let round = 0; this.open.size + this.leases.size > 0; round++) {
       if (round === MOST_ROUNDS) {
         const issue = makeIssue("dispose-failed", "new objects were built for as long as the old ones were closed");
         return void closing.failures.push({ issue });
@@ -134,7 +134,7 @@ export class Lifecycle implements Owner, Uses {
         for (const need of holder.handles?.flatMap(mayNeed) ?? []) holder.need(need);
       }
       yield* closing.closeAll(this.open);
-      yield* closing.waitFor([...this.uses]);
+      yield* closing.waitFor([...this.leases]);
     }
   }
 }

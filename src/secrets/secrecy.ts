@@ -3,7 +3,7 @@ import type { Node } from "../tree/node.js";
 import type { Key } from "../tree/path.js";
 import type { Place } from "../tree/place.js";
 import { hasSecretName, isSecretName, isSecretNameFor } from "./names.js";
-import { MASK } from "./scrubbing.js";
+import { MASK } from "./scrubber.js";
 
 /** What builders say of a value. If they say nothing, where it came from and the names above it decide. */
 export type Secrecy = "secret" | "public" | "unknown";
@@ -50,13 +50,13 @@ export function secretFieldsOf(fields: Fields): readonly boolean[] {
 }
 
 /** For a value that some other argument may take as a secret, such as one that a reference led to. */
-export function guarded(secrecy: Secrecy): Secrecy {
+export function secretUnlessPublic(secrecy: Secrecy): Secrecy {
   return secrecy === "public" ? secrecy : "secret";
 }
 
 /** The words for the text that the key in front of `child` is part of, as the keys of a variable's JSON are. */
 export function keyHiddenAs(parent: Place, child: Node | undefined): string | undefined {
-  if (child?.origin.isPart) return child.origin.hiddenAs;
+  if (child?.origin.isInsideText) return child.origin.hiddenAs;
   // The keys that a variable's name spells are not part of its value.
   return child?.origin.variables === undefined ? parent.node?.origin.hiddenAs : undefined;
 }

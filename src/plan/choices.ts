@@ -1,0 +1,62 @@
+// Reads the `type` that makes a `oneOf` choice.
+import type { Definition } from "../builders/rule.js";
+import { unlessFaulty } from "../issues/config-error.js";
+import type { Issue } from "../issues/issue.js";
+import { listNames } from "../issues/suggestion.js";
+import type { Secrecy } from "../secrets/secrecy.js";
+import { isTypeKey, mergeSpellings } from "../tree/merge.js";
+import { type Node, type RecordNode, type ScalarNode, stringIn, textOf } from "../tree/node.js";
+import { failAt, issueAt, type Place, placeIn, withNode } from "../tree/place.js";
+import type { Reader } from "../tree/reader.js";
+import { fold, matchName } from "../tree/spelling.js";
+import { refuseType } from "./refusals.js";
+
+/** The text at a place that names a type. */
+export function typeText(place: Place, reader: Reader): Place<Node> | undefined {
+  const target = reader.follow(place);
+  if (target.node?.kind !== "scalar") return target.node && withNode(place, target.node);
+  const node = reader.scalar(target as Place<ScalarNode>);
+  const borrowed = target !== place && node.origin.hiddenAs === undefined;
+  return withNode(place, borrowed ? { ...node, origin: { ...node.origin, hiddenAs: "the value referred to" } } : node);
+}
+
+/** The node that names a record's type, which may have been given in several spellings or as the short form. */
+export function typeNodeOf(record: RecordNode, place: Place, report: (issue: Issue) => void): Node | undefined {
+  const { names, nodes, size } = record.entries;
+  let node: Node | undefined;
+  for (let at = 0; at < size; at++) {
+    if (!isTypeKey(names[at]!)) continue;
+    const other = nodes[at]!;
+    if (other.origin.order === node?.origin.order) {
+      report(issueAt(placeIn(place, "type", other), "duplicate-key", "this key is also given in another spelling"));
+    }
+    node = node === undefined ? other : mergeSpellings(node, other);
+  }
+  return node ?? record.impliedType;
+}
+
+/** The name of the choice that the `type` at a place makes. */
+export function chooseType(
+  choices: ReadonlyMap<string, Definition>,
+  at: Place,
+  reader: Reader,
+  secrecy: Secrecy,
+): string {
+  const plain = stringIn(at.node);
+  if (plain !== undefined && choices.has(plain) && !plain.includes("$") && reader.onRead === undefined) return plain;
+  return matchType([...choices.keys()], at, reader, secrecy);
+}
+
+function matchType(names: readonly string[], at: Place, reader: Reader, secrecy: Secrecy): string {
+  const place = typeText(at, reader);
+  if (place === undefined) failAt(at, "missing", `a type is required; the choices are ${listNames(names)}`);
+  const text = place.node.kind === "scalar" ? textOf(place.node) : "";
+  return matchName(text, names) ?? refuseType(names, place, reader, secrecy);
+}
+
+/** Whether the object that a change of `type` dropped made the same choice, through a placeholder. */
+export function droppedSameChoice(place: Place<RecordNode>, name: string, reader: Reader): boolean {
+  const type = place.node.typeChange?.from;
+  const old = unlessFaulty(() => typeText(placeIn(place, "type", type), reader)?.node);
+  return old?.kind === "scalar" && fold(textOf(old)) === fold(name);
+}
