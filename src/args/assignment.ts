@@ -1,3 +1,4 @@
+import { isDictionary } from "../builders/kinds.js";
 import type { Declared, Outline } from "../secrets/outline.js";
 import { nodeFromData } from "../tree/code-data.js";
 import { Entries } from "../tree/entries.js";
@@ -34,7 +35,7 @@ function respell(given: readonly Key[], conversion: Conversion): Key[] {
   let declared = conversion.outline.root;
   for (const key of given) {
     place = childOf(place, key);
-    keys.push(place.node === undefined || declared.rules.some(({ spec }) => spec.kind === "dict") ? key : place.key);
+    keys.push(place.node === undefined || declared.rules.some(isDictionary) ? key : place.key);
     declared = conversion.outline.under(declared, key);
   }
   return keys;

@@ -1,3 +1,4 @@
+import { structureOf } from "../builders/kinds.js";
 import { toFloat } from "../builders/numbers.js";
 import { makeRule, modified, type Rule, type SpecOf } from "../builders/rule.js";
 import { BOOL, FLOAT } from "../builders/scalars.js";
@@ -20,18 +21,9 @@ const BY_TYPE: Readonly<Record<string, Rule>> = {
   boolean: makeRule({ kind: "scalar", type: BOOL }),
 };
 
-const STRUCTURES: Readonly<Record<string, "list" | "record">> = {
-  list: "list",
-  record: "record",
-  dict: "record",
-  object: "record",
-  factory: "record",
-  choice: "record",
-};
-
 /** The builders that say what a value is. A schema or a converter does not. */
 function typedRules({ rules }: Declared): Rule[] {
-  return rules.filter(({ spec }) => spec.kind === "scalar" || STRUCTURES[spec.kind] !== undefined);
+  return rules.filter((rule) => rule.kind === "scalar" || structureOf(rule) !== undefined);
 }
 
 /** Gives the text of flags a type: the declared one, or else that of the value which the flag replaces. */
@@ -72,8 +64,8 @@ export class Conversion {
     const rules = this.#rulesFor(declared, old);
     const scalars = rules.filter(({ spec }) => spec.kind === "scalar");
     if (scalars.length > 0) return this.#scalar(scalars, place, declared.secrecy);
-    const kind = STRUCTURES[rules[0]?.spec.kind ?? old?.kind ?? ""];
-    if (kind === undefined) return this.#untyped(place, declared);
+    const kind = rules[0] === undefined ? old?.kind : structureOf(rules[0]);
+    if (kind !== "list" && kind !== "record") return this.#untyped(place, declared);
     const structure = structureIn(node, kind, this.outline.reader.limits);
     if (structure === undefined) {
       failAt(place, "invalid", `the value is not a JSON ${kind === "list" ? "list" : "object"}`);

@@ -1,4 +1,6 @@
-import { ANY_VALUE, fieldSetsOf, innerOf, resolved, type Rule } from "../builders/rule.js";
+import { traitsOf } from "../builders/kinds.js";
+import { rulesUnder, withWrapped } from "../builders/parts.js";
+import { ANY_VALUE, fieldSetsOf, type Rule } from "../builders/rule.js";
 import { withSections } from "../builders/sections.js";
 import type { Issue } from "../issues/issue.js";
 import { didYouMean } from "../issues/suggestion.js";
@@ -22,22 +24,18 @@ export interface NearMiss {
 }
 
 function unwrapped(rule: Rule): Rule {
-  const inner = innerOf(resolved(rule));
-  return inner === undefined ? resolved(rule) : unwrapped(inner);
+  return withWrapped(rule).at(-1)!;
 }
 
-function rulesUnder({ rules }: Reading, key: string): Rule[] {
-  return rules.map(unwrapped).flatMap((rule) => {
-    const { spec } = rule;
-    if (spec.kind === "list" || spec.kind === "dict") return [spec.item];
-    const declared = fieldSetsOf(rule).flatMap((fields) => fields.find(key)?.rule ?? []);
-    return (spec.kind === "choice" || spec.kind === "factory") && isTypeKey(key) ? [...declared, ANY_VALUE] : declared;
-  });
+function rulesAfter({ rules }: Reading, key: Key): Rule[] {
+  // A factory's section may have a `type` that names the factory.
+  const namesFactory = isTypeKey(String(key)) && rules.some((rule) => unwrapped(rule).kind === "factory");
+  return [...rules.flatMap((rule) => rulesUnder(rule, key)), ...(namesFactory ? [ANY_VALUE] : [])];
 }
 
 /** The key itself if it is declared, and else each name that it is near. */
 function readingsUnder(reading: Reading, key: Key): Reading[] {
-  const rules = rulesUnder(reading, String(key));
+  const rules = rulesAfter(reading, key);
   if (rules.length > 0) return [{ path: appendKey(reading.path, key), rules }];
   const names = reading.rules.flatMap((rule) => [
     ...fieldSetsOf(rule).flatMap((fields) => fields.names),
@@ -45,11 +43,13 @@ function readingsUnder(reading: Reading, key: Key): Reading[] {
   ]);
   return [...new Set(names)]
     .filter((name) => didYouMean(String(key), [name]) !== undefined)
-    .map((name) => ({ path: appendKey(reading.path, name), rules: rulesUnder(reading, name) }));
+    .map((name) => ({ path: appendKey(reading.path, name), rules: rulesAfter(reading, name) }));
 }
 
-function isSection(rule: Rule): boolean {
-  return ["object", "factory"].includes(unwrapped(rule).kind);
+/** Whether a builder takes only an object of declared keys. A `oneOf` also takes the bare name of a choice. */
+function isSection(given: Rule): boolean {
+  const rule = unwrapped(given);
+  return traitsOf(rule).keys === "fields" && rule.kind !== "choice";
 }
 
 function missesAt(place: Place, readings: readonly Reading[]): NearMiss[] {

@@ -1,5 +1,5 @@
 import { typeName } from "../builders/builder.js";
-import { ANY_VALUE, type Fields, modified, resolved, type Rule } from "../builders/rule.js";
+import { ANY_VALUE, type Fields, modified, resolved, type Rule, type SpecOf } from "../builders/rule.js";
 import type { JsonSchema, Literal } from "../builders/scalars.js";
 import { alternativesOf, inputSchemaOf, propertiesOf } from "../builders/standard-json.js";
 import { unlessFaulty } from "../issues/config-error.js";
@@ -36,7 +36,7 @@ function typeOfNode(node: Node | undefined): string {
 
 function typeOfRule(rule: Rule): string {
   const { spec } = resolved(rule);
-  if (spec.kind === "list" || spec.kind === "dict") return `${spec.kind} of ${typeOfRule(spec.item).split(" ")[0]}`;
+  if ("item" in spec) return `${spec.kind} of ${typeOfRule(spec.item).split(" ")[0]}`;
   return spec.kind === "standard" || spec.kind === "converter" ? "value" : typeName(resolved(rule));
 }
 
@@ -134,19 +134,43 @@ export function parametersOf(outline: Outline, shape: Rule | undefined): Paramet
     const [written, condition] = home === undefined ? [own, around] : [home, undefined];
     const { spec } = rule;
     const place = spec.kind === "json" ? written : target(written);
-    if (spec.kind === "service" || spec.kind === "given" || ++visits > MOST_PARAMETERS) return;
-    if (spec.kind === "lazy" || spec.kind === "scoped") return addRule(spec.inner, place, condition);
-    if (spec.kind === "object") return addFields(spec.fields, place, condition);
-    if (spec.kind === "factory") return addFields(spec.factory.fields, place, condition);
-    const input = spec.kind === "standard" ? inputSchemaOf(spec.schema) : undefined;
-    if (input !== undefined) return addSchema([input], input, rule, place, condition);
-    if (spec.kind !== "choice") {
-      const values = spec.kind === "scalar" ? ((spec.type.schema["enum"] as Literal[] | undefined) ?? []) : [];
-      return add(place, rule, values.length > 0 ? "choice" : typeOfRule(rule), values.map(String), condition);
+    if (++visits > MOST_PARAMETERS) return;
+    switch (spec.kind) {
+      case "service":
+      case "given":
+        return;
+      case "lazy":
+      case "scoped":
+        return addRule(spec.inner, place, condition);
+      case "object":
+        return addFields(spec.fields, place, condition);
+      case "factory":
+        return addFields(spec.factory.fields, place, condition);
+      case "choice":
+        return addChoices(spec, rule, place, condition);
+      case "scalar": {
+        const values = (spec.type.schema["enum"] as Literal[] | undefined) ?? [];
+        return add(place, rule, values.length > 0 ? "choice" : typeOfRule(rule), values.map(String), condition);
+      }
+      case "standard": {
+        const input = inputSchemaOf(spec.schema);
+        if (input !== undefined) return addSchema([input], input, rule, place, condition);
+        return add(place, rule, typeOfRule(rule), [], condition);
+      }
+      case "list":
+      case "dict":
+      case "json":
+      case "converter":
+        return add(place, rule, typeOfRule(rule), [], condition);
+      default:
+        return spec satisfies never;
     }
+  }
+
+  function addChoices({ choices }: SpecOf<"choice">, rule: Rule, place: Place, condition: string | undefined): void {
     const type: Place = { ...childOf(place, "type"), ...(place.node?.kind === "scalar" && { node: place.node }) };
-    add(type, rule, "choice", [...spec.choices.keys()], condition);
-    for (const [name, { fields }] of spec.choices) addFields(fields, place, `${formatPath(keysOf(type))}=${name}`);
+    add(type, rule, "choice", [...choices.keys()], condition);
+    for (const [name, { fields }] of choices) addFields(fields, place, `${formatPath(keysOf(type))}=${name}`);
   }
 
   function addValues(place: Place): void {

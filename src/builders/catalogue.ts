@@ -12,6 +12,7 @@ import {
   ruleOf,
   UNCALLED,
 } from "./builder.js";
+import { takesConfiguration } from "./kinds.js";
 import { modified } from "./rule.js";
 import * as scalars from "./scalars.js";
 import type { JsonSchema } from "./scalars.js";
@@ -132,7 +133,7 @@ export function ref<B extends Buildable>(path: Path, builder: B): Builder<Infer<
   const sharedPath = parsePath(path);
   if (sharedPath.length === 0) fail("definition", 'ref() takes the path of a section, as in ref("db", database)');
   const rule = modified(ruleOf(builder), { sharedPath });
-  if (rule.kind === "given" || rule.kind === "service") fail("definition", `ref() does not apply to ${rule.kind}()`);
+  if (!takesConfiguration(rule)) fail("definition", `ref() does not apply to ${rule.kind}()`);
   declareSharedPath(rule);
   return builderOf(rule);
 }

@@ -69,6 +69,10 @@ export interface Definition {
   readonly dispose: ((instance: never) => unknown) | undefined;
 }
 
+/**
+ * What a builder takes, by its kind. Add a kind here, and the compiler names each place that must handle it.
+ * A kind that wraps another builder calls it `inner`, and a collection calls the builder of its values `item`.
+ */
 export type Spec =
   | { readonly kind: "scalar"; readonly type: ScalarType }
   | { readonly kind: "list" | "dict"; readonly item: Rule }
@@ -154,17 +158,20 @@ export function modified(rule: Rule, changes: Partial<Modifiers>): Rule {
 
 /** The rule inside `lazy()` or `scoped()`. */
 export function innerOf({ spec }: Rule): Rule | undefined {
-  return spec.kind === "lazy" || spec.kind === "scoped" ? spec.inner : undefined;
+  return "inner" in spec ? spec.inner : undefined;
 }
 
 /** Takes any value as plain data, with its references followed and its placeholders filled. */
 export const ANY_VALUE: Rule = makeRule({ kind: "converter", convert: (value) => value });
 
+/** A rule that is not `recursive()`, so a switch over its kinds needs no case for that. */
+export type ResolvedRule = Omit<Rule, "spec"> & { readonly spec: Exclude<Spec, { readonly kind: "recursive" }> };
+
 const settled: WeakMap<Rule, Rule> = new WeakMap();
 
 /** The rule behind `recursive()`, with the modifiers of both. Any other rule is itself. */
-export function resolved(rule: Rule): Rule {
-  return rule.kind === "recursive" ? behind(rule) : rule;
+export function resolved(rule: Rule): ResolvedRule {
+  return (rule.kind === "recursive" ? behind(rule) : rule) as ResolvedRule;
 }
 
 function behind(rule: Rule): Rule {
@@ -202,7 +209,24 @@ export function choicesFrom(entries: readonly (readonly [string, Definition])[])
 /** The arguments that a rule may take: one set, or one for each choice. */
 export function fieldSetsOf(rule: Rule): Fields[] {
   const { spec } = resolved(rule);
-  if (spec.kind === "lazy" || spec.kind === "scoped") return fieldSetsOf(spec.inner);
-  if (spec.kind === "choice") return [...spec.choices.values()].map((each) => each.fields);
-  return spec.kind === "factory" ? [spec.factory.fields] : spec.kind === "object" ? [spec.fields] : [];
+  switch (spec.kind) {
+    case "object":
+      return [spec.fields];
+    case "factory":
+      return [spec.factory.fields];
+    case "choice":
+      return [...spec.choices.values()].map((each) => each.fields);
+    case "lazy":
+    case "scoped":
+      return fieldSetsOf(spec.inner);
+    case "scalar":
+    case "list":
+    case "dict":
+    case "json":
+    case "standard":
+    case "converter":
+    case "service":
+    case "given":
+      return [];
+  }
 }

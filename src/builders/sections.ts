@@ -1,8 +1,8 @@
 // The sections that the `ref()` builders of a shape add to it.
 import type { Key } from "../tree/path.js";
 import { matchName } from "../tree/spelling.js";
+import { MOST_RECURSIONS, partsOfRule } from "./parts.js";
 import { Fields, fieldSetsOf, makeRule, modified, resolved, type Rule } from "./rule.js";
-import { MOST_RECURSIONS, partsOfRule } from "./shared-paths.js";
 
 /** Each builder that a shape may come to, with the first path at which it does. Every choice counts. */
 export function rulesIn(shape: Rule, start: readonly Key[] = []): [readonly Key[], Rule][] {
@@ -23,7 +23,7 @@ export function rulesIn(shape: Rule, start: readonly Key[] = []): [readonly Key[
 
 const refs: WeakMap<Rule, readonly Rule[]> = new WeakMap();
 
-/** The `ref()` builders that a shape may come to. Each makes its `home` a section of the tree. */
+/** The `ref()` builders that a shape may come to. Each makes its `sharedPath` a section of the tree. */
 export function refsIn(shape: Rule): readonly Rule[] {
   if (!refs.has(shape)) {
     refs.set(
@@ -54,7 +54,7 @@ function withSection(rule: Rule | undefined, keys: readonly Key[], section: Rule
   );
 }
 
-/** A shape for describing a file, in which the home of each `ref()` is a section. Some may not be needed, so none is required. */
+/** A shape for describing a file, in which the path of each `ref()` is a section. Some may not be needed, so none is required. */
 export function withSections(shape: Rule): Rule {
   const top = shape.sharedPath === undefined ? shape : makeRule({ kind: "object", fields: new Fields([]), open: true });
   return refsIn(shape).reduce(

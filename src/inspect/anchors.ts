@@ -1,3 +1,4 @@
+import { structureOf } from "../builders/kinds.js";
 import type { Rule } from "../builders/rule.js";
 import { HOME_PREFIX } from "../builders/scalars.js";
 import { builtin } from "../builtins.js";
@@ -31,9 +32,10 @@ export function pathsRead(context: Context, shapes: readonly Rule[]): Map<string
     value(rule: Rule, place: Place): void {
       const folded = foldPath(keysOf(place));
       read.set(folded, isPathRule(rule) || read.get(folded) === true);
-      if (place.node?.kind !== "scalar" || !["list", "dict", "object", "factory", "choice"].includes(rule.kind)) return;
+      const structure = structureOf(rule);
+      if (place.node?.kind !== "scalar" || structure === undefined) return;
       const text = unlessFaulty(() => reader.scalar(place as Place<ScalarNode>));
-      const node = text && structureIn(text, rule.kind === "list" ? "list" : "record", reader.limits);
+      const node = text && structureIn(text, structure, reader.limits);
       if (node === undefined) return;
       // Its keys are to be followed as they are, though they came from a variable.
       const inner = withNode(place, { ...node, origin: { ...node.origin, hiddenAs: undefined } });

@@ -1,4 +1,5 @@
 import { ruleOfShape } from "../builders/builder.js";
+import { traitsOf } from "../builders/kinds.js";
 import type { Rule } from "../builders/rule.js";
 import type { Shape } from "../builders/types.js";
 import type { AnyInjector } from "../injector/injector.js";
@@ -127,9 +128,9 @@ export function toGraph(injector: AnyInjector, shape: Shape, format: GraphFormat
   if (!["text", "mermaid", "dot"].includes(format)) fail("usage", 'the format is "text", "mermaid" or "dot"');
   const leaves = new Set<string>();
   const { plan, issues } = dryPlan(dryContext(stateOf(injector)), ruleOfShape(shape), {
-    value({ spec }: Rule, place: Place): void {
-      const leaf = spec.kind === "list" || spec.kind === "dict" ? spec.item.spec : spec;
-      if (["scalar", "json", "standard", "converter"].includes(leaf.kind)) leaves.add(pathOf(place));
+    value(rule: Rule, place: Place): void {
+      const { reads } = traitsOf("item" in rule.spec ? rule.spec.item : rule);
+      if (reads === "scalar" || reads === "any") leaves.add(pathOf(place));
     },
   });
   const isLeaf = (path: string): boolean =>

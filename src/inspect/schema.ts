@@ -1,5 +1,6 @@
 import { ruleOfShape } from "../builders/builder.js";
-import { type Definition, type Fields, resolved, type Rule, type SpecOf } from "../builders/rule.js";
+import { takesConfiguration } from "../builders/kinds.js";
+import { type Definition, type Fields, resolved, type ResolvedRule, type Rule, type SpecOf } from "../builders/rule.js";
 import type { JsonSchema } from "../builders/scalars.js";
 import { withSections } from "../builders/sections.js";
 import { inputSchemaOf } from "../builders/standard-json.js";
@@ -32,9 +33,29 @@ export interface SchemaOptions {
 function isOmittable(given: Rule, seen: Set<Fields> = new Set()): boolean {
   const { spec, optional, fallback, env, sharedPath } = resolved(given);
   if (optional || sharedPath !== undefined || fallback !== undefined || env !== undefined) return true;
-  if (spec.kind === "lazy" || spec.kind === "scoped") return isOmittable(spec.inner, seen);
-  if (spec.kind !== "factory" && spec.kind !== "object") return ["standard", "service", "given"].includes(spec.kind);
-  const fields = spec.kind === "factory" ? spec.factory.fields : spec.fields;
+  switch (spec.kind) {
+    case "lazy":
+    case "scoped":
+      return isOmittable(spec.inner, seen);
+    case "object":
+      return areOmittable(spec.fields, seen);
+    case "factory":
+      return areOmittable(spec.factory.fields, seen);
+    case "standard": // Only running the schema would tell whether it takes `undefined`.
+    case "service":
+    case "given":
+      return true;
+    case "scalar":
+    case "list":
+    case "dict":
+    case "choice":
+    case "json":
+    case "converter":
+      return false;
+  }
+}
+
+function areOmittable(fields: Fields, seen: Set<Fields>): boolean {
   if (!omittable.has(fields) && !seen.has(fields)) {
     omittable.set(
       fields,
@@ -68,7 +89,7 @@ class SchemaWriter {
     };
   }
 
-  #forms(rule: Rule, secret: boolean): JsonSchema[] {
+  #forms(rule: ResolvedRule, secret: boolean): JsonSchema[] {
     const { spec } = rule;
     switch (spec.kind) {
       case "scalar":
@@ -100,7 +121,9 @@ class SchemaWriter {
         return this.#json(spec);
       case "standard":
         return this.#standard(spec);
-      default:
+      case "converter":
+      case "service":
+      case "given":
         return [{}];
     }
   }
@@ -119,7 +142,7 @@ class SchemaWriter {
   }
 
   record(fields: Fields, secret: boolean, extra: JsonSchema): JsonSchema {
-    const settable = fields.list.filter(({ rule }) => !/^(?:service|given)$/.test(rule.spec.kind));
+    const settable = fields.list.filter(({ rule }) => takesConfiguration(rule));
     const own = settable.map((field): [string, Readonly<Record<string, unknown>>] => [
       field.name,
       this.value(field.rule, secret || secretFieldsOf(fields)[field.index]!),

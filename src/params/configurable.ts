@@ -1,5 +1,6 @@
 import { argumentsOf } from "../builders/builder.js";
 import { decorate, type Decorated } from "../builders/config.js";
+import { takesConfiguration } from "../builders/kinds.js";
 import { type Fields, modified } from "../builders/rule.js";
 import type { Args, Declaration, Named, Positional, PositionalFactory, Positions } from "../builders/types.js";
 import { builtin } from "../builtins.js";
@@ -123,8 +124,10 @@ export function configurable(path: Path, args: object, { file }: ConfigurableOpt
   const fields = argumentsOf(args);
   const keys = parsePath(path);
   const parameters = fields.list.map(({ name, rule }) => {
-    const takesValue = rule.spec.kind !== "given" && rule.spec.kind !== "service";
-    return new Parameter([...keys, name], takesValue ? modified(rule, { alternative: ["global", name] }) : rule);
+    return new Parameter(
+      [...keys, name],
+      takesConfiguration(rule) ? modified(rule, { alternative: ["global", name] }) : rule,
+    );
   });
   if (file === undefined) parameters.forEach(declare);
   const filler = new Filler(parameters, file === undefined ? undefined : nodePath.resolve(fileName(file)));

@@ -1,5 +1,6 @@
 import { namespaces } from "../args/namespaces.js";
 import { builderOf } from "../builders/builder.js";
+import { takesConfiguration, traitsOf } from "../builders/kinds.js";
 import { Fields, makeRule, modified, type Rule, type Spec } from "../builders/rule.js";
 import type { Builder } from "../builders/types.js";
 import { foldPath, type Key } from "../tree/path.js";
@@ -60,13 +61,13 @@ function ruleOfBranch(branch: Branch, keys: readonly Key[]): Rule {
 export function declaredRule(): Rule {
   if (shape !== undefined) return shape;
   const root: Branch = new Map();
-  const parameters = [...declared.values()].filter(({ rule }) => rule.spec.kind !== "given");
+  const parameters = [...declared.values()].filter(({ rule }) => traitsOf(rule).source !== "caller");
   // A caller may pass any argument of a configurable, so none is required of the configuration.
   for (const { keys, rule } of parameters) {
     insert(root, keys, rule.alternative ? modified(rule, { optional: true }) : rule);
   }
   for (const { rule } of parameters) {
-    if (rule.alternative === undefined || rule.spec.kind === "service") continue;
+    if (rule.alternative === undefined || !takesConfiguration(rule)) continue;
     insert(
       root,
       rule.alternative,

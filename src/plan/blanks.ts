@@ -1,9 +1,10 @@
+import { structureOf } from "../builders/kinds.js";
 import type { Rule } from "../builders/rule.js";
 import { BOOL } from "../builders/scalars.js";
 import type { ScalarNode } from "../tree/node.js";
 
-function takesObject({ kind }: Rule): boolean {
-  return kind === "object" || kind === "factory" || kind === "choice" || kind === "dict";
+function takesObject(rule: Rule): boolean {
+  return structureOf(rule) === "record";
 }
 
 /** Whether a variable's text is empty, and the builder has no use for that. Text has, and a list reads it as `[]`. */

@@ -1,4 +1,5 @@
 import { ruleOf } from "../builders/builder.js";
+import { traitsOf } from "../builders/kinds.js";
 import {
   ANY_VALUE,
   Fields,
@@ -21,10 +22,8 @@ import { DEFAULT_MODE, withSecrecy } from "./mode.js";
 import { planOrThrow } from "./planner.js";
 import { dataOfPlan } from "./steps.js";
 
-const BUILT: readonly Spec["kind"][] = ["factory", "choice", "lazy", "scoped", "service", "given"];
-
 function isData(rule: Rule): boolean {
-  return rulesIn(rule).every(([, { kind }]) => !BUILT.includes(kind));
+  return rulesIn(rule).every(([, part]) => traitsOf(part).isData);
 }
 
 /** Where a path leads under what is being planned, or else the latest shape, that says anything of it. */
@@ -48,7 +47,7 @@ function locate(context: Context, shapes: readonly Rule[], keys: readonly Key[])
 }
 
 function specOver(spec: Spec, declared: Rule): Spec {
-  if (spec.kind === "list" || spec.kind === "dict") {
+  if ("item" in spec) {
     return "item" in declared.spec ? { ...spec, item: over(spec.item, declared.spec.item) } : spec;
   }
   const [fields, otherChoice] = fieldSetsOf(declared);

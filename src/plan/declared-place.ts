@@ -1,3 +1,5 @@
+import { structureOf, traitsOf } from "../builders/kinds.js";
+import { rulesUnder } from "../builders/parts.js";
 import { Fields, innerOf, makeRule, resolved, type Rule, type Spec } from "../builders/rule.js";
 import { unlessFaulty } from "../issues/config-error.js";
 import { type Secrecy, secrecyOf, secrecyUnder } from "../secrets/secrecy.js";
@@ -29,10 +31,10 @@ function standIn(context: Context, { env, fallback, alternative, sharedPath }: R
 }
 
 /** The place with the list or object that its text holds, if it does. */
-function opened({ reader }: Context, { kind }: Rule, place: Place): Place {
-  if (place.node?.kind !== "scalar" || kind === "scalar") return place;
+function opened({ reader }: Context, rule: Rule, place: Place): Place {
+  if (place.node?.kind !== "scalar" || traitsOf(rule).reads === "scalar") return place;
   const text = reader.scalar(place as Place<ScalarNode>);
-  return withNode(place, structureIn(text, kind === "list" ? "list" : "record", reader.limits) ?? place.node);
+  return withNode(place, structureIn(text, structureOf(rule) ?? "record", reader.limits) ?? place.node);
 }
 
 /** One step down. It reads no sibling, since that may be the computed value that asks. */
@@ -51,13 +53,14 @@ export function declaredUnder(context: Context, outer: DeclaredPlace, key: Key):
   const { spec } = rule;
   const parent = opened(context, rule, found);
   const child = { place: childOf(parent, key), secrecy: secrecyUnder(key, around) };
-  if (spec.kind === "list" || spec.kind === "dict") return { ...child, rule: child.place.node && spec.item };
-  let fields = spec.kind === "object" ? spec.fields : spec.kind === "factory" ? spec.factory.fields : undefined;
   if (spec.kind === "choice") {
     const { node } = parent;
     const type = placeIn(parent, "type", node?.kind === "record" ? typeNodeOf(node, parent, () => {}) : node);
     if (isTypeKey(String(key))) return { ...child, place: type, rule: undefined };
-    fields = unlessFaulty(() => spec.choices.get(chooseType(spec.choices, type, reader, around)))?.fields;
+    const factory = unlessFaulty(() => spec.choices.get(chooseType(spec.choices, type, reader, around)));
+    return { ...child, rule: factory && rulesUnder(makeRule({ kind: "factory", factory }), key)[0] };
   }
-  return { ...child, rule: fields?.find(String(key))?.rule };
+  // A field is declared even if it is not set, but an item of a list or dict exists only if the configuration has it.
+  const exists = traitsOf(rule).keys === "fields" || child.place.node !== undefined;
+  return { ...child, rule: exists && structureOf(rule) !== undefined ? rulesUnder(rule, key)[0] : undefined };
 }

@@ -1,3 +1,4 @@
+import { structureOf } from "../builders/kinds.js";
 import { type Place, placeIn } from "../tree/place.js";
 import type { Part } from "../tree/placeholders.js";
 import { mapEmbedded } from "./embedded.js";
@@ -6,8 +7,8 @@ import { mayHoldPassword } from "./passwords.js";
 import { mapTemplate, writeTemplate } from "./template.js";
 
 /** Whether a builder reads text at this path as a list or an object. */
-export function readsStructure({ rules, hasFields }: Declared): boolean {
-  return hasFields || (rules.length > 0 && rules.some(({ kind }) => kind === "dict"));
+export function readsStructure({ rules }: Declared): boolean {
+  return rules.some((rule) => structureOf(rule) !== undefined);
 }
 
 /** Maps the values in text that a builder reads as a list or an object. Each has the place that planning gives it. */
@@ -18,7 +19,7 @@ export function mapInner(
   declared: Declared,
   map: (parts: readonly Part[], place: Place, declared: Declared) => readonly Part[] | undefined,
 ): Part[] | undefined {
-  const isList = declared.rules.some(({ kind }) => kind === "list");
+  const isList = declared.rules.some((rule) => structureOf(rule) === "list");
   return mapEmbedded(parts, isList, (value, keys) => {
     let [inner, own] = [place, declared];
     for (const [at, key] of keys.entries()) {

@@ -1,11 +1,12 @@
-import { fieldSetsOf, innerOf, makeRule, resolved, type Rule } from "../builders/rule.js";
-import { literalType } from "../builders/scalars.js";
+import { isDictionary, traitsOf } from "../builders/kinds.js";
+import { rulesUnder, withWrapped } from "../builders/parts.js";
+import { innerOf, type Rule } from "../builders/rule.js";
 import { refsIn } from "../builders/sections.js";
 import { unlessFaulty } from "../issues/config-error.js";
 import { isReference, mayRefer, plainTargetOf } from "../tree/directives.js";
 import { partsOf } from "../tree/expansion.js";
 import { forEachChild, type Node, type RecordNode } from "../tree/node.js";
-import { indexIn, type Key, readReference } from "../tree/path.js";
+import { type Key, readReference } from "../tree/path.js";
 import { keysOf, type Place, placeIn } from "../tree/place.js";
 import type { Part } from "../tree/placeholders.js";
 import type { Reader } from "../tree/reader.js";
@@ -62,48 +63,23 @@ function secrecyFrom(rules: readonly Rule[], around: Secrecy): Secrecy {
 
 function declaredOf(rules: readonly Rule[], secrecy: Secrecy, inSealed: boolean): Declared {
   const isMarkedSecret = secrecy === "secret" && (inSealed || rules.some((rule) => rule.secrecy === "secret"));
-  const hasFields = rules.some(
-    ({ kind }) => kind === "object" || kind === "factory" || kind === "choice" || kind === "list",
-  );
+  const hasFields = rules.map(traitsOf).some(({ keys }) => keys === "fields" || keys === "indexes");
   return { rules, own: rules, secrecy, isMarkedSecret, referrals: undefined, children: new Map(), hasFields };
 }
 
 export function declaredBy(given: readonly Rule[], around: Secrecy, inSealed: boolean = false): Declared {
-  const rules = given.flatMap(unwrap);
+  const rules = given.flatMap(withWrapped);
   return declaredOf(rules, secrecyFrom(rules, around), inSealed);
 }
 
 /** Whether two spellings of a key are two keys here. */
 export function keepsSpelling({ rules }: Declared): boolean {
-  return rules.some(({ kind }) => kind === "dict" || kind === "json");
+  return rules.some((rule) => traitsOf(rule).keys === "verbatim");
 }
 
 /** Such a dict is printed as one value. */
 export function hasSecretKeys({ isMarkedSecret, rules }: Declared): boolean {
-  return isMarkedSecret && rules.some(({ kind }) => kind === "dict");
-}
-
-const ANYTHING: Rule = makeRule({ kind: "json", schema: true });
-const typeRules: WeakMap<object, Rule> = new WeakMap();
-
-/** The rule, and for `lazy` or `scoped` the one inside it. */
-function unwrap(rule: Rule): Rule[] {
-  const settled = resolved(rule);
-  const inner = innerOf(settled);
-  return inner === undefined ? [settled] : [settled, ...unwrap(inner)];
-}
-
-function rulesUnder(rule: Rule, key: Key): Rule[] {
-  const { spec } = rule;
-  if (spec.kind === "dict" || (spec.kind === "list" && indexIn(key) !== undefined)) return [spec.item];
-  if (spec.kind === "json" || spec.kind === "standard" || spec.kind === "converter") return [ANYTHING];
-  if (spec.kind === "choice" && fold(String(key)) === "type") {
-    if (!typeRules.has(spec)) {
-      typeRules.set(spec, makeRule({ kind: "scalar", type: literalType([...spec.choices.keys()]) }));
-    }
-    return [typeRules.get(spec)!];
-  }
-  return innerOf(rule) ? [] : fieldSetsOf(rule).flatMap((fields) => fields.find(String(key))?.rule ?? []);
+  return isMarkedSecret && rules.some(isDictionary);
 }
 
 /** The secrecy under a key whose value is not at hand. Its builders tell what kind of value that would be. */
