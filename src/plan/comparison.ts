@@ -1,7 +1,7 @@
 import { isSameData } from "../tree/plain-objects.js";
 import { Call, Collection, FreshValue, isStep, Service, type Step } from "./steps.js";
 
-/** Whether two steps are of one kind and do the same with their parts. */
+/** Whether two steps do the same thing, such as calling the same factory. Their parts are not compared. */
 export function isSameStep(a: Step, b: Step): boolean {
   if (a.constructor !== b.constructor || a.parts.length !== b.parts.length) return false;
   if (a instanceof Call) return a.factory === (b as Call).factory && a.shared === (b as Call).shared;

@@ -22,13 +22,16 @@ export type Provider =
   | { readonly kind: "value"; readonly value: unknown }
   | NodeProvider;
 
-/** What a call plans: its builder, and where. */
+/** A service that planning looked up, and where it came from at that time. */
+export type Lookup = readonly [id: unknown, provider: Provider];
+
+/** Where a planning run starts: the builder that was passed to `instantiate`, and its section. */
 export interface PlanRoot {
   readonly rule: Rule;
   readonly place: Place;
 }
 
-/** All that planning reads. An injector makes a new one whenever it changes. */
+/** One state of an injector, as planning sees it. The injector makes a new context after each load or other change. */
 export interface Context {
   readonly reader: Reader;
   readonly secrets: Secrets;
@@ -36,7 +39,7 @@ export interface Context {
   readonly replacedFactories: ReadonlyMap<Definition, unknown>;
   readonly findService: (id: unknown) => Provider;
   readonly warn: Warn;
-  /** The outermost run that is going on. A computed value's `get` takes the defaults that it declares. */
+  /** The root of the planning run in progress. A computed value's `get` uses the defaults that its builder declares. */
   readonly planning: { subject: PlanRoot | undefined };
   /** Told of each object that comes from outside the graph, which is therefore not the injector's to close. */
   readonly markExternal: (value: unknown) => void;

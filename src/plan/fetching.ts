@@ -3,8 +3,8 @@ import type { Fetch } from "../tree/resolutions.js";
 import type { Planned } from "./planner.js";
 
 /**
- * Plans, waiting for the async resolvers that the plan uses. They are fetched together, and then it is planned again,
- * since what one gives may lead to another. It gives a promise only if there is something to wait for.
+ * Plans, waiting for the async resolvers that the plan uses. They are awaited together, and then planning starts over,
+ * since one answer may lead to another placeholder. The result is a promise only if there was something to wait for.
  */
 export function planFetching(
   reader: Reader,

@@ -2,7 +2,7 @@ import type { Issue } from "../issues/issue.js";
 import { issueAt, pathOf } from "../tree/place.js";
 import { Call, fieldsOfStep, Given, isStep, Lazy, type Plan, rootOf, type Scoping, type Step } from "./steps.js";
 
-/** Visits the steps that need a scope, each once, with the factories that lead to it. */
+/** Visits each step that needs a scope, once, along with the chain of factories that leads to it. */
 function visitScoped(plan: Plan, visit: (step: Step, chain: readonly Call[]) => void): void {
   const seen = new Set<Step>();
   const enter = (step: Plan, above: readonly Call[]): void => {
@@ -11,7 +11,7 @@ function visitScoped(plan: Plan, visit: (step: Step, chain: readonly Call[]) => 
     const below = step instanceof Call ? [...above, step] : above;
     visit(step, below);
     if (!(step instanceof Lazy)) return step.parts.forEach((part) => enter(part, below));
-    // The caller of a lazy function passes the arguments of its root.
+    // The caller of a lazy function can pass its factory's own `given()` arguments, so those need no scope.
     const root = rootOf(step.inner);
     if (root instanceof Call && root.factory.perScope) visit(root, [...below, root]);
     const parts = fieldsOfStep(root) === undefined ? [root] : (root as Step).parts;
@@ -30,7 +30,7 @@ function captive(call: Call, chain: readonly Call[]): Issue {
   return issueAt(call.place, "captive", message, "Put scoped() around one of those factories.");
 }
 
-/** The faults of a plan that will be built outside any scope. With `deferred`, its root's `given()` values come later. */
+/** The issues of a plan that will be built outside any scope. With `deferred`, the root's `given()` values come later. */
 export function unscopedIssues(plan: Plan, deferred: boolean): Issue[] {
   if (!isStep(plan) || !plan.perScope) return [];
   const issues: Issue[] = [];
@@ -50,7 +50,7 @@ export function givensOf({ inner }: Scoping): Given[] {
   return givens;
 }
 
-/** The shared nodes nearest below a step that are the injector's, whatever scope they are reached from. */
+/** The singletons that a step depends on directly, or through scoped and transient nodes. */
 export function sharedBelow(step: Step): Call[] {
   const seen = new Set<Step>();
   const shared: Call[] = [];

@@ -9,7 +9,7 @@ import { childOf } from "../tree/lookup.js";
 import { makeOrigin, type Node } from "../tree/node.js";
 import { type Key, readPath } from "../tree/path.js";
 import { detailsOf, failAt, failCycle, pathOf, type Place, withNode } from "../tree/place.js";
-import type { Context } from "./context.js";
+import type { Context, Lookup, PlanRoot } from "./context.js";
 import type { Mode } from "./mode.js";
 import type { Call, Plan, Values } from "./steps.js";
 
@@ -21,15 +21,33 @@ export interface Observer {
   shortChoice?(place: Place, type: Node): void;
 }
 
+export interface PlanOptions {
+  /** The arguments that the caller passes itself. They are left out of the plan. */
+  readonly explicit?: Values | undefined;
+  /** Whether the root's `given()` arguments will be passed later, and so are not missing. */
+  readonly deferred?: boolean;
+  /** Whether this is a part of a larger plan, whose lifetimes have been checked already. */
+  readonly nested?: boolean;
+  readonly observer?: Observer;
+  readonly mode?: Mode;
+  /** Where the larger plan started, if this is a part of one. */
+  readonly subject?: PlanRoot | undefined;
+}
+
+/** A place that planning is inside of, and the factory or builder that is reading it. */
 interface Visit {
   readonly place: Place;
   readonly kind: unknown;
 }
 
-/** The bookkeeping of one planning run: its issues, the shared nodes that it has met, and the way it came. */
+/**
+ * The bookkeeping of one planning run: its issues, the shared nodes that it has met, and the references that it
+ * is following. The functions that plan each kind of builder get it, and call `plan` for the parts of their value.
+ */
 export abstract class PlanRun {
   readonly issues: Issue[] = [];
   readonly budget: Budget;
+  readonly lookups: Lookup[] = [];
   /** How many faults were met, repeats included. */
   faults: number = 0;
   /** The first error from users' code that led to an issue. */
@@ -51,7 +69,7 @@ export abstract class PlanRun {
   /** `explicit` holds the arguments that the caller passes, which are left out. */
   abstract plan(rule: Rule, place: Place, mode: Mode, explicit?: Values): Plan;
 
-  /** The same for what `parent` holds under `key`. */
+  /** Plans the `node` that `parent` holds under `key`. */
   abstract planPart(rule: Rule, parent: Place, key: Key, node: Node | undefined, mode: Mode): Plan;
 
   /** Adds an issue, once: a value that several references lead to is checked by each. */
@@ -62,7 +80,7 @@ export abstract class PlanRun {
     this.faults++;
   };
 
-  /** A schema's issue is placed at the value as it is written, which does not know what filled its placeholders. */
+  /** Adds the names of the variables that filled a value to an issue about it, since a user's schema cannot know them. */
   private withVariables(issue: Issue): Issue {
     const { reader } = this.context;
     const node = issue.code === "invalid" ? readPath(issue.path)?.reduce<Place>(childOf, reader.root).node : undefined;
@@ -89,21 +107,21 @@ export abstract class PlanRun {
     this.context.reader.warnOfDroppedKeys(place);
   }
 
-  /** The place with a node from a lower layer, which the merged tree does not show there. */
+  /** Puts a node from a lower layer at a place, and tells the observer, since the merged tree does not show that node. */
   uncover(place: Place, node: Node | undefined): Place {
-    // A tool that writes the tree out must leave out a blank that covers nothing.
+    // A blank that covers nothing means "not set", and a snapshot has to leave it out.
     const shown = node ?? (place.node?.kind === "scalar" && place.node.blank ? unsetNode(makeOrigin()) : undefined);
     if (shown !== undefined) this.observer?.value?.(ANY_VALUE, withNode(place, shown), true);
     return withNode(place, node);
   }
 
-  /** Plans inside a node that a reference may lead back to. Coming back as the same `kind` would never end. */
+  /** Plans inside a node that a reference may lead back to. Coming back to it with the same builder, `kind`, is a cycle. */
   within<T>(place: Place, kind: unknown, plan: () => T): T {
     const trail = this.trail;
     const again = trail.findIndex((visit) => visit.place.node === place.node && visit.kind === kind);
     if (again >= 0) {
       const loop = trail.slice(again).map((visit) => visit.place);
-      // An absent node that holds itself goes on for ever, unless a `ref()` brings it back to where it was.
+      // A recursive factory with no section would nest for ever. That is a missing value, unless a `ref()` made the loop.
       if (place.node !== undefined || pathOf(place) === pathOf(loop[0]!)) failCycle(place, loop);
       failAt(loop[0]!, "missing", "a value is required");
     }

@@ -1,321 +1,166 @@
-import { innerOf, resolved, type Rule, type SpecOf } from "../builders/rule.js";
+import { innerOf, resolved, type Rule } from "../builders/rule.js";
 import { declarePendingPaths } from "../builders/shared-paths.js";
-import { ConfigError, failOnAny, issuesOf } from "../issues/config-error.js";
+import { ConfigError, issuesOf } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
-import { secrecyAt, secrecyOf, secrecyThrough, secretUnlessPublic } from "../secrets/secrecy.js";
-import { nodeFromData } from "../tree/code-data.js";
-import { isReference, plainTargetOf } from "../tree/directives.js";
-import { locatedAt } from "../tree/expansion.js";
+import { secrecyOf } from "../secrets/secrecy.js";
 import { withinStack } from "../tree/limits.js";
-import {
-  makeOrigin,
-  type Node,
-  type RecordNode,
-  type ScalarNode,
-  scalarNode,
-  textOf,
-  variableOrigin,
-} from "../tree/node.js";
+import { type Node, type ScalarNode, textOf } from "../tree/node.js";
 import type { Key } from "../tree/path.js";
-import { failAt, issueAt, type Place, placeIn, withNode } from "../tree/place.js";
-import { canBeAbsent, countsAsAbsent, isEmptyFor } from "./blanks.js";
-import { checkScalar, refine } from "./checks.js";
-import type { Context, NodeProvider, PlanRoot, Provider } from "./context.js";
+import { failAt, type Place, placeIn, withNode } from "../tree/place.js";
+import { countsAsAbsent } from "./blanks.js";
+import { withRefinements } from "./checks.js";
+import type { Context } from "./context.js";
 import { planConversion } from "./conversions.js";
+import { planLazy, planScoped } from "./deferred.js";
 import { unknownExplicit } from "./keys.js";
 import { unscopedIssues } from "./lifetimes.js";
-import { DEFAULT_MODE, inside, type Mode, SHARED_MODE, withSecrecy } from "./mode.js";
-import { type Observer, PlanRun } from "./plan-run.js";
-import {
-  Call,
-  Collection,
-  dataOfPlan,
-  FreshValue,
-  Given,
-  hasValues,
-  isDataPlan,
-  isStep,
-  Lazy,
-  type Plan,
-  Refined,
-  Scoping,
-  Service,
-  type Values,
-} from "./steps.js";
-import { planChoice, planFactory, planItems, planObject, withKeptKeys } from "./structures.js";
-
-export interface PlanOptions {
-  /** The arguments that the caller passes itself. They are left out of the plan. */
-  readonly explicit?: Values | undefined;
-  /** Whether the root's `given()` arguments will come later, and so are not missing. */
-  readonly deferred?: boolean;
-  /** Whether it stands inside a plan whose lifetimes have been checked. */
-  readonly nested?: boolean;
-  readonly observer?: Observer;
-  readonly mode?: Mode;
-  /** The run that this one repeats a part of. */
-  readonly subject?: PlanRoot | undefined;
-}
+import { choosePlace, findValue, followFor, type Found, refuseMissing } from "./locating.js";
+import { DEFAULT_MODE, type Mode, withSecrecy } from "./mode.js";
+import { planChoice } from "./one-of.js";
+import { type PlanOptions, PlanRun } from "./plan-run.js";
+import { plainScalar, planScalar } from "./scalars.js";
+import { planService } from "./services.js";
+import { Given, hasValues, type Plan, type Values } from "./steps.js";
+import { planFactory, planItems, planObject, withKeptKeys } from "./structures.js";
 
 export interface Planned {
-  /** Fit to build only if there are no issues. */
+  /** It may be built only if there are no issues. */
   readonly plan: Plan;
   readonly issues: Issue[];
   /** What a computed value threw, if one did. */
   readonly cause?: unknown;
 }
 
-const defaults: WeakMap<object, Node> = new WeakMap();
-
 /** Checks a subtree against a rule. It runs no factory, and goes on past a fault to find the others. */
 class Planner extends PlanRun {
-  /** Each service that was looked up, and where it came from then. */
-  private readonly lookups: [unknown, Provider][] = [];
-  private readonly referred: Map<Rule, Map<string, Call>> = new Map();
-  private readonly isUnwatched: boolean = this.observer === undefined && this.context.reader.isPlain;
+  /** Whether shortcuts may be taken: no tool is watching each value, and no `override` can replace one. */
+  private readonly isUnobserved: boolean = this.observer === undefined && this.context.reader.isPlain;
 
   plan(given: Rule, place: Place, mode: Mode, explicit?: Values): Plan {
     try {
       const rule = resolved(given);
-      if (rule.sharedPath === undefined && rule.alternative === undefined) {
-        return this.planHere(rule, place, mode, explicit);
-      }
-      return this.elsewhere(rule, place, mode, explicit);
+      const hasOnePlace = rule.sharedPath === undefined && rule.alternative === undefined;
+      if (hasOnePlace) return this.planHere(rule, place, mode, explicit);
+      return this.planHere(rule, ...choosePlace(this, rule, place, mode), explicit);
     } catch (error) {
       return this.recover(error);
     }
   }
 
   planPart(rule: Rule, parent: Place, key: Key, node: Node | undefined, mode: Mode): Plan {
-    // Most values are single and right. Only the others need a place, for an issue, a reference or a secret.
-    const { budget, isUnwatched } = this;
-    if (rule.isPlain && isUnwatched && node?.kind === "scalar" && mode.secrecy === "unknown") {
-      const check = rule.check!;
-      const ready = this.context.reader.cachedScalar(node);
-      const json = ready && check.convert!(ready);
-      if (check.allows(json)) {
-        budget.addValue(parent);
-        if (ready !== node) budget.addText(parent, ready!.value);
-        return json;
-      }
-    }
-    // Many references lead to one shared node, which is planned for the first.
-    const target = isUnwatched && isReference(node) ? plainTargetOf(node as RecordNode) : undefined;
-    const known = target === undefined ? undefined : this.referred.get(rule)?.get(target);
-    if (known !== undefined) {
-      budget.addValue(parent);
-      return known;
-    }
-    const plan = this.plan(rule, placeIn(parent, key, node), mode);
-    if (target !== undefined && plan instanceof Call && plan.shared) {
-      this.referred.set(rule, (this.referred.get(rule) ?? new Map<string, Call>()).set(target, plan));
-    }
-    return plan;
+    const isPlain = rule.isPlain && this.isUnobserved && node?.kind === "scalar" && mode.secrecy === "unknown";
+    const value = isPlain ? plainScalar(this, rule, parent, node) : undefined;
+    return value === undefined ? this.plan(rule, placeIn(parent, key, node), mode) : value;
   }
 
-  /** Plans a value that stands at another path unless its own place has one. */
-  private elsewhere(rule: Rule, own: Place, mode: Mode, explicit: Values | undefined): Plan {
-    const { reader } = this.context;
-    if (own.node?.kind === "scalar" && own.node.blank && countsAsAbsent(rule, own.node, own.node)) {
-      return this.elsewhere(rule, this.uncover(own, own.node.covered), mode, explicit);
-    }
-    const other = rule.alternative && !own.node ? reader.find(rule.alternative) : undefined;
-    const place = other?.node ? other : own;
-    const hasOwn = place.parent !== undefined && (place.node !== undefined || reader.overrideAt(place) !== undefined);
-    if (rule.sharedPath === undefined || hasOwn) return this.planHere(rule, place, mode, explicit);
-    const home: Mode = {
-      ...SHARED_MODE,
-      secrecy: secrecyAt(rule.sharedPath, mode.secrecy),
-      referred: rule.kind !== "scalar",
-    };
-    return this.planHere(rule, reader.find(rule.sharedPath), home, explicit);
+  /** The steps for one value, in order. The first step that has an answer ends them. */
+  private planHere(rule: Rule, asked: Place, around: Mode, explicit: Values | undefined): Plan {
+    const { spec } = rule;
+    const mode = withSecrecy(around, secrecyOf(rule, around.secrecy));
+    this.budget.addValue(asked);
+
+    // 1. An `override` replaces the value. Under `lazy` or `scoped`, it replaces what they build.
+    const target = followFor(this, rule, asked);
+    const override = this.context.reader.overrideAt(target);
+    if (override !== undefined && innerOf(rule) === undefined) return this.planOverride(override.value, mode);
+
+    // 2. The builder's variable or default stands in for a missing value.
+    const found = findValue(this, rule, asked, target, mode);
+    const { node } = found.place;
+
+    // 3. An optional value may be left out, and a nullable one may be null.
+    if (node === undefined && rule.optional && spec.kind !== "service" && spec.kind !== "given") return undefined;
+    if (node?.kind === "scalar" && node.value === null && rule.nullable) return null;
+
+    // 4. `lazy` and `scoped` leave the value to their inner builder.
+    if (spec.kind === "lazy") return planLazy(this, spec.inner, found, planOrThrow);
+    if (spec.kind === "scoped") return planScoped(this, spec.inner, found);
+
+    // 5. Text has its placeholders filled, and then the builder's kind decides.
+    if (node?.kind === "scalar") return this.planText(rule, found, explicit);
+    return this.planAndRefine(rule, found.place, found.mode, explicit);
   }
 
-  private planHere(rule: Rule, given: Place, around: Mode, explicit: Values | undefined): Plan {
-    const { reader, secrets, sharing } = this.context;
-    const { kind } = rule;
-    const isLater = kind === "lazy" || kind === "scoped";
-    let mode = withSecrecy(around, secrecyOf(rule, around.secrecy));
-    this.budget.addValue(given);
-    let place = reader.follow(given, kind !== "json");
-    const override = reader.overrideAt(place);
-    if (override !== undefined && !isLater) {
-      secrets.declare(override.value, mode.secrecy);
-      return this.passThrough(override.value);
-    }
-    const filled = place.node === undefined && (rule.env !== undefined || rule.fallback !== undefined);
-    const written = filled ? this.fill(rule, place) : given;
-    if (filled) place = reader.follow(written, kind !== "json");
-    if (!mode.inText) this.observer?.value?.(rule, filled ? written : place, filled);
-
-    if (place !== written && (place.parent !== written.parent || place.key !== written.key)) {
-      const shared = mode.shared || isReference(written.node);
-      mode = { secrecy: secrecyThrough(given, mode.secrecy), shared, inText: mode.inText, referred: true };
-    }
-    if (place.node === undefined && rule.optional && kind !== "service" && kind !== "given") return undefined;
-    if (place.node?.kind === "scalar") {
-      if (place.node.value === null && rule.nullable) return null;
-      if (isLater) return this.later(rule, written, place, mode);
-      const node = reader.scalar(place as Place<ScalarNode>);
-      if (!filled && countsAsAbsent(rule, place.node, node)) {
-        const uncovered = this.uncover(place, place.node.covered);
-        // Behind a placeholder, only now is it known that a `ref()` has no value of its own.
-        return mode.referred
-          ? this.planHere(rule, uncovered, mode, explicit)
-          : this.plan(rule, uncovered, mode, explicit);
-      }
-      if (node !== place.node) this.budget.addText(given, node.value);
-      if (mode.secrecy !== "unknown" && node.value !== null) secrets.declare(textOf(node), mode.secrecy);
-      if (kind === "scalar") return this.scalar(rule, mode.referred ? given : place, node, mode);
-      if (kind !== "factory" && kind !== "choice") place = withNode(place, node);
-    }
-    if (isLater) return this.later(rule, written, place, mode);
-    if (kind !== "scalar" && !(mode.shared && mode.referred) && sharing.has(place)) {
-      mode = { ...mode, shared: true, referred: true };
-    }
-    if (place.node?.kind === "record" && place.node.typeChange) {
-      place = withKeptKeys(this, rule, place as Place<RecordNode>);
-    }
-    const faults = this.faults;
-    const plan = this.dispatch(rule, place, mode, explicit);
-    return this.faults === faults ? refined(rule, plan, place, hasValues(explicit)) : plan;
+  private planOverride(value: unknown, { secrecy }: Mode): Plan {
+    this.context.secrets.declare(value, secrecy);
+    return this.passThrough(value);
   }
 
-  private dispatch(rule: Rule, place: Place, mode: Mode, explicit: Values | undefined): Plan {
-    const { kind } = rule;
-    const { node } = place;
-    if (kind === "factory") return planFactory(this, (rule.spec as SpecOf<"factory">).factory, place, mode, explicit);
-    if (kind === "service") return this.service(rule, place);
-    if (kind === "given") {
-      if (node !== undefined) failAt(place, "invalid", "this argument comes from the caller, and takes no value");
-      return new Given(place, rule.optional, mode.secrecy === "secret");
+  /** Plans a place that holds a single value, which any kind of builder may be given. */
+  private planText(rule: Rule, { asked, place, isFallback, mode }: Found, explicit: Values | undefined): Plan {
+    const { reader, secrets } = this.context;
+    const written = place.node as ScalarNode;
+    const filled = reader.scalar(place as Place<ScalarNode>);
+    if (!isFallback && countsAsAbsent(rule, written, filled)) {
+      // An empty variable gives way to the layer below it. If that has nothing, a `ref()` goes to its shared section.
+      const below = this.uncover(place, written.covered);
+      return mode.referred ? this.planHere(rule, below, mode, explicit) : this.plan(rule, below, mode, explicit);
     }
-    if (kind === "choice" || kind === "object") {
-      if (node?.kind === "opaque") return this.passThrough(node.value);
-      return (kind === "choice" ? planChoice : planObject)(this, rule, place, mode, explicit);
+    if (filled !== written) this.budget.addText(asked, filled.value);
+    if (mode.secrecy !== "unknown" && filled.value !== null) secrets.declare(textOf(filled), mode.secrecy);
+    // A factory's node is recognised as shared by what was written, so it keeps that node.
+    if (rule.kind === "factory" || rule.kind === "choice") return this.planAndRefine(rule, place, mode, explicit);
+    // A wrong single value is reported where it is used, even if a reference brought it there.
+    const reported = rule.kind === "scalar" && mode.referred ? asked : place;
+    return this.planAndRefine(rule, withNode(reported, filled), mode, explicit);
+  }
+
+  private planAndRefine(rule: Rule, found: Place, around: Mode, explicit: Values | undefined): Plan {
+    const mode = rule.kind === "scalar" ? around : this.withSharing(found, around);
+    const place = withKeptKeys(this, rule, found);
+    const faultsBefore = this.faults;
+    const plan = this.planByKind(rule, place, mode, explicit);
+    return this.faults === faultsBefore ? withRefinements(rule, plan, place, hasValues(explicit)) : plan;
+  }
+
+  /** A node that any reference in the tree points to is shared, even when it is reached by its own path. */
+  private withSharing(place: Place, mode: Mode): Mode {
+    if (mode.shared && mode.referred) return mode;
+    return this.context.sharing.has(place) ? { ...mode, shared: true, referred: true } : mode;
+  }
+
+  private planByKind(rule: Rule, place: Place, mode: Mode, explicit: Values | undefined): Plan {
+    const { spec } = rule;
+    switch (spec.kind) {
+      case "scalar":
+        return planScalar(this, rule, required(rule, place), mode);
+      case "list":
+      case "dict":
+        return planItems(this, rule, required(rule, place), mode);
+      case "object":
+        return planObject(this, spec, place, mode, explicit);
+      case "factory":
+        return planFactory(this, spec.factory, place, mode, explicit);
+      case "choice":
+        return planChoice(this, spec.choices, place, mode, explicit);
+      case "json":
+      case "converter":
+        return planConversion(this, rule, required(rule, place), mode);
+      case "standard":
+        // The schema itself decides whether its value may be missing.
+        return planConversion(this, rule, place, mode);
+      case "service":
+        return planService(this, rule, spec.id, place);
+      case "given":
+        if (place.node !== undefined) {
+          failAt(place, "invalid", "this argument comes from the caller, and takes no value");
+        }
+        return new Given(place, rule.optional, mode.secrecy === "secret");
+      case "lazy":
+      case "scoped":
+      case "recursive":
+        throw new Error(`An earlier step plans ${spec.kind}().`);
+      default:
+        return spec satisfies never;
     }
-    if (node === undefined && kind !== "standard") return missing(rule, place);
-    if (kind === "list" || kind === "dict") return planItems(this, rule, place as Place<Node>, mode);
-    return kind === "scalar" ? this.convert(rule, place as Place<Node>, mode) : planConversion(this, rule, place, mode);
-  }
-
-  /** The place with the value of its `.env()` or its `.default()`. */
-  private fill(rule: Rule, place: Place): Place {
-    const { env, fallback } = rule;
-    const { reader } = this.context;
-    const text = env === undefined ? undefined : reader.variable(env, place);
-    const node = text === undefined ? undefined : scalarNode(text, variableOrigin(reader.sourceOfVariable(env!)));
-    if (node !== undefined && !(canBeAbsent(rule) && isEmptyFor(rule, node))) return withNode(place, node);
-    if (fallback === undefined) return place;
-    if (!defaults.has(fallback)) {
-      defaults.set(
-        fallback,
-        locatedAt(place, () => nodeFromData(fallback.value, makeOrigin(), reader.limits)),
-      );
-    }
-    return withNode(place, defaults.get(fallback));
-  }
-
-  private scalar(rule: Rule, at: Place, node: ScalarNode, mode: Mode): Plan {
-    const place = at.node === node ? (at as Place<Node>) : withNode(at, node);
-    return refined(rule, this.convert(rule, place, mode), place, false);
-  }
-
-  private convert(rule: Rule, place: Place<Node>, { secrecy, referred }: Mode): Plan {
-    const check = rule.check!;
-    const json = checkScalar(check, place, referred ? secretUnlessPublic(secrecy) : secrecy);
-    // A factory may repeat it as it got it, which need not be as it was written.
-    if (secrecy !== "unknown") this.context.secrets.declare(json, secrecy);
-    if (check.finish === undefined) return json;
-    const value = check.finish(json as string);
-    return typeof value === "object" ? new FreshValue(place, check.finish, json, check.finish, value) : value;
-  }
-
-  /** Plans `lazy` or `scoped`, whose inner builder reads the same place. */
-  private later(rule: Rule, written: Place, place: Place, around: Mode): Plan {
-    const { context } = this;
-    const inner = innerOf(rule)!;
-    const mode = inside(around, false, false);
-    const [reads, known] = [context.reader.volatileReads, this.lookups.length];
-    const plan = this.plan(inner, written, mode);
-    if (rule.kind === "scoped") return new Scoping(place, plan);
-    const isVolatile = context.reader.volatileReads !== reads;
-    return new Lazy(
-      place,
-      plan,
-      plansFor(
-        { context, rule: inner, place: written, mode },
-        plan,
-        isVolatile ? undefined : this.lookups.slice(known),
-      ),
-    );
-  }
-
-  private service(rule: Rule, place: Place): Plan {
-    if (place.node !== undefined) failAt(place, "invalid", "this argument is a service, and takes no value");
-    const { id } = rule.spec as SpecOf<"service">;
-    const provider = this.context.findService(id);
-    this.lookups.push([id, provider]);
-    const bound = ({ rule: own, keys }: NodeProvider): Plan =>
-      this.plan(own, this.context.reader.find(keys), SHARED_MODE);
-    if (provider.kind === "value") return this.passThrough(provider.value);
-    if (provider.kind === "container") {
-      // A loop through the container is found when it is built, where inversify's part of it is known.
-      const injects = provider.injects.filter(({ keys }) => !this.isWithin(this.context.reader.find(keys)));
-      return new Service(place, injects.map(bound), id);
-    }
-    if (provider.kind === "node") return bound(provider);
-    if (rule.optional && !provider.bound) return undefined;
-    return failAt(place, "missing-service", provider.why, "Bind it with provide() or bind(), or in the container.");
   }
 }
 
-function missing(rule: Rule, place: Place): never {
-  if (rule.env === undefined) return failAt(place, "missing", "a value is required");
-  const issue = issueAt(place, "missing", `a value is required, here or in variable ${rule.env}`);
-  throw new ConfigError([{ ...issue, source: { ...issue.source, variable: rule.env } }]);
+function required(rule: Rule, place: Place): Place<Node> {
+  return place.node === undefined ? refuseMissing(rule, place) : (place as Place<Node>);
 }
 
-/** Runs a rule's own checks now, or leaves them to the build if the value is not whole until then. */
-function refined(rule: Rule, plan: Plan, place: Place, takesExplicit: boolean): Plan {
-  if (rule.refinements.length === 0) return plan;
-  if (isStep(plan) && (takesExplicit || !isDataPlan(plan))) return new Refined(place, plan, rule);
-  refine(rule, dataOfPlan(plan, true), place);
-  return plan;
-}
-
-/** What to plan, and where. */
-interface Task {
-  readonly context: Context;
-  readonly rule: Rule;
-  readonly place: Place;
-  readonly mode: Mode;
-}
-
-function isSameProvider(a: Provider, b: Provider): boolean {
-  if (a.kind === "missing" && b.kind === "missing") return a.bound === b.bound;
-  return a === b || (a.kind === "container" && b.kind === "container");
-}
-
-/**
- * The plan for each call of a lazy function: the one that was checked, unless it read a value that is computed anew,
- * in which case there are no `lookups`, or a service that has been bound since.
- */
-function plansFor(
-  { context, rule, place, mode }: Task,
-  plan: Plan,
-  lookups?: readonly [unknown, Provider][],
-): Lazy["planFor"] {
-  const { subject } = context.planning;
-  return (explicit) => {
-    const holds = lookups?.every(([id, provider]) => isSameProvider(provider, context.findService(id)));
-    if (!holds) return planOrThrow(context, rule, place, { explicit, mode, nested: true, subject });
-    if (explicit === undefined) return plan;
-    failOnAny(unknownExplicit(rule, place, explicit));
-    return plan instanceof Collection ? refined(resolved(rule), plan, place, true) : plan;
-  };
-}
-
+/** Checks what a place holds against a rule, and gives the plan for building it along with every issue. */
 export function planAt(context: Context, rule: Rule, place: Place, options: PlanOptions = {}): Planned {
   const { explicit, deferred = false, nested = false, observer, mode = DEFAULT_MODE } = options;
   const planner = new Planner(context, rule, observer);
@@ -334,6 +179,8 @@ export function planAt(context: Context, rule: Rule, place: Place, options: Plan
   }
   return { plan, issues: planner.issues, cause: planner.cause };
 }
+
+export type { PlanOptions };
 
 export function orThrow({ plan, issues, cause }: Planned): Plan {
   if (issues.length > 0) throw new ConfigError(issues, cause === undefined ? undefined : { cause });

@@ -28,7 +28,7 @@ export function respell(data: unknown, schema: StandardSchema, top: Place, reade
     const taken = new Set(Object.keys(value));
     const entries = Object.entries(value).map(([key, item]) => {
       const child = childOf(place, key);
-      // Where any key is allowed, a file means the one that it writes. A variable's name cannot say how it is spelt.
+      // If the schema allows any key, a file's spelling is kept. A key from a variable's name has no reliable spelling.
       const isMeant = others.length > 0 && child.node?.origin.hiddenAs === undefined;
       const match = properties.has(key) || isMeant ? undefined : matchName(key, properties.keys());
       const name = match === undefined || taken.has(match) ? key : match;

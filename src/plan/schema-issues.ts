@@ -24,7 +24,7 @@ export interface StandardIssue {
   readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[];
 }
 
-/** ajv's messages quote only the schema. */
+/** The issues for ajv's errors. Its messages quote only the schema, so they need no masking. */
 export function jsonIssues(errors: readonly ErrorObject[], schema: JsonSchema, subject: SchemaInput): Issue[] {
   const hidden = new HiddenKeys(subject.reader, subject.place, subject.secrecy, namesInJsonSchema(schema));
   return errors.map(({ instancePath, params, message = "is not valid" }) => {
@@ -42,7 +42,7 @@ export function jsonIssues(errors: readonly ErrorObject[], schema: JsonSchema, s
   });
 }
 
-/** A path that goes on below a single value leads into what the schema made of that value. */
+/** Whether an issue is about an absent key. A path below a single value is not: it leads into what the schema parsed from it. */
 function isMissing({ node, parent }: Place): boolean {
   if (node !== undefined || parent?.node?.kind === "scalar") return false;
   return parent === undefined || parent.node !== undefined || isMissing(parent);

@@ -8,9 +8,9 @@ import type { Reader } from "../tree/reader.js";
 
 /** Knows which nodes are shared: those that any `$ref` in the tree or any `ref()` points to, and those that are bound. */
 export class Sharing {
-  /** Keyed by node first, to spare spelling out a path for each one. YAML aliases put one node at several paths. */
+  /** The paths of the shared nodes. Most lookups end at the node, but a YAML alias can put one node at several paths. */
   private targets: Map<Node | undefined, Set<string>> | undefined = undefined;
-  private readonly homes: Map<SharedPath, string | undefined> = new Map();
+  private readonly refTargets: Map<SharedPath, string | undefined> = new Map();
 
   constructor(
     private readonly reader: Reader,
@@ -24,15 +24,15 @@ export class Sharing {
 
   /** Whether a `ref()` of this factory leads to the place. */
   isRefTarget({ sharedPaths }: Definition, place: Place): boolean {
-    for (const home of sharedPaths.values()) {
-      if (!this.homes.has(home)) {
-        this.homes.set(
-          home,
-          unlessFaulty(() => this.pathAt(home.keys)),
+    for (const shared of sharedPaths.values()) {
+      if (!this.refTargets.has(shared)) {
+        this.refTargets.set(
+          shared,
+          unlessFaulty(() => this.pathAt(shared.keys)),
         );
       }
-      const path = this.homes.get(home);
-      for (let at: Place | undefined = place; at !== undefined; at = home.inside ? at.parent : undefined) {
+      const path = this.refTargets.get(shared);
+      for (let at: Place | undefined = place; at !== undefined; at = shared.inside ? at.parent : undefined) {
         if (foldPath(keysOf(at)) === path) return true;
       }
     }
@@ -50,14 +50,14 @@ export class Sharing {
     const add = (find: () => Place): void => {
       // A broken reference is an issue only where it is used, and one inside json() data is no reference at all.
       const first = unlessFaulty(find);
-      // A reference that this one points to is met in its own turn.
+      // If the target is another reference, the search comes to that one too.
       const target = first && !isReference(first.node) ? unlessFaulty(() => reader.follow(first)) : undefined;
       if (target === undefined) return;
       targets.set(target.node, (targets.get(target.node) ?? new Set<string>()).add(pathOf(target)));
     };
     const search = (place: Place<Node>): void => {
       const { node } = place;
-      // A builder may keep what a change of `type` dropped.
+      // References among the keys that a change of `type` dropped count too, since a builder may keep those keys.
       if (node.kind === "record" && node.typeChange) return search({ ...place, node: node.typeChange.withAllKeys });
       if (node.kind === "list") for (let at = 0; at < node.items.length; at++) enter(place, at, node.items[at]!);
       if (node.kind !== "record") return;

@@ -13,8 +13,9 @@ export type Values = Readonly<Record<string, unknown>>;
 
 const NO_PARTS: readonly Plan[] = [];
 
+/** A part of a plan that has to be built. */
 export abstract class Step {
-  /** Whether it, or something that it takes, is `given()` or `perScope`. If shared, it is then one for each scope. */
+  /** Whether it depends on a `given()` value or a `perScope` factory. A shared node that does is scoped, not a singleton. */
   perScope: boolean;
 
   /** `parts` are the plans that it is made from. One that is undefined is absent. */
@@ -56,13 +57,13 @@ export class Collection extends Step {
   }
 }
 
-/** A value that its taker could change, such as a Date or a converter's result. Each build gets one of its own. */
+/** A value that a factory could mutate, such as a Date or a converter's result. Each build gets a new one. */
 export class FreshValue extends Step {
   private spare: unknown = undefined;
 
   /**
-   * `input` is plain data, and `make` turns a copy of it into the value. `maker` stands for `make` in a comparison.
-   * `first` is the value that checking has made already.
+   * `input` is plain data, and `make` turns a copy of it into the value. `maker` is the schema or converter behind `make`,
+   * by which two plans are compared. `first` is the value that checking made, which the first build uses.
    */
   constructor(
     place: Place,
@@ -92,8 +93,9 @@ export class FreshValue extends Step {
   }
 }
 
+/** A call of a factory. Its parts are the arguments. */
 export class Call extends Step {
-  /** `choice` is its name, if a `oneOf` led here. */
+  /** `choice` is the factory's name in the `oneOf` that chose it, if any did. */
   constructor(
     place: Place,
     parts: readonly Plan[],
@@ -121,8 +123,9 @@ export class Given extends Step {
   }
 }
 
+/** A `lazy` function. */
 export class Lazy extends Step {
-  /** `planFor` gives the plan for one call. That is `inner`, unless something that it read can have changed. */
+  /** `planFor` gives the plan for one call: `inner`, or a new plan if something that `inner` read may have changed. */
   constructor(
     place: Place,
     readonly inner: Plan,
@@ -133,6 +136,7 @@ export class Lazy extends Step {
   }
 }
 
+/** A `scoped` argument, which builds `inner` in each scope that it opens. */
 export class Scoping extends Step {
   constructor(
     place: Place,
@@ -143,7 +147,7 @@ export class Scoping extends Step {
   }
 }
 
-/** Its parts are the bound nodes that inversify will inject into it. */
+/** A service from the inversify container. Its parts are the bound nodes that inversify will inject into it. */
 export class Service extends Step {
   constructor(
     place: Place,
@@ -202,7 +206,7 @@ export function isDataPlan(plan: Plan): boolean {
   return !isStep(plan) || plan instanceof FreshValue || (plan instanceof Collection && plan.isData);
 }
 
-/** Puts values together as a list, or under keys. Those of a declared object that are undefined are left out. */
+/** Puts values together as a list, or as an object with these keys. A `declared` object leaves out its undefined values. */
 export function assemble(values: unknown[], keys: readonly string[] | undefined, declared: boolean): object {
   if (keys === undefined) return values;
   const data = {};
@@ -212,7 +216,7 @@ export function assemble(values: unknown[], keys: readonly string[] | undefined,
   return data;
 }
 
-/** The value of a plan that is data. With `peek`, it is only looked at, and the next build gets the same one. */
+/** The value of a plan that is all data. With `peek`, fresh values are not used up, and the next build gets the same ones. */
 export function dataOfPlan(plan: Plan, peek: boolean = false): unknown {
   if (!isStep(plan)) return plan;
   if (plan instanceof FreshValue) return peek ? plan.peek() : plan.take();

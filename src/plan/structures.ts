@@ -5,10 +5,8 @@ import { maskKeys } from "../secrets/quoting.js";
 import { secrecyUnder, secretFieldsOf, shownKey } from "../secrets/secrecy.js";
 import { structureIn } from "../sources/formats/inline.js";
 import { isNote } from "../tree/directives.js";
-import { Entries } from "../tree/entries.js";
-import { forEachChild, type Node, type RecordNode, recordNode, type ScalarNode } from "../tree/node.js";
+import { forEachChild, type Node, type ScalarNode } from "../tree/node.js";
 import { failAt, issueAt, pathOf, type Place, placeIn, withNode } from "../tree/place.js";
-import { chooseType, droppedSameChoice, typeNodeOf } from "./choices.js";
 import { type ExtraKeys, matchKeys } from "./keys.js";
 import { inside, type Mode, withSecrecy } from "./mode.js";
 import type { PlanRun } from "./plan-run.js";
@@ -16,7 +14,7 @@ import { refuseStructure } from "./refusals.js";
 import { assemble, Call, Collection, hasValues, passes, type Plan, type Values } from "./steps.js";
 
 /** The place as a list or record, which text may hold as JSON. */
-function structureAt(planner: PlanRun, place: Place<Node>, kind: "list" | "record", mode: Mode): Place<Node> {
+export function structureAt(planner: PlanRun, place: Place<Node>, kind: "list" | "record", mode: Mode): Place<Node> {
   return place.node.kind === kind ? place : structureInText(planner, place, kind, mode);
 }
 
@@ -27,7 +25,7 @@ function structureInText(planner: PlanRun, place: Place<Node>, kind: "list" | "r
   return node === undefined ? refuseStructure(kind, place, text, reader, mode) : withNode(place, node);
 }
 
-/** Whether planning could come back to a place. */
+/** Whether planning could come back to a place: through a reference, or because a recursive factory has no section. */
 function mayRecur(place: Place, mode: Mode): boolean {
   return mode.referred || place.node === undefined;
 }
@@ -43,7 +41,7 @@ export function planItems(planner: PlanRun, rule: Rule, given: Place<Node>, mode
     forEachChild(place.node, (node, key) => {
       if (isNote(key, node)) return;
       keys?.push(key as string);
-      // A shared node is known by its path.
+      // A key from a variable's JSON is masked in paths, except for a shared node, whose path is its identity.
       const name = mode.shared ? key : shownKey(place, key, node);
       const own = inner.secrecy === "public" ? withSecrecy(inner, secrecyUnder(key, "public", node)) : inner;
       const known = planner.issues.length;
@@ -60,11 +58,15 @@ export function planItems(planner: PlanRun, rule: Rule, given: Place<Node>, mode
   return new Collection(place, parts, keys);
 }
 
-/** A record that a change of `type` replaced, with its keys back if the builder takes `type` as an argument. */
-export function withKeptKeys(planner: PlanRun, { spec }: Rule, place: Place<RecordNode>): Place {
+/**
+ * A later layer that changes `type` replaces the whole object, since it usually picks another implementation. If the
+ * builder declares `type` as an ordinary argument, it does not, and this puts the keys of the earlier layers back.
+ */
+export function withKeptKeys(planner: PlanRun, { spec }: Rule, place: Place): Place {
+  if (place.node?.kind !== "record" || place.node.typeChange === undefined) return place;
   const fields = spec.kind === "object" ? spec.fields : spec.kind === "factory" ? spec.factory.fields : undefined;
   if (fields?.find("type") === undefined) return place;
-  const { withAllKeys } = place.node.typeChange!;
+  const { withAllKeys } = place.node.typeChange;
   for (const [key, node] of withAllKeys.entries) {
     if (node !== place.node.entries.get(key)) planner.uncover(placeIn(place, key, undefined), node);
   }
@@ -94,13 +96,20 @@ function planFields(
   return parts;
 }
 
-/** The same where planning could come back to the place as that `kind`. */
+/** Does the same, and reports a cycle if planning comes back to the place with the same builder, `kind`. */
 function planFieldsWithin(kind: unknown, ...args: Parameters<typeof planFields>): Plan[] {
   return args[0].within(args[2], kind, () => planFields(...args));
 }
 
-export function planObject(planner: PlanRun, rule: Rule, given: Place, mode: Mode, explicit?: Values): Plan {
-  const { fields, open } = rule.spec as SpecOf<"object">;
+export function planObject(
+  planner: PlanRun,
+  spec: SpecOf<"object">,
+  given: Place,
+  mode: Mode,
+  explicit?: Values,
+): Plan {
+  if (given.node?.kind === "opaque") return planner.passThrough(given.node.value);
+  const { fields, open } = spec;
   const place = given.node === undefined ? given : structureAt(planner, given as Place<Node>, "record", mode);
   planner.warnOfDroppedKeys(place);
   const inner = inside(mode, place.node !== given.node);
@@ -111,7 +120,7 @@ export function planObject(planner: PlanRun, rule: Rule, given: Place, mode: Mod
   return new Collection(place, parts, fields.names, fields);
 }
 
-/** `choice` is its name if a `oneOf` has read the place's `type`, which may then be all that the place holds. */
+/** Plans a call of a factory. If a `oneOf` chose it, `choice` is its name there, and the place may hold just that name. */
 export function planFactory(
   planner: PlanRun,
   factory: Definition,
@@ -128,7 +137,7 @@ export function planFactory(
   const { fields } = factory;
   const whole = given.node === undefined || choice !== undefined;
   const place = whole ? given : structureAt(planner, given as Place<Node>, "record", mode);
-  // With explicit arguments it is another object than the one that the configuration describes.
+  // Explicit arguments make a different object from the one that the configuration describes, so it is not shared.
   const shared =
     (mode.shared || (factory.sharedPaths.size > 0 && sharing.isRefTarget(factory, place))) && !hasValues(explicit);
   const calls = shared ? planner.sharedCalls(factory) : undefined;
@@ -149,33 +158,4 @@ function positionalWarning({ name, fields }: Definition, place: Place): Issue {
   const form = fields.names.map((each) => `{ ${each}: ... }`).join(", ");
   const message = `${name === "" ? "the factory" : quote(name)} has several parameters, but gets one object`;
   return issueAt(place, "definition", message, `To pass them one by one, write config([${form}]).`);
-}
-
-/** A factory that declares `type` as an argument is given it, in the short form too. */
-function withType(place: Place, record: RecordNode | undefined, type: Node): Place {
-  return withNode(
-    place,
-    recordNode(Entries.from([...(record?.entries ?? []), ["type", type]]), type.origin, type.mark),
-  );
-}
-
-export function planChoice(planner: PlanRun, rule: Rule, given: Place, mode: Mode, explicit?: Values): Plan {
-  const { choices } = rule.spec as SpecOf<"choice">;
-  const { reader } = planner.context;
-  const { node } = given;
-  const text = node?.kind === "scalar" ? reader.scalar(given as Place<ScalarNode>).value : undefined;
-  const short = text !== undefined && text !== null && !(typeof text === "string" && /^\s*\{/.test(text));
-  const place = short || node === undefined ? given : structureAt(planner, given as Place<Node>, "record", mode);
-  const record = place.node?.kind === "record" ? place.node : undefined;
-  const type = record === undefined ? node : typeNodeOf(record, place, planner.report);
-  const choice = chooseType(choices, short ? place : placeIn(place, "type", type), reader, mode.secrecy);
-  const factory = choices.get(choice)!;
-  if (record?.typeChange && droppedSameChoice(place as Place<RecordNode>, choice, reader)) {
-    planner.warnOfDroppedKeys(place);
-  }
-  const inText = mode.inText || place !== given || (short && mode.referred);
-  const implied = short || type === record?.impliedType;
-  if (!inText && implied) planner.observer?.shortChoice?.(place, type!);
-  const typed = implied && factory.fields.find("type") !== undefined ? withType(place, record, type!) : place;
-  return planFactory(planner, factory, typed, inText === mode.inText ? mode : { ...mode, inText }, explicit, choice);
 }
