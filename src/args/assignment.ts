@@ -1,10 +1,9 @@
 import { isDictionary } from "../builders/kinds.js";
-import type { Declared, Outline } from "../secrets/outline.js";
+import { hideSecrets } from "../secrets/marking.js";
 import { nodeFromData } from "../tree/code-data.js";
-import { Entries } from "../tree/entries.js";
 import { type Assignment, layerOf } from "../tree/layer.js";
 import { childOf } from "../tree/lookup.js";
-import { makeOrigin, type Node, type RecordNode, scalarNode } from "../tree/node.js";
+import { makeOrigin, type RecordNode, scalarNode } from "../tree/node.js";
 import { foldPath, type Key, readPath } from "../tree/path.js";
 import { type Place, placeIn, withNode } from "../tree/place.js";
 import type { Conversion } from "./conversion.js";
@@ -14,18 +13,6 @@ export function splitSetting(setting: string): { keys: Key[]; text: string } | u
   const at = setting.indexOf("=");
   const keys = at > 0 ? readPath(setting.slice(0, at)) : undefined;
   return keys && { keys, text: setting.slice(at + 1) };
-}
-
-/** Marks the secret values, so that they stay out of messages even for a builder that does not know they are. */
-function hideSecrets(node: Node, declared: Declared, outline: Outline): Node {
-  const hide = (child: Node, key: Key): Node => hideSecrets(child, outline.under(declared, key), outline);
-  if (node.kind === "list") return { ...node, items: node.items.map(hide) };
-  if (node.kind !== "record") {
-    return declared.secrecy === "secret" ? { ...node, origin: { ...node.origin, hiddenAs: "the value" } } : node;
-  }
-  const entries = new Entries<Node>();
-  for (const [key, child] of node.entries) entries.set(key, key === "$ref" ? child : hide(child, key));
-  return { ...node, entries };
 }
 
 /** The keys as the configuration spells them, but for those of a `dict`, which stay as written. */

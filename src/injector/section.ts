@@ -204,7 +204,7 @@ export class SectionObject {
   }
 
   toJSON(): unknown {
-    const outline = this[POSITION].state.ownOutline;
+    const outline = this[POSITION].state.cachedOutline();
     return new Printer(outline).print(outline.reader.find(this[POSITION].keys));
   }
 

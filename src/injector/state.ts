@@ -65,7 +65,8 @@ export class State implements BuildServices {
   private current: Context | undefined = undefined;
   /** Set while a build is asking the container for a service. */
   private resolving: Context | undefined = undefined;
-  private lastOutline: { readonly basis: readonly unknown[]; readonly outline: Outline } | undefined = undefined;
+  private readonly outlines: WeakMap<Settings, { readonly inputs: readonly unknown[]; readonly outline: Outline }> =
+    new WeakMap();
   private readonly warned: Set<string> = new Set();
 
   constructor(
@@ -185,14 +186,20 @@ export class State implements BuildServices {
     return new Outline(this.preview(settings).reader, [...shapes]);
   }
 
-  /** The same with no more shapes, kept for as long as it holds, since every section prints through it. */
-  get ownOutline(): Outline {
-    const { settings } = this;
-    const basis = [settings, settings.computedOnce.size, this.params?.()];
-    if (this.lastOutline?.basis.every((each, at) => each === basis[at]) !== true) {
-      this.lastOutline = { basis, outline: this.outline() };
+  /**
+   * Like `outline`, but reuses the last result for these settings while nothing that it was made from has changed.
+   * Every section prints through one outline, and the new side of a reload is the old side of the next.
+   */
+  cachedOutline(more: readonly Rule[] = [], settings: Settings = this.settings): Outline {
+    const providers = this.bound.map(([, provider]) => provider);
+    const inputs = [settings.computedOnce.size, this.params?.(), ...more, ...providers];
+    const known = this.outlines.get(settings);
+    if (known?.inputs.length === inputs.length && known.inputs.every((each, at) => each === inputs[at])) {
+      return known.outline;
     }
-    return this.lastOutline.outline;
+    const outline = this.outline(more, settings);
+    this.outlines.set(settings, { inputs, outline });
+    return outline;
   }
 
   resolveIn<T>(context: Context, ask: (services: Services) => T): T {

@@ -3,9 +3,9 @@ import { visible } from "../issues/rendering.js";
 import { hasSecretKeys, keepsSpelling, type Outline } from "../secrets/outline.js";
 import { DISPLAY, Printer, type Style } from "../secrets/printer.js";
 import { isReference } from "../tree/directives.js";
-import { isWrittenAlike } from "../tree/likeness.js";
+import { forEachChange, hasSameKeys, isWrittenAlike } from "../tree/likeness.js";
 import { joinedChildren, writtenChildren } from "../tree/lookup.js";
-import type { ListNode, Node, RecordNode, ScalarNode } from "../tree/node.js";
+import type { ListNode, Node, ScalarNode } from "../tree/node.js";
 import { appendKey, type Key } from "../tree/path.js";
 import { keysOf, pathOf, type Place, placeIn } from "../tree/place.js";
 import { isPlainObject } from "../tree/plain-objects.js";
@@ -77,63 +77,41 @@ class Comparison {
     return new Map(children.flatMap((child) => (isAboutFile(child.key) ? [] : [[child.key, child]])));
   }
 
-  /** "unknown" is for what only printing can compare, such as a computed value or keys in another order. */
-  #likeness(
-    a: Place,
-    b: Place,
-    unlike: readonly number[] | undefined = this.#unlikeParts(a.node, b.node),
-  ): "same" | "differs" | "unknown" {
-    const left = a.node;
-    const right = b.node;
-    if (left?.kind === "scalar" && right?.kind === "scalar") {
-      if (!Object.is(left.value, right.value)) return typeof left.value === typeof right.value ? "differs" : "unknown";
-      return left.isTemplate &&
-        right.isTemplate &&
-        this.refill.hasChanged(a as Place<ScalarNode>, b as Place<ScalarNode>)
-        ? "differs"
-        : "same";
-    }
-
-    if (unlike === undefined) return "unknown";
-    for (const at of unlike) {
-      const key = left!.kind === "record" ? left!.entries.names[at]! : at;
-      const likeness = this.#likeness(placeIn(a, key, childAt(left!, at)), placeIn(b, key, childAt(right!, at)));
-      if (likeness !== "same") return likeness;
-    }
-    return "same";
-  }
-
-  /** The positions at which two collections may differ. Undefined unless they have the same keys in the same order. */
-  #unlikeParts(left: Node | undefined, right: Node | undefined): number[] | undefined {
-    const size = sizeOf(left);
-    if (left === undefined || left.kind !== right?.kind || size === undefined || size !== sizeOf(right)) {
-      return undefined;
-    }
-    const unlike: number[] = [];
-    for (let at = 0; at < size; at++) {
-      if (left.kind === "record" && left.entries.names[at] !== (right as RecordNode).entries.names[at]!) {
-        return undefined;
-      }
-      if (!isWrittenAlike(childAt(left, at), childAt(right, at), this.refill.isSettled)) unlike.push(at);
-    }
-    return unlike;
+  /** Compares two values that the walk did not enter. Only printing can tell for the likes of a computed value. */
+  #likeness(a: Place, b: Place): "same" | "differs" | "unknown" {
+    const [left, right] = [a.node, b.node];
+    if (left?.kind !== "scalar" || right?.kind !== "scalar") return "unknown";
+    if (!Object.is(left.value, right.value)) return typeof left.value === typeof right.value ? "differs" : "unknown";
+    const areTemplates = left.isTemplate && right.isTemplate;
+    return areTemplates && this.refill.hasChanged(a as Place<ScalarNode>, b as Place<ScalarNode>) ? "differs" : "same";
   }
 
   /** Compares what is printed as one value on at least one side. */
   #compareWhole(a: Place, b: Place): void {
-    const unlike = this.#unlikeParts(a.node, b.node);
-    const likeness = this.#likeness(a, b, unlike);
-    if (likeness === "same") return;
-    if (likeness === "differs" && a.node?.kind === "list") return this.#addList(a as Place<ListNode>, b, unlike!);
-    this.#addPrinted(a, b, likeness === "differs" && a.node?.kind !== "record");
+    if (a.node === undefined) return this.#addPrinted(a, b, false);
+    const changed: Place[] = [];
+    let differs = false;
+    forEachChange(a as Place<Node>, b, {
+      skips: (node, counterpart) => isWrittenAlike(node, counterpart, this.refill.isSettled),
+      enters: hasSameKeys,
+      visit: (left, right) => {
+        const likeness = this.#likeness(left, right);
+        if (likeness !== "same") changed.push(left);
+        differs ||= likeness === "differs";
+      },
+    });
+    if (changed.length === 0) return;
+    if (!differs || a.node.kind !== "list") return this.#addPrinted(a, b, differs && a.node.kind !== "record");
+    const depth = keysOf(a).length;
+    this.#addList(a as Place<ListNode>, b, new Set(changed.map((place) => keysOf(place)[depth] as number)));
   }
 
   /** The items that are alike are printed once, for both sides. */
-  #addList(a: Place<ListNode>, b: Place, unlike: readonly number[]): void {
+  #addList(a: Place<ListNode>, b: Place, changedItems: ReadonlySet<number>): void {
     const after = new Printer(this.b).print(b) as unknown[];
     const printer = new Printer(this.a);
     const before = [...after];
-    for (const at of unlike) before[at] = printer.print(placeIn(a, at, a.node.items[at])) ?? null;
+    for (const at of changedItems) before[at] = printer.print(placeIn(a, at, a.node.items[at])) ?? null;
     this.changes.push({ path: pathOf(a), before, after });
   }
 
@@ -157,14 +135,6 @@ class Comparison {
       this.changes.push({ path: each, before: before.get(each), after: after.get(each) });
     }
   }
-}
-
-function sizeOf(node: Node | undefined): number | undefined {
-  return node?.kind === "record" ? node.entries.size : node?.kind === "list" ? node.items.length : undefined;
-}
-
-function childAt(node: Node, at: number): Node {
-  return node.kind === "record" ? node.entries.nodes[at]! : (node as ListNode).items[at]!;
 }
 
 /** A `.public()` value is printed as it is used, and so is compared that way. */

@@ -8,7 +8,7 @@ import type { Shape } from "../builders/types.js";
 import { Injector } from "../injector/injector.js";
 import { stateOf } from "../injector/state.js";
 import type { Outline } from "../secrets/outline.js";
-import { hasComputedDefault, printDefault } from "../secrets/printed-default.js";
+import { hasComputedDefault, printDefault } from "../secrets/printer.js";
 import { secrecyOf, secretFieldsOf } from "../secrets/secrecy.js";
 import {
   COMMON,

@@ -3,6 +3,7 @@ import type { Definition } from "../builders/rule.js";
 import { unlessFaulty } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { listNames } from "../issues/suggestion.js";
+import { hideReferred } from "../secrets/marking.js";
 import type { Secrecy } from "../secrets/secrecy.js";
 import { isTypeKey, mergeSpellings } from "../tree/merge.js";
 import { type Node, type RecordNode, type ScalarNode, stringIn, textOf } from "../tree/node.js";
@@ -16,8 +17,7 @@ export function typeText(place: Place, reader: Reader): Place<Node> | undefined 
   const target = reader.follow(place);
   if (target.node?.kind !== "scalar") return target.node && withNode(place, target.node);
   const node = reader.scalar(target as Place<ScalarNode>);
-  const borrowed = target !== place && node.origin.hiddenAs === undefined;
-  return withNode(place, borrowed ? { ...node, origin: { ...node.origin, hiddenAs: "the value referred to" } } : node);
+  return withNode(place, target === place ? node : hideReferred(node));
 }
 
 /** The node that names a record's type, which may have been given in several spellings or as the short form. */

@@ -12,7 +12,7 @@ import {
 } from "../builders/rule.js";
 import { rulesIn, withSections } from "../builders/sections.js";
 import { fail } from "../issues/config-error.js";
-import { holdsSecret, secretInput } from "../secrets/inputs.js";
+import { holdsSecret, secretInput } from "../secrets/marking.js";
 import { secrecyAt, secrecyOf } from "../secrets/secrecy.js";
 import { foldPath, formatPath, type Key, parsePath, type Path } from "../tree/path.js";
 import { keysOf, type Place } from "../tree/place.js";

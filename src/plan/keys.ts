@@ -5,8 +5,7 @@ import { fail } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { renderSource } from "../issues/rendering.js";
 import { suggest } from "../issues/suggestion.js";
-import { shownUnknownKey } from "../secrets/quoting.js";
-import { keyHiddenAs } from "../secrets/secrecy.js";
+import { describeUnknownKey } from "../secrets/quoting.js";
 import { nearMiss, regrouped } from "../sources/variables/near-names.js";
 import { isNote } from "../tree/directives.js";
 import { isTypeKey, mergeSpellings } from "../tree/merge.js";
@@ -78,9 +77,8 @@ function checkUnknown(planner: PlanRun, fields: Fields, at: Place<Node>, extraKe
     return;
   }
   if (leadsToHome(planner.shape, at)) return;
-  const hidden = keyHiddenAs(record, at.node);
-  const place = hidden === undefined ? placeIn(record, shownUnknownKey(key), at.node) : withNode(record, at.node);
-  const message = hidden === undefined ? "no such key" : `${hidden} has an unknown key`;
+  const { place, hiddenIn } = describeUnknownKey(at);
+  const message = hiddenIn === undefined ? "no such key" : `${hiddenIn} has an unknown key`;
   const meant = meantVariable(fields, key, at.node);
   const hint = meant === undefined ? suggest(key, fields.names, "The keys are") : `Did you mean ${meant}?`;
   planner.report(issueAt(place, "unknown-key", message, hint));

@@ -3,8 +3,8 @@ import type { ValueCheck } from "../builders/value-check.js";
 import { unlessFaulty } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
 import { didYouMean, listNames } from "../issues/suggestion.js";
-import { describeValue, isShown } from "../secrets/quoting.js";
-import { type Secrecy, secretUnlessPublic } from "../secrets/secrecy.js";
+import { describeMisplaced, describeValue, isShown, quotableText } from "../secrets/quoting.js";
+import { isHidden, type Secrecy } from "../secrets/secrecy.js";
 import { type Node, type ScalarNode, stringIn, textOf } from "../tree/node.js";
 import { readReference } from "../tree/path.js";
 import { failAt, pathOf, type Place, withNode } from "../tree/place.js";
@@ -24,7 +24,7 @@ export function refuseScalar(check: ValueCheck, place: Place<Node>, secrecy: Sec
 
 /** Advice for text that stands where an object should, and is the path of a section. */
 function referenceHint(place: Place<Node>, reader: Reader): string | undefined {
-  const keys = place.node.origin.hiddenAs === undefined ? readReference(stringIn(place.node) ?? "") : undefined;
+  const keys = isHidden(place.node) ? undefined : readReference(stringIn(place.node) ?? "");
   const target = keys?.length ? unlessFaulty(() => reader.find(keys)) : undefined;
   if (target?.node === undefined || target.node === place.node) return undefined;
   return `To use the section of that name, write {"$ref": ${quote(pathOf(target))}}.`;
@@ -38,9 +38,7 @@ export function refuseStructure(
   reader: Reader,
   mode: Mode,
 ): never {
-  // Text in the wrong place could be anything, a connection string included.
-  const secrecy = mode.referred || typeof text?.value === "string" ? secretUnlessPublic(mode.secrecy) : mode.secrecy;
-  const subject = describeValue(withNode(place, text ?? place.node), secrecy);
+  const subject = describeMisplaced(withNode(place, text ?? place.node), mode.secrecy, mode.referred);
   const hint =
     typeof text?.value === "string" && /^\s*[[{]/.test(text.value)
       ? "Text that starts with a bracket must be JSON, with double quotes."
@@ -51,7 +49,7 @@ export function refuseStructure(
 }
 
 export function refuseType(names: readonly string[], place: Place<Node>, reader: Reader, secrecy: Secrecy): never {
-  const text = place.node.kind === "scalar" && isShown(place, secrecy) ? textOf(place.node) : undefined;
+  const text = quotableText(place, secrecy);
   const subject = describeValue(place, secrecy);
   const choices = `the choices are ${listNames(names)}`;
   if (text === undefined) failAt(place, "unknown-type", `${subject} names no type; ${choices}`);

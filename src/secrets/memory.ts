@@ -4,7 +4,7 @@ import { isBuiltIn } from "../tree/plain-objects.js";
 import type { SecretTracker } from "../tree/resolutions.js";
 import type { Tree } from "../tree/tree.js";
 import { isSecretName } from "./names.js";
-import { scrub, Scrubber, scrubberOf } from "./scrubber.js";
+import { MASK, scrub, Scrubber, scrubberOf } from "./scrubber.js";
 import type { Secrecy } from "./secrecy.js";
 import { WrittenSecrets } from "./written.js";
 
@@ -113,8 +113,18 @@ export class Secrets implements SecretTracker {
     this.memory.declared.add(text, this.declared.size);
   }
 
-  /** Whether a value has been read as a secret, in this state or an earlier one. */
-  isDeclared(value: unknown): boolean {
+  /**
+   * Masks both sides of a change if either has been read as a secret, in this state or an earlier one. A factory
+   * outside the shape may have read the old value as a secret, and the value that replaces a secret is one too.
+   */
+  maskChange<C extends { readonly before: unknown; readonly after: unknown }>(change: C): C {
+    const { before, after } = change;
+    if (!this.wasDeclared(before) && !this.wasDeclared(after)) return change;
+    this.declare(after, "secret");
+    return { ...change, before: before === undefined ? before : MASK, after: after === undefined ? after : MASK };
+  }
+
+  private wasDeclared(value: unknown): boolean {
     const text = secretText(value);
     return text !== undefined && this.memory.declared.has(text);
   }

@@ -1,5 +1,7 @@
+import type { Rule } from "../builders/rule.js";
 import { issuesOf, unlessFaulty } from "../issues/config-error.js";
 import { Budget } from "../tree/budget.js";
+import { nodeFromData } from "../tree/code-data.js";
 import { isDirective, isReference, isReserved } from "../tree/directives.js";
 import { partsOf } from "../tree/expansion.js";
 import { isLimit } from "../tree/limits.js";
@@ -7,13 +9,14 @@ import { joinedChildren, mixesLayers } from "../tree/lookup.js";
 import {
   type ComputedNode,
   forEachChild,
+  makeOrigin,
   type OpaqueNode,
   type RecordNode,
   scalarNode,
   type ScalarNode,
   textOf,
 } from "../tree/node.js";
-import { type Place, placeIn, sourceOf, withNode } from "../tree/place.js";
+import { type Place, placeIn, rootPlace, sourceOf, walk, withNode } from "../tree/place.js";
 import { type Part, variablePart } from "../tree/placeholders.js";
 import { assign, isBuiltIn } from "../tree/plain-objects.js";
 import { COMPUTED_VALUE, type Evaluation } from "../tree/reader.js";
@@ -22,6 +25,7 @@ import { isSecretName } from "./names.js";
 import { type Declared, declaredBy, hasSecretKeys, keepsSpelling, type Outline } from "./outline.js";
 import { mayHoldPassword, passwordsIn } from "./passwords.js";
 import { MASK } from "./scrubber.js";
+import type { Secrecy } from "./secrecy.js";
 import { writeTemplate } from "./template.js";
 
 /** How single values are written. The default is for people to read; a snapshot has its own. */
@@ -230,4 +234,20 @@ export class Printer {
     if (hiddenAs !== undefined && hiddenAs !== COMPUTED_VALUE) return true;
     return passwordsIn(textOf(input.node)).length > 0;
   }
+}
+
+/** Whether a builder's default is worked out, in whole or in part, and so cannot be stated without a configuration. */
+export function hasComputedDefault({ fallback }: Rule, { reader }: Outline): boolean {
+  let found = false;
+  walk(rootPlace(nodeFromData(fallback?.value, makeOrigin(), reader.limits)), ({ node }) => {
+    found ||= node.kind === "computed";
+  });
+  return found;
+}
+
+/** A builder's default in printable form, or undefined if it has none. */
+export function printDefault(rule: Rule, around: Secrecy, outline: Outline): unknown {
+  if (rule.fallback === undefined) return undefined;
+  const place = rootPlace(nodeFromData(rule.fallback.value, makeOrigin(), outline.reader.limits));
+  return new Printer(outline).print(place, declaredBy([rule], around));
 }

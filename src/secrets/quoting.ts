@@ -3,11 +3,11 @@ import type { Issue } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
 import { type Node, type ScalarNode, textOf } from "../tree/node.js";
 import { formatPath, type Key } from "../tree/path.js";
-import { keysOf, type Place } from "../tree/place.js";
+import { keysOf, type Place, placeIn, withNode } from "../tree/place.js";
 import { hasSecretName, isSecretName } from "./names.js";
 import { passwordsIn, replacePasswords } from "./passwords.js";
 import { MASK } from "./scrubber.js";
-import { type Secrecy, shownKey } from "./secrecy.js";
+import { keyHiddenAs, type Secrecy, secretUnlessPublic, shownKey } from "./secrecy.js";
 
 /** Whether a message may quote the value at a place. */
 export function isShown(place: Place<Node>, secrecy: Secrecy): boolean {
@@ -33,10 +33,32 @@ export function maskKeys(issues: Issue[], first: number, dict: Place<Node>, key:
   }
 }
 
-/** How a message names an unknown key. In YAML, `{password:x}` with no space is one key. */
-export function shownUnknownKey(key: string): string {
+/**
+ * How an issue names a key that no builder declares. If the key is part of hidden text, such as a variable's JSON,
+ * `place` has the path of the object around the key, and `hiddenIn` has the words that stand for that text.
+ */
+export function describeUnknownKey(at: Place<Node>): { readonly place: Place; readonly hiddenIn: string | undefined } {
+  const [key, record] = [at.key as string, at.parent!];
+  const hiddenIn = keyHiddenAs(record, at.node);
+  if (hiddenIn !== undefined) return { place: withNode(record, at.node), hiddenIn };
+  // In YAML, `{password:x}` with no space is one key, which then holds the secret.
   const name = key.split(/[:=]/, 1)[0]!;
-  return name !== key && isSecretName(name, key.slice(name.length + 1)) ? `${name}:${MASK}` : key;
+  const holdsSecret = name !== key && isSecretName(name, key.slice(name.length + 1));
+  return { place: placeIn(record, holdsSecret ? `${name}:${MASK}` : key, at.node), hiddenIn };
+}
+
+/**
+ * Like `describeValue`, for a value that stands where a list or an object should. Text there could be anything, a
+ * connection string included, and so could a value that a reference led to. Only `.public()` lets those be quoted.
+ */
+export function describeMisplaced(place: Place<Node>, secrecy: Secrecy, isReferred: boolean): string {
+  const isText = place.node.kind === "scalar" && typeof place.node.value === "string";
+  return describeValue(place, isReferred || isText ? secretUnlessPublic(secrecy) : secrecy);
+}
+
+/** The text of a single value, if a message or a hint may repeat it. */
+export function quotableText(place: Place<Node>, secrecy: Secrecy): string | undefined {
+  return place.node.kind === "scalar" && isShown(place, secrecy) ? textOf(place.node) : undefined;
 }
 
 /** The words that stand for a value in a message: the value itself only if it cannot be a secret. */

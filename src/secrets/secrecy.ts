@@ -66,3 +66,8 @@ export function shownKey(parent: Place, key: Key, child?: Node): Key {
   if (typeof key !== "string" || parent.node?.kind !== "record") return key;
   return keyHiddenAs(parent, child ?? parent.node.entries.get(key)) === undefined ? key : MASK;
 }
+
+/** Whether a value must not be quoted wherever it stands, because it came from a variable, a resolver or a secret. */
+export function isHidden({ origin }: Node): boolean {
+  return origin.hiddenAs !== undefined;
+}

@@ -1,49 +1,33 @@
 import { isReference, mayRefer } from "../tree/directives.js";
-import { isWrittenAlike } from "../tree/likeness.js";
+import { forEachChange, isWrittenAlike } from "../tree/likeness.js";
 import { DEFAULT_LIMITS } from "../tree/limits.js";
 import { childOf } from "../tree/lookup.js";
 import { type Node, type RecordNode, stringIn, textOf } from "../tree/node.js";
 import { type Key, readReference } from "../tree/path.js";
-import { type Place, placeIn, rootPlace } from "../tree/place.js";
+import { type Place, rootPlace } from "../tree/place.js";
 import { scan } from "../tree/placeholders.js";
 import { isBuiltIn } from "../tree/plain-objects.js";
 import { hasSecretName } from "./names.js";
 import { mayHoldPassword, passwordsIn } from "./passwords.js";
 import { mapTemplate } from "./template.js";
 
-/** A file that is read again gives new nodes, most of which say what the old ones did. */
-function isKept(node: Node, other: Node | undefined): boolean {
+/** Reading a file again gives new nodes, most of which hold what the old nodes did. */
+function isUnchanged(node: Node, other: Node | undefined): boolean {
   return node === other || (node.origin !== other?.origin && isWrittenAlike(node, other));
 }
 
-/** Visits each single value or `$ref` below a place, but for those that `other` has in the same spot. */
-function forEachChanged(
+/** Visits each single value or `$ref` below `place` that `other` lacks. It passes over nodes that fail `matters`. */
+function forEachNewValue(
   place: Place<Node>,
-  other: Node | undefined,
+  other: Place,
   visit: (place: Place<Node>) => void,
   matters?: (node: Node) => boolean,
 ): void {
-  const { node } = place;
-  const skips = (child: Node, counterpart: Node | undefined): boolean =>
-    matters?.(child) === false || isKept(child, counterpart);
-  if (node.kind === "list") {
-    const others = other?.kind === "list" ? other.items : [];
-    node.items.forEach(
-      (item, at) => skips(item, others[at]) || forEachChanged(placeIn(place, at, item), others[at], visit, matters),
-    );
-  } else if (node.kind === "record" && !isReference(node)) {
-    const others = other?.kind === "record" ? other.entries : undefined;
-    for (let at = 0; at < node.entries.size; at++) {
-      const key = node.entries.names[at]!;
-      const child = node.entries.nodes[at]!;
-      // A merge keeps the order of keys.
-      const counterpart =
-        others && (at < others.size && others.names[at] === key ? others.nodes[at]! : others.get(key));
-      if (!skips(child, counterpart)) forEachChanged(placeIn(place, key, child), counterpart, visit, matters);
-    }
-  } else {
-    visit(place);
-  }
+  forEachChange(place, other, {
+    skips: (node, counterpart) => matters?.(node) === false || isUnchanged(node, counterpart),
+    enters: (node) => !isReference(node),
+    visit,
+  });
 }
 
 /** Tells of the secret pieces in one value, and of the paths that it refers to for a secret. */
@@ -92,15 +76,20 @@ export class WrittenSecrets {
       added.add(path);
     };
     if (mayRefer(root)) {
-      forEachChanged(rootPlace(root), this.#searched, (place) => read(place, false, ignore, link), mayRefer);
+      forEachNewValue(
+        rootPlace(root),
+        rootPlace(this.#searched),
+        (place) => read(place, false, ignore, link),
+        mayRefer,
+      );
     }
     this.#searched = root;
-    forEachChanged(rootPlace(root), other, (place) => read(place, false, note, ignore));
+    forEachNewValue(rootPlace(root), rootPlace(other), (place) => read(place, false, note, ignore));
     for (const [path, keys] of this.#targets) {
       const target = keys.reduce<Place>(childOf, rootPlace(root));
-      const counterpart = added.has(path) ? undefined : keys.reduce<Place>(childOf, rootPlace(other)).node;
-      if (target.node === undefined || target.node === counterpart) continue;
-      forEachChanged(target as Place<Node>, counterpart, (place) => read(place, true, note, link));
+      const counterpart = keys.reduce<Place>(childOf, rootPlace(added.has(path) ? undefined : other));
+      if (target.node === undefined || target.node === counterpart.node) continue;
+      forEachNewValue(target as Place<Node>, counterpart, (place) => read(place, true, note, link));
     }
     return secrets;
   }

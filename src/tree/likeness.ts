@@ -1,11 +1,23 @@
+// Compares two versions of a tree, such as those before and after a reload.
 import type { Node, ScalarNode } from "./node.js";
+import type { Key } from "./path.js";
+import { type Place, placeIn } from "./place.js";
 
+/** The most children that `isWrittenAlike` compares in one list or object. */
 const WIDEST: number = 64;
 
+/** Whether two nodes are lists of one length, or objects with the same keys in the same order. */
+export function hasSameKeys(a: Node, b: Node | undefined): boolean {
+  if (a.kind === "list") return b?.kind === "list" && a.items.length === b.items.length;
+  if (a.kind !== "record" || b?.kind !== "record" || a.entries.size !== b.entries.size) return false;
+  for (let at = 0; at < a.entries.size; at++) if (a.entries.names[at] !== b.entries.names[at]) return false;
+  return true;
+}
+
 /**
- * Whether two nodes hold the same keys and values in the same order, wherever they were written. `fillsAlike` has the
- * last word on two equal texts with placeholders. It is a quick test: it says no to a computed value,
- * an instance and a wide collection, whose parts the caller would otherwise go through twice.
+ * Whether two nodes hold the same keys and values in the same order, wherever they were written. For two equal texts
+ * with placeholders, `fillsAlike` decides. This is a quick test, and false means only "may differ": it is the answer
+ * for a computed value, an instance, and a wide collection, whose children the caller would otherwise compare twice.
  */
 export function isWrittenAlike(
   a: Node | undefined,
@@ -32,4 +44,35 @@ export function isWrittenAlike(
     if (!isWrittenAlike(a.entries.nodes[at]!, b.entries.nodes[at]!, fillsAlike)) return false;
   }
   return true;
+}
+
+export interface ChangeWalk {
+  /** Whether a child can be passed over, with all that is inside it. */
+  skips(node: Node, counterpart: Node | undefined): boolean;
+  /** Whether to go inside a list or an object. One that is not entered is visited as a single value. */
+  enters(node: Node, counterpart: Node | undefined): boolean;
+  visit(place: Place<Node>, counterpart: Place): void;
+}
+
+/** Visits each value at or below `place` that may differ from the value at the same keys below `other`. */
+export function forEachChange(place: Place<Node>, other: Place, walk: ChangeWalk): void {
+  const { node } = place;
+  if ((node.kind !== "list" && node.kind !== "record") || !walk.enters(node, other.node)) {
+    return walk.visit(place, other);
+  }
+  const descend = (key: Key, child: Node, counterpart: Node | undefined): void => {
+    if (walk.skips(child, counterpart)) return;
+    forEachChange(placeIn(place, key, child), placeIn(other, key, counterpart), walk);
+  };
+  if (node.kind === "list") {
+    const others = other.node?.kind === "list" ? other.node.items : [];
+    return node.items.forEach((item, at) => descend(at, item, others[at]));
+  }
+  const others = other.node?.kind === "record" ? other.node.entries : undefined;
+  for (let at = 0; at < node.entries.size; at++) {
+    const key = node.entries.names[at]!;
+    // A merge keeps the order of keys, so the counterpart is usually at the same index.
+    const counterpart = others && (at < others.size && others.names[at] === key ? others.nodes[at] : others.get(key));
+    descend(key, node.entries.nodes[at]!, counterpart);
+  }
 }
