@@ -19,7 +19,7 @@ export function computedValue<T>(compute: Computed<T>["compute"], once: boolean)
   return { [COMPUTED]: true, compute, once };
 }
 
-/** Text or data that is final. */
+/** Text or data in which no placeholder or directive is read. See `verbatim`. */
 export interface Verbatim<T = unknown> {
   readonly verbatim: T;
 }
@@ -37,20 +37,21 @@ export function isVerbatim(value: unknown): value is Verbatim {
   return typeof value === "object" && value !== null && VERBATIM in value;
 }
 
-/** Copies data from code into nodes, which all take one mark. Keys that hold `undefined` are left out. */
-export function nodeFromData(data: unknown, top: Origin, limits: Limits, mark: Mark = 0): Node {
+/** Copies data from code into nodes, all with the same `mark`. Keys that hold `undefined` are left out. */
+export function nodeFromData(data: unknown, rootOrigin: Origin, limits: Limits, mark: Mark = 0): Node {
   const keys: Key[] = [];
   const parents: unknown[] = [];
   let count = 0;
 
-  function tooDeep(): never {
-    const again = parents.findIndex((parent, at) => parents.indexOf(parent) < at);
-    if (again < 0) exceed(limits, "depth", { path: formatPath(keys.slice(0, 5)) });
+  /** Data that contains itself shows up as endless depth, so this is where it is told from data that is merely deep. */
+  function failTooDeep(): never {
+    const repeatedAt = parents.findIndex((parent, at) => parents.indexOf(parent) < at);
+    if (repeatedAt < 0) exceed(limits, "depth", { path: formatPath(keys.slice(0, 5)) });
     const hint = 'Use {"$ref": "path"} to point at another value.';
-    return fail("cycle", "the data contains itself", { path: formatPath(keys.slice(0, again)), hint });
+    return fail("cycle", "the data contains itself", { path: formatPath(keys.slice(0, repeatedAt)), hint });
   }
 
-  function child(parent: unknown, key: Key, value: unknown, origin: Origin): Node {
+  function convertChild(parent: unknown, key: Key, value: unknown, origin: Origin): Node {
     if (typeof value !== "object") return convert(value, origin);
     keys.push(key);
     parents.push(parent);
@@ -60,18 +61,19 @@ export function nodeFromData(data: unknown, top: Origin, limits: Limits, mark: M
     return node;
   }
 
-  function convert(value: unknown, origin: Origin, inner: Origin = origin): Node {
+  function convert(value: unknown, origin: Origin, childOrigin: Origin = origin): Node {
     if (++count > limits.values) exceed(limits, "values");
     if (typeof value === "function" || typeof value === "symbol") return { kind: "opaque", origin, mark, value };
     if (typeof value !== "object" || value === null) return scalarNode((value ?? null) as Scalar, origin, mark);
-    if (keys.length >= limits.depth) tooDeep();
+    if (keys.length >= limits.depth) failTooDeep();
     if (Array.isArray(value)) {
-      const items = Array.from(value, (item: unknown, index) => child(value, index, item, inner));
+      const items = Array.from(value, (item: unknown, index) => convertChild(value, index, item, childOrigin));
       return listNode(items, origin, mark);
     }
     if (!isPlainObject(value)) return { kind: "opaque", origin, mark, value };
     if (isVerbatim(value)) {
-      // The key in front of it is still the caller's own, as in `{ $append: verbatim(items) }`.
+      // The key that holds the wrapper is outside it, and may still be a directive, as in `{ $append: verbatim(items)
+      // }`. So only the keys inside the wrapper become verbatim.
       return convert(value.verbatim, { ...origin, literal: true }, { ...origin, literal: true, verbatim: true });
     }
     if (COMPUTED in value) {
@@ -81,12 +83,12 @@ export function nodeFromData(data: unknown, top: Origin, limits: Limits, mark: M
     const entries = new Entries<Node>();
     for (const key of Object.keys(value)) {
       const item = value[key];
-      if (item !== undefined) entries.set(key, child(value, key, item, inner));
+      if (item !== undefined) entries.set(key, convertChild(value, key, item, childOrigin));
     }
     return recordNode(entries, origin, mark);
   }
 
-  return convert(data, top);
+  return convert(data, rootOrigin);
 }
 
 /** A module's default export if it has one, else all that it exports. */

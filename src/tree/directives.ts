@@ -1,110 +1,136 @@
-import { type Node, type RecordNode, stringIn } from "./node.js";
+import { type ListNode, type Node, type RecordNode, stringIn } from "./node.js";
 import type { Key } from "./path.js";
 import { failAt, type Place } from "./place.js";
 
-const INSTRUCTIONS: number = 1;
-const REFERENCES: number = 2;
-const IS_REFERENCE: number = 4;
+// The flags that `contentsOf` gives. They let a walk skip the subtrees that hold no directive, which is most of them.
 
-/** It may have a key that is another tool's directive. */
-const IS_FOREIGN: number = 8;
-const TEXT_REFERENCES: number = 16;
-/** The bits that pass to what holds a node. The others are about the node itself. */
-const INHERITED: number = INSTRUCTIONS | REFERENCES | TEXT_REFERENCES;
+/** The node or a descendant has a directive that merging acts on, or is a step of a path such as `a.b[0]`. */
+const HAS_MERGE_DIRECTIVE: number = 1;
+/** The node or a descendant is a `$ref`. */
+const HAS_REFERENCE: number = 2;
+/** The node or a descendant is text with a `${ref:}` in it. */
+const HAS_TEXT_REFERENCE: number = 4;
+/** The node itself is a `$ref`. */
+const IS_REFERENCE: number = 8;
+/** The node itself may have a key that is a directive in another tool, such as `$include`. */
+const HAS_FOREIGN_KEY: number = 16;
 
-const CONTENTS: ReadonlyMap<string, number> = new Map([
-  ["$replace", INSTRUCTIONS],
-  ["$unset", INSTRUCTIONS],
-  ["$append", INSTRUCTIONS],
-  ["$extends", INSTRUCTIONS],
-  ["$section", INSTRUCTIONS],
-  ["$ref", REFERENCES | IS_REFERENCE],
+const PASSED_TO_PARENT: number = HAS_MERGE_DIRECTIVE | HAS_REFERENCE | HAS_TEXT_REFERENCE;
+
+const FLAGS_BY_DIRECTIVE: ReadonlyMap<string, number> = new Map([
+  ["$replace", HAS_MERGE_DIRECTIVE],
+  ["$unset", HAS_MERGE_DIRECTIVE],
+  ["$append", HAS_MERGE_DIRECTIVE],
+  ["$extends", HAS_MERGE_DIRECTIVE],
+  ["$section", HAS_MERGE_DIRECTIVE],
+  ["$ref", HAS_REFERENCE | IS_REFERENCE],
 ]);
 
+/** Whether a key of a record is a directive. Inside `verbatim()`, no key is. */
 export function isDirective(key: Key, value: Node | undefined): boolean {
-  return CONTENTS.has(key as string) && value?.origin.verbatim === false;
+  return FLAGS_BY_DIRECTIVE.has(key as string) && value?.origin.verbatim === false;
 }
 
+/** Whether a key is a directive in another configuration tool. Here such a key is data, and gets a warning. */
 export function isForeignKey(key: string): boolean {
   return key === "$include" || key === "$file" || key === "$env";
 }
 
-/** Whether a key describes its file or holds targets for references. Such a key is never an argument. */
+/** Whether a key is a note: `$schema`, `$comment` or `$defs`. A note is never passed to a builder as an argument. */
 export function isNote(key: Key, value: Node | undefined): boolean {
   return (key === "$schema" || key === "$comment" || key === "$defs") && value?.origin.verbatim !== true;
 }
 
-/** Whether a file would take a key for a directive or a note. */
+/** Whether a key would be read as a directive or a note if it were written to a file. */
 export function isReserved(key: Key): boolean {
-  return CONTENTS.has(key as string) || isNote(key, undefined);
+  return FLAGS_BY_DIRECTIVE.has(key as string) || isNote(key, undefined);
 }
 
 export function refuseVerbatimKey(place: Place): never {
   return failAt(place, "invalid", "this key is data only under verbatim(), and would be read back as a directive");
 }
 
-/** The value of one of a record's directives. */
+/** The value of the directive `key`, if the node is a record that has that directive. */
 export function directiveIn(node: Node | undefined, key: string): Node | undefined {
   const value = node?.kind === "record" && contentsOf(node) !== 0 ? node.entries.get(key) : undefined;
   return value?.origin.verbatim === false ? value : undefined;
 }
 
-/** What lies in or below a node. It is worked out once, so that later walks pass by the parts that hold nothing. */
+/** The flags of a node. Those of a list or record are computed once, and cached in its `contents`. */
 export function contentsOf(node: Node): number {
-  if (node.kind === "scalar") return node.isTemplate && (node.value as string).includes("${ref:") ? TEXT_REFERENCES : 0;
-  if (node.kind !== "record" && node.kind !== "list") return 0;
-  if (node.contents !== undefined) return node.contents;
-  let contents = 0;
-  if (node.kind === "list") {
-    const { items } = node;
-    for (let at = 0; at < items.length; at++) contents |= contentsOf(items[at]!) & INHERITED;
-  } else {
-    const { names, nodes, size } = node.entries;
-    if (node.pathStep !== undefined) contents = INSTRUCTIONS;
-    for (let at = 0; at < size; at++) {
-      const key = names[at]!;
-      const value = nodes[at]!;
-      if (key[0] === "$" && !value.origin.verbatim) {
-        contents |= CONTENTS.get(key) ?? (isForeignKey(key) ? IS_FOREIGN : 0);
-      }
-      if (value.kind !== "scalar" || value.isTemplate) contents |= contentsOf(value) & INHERITED;
-    }
+  switch (node.kind) {
+    case "scalar":
+      return node.isTemplate && (node.value as string).includes("${ref:") ? HAS_TEXT_REFERENCE : 0;
+    case "list":
+      return (node.contents ??= flagsOfList(node));
+    case "record":
+      return (node.contents ??= flagsOfRecord(node));
+    default:
+      return 0;
   }
-  return (node.contents = contents);
 }
 
-/** Whether a node laid over nothing needs any work. Most do not, and are then shared with their layer. */
-export function hasInstructions(node: Node): boolean {
-  return (contentsOf(node) & INSTRUCTIONS) !== 0;
+function flagsOfList({ items }: ListNode): number {
+  let flags = 0;
+  for (const item of items) flags |= contentsOf(item) & PASSED_TO_PARENT;
+  return flags;
 }
 
-/** False if there is surely no `$ref` in or below a node. */
+function flagsOfRecord({ entries, pathStep }: RecordNode): number {
+  let flags = pathStep === undefined ? 0 : HAS_MERGE_DIRECTIVE;
+  for (let at = 0; at < entries.size; at++) {
+    const key = entries.names[at]!;
+    const value = entries.nodes[at]!;
+    if (key.startsWith("$") && !value.origin.verbatim) {
+      flags |= FLAGS_BY_DIRECTIVE.get(key) ?? (isForeignKey(key) ? HAS_FOREIGN_KEY : 0);
+    }
+    flags |= contentsOf(value) & PASSED_TO_PARENT;
+  }
+  return flags;
+}
+
+/**
+ * Whether a node holds a merge directive or a path step at any depth. A node without either, and with nothing under it
+ * in the lower layers, goes into the merged tree as it is, uncopied.
+ */
+export function hasMergeDirectives(node: Node): boolean {
+  return (contentsOf(node) & HAS_MERGE_DIRECTIVE) !== 0;
+}
+
+/**
+ * Whether there may be a `$ref` in or below a node. False is certain, but true is not, since a merge may have removed
+ * it.
+ */
 export function mayHoldReferences(node: Node): boolean {
-  return (contentsOf(node) & REFERENCES) !== 0;
+  return (contentsOf(node) & HAS_REFERENCE) !== 0;
 }
 
-/** The same for a `${ref:}` too. */
+/** Like `mayHoldReferences`, but a `${ref:}` placeholder counts too. */
 export function mayRefer(node: Node): boolean {
-  return (contentsOf(node) & (REFERENCES | TEXT_REFERENCES)) !== 0;
+  return (contentsOf(node) & (HAS_REFERENCE | HAS_TEXT_REFERENCE)) !== 0;
 }
 
-/** Spares a merged record its own walk: it has no instructions left, and no references but those of its parts. */
-export function inheritContents(merged: RecordNode, base: Node | undefined, over: Node): void {
-  merged.contents = (contentsOf(over) | (base === undefined ? 0 : contentsOf(base))) & ~(INSTRUCTIONS | IS_REFERENCE);
+/**
+ * Sets the flags of a merged record from those of the two nodes that it was made of, which saves walking it. Merging
+ * has used up their merge directives, and cannot have added a reference.
+ */
+export function inheritFlags(merged: RecordNode, base: Node | undefined, over: Node): void {
+  merged.contents =
+    (contentsOf(over) | (base === undefined ? 0 : contentsOf(base))) & ~(HAS_MERGE_DIRECTIVE | IS_REFERENCE);
   if (directiveIn(merged, "$ref")) merged.contents |= IS_REFERENCE;
 }
 
-/** Whether a node is a `$ref`. Text from a variable is data, whatever keys it holds. */
+/** Whether a node is a `$ref`. JSON from an environment variable is always data, even if it has a `$ref` key. */
 export function isReference(node: Node | undefined): boolean {
   return node?.kind === "record" && (contentsOf(node) & IS_REFERENCE) !== 0 && node.origin.hiddenAs === undefined;
 }
 
-/** Whether a record is more than its keys to a reader: a `$ref`, or what may be another tool's directive. */
-export function isSpecial(node: Node): boolean {
-  return node.kind === "record" && (contentsOf(node) & (IS_REFERENCE | IS_FOREIGN)) !== 0;
+/** Whether a record may have a `$ref` key, which a reader follows, or another tool's directive, which it warns of. */
+export function hasReferenceOrForeignKey(node: Node): boolean {
+  return node.kind === "record" && (contentsOf(node) & (IS_REFERENCE | HAS_FOREIGN_KEY)) !== 0;
 }
 
-/** The path in a `$ref` that has no other key and no placeholder. */
+/** The path that a `$ref` record points to, if the record has no other key and the path has no placeholder. */
 export function plainTargetOf({ entries }: RecordNode): string | undefined {
   const link = entries.nodes[0]!;
   return entries.size === 1 && link.kind === "scalar" && !link.isTemplate ? stringIn(link) : undefined;

@@ -1,29 +1,41 @@
 import { fold } from "./spelling.js";
 
-/** Up to this many keys, a scan is quicker than a table. */
-const MOST_SCANNED: number = 12;
+/** Up to this many keys, comparing each key is quicker than building and using an index. */
+const MAX_KEYS_TO_SCAN: number = 12;
 
-/** Tables over one array of keys, which only grows. Each is filled as far as a lookup has needed it. */
-interface Tables {
+/**
+ * Finds the position of a key in a `names` array. Copies that share the array share the index too, which is safe
+ * because the array is only ever appended to. Each map is filled when a lookup first needs it.
+ */
+interface KeyIndex {
   readonly exact: Map<string, number>;
+  /** The positions of all the keys that have the same `fold`. */
   readonly folded: Map<string, number[]>;
+  /** How many keys `folded` covers so far. */
   foldedCount: number;
 }
 
 /**
- * The keys of a record in order, with their values. No key can reach a prototype. It takes a fraction of a Map's time
- * and memory, and a copy shares its arrays with the original, so adding a key to a copy costs the same at any size.
+ * The keys of a record in order, with their values. Unlike in a plain object, `__proto__` is an ordinary key, and keys
+ * that are numbers keep their order. Most records are small, and two arrays take a fraction of the time and memory of a
+ * Map.
+ *
+ * Copying is copy-on-write: a copy shares its arrays with the original and reads only their first `size` items. So
+ * copying a record and adding a key, as each `set()` on an injector does, costs the same at any size.
  */
 export class Entries<T> {
   size: number;
-  /** For reading by index, below `size`. Both may go on past it. */
+  /** The keys, and in `nodes` their values. Read them only below `size`: later items belong to a copy. */
   names: string[];
   nodes: T[];
-  private tables: Tables | undefined = undefined;
-  /** Whether a copy may be reading `nodes`. */
-  private lent: boolean = false;
+  private index: KeyIndex | undefined = undefined;
+  /** Whether another `Entries` may be reading `nodes`, which must then be copied before a value is replaced. */
+  private sharesNodes: boolean = false;
 
-  /** Takes the arrays over. No key may be there twice. `keys` may be shared, and go on past the last value. */
+  /**
+   * Uses the arrays without copying them. The keys must be distinct. `keys` may be shared with other records, and may
+   * be longer than `values`.
+   */
   constructor(keys: string[] = [], values: T[] = []) {
     this.size = values.length;
     this.names = keys;
@@ -38,11 +50,11 @@ export class Entries<T> {
 
   indexOf(key: string): number {
     const { names: keys, size } = this;
-    if (size <= MOST_SCANNED) {
+    if (size <= MAX_KEYS_TO_SCAN) {
       for (let at = 0; at < size; at++) if (keys[at] === key) return at;
       return -1;
     }
-    const { exact } = this.ownTables();
+    const { exact } = this.keyIndex();
     while (exact.size < this.size) exact.set(keys[exact.size]!, exact.size);
     const at = exact.get(key) ?? -1;
     return at < this.size ? at : -1;
@@ -59,13 +71,13 @@ export class Entries<T> {
 
   /** The keys that differ from `key` at most in case, `-` or `_`. */
   spellingsOf(key: string): string[] {
-    const table = this.ownTables();
-    for (; table.foldedCount < this.size; table.foldedCount++) {
-      const folded = fold(this.names[table.foldedCount]!);
-      if (!table.folded.has(folded)) table.folded.set(folded, []);
-      table.folded.get(folded)!.push(table.foldedCount);
+    const index = this.keyIndex();
+    for (; index.foldedCount < this.size; index.foldedCount++) {
+      const folded = fold(this.names[index.foldedCount]!);
+      if (!index.folded.has(folded)) index.folded.set(folded, []);
+      index.folded.get(folded)!.push(index.foldedCount);
     }
-    return (table.folded.get(fold(key)) ?? []).filter((at) => at < this.size).map((at) => this.names[at]!);
+    return (index.folded.get(fold(key)) ?? []).filter((at) => at < this.size).map((at) => this.names[at]!);
   }
 
   keys(): string[] {
@@ -89,23 +101,15 @@ export class Entries<T> {
   copy(): Entries<T> {
     const copy = new Entries(this.names, this.nodes);
     copy.size = this.size;
-    if (this.size > MOST_SCANNED) copy.tables = this.ownTables();
-    copy.lent = this.lent = true;
+    if (this.size > MAX_KEYS_TO_SCAN) copy.index = this.keyIndex();
+    copy.sharesNodes = this.sharesNodes = true;
     return copy;
   }
 
   set(key: string, value: T): void {
-    let at = this.indexOf(key);
-    if (at < 0 ? this.nodes.length > this.size : this.lent) {
-      this.nodes = this.values();
-      this.lent = false;
-    }
-    if (at < 0) {
-      // Another copy has added a key of its own here.
-      if (this.names.length > this.size && this.names[this.size] !== key) this.setKeys(this.keys());
-      at = this.size++;
-      this.names[at] = key;
-    }
+    const at = this.indexOf(key);
+    if (at < 0) return this.append(key, value);
+    if (this.sharesNodes) this.unshareNodes();
     this.nodes[at] = value;
   }
 
@@ -113,16 +117,31 @@ export class Entries<T> {
   delete(keys: ReadonlySet<string>): void {
     this.nodes = this.values().filter((_, at) => !keys.has(this.names[at]!));
     this.setKeys(this.keys().filter((key) => !keys.has(key)));
-    this.lent = false;
+    this.sharesNodes = false;
     this.size = this.names.length;
+  }
+
+  /** Appending to a shared array does not disturb the other users, unless one of them has appended to it already. */
+  private append(key: string, value: T): void {
+    const at = this.size;
+    if (this.nodes.length > at) this.unshareNodes();
+    if (this.names.length > at && this.names[at] !== key) this.setKeys(this.keys());
+    this.names[at] = key;
+    this.nodes[at] = value;
+    this.size++;
+  }
+
+  private unshareNodes(): void {
+    this.nodes = this.values();
+    this.sharesNodes = false;
   }
 
   private setKeys(keys: string[]): void {
     this.names = keys;
-    this.tables = undefined;
+    this.index = undefined;
   }
 
-  private ownTables(): Tables {
-    return (this.tables ??= { exact: new Map(), folded: new Map(), foldedCount: 0 });
+  private keyIndex(): KeyIndex {
+    return (this.index ??= { exact: new Map(), folded: new Map(), foldedCount: 0 });
   }
 }

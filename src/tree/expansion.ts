@@ -8,13 +8,14 @@ import { detailsOf, failAt, pathOf, type Place } from "./place.js";
 import { countsAsSet, type Part, type Placeholder, scan, type SchemePart, type VariablePart } from "./placeholders.js";
 import type { Resolutions } from "./resolutions.js";
 
+/** The environment variables that placeholders can use: those of the process, and those from `.env` files. */
 export interface Variables {
   /** Throws a `ConfigError` for a variable whose definition in a `.env` file cannot be expanded. */
   get(name: string): string | undefined;
-  /** The variable, and its line if a `.env` file set it. */
+  /** Where the variable comes from: its name, and its file and line if a `.env` file set it. */
   sourceOf(name: string): Source;
   names(): Iterable<string>;
-  /** Whether a `.env` file makes this variable out of one whose name passes the test. */
+  /** Whether the variable's definition in a `.env` file expands another variable whose name passes `test`. */
   drawsOn(name: string, test: (name: string) => boolean): boolean;
 }
 
@@ -24,8 +25,8 @@ export interface PlaceholderContext {
   readonly resolutions: Resolutions;
   variable(name: string, place: Place): string | undefined;
   sourceOfVariable(name: string): Source;
-  /** The scalar that `${ref:target}` stands for. */
-  referenced(target: string, place: Place, shown: boolean): ScalarNode;
+  /** The scalar that `${ref:target}` stands for. `canShowTarget` is false if a message must not quote `target`. */
+  referenced(target: string, place: Place, canShowTarget: boolean): ScalarNode;
 }
 
 /** The parts of a node's text, or undefined for a node that cannot hold placeholders. */
@@ -35,7 +36,7 @@ export function partsOf(place: Place, limits: Limits): Part[] | undefined {
   return scan(node.value as string, limits.depth) ?? exceed(limits, "depth", detailsOf(place));
 }
 
-/** Runs a step that knows nothing of the tree, and gives its issues the place that needed it. */
+/** Runs `step`, and gives any issues that it throws the path of `place`, and its position if they have none. */
 export function locatedAt<T>(place: Place, step: () => T): T {
   try {
     return step();
@@ -47,8 +48,11 @@ export function locatedAt<T>(place: Place, step: () => T): T {
   }
 }
 
-/** The faults of a value so far, with one more. A limit or a loop ends the search. */
-function gathered(issues: readonly Issue[] | undefined, error: unknown): Issue[] {
+/**
+ * Adds the issues of `error` to those found so far, so that one value reports all of its unset variables at once. An
+ * exceeded limit or a reference cycle is rethrown instead, since going on would only repeat it.
+ */
+function addIssues(issues: readonly Issue[] | undefined, error: unknown): Issue[] {
   if (issuesOf(error).some((issue) => isLimit(issue) || issue.code === "cycle")) throw error;
   return [...new Set([...(issues ?? []), ...issuesOf(error)])].slice(0, 100);
 }
@@ -62,17 +66,22 @@ function refuseUnset({ name, operator, parts, source }: VariablePart, value: str
 
 /** Fills the placeholders of one value. Inserted text is never scanned again. */
 class Expansion {
-  /** Words for each piece that came from outside the value. */
-  readonly outside: string[] = [];
+  /** Describes each piece of inserted text, such as `variable PORT`. Messages show these in place of the text. */
+  readonly insertions: string[] = [];
+  /** The environment variables whose values were inserted. */
   variables: Source[] | undefined = undefined;
-  /** The directory of whatever gave the first character, which decides what a relative path means. */
+  /**
+   * The directory that the result is relative to, if it is used as a path. That is decided by its first character:
+   * `./${NAME}` is relative to its file, while `${DIR}/x` is relative to the working directory.
+   */
   directory: string | undefined = undefined;
 
   constructor(
     private readonly place: Place<ScalarNode>,
-    private readonly around: PlaceholderContext,
+    private readonly context: PlaceholderContext,
   ) {}
 
+  /** The text that the parts expand to. Throws with the issues of all the parts that fail. */
   join(parts: readonly Part[]): string {
     let text = "";
     let directory: string | undefined;
@@ -81,13 +90,13 @@ class Expansion {
       const part = parts[at]!;
       this.directory = this.place.node.origin.directory;
       try {
-        const first = text === "";
+        const isFirst = text === "";
         text += typeof part === "string" ? part : this.fill(part);
-        if (first) directory = this.directory;
+        if (isFirst) directory = this.directory;
       } catch (error) {
-        issues = gathered(issues, error);
+        issues = addIssues(issues, error);
       }
-      const { limits } = this.around;
+      const { limits } = this.context;
       if (text.length > limits.stringLength) exceed(limits, "stringLength", detailsOf(this.place));
     }
     if (issues !== undefined) throw new ConfigError(issues);
@@ -96,23 +105,23 @@ class Expansion {
   }
 
   private fill(part: Placeholder): string {
-    return part.kind === "variable" ? this.variable(part) : this.scheme(part);
+    return part.kind === "variable" ? this.fillVariable(part) : this.fillScheme(part);
   }
 
-  private insert(text: string, words: string, directory?: string): string {
-    this.outside.push(words);
+  private insert(text: string, description: string, directory?: string): string {
+    this.insertions.push(description);
     this.directory = directory;
     return text;
   }
 
-  private variable(part: VariablePart): string {
+  private fillVariable(part: VariablePart): string {
     const { name, operator, parts } = part;
-    const value = this.around.variable(name, this.place);
+    const value = this.context.variable(name, this.place);
     const isSet = countsAsSet(value, operator);
     if (operator.endsWith("+")) return isSet ? this.join(parts) : "";
     if (isSet) {
-      const source = this.around.sourceOfVariable(name);
-      // An empty array would make room for many more at its first push, and the value keeps this one.
+      const source = this.context.sourceOfVariable(name);
+      // The node keeps this array, and pushing onto an empty array would reserve room for many more items.
       if (this.variables === undefined) this.variables = [source];
       else this.variables.push(source);
       return this.insert(value!, `variable ${name}`);
@@ -120,8 +129,8 @@ class Expansion {
     return operator.endsWith("-") ? this.join(parts) : refuseUnset(part, value, this.place);
   }
 
-  private scheme({ name, parts }: SchemePart): string {
-    const { resolutions } = this.around;
+  private fillScheme({ name, parts }: SchemePart): string {
+    const { resolutions } = this.context;
     if (name !== "ref" && !resolutions.schemes.has(name)) {
       const names = ["ref", ...resolutions.schemes.keys()];
       const hint =
@@ -129,29 +138,33 @@ class Expansion {
         `The schemes are ${listNames(names)}, and the option resolvers adds more. A variable's default is \${${name}:-value}.`;
       failAt(this.place, "resolver", `no such placeholder scheme ${quote(name)}`, hint);
     }
-    const before = this.outside.length;
+    const before = this.insertions.length;
     const argument = this.join(parts);
-    const shown = this.outside.length === before;
-    const words = `\${${name}:${shown ? argument : "..."}}`;
+    // An argument that was itself made from inserted text may hold a secret.
+    const canShowArgument = this.insertions.length === before;
+    const description = `\${${name}:${canShowArgument ? argument : "..."}}`;
     if (name !== "ref") {
-      return this.insert(resolutions.resolve(name, argument, this.place, words), `the text of ${words}`);
+      return this.insert(resolutions.resolve(name, argument, this.place, description), `the text of ${description}`);
     }
-    const target = this.around.referenced(argument, this.place, shown);
+    const target = this.context.referenced(argument, this.place, canShowArgument);
     if (target.origin.variables) {
       this.variables = [...new Set([...(this.variables ?? []), ...target.origin.variables])].slice(0, 10);
     }
-    return this.insert(textOf(target), `the text of ${words}`, target.origin.directory);
+    return this.insert(textOf(target), `the text of ${description}`, target.origin.directory);
   }
 }
 
-/** The node that a value's text expands to. It keeps the value's position, and knows whether it may be shown. */
-export function expand(place: Place<ScalarNode>, parts: readonly Part[], around: PlaceholderContext): ScalarNode {
-  const expansion = new Expansion(place, around);
+/**
+ * The scalar that a value's text expands to. It keeps the position of the value. If any text was inserted, its origin
+ * gets a `hiddenAs`, so that messages describe the value and do not show it.
+ */
+export function expand(place: Place<ScalarNode>, parts: readonly Part[], context: PlaceholderContext): ScalarNode {
+  const expansion = new Expansion(place, context);
   const text = expansion.join(parts);
-  const { outside, directory, variables } = expansion;
+  const { insertions, directory, variables } = expansion;
   const { order, locate } = place.node.origin;
-  const whole = outside.length === 0 || (outside.length === 1 && parts.length === 1);
-  const hiddenAs = whole ? outside[0] : `the text made with ${outside.slice(0, 3).join(" and ")}`;
+  const isOnePiece = insertions.length === 0 || (insertions.length === 1 && parts.length === 1);
+  const hiddenAs = isOnePiece ? insertions[0] : `the text made with ${insertions.slice(0, 3).join(" and ")}`;
   const origin: Origin = { order, literal: true, verbatim: false, hiddenAs, directory, variables, locate };
   return scalarNode(text, origin, place.node.mark);
 }

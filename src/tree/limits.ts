@@ -25,7 +25,8 @@ export const DEFAULT_LIMITS: Required<Limits> = {
   totalText: 2 ** 25,
 };
 
-const EXCESS: Readonly<Record<keyof Limits, string>> = {
+/** `#` stands for the value of the limit. */
+const MESSAGES: Readonly<Record<keyof Limits, string>> = {
   fileSize: "the file is larger than # bytes",
   depth: "nesting or references go more than # deep",
   values: "there are more than # values",
@@ -33,6 +34,7 @@ const EXCESS: Readonly<Record<keyof Limits, string>> = {
   totalText: "placeholders or aliases make more than # characters of text",
 };
 
+/** Checks the option `limits`, and fills in the defaults. */
 export function readLimits(given: Partial<Limits>): Limits {
   const limits: Record<keyof Limits, number> = { ...DEFAULT_LIMITS };
   for (const [name, value] of Object.entries(given) as [keyof Limits, unknown][]) {
@@ -46,25 +48,26 @@ export function readLimits(given: Partial<Limits>): Limits {
   return limits;
 }
 
+/** Throws the issue which says that a limit is exceeded. */
 export function exceed(limits: Limits, name: keyof Limits, details: IssueDetails = {}): never {
   const hint = `If that is intended, raise the option limits.${name}.`;
-  return fail("limit", EXCESS[name].replace("#", String(limits[name])), { ...details, hint });
+  return fail("limit", MESSAGES[name].replace("#", String(limits[name])), { ...details, hint });
 }
 
 export function isLimit(issue: Issue): boolean {
   return issue.code === "limit";
 }
 
-/** Runs a recursive walk. With a raised depth limit, the call stack can give out before the limit does. */
+/** Runs a recursive walk, and turns a stack overflow into a `limit` issue. A raised `limits.depth` can allow one. */
 export function withinStack<T>(walk: () => T): T {
   try {
     return walk();
   } catch (error) {
-    throw error instanceof RangeError && error.message.includes("call stack") ? overflow() : error;
+    throw error instanceof RangeError && error.message.includes("call stack") ? stackOverflowError() : error;
   }
 }
 
-function overflow(): ConfigError {
+function stackOverflowError(): ConfigError {
   const hint = "Flatten the configuration: the option limits.depth cannot raise this bound.";
   return new ConfigError([makeIssue("limit", "nesting and references go deeper than the call stack", { hint })]);
 }

@@ -4,11 +4,12 @@ import { childrenOf, type Node, type RecordNode } from "./node.js";
 import { foldPath, indexIn, type Key } from "./path.js";
 import { keysOf, type Place, placeIn, rootPlace } from "./place.js";
 
-/** A suggestion compares every key, so a record with many keys and many faults gives only this many. */
-const MOST_SUGGESTIONS: number = 25;
+/** A "did you mean" hint compares the missing key with every key of the record, so each record gives only this many. */
+const MAX_SUGGESTIONS: number = 25;
 
-/** For each record, the values that several layers gave in different spellings, joined. */
-const joined: WeakMap<RecordNode, Map<string, Node>> = new WeakMap();
+/** Caches, for each record, the merged value of each key that several layers spelt differently. */
+const joinedValues: WeakMap<RecordNode, Map<string, Node>> = new WeakMap();
+/** Caches, for each record, the hint for each missing key. */
 const hints: WeakMap<RecordNode, Map<string, string>> = new WeakMap();
 
 function tableFor<T>(tables: WeakMap<RecordNode, Map<string, T>>, record: RecordNode): Map<string, T> {
@@ -16,7 +17,10 @@ function tableFor<T>(tables: WeakMap<RecordNode, Map<string, T>>, record: Record
   return tables.get(record)!;
 }
 
-/** The keys that give the value under `key`. Spellings from one layer are different keys; from several, they are one. */
+/**
+ * The keys of a record that together give the value of `key`. If one layer has `poolSize` and another `pool_size`, they
+ * are one key. If a single layer has both, they are different keys, and only the exact spelling matches.
+ */
 function keysFor({ entries }: RecordNode, key: string): string[] {
   const keys = entries.spellingsOf(key);
   if (keys.length === 1) return keys;
@@ -35,16 +39,17 @@ export function childOf(place: Place, key: Key): Place {
   const keys = keysFor(node, String(key));
   const first = keys[0]!;
   if (keys.length === 1) return placeIn(place, first, node.entries.get(first));
-  const known = tableFor(joined, node);
+  const known = tableFor(joinedValues, node);
   if (!known.has(first)) known.set(first, keys.map((spelling) => node.entries.get(spelling)!).reduce(mergeSpellings));
   return placeIn(place, first, known.get(first));
 }
 
+/** The children of a place, with each key as it was written. */
 export function writtenChildren(place: Place): Place[] {
   return Array.from(childrenOf(place.node), ([key, node]) => placeIn(place, key, node));
 }
 
-/** Only then can a record hold one key in two spellings. */
+/** Whether a record has values from more than one layer. Only such a record can hold one key in two spellings. */
 export function mixesLayers(node: Node | undefined): boolean {
   if (node?.kind !== "record") return false;
   const { entries } = node;
@@ -54,7 +59,7 @@ export function mixesLayers(node: Node | undefined): boolean {
   return false;
 }
 
-/** The children of a place, with the spellings of one key joined. */
+/** The children of a place, with the values of keys that differ only in spelling merged into one child. */
 export function joinedChildren(place: Place): Place[] {
   if (!mixesLayers(place.node)) return writtenChildren(place);
   const children = new Map<Key, Place>();
@@ -65,12 +70,12 @@ export function joinedChildren(place: Place): Place[] {
   return [...children.values()];
 }
 
-/** Every path, as the tree spells it, that gives a part of the value at `keys`. */
+/** Every spelling of the path `keys` that the tree holds, such as both `db.poolSize` and `DB.pool_size`. */
 export function spellingsOf(node: Node | undefined, keys: readonly Key[]): Key[][] {
   const [key, ...rest] = keys;
   if (node === undefined || key === undefined) return node === undefined ? [] : [[]];
   const place = rootPlace(node);
-  // What a change of `type` dropped may yet be read by a builder.
+  // The keys that a change of `type` dropped count too, since a builder that is not a choice still reads them.
   const record = node.kind === "record" ? (node.typeChange?.withAllKeys ?? node) : undefined;
   const children =
     record !== undefined
@@ -79,8 +84,8 @@ export function spellingsOf(node: Node | undefined, keys: readonly Key[]): Key[]
   return children.flatMap((child) => spellingsOf(child.node, rest).map((tail) => [child.key, ...tail]));
 }
 
-/** The record whose change of `type` is why a place holds nothing, if there is one. */
-export function droppedBy(place: Place): Place<RecordNode> | undefined {
+/** For a place that holds nothing, the enclosing record whose change of `type` dropped the value, if there is one. */
+export function typeChangeThatDropped(place: Place): Place<RecordNode> | undefined {
   const keys: Key[] = [];
   for (let at = place; at.parent !== undefined; at = at.parent) {
     keys.push(at.key);
@@ -93,12 +98,16 @@ export function droppedBy(place: Place): Place<RecordNode> | undefined {
   return undefined;
 }
 
-/** The place at a path as it is seen from `from`, around which a builder may have kept what a change of `type` dropped. */
-export function findInKeptKeys(from: Place, keys: readonly Key[]): Place | undefined {
-  for (let around = from.parent; around !== undefined; around = around.parent) {
-    const start = keysOf(around);
+/**
+ * Finds the path `keys` by starting at the nearest ancestor of `from` that lies on the path, and not at the root. A
+ * builder that is not a choice reads a record with the keys that a change of `type` dropped. A reference inside that
+ * record can then point to one of those keys, which cannot be reached from the root.
+ */
+export function findAmongDroppedKeys(from: Place, keys: readonly Key[]): Place | undefined {
+  for (let ancestor = from.parent; ancestor !== undefined; ancestor = ancestor.parent) {
+    const start = keysOf(ancestor);
     if (foldPath(start) !== foldPath(keys.slice(0, start.length))) continue;
-    const place = keys.slice(start.length).reduce(childOf, around);
+    const place = keys.slice(start.length).reduce(childOf, ancestor);
     return place.node && place;
   }
   return undefined;
@@ -106,16 +115,16 @@ export function findInKeptKeys(from: Place, keys: readonly Key[]): Place | undef
 
 /** A hint for a place that holds nothing, from the keys at the point where its path leaves the tree. */
 export function hintForMissing(place: Place): string | undefined {
-  if (droppedBy(place) !== undefined) return 'A later layer changed "type" there, which dropped it.';
+  if (typeChangeThatDropped(place) !== undefined) return 'A later layer changed "type" there, which dropped it.';
   let first = place;
   while (first.parent !== undefined && first.parent.node === undefined) first = first.parent;
-  const around = first.parent?.node;
-  if (around?.kind === "list") return `The list's length is ${around.items.length}.`;
-  if (around?.kind !== "record") return "The path goes through a value that is not an object.";
-  const known = tableFor(hints, around);
+  const parent = first.parent?.node;
+  if (parent?.kind === "list") return `The list's length is ${parent.items.length}.`;
+  if (parent?.kind !== "record") return "The path goes through a value that is not an object.";
+  const known = tableFor(hints, parent);
   const key = String(first.key);
-  if (!known.has(key) && known.size < MOST_SUGGESTIONS) {
-    known.set(key, suggest(key, around.entries.keys(), "The keys there are"));
+  if (!known.has(key) && known.size < MAX_SUGGESTIONS) {
+    known.set(key, suggest(key, parent.entries.keys(), "The keys there are"));
   }
   return known.get(key);
 }

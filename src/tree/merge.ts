@@ -1,5 +1,5 @@
 import { unlessFaulty } from "../issues/config-error.js";
-import { directiveIn, hasInstructions, inheritContents, isDirective, isReference } from "./directives.js";
+import { directiveIn, hasMergeDirectives, inheritFlags, isDirective, isReference } from "./directives.js";
 import { Entries } from "./entries.js";
 import {
   listNode,
@@ -16,16 +16,18 @@ import { indexIn } from "./path.js";
 import { failAt, type Place, placeIn, rootPlace, withNode } from "./place.js";
 import { fold, matchName } from "./spelling.js";
 
+/** A record that is still being merged into. */
 type Draft = { -readonly [K in keyof RecordNode]: RecordNode[K] };
 
-/** The records made during one run of merges. Nothing else has seen them, so later layers change them in place. */
+/**
+ * The records made during one call of `mergeLayers`. No other code has seen them yet, so later layers change them in
+ * place. Copying them for each layer would take quadratic time.
+ */
 type Drafts = Set<Node>;
 
+/** Whether a key is `type`, in any spelling. */
 export function isTypeKey(key: string): boolean {
-  if (key === "type") return true;
-  // Most keys are ruled out by their first letter.
-  const first = key.charCodeAt(0) | 32;
-  return (first === 116 || first < 97 || first > 122) && fold(key) === "type";
+  return key === "type" || fold(key) === "type";
 }
 
 function typeNodeIn({ entries, impliedType }: RecordNode): Node | undefined {
@@ -45,6 +47,7 @@ function changesType(base: RecordNode, over: RecordNode): boolean {
   return next !== undefined && (typeOf(base) ?? next) !== next;
 }
 
+/** Applies the directives inside a list's items. An item that is `$unset` is left out. */
 function mergeItems(items: readonly Node[], place: Place, drafts: Drafts): Node[] {
   return items.flatMap((item, index) => {
     return mergeNode(undefined, placeIn(place, index, item), drafts) ?? [];
@@ -58,6 +61,7 @@ function append(base: Node | undefined, place: Place<RecordNode>, drafts: Drafts
   return listNode([...(base?.items ?? []), ...added], origin, mark);
 }
 
+/** Applies a record whose keys are indexes, as the path `hosts[1]` gives, to the items of a list. */
 function patchList(base: readonly Node[], place: Place<RecordNode>, drafts: Drafts): ListNode {
   const items: (Node | undefined)[] = [...base];
   const patches = [...place.node.entries];
@@ -73,114 +77,127 @@ function patchList(base: readonly Node[], place: Place<RecordNode>, drafts: Draf
   return listNode(kept, place.node.origin, place.node.mark);
 }
 
-function standsAlone(over: RecordNode): boolean {
+/** Whether a record takes the place of the value below it, and is not merged with that value. */
+function replacesBase(over: RecordNode): boolean {
   return directiveIn(over, "$replace") !== undefined || directiveIn(over, "$ref") !== undefined;
 }
 
-function emptyAt({ origin, mark }: RecordNode): Draft {
+function emptyDraft({ origin, mark }: RecordNode): Draft {
   return recordNode(new Entries(), origin, mark);
 }
 
-/** What is left of `base` for the keys of `over` to be laid on. */
-function draftUnder(base: Node | undefined, over: RecordNode, drafts?: Drafts): Draft {
-  if (base === undefined || standsAlone(over)) return emptyAt(over);
+/** The record that the keys of `over` will be set in: a copy of `base`, or an empty record if `base` is replaced. */
+function startDraft(base: Node | undefined, over: RecordNode, drafts?: Drafts): Draft {
+  if (base === undefined || replacesBase(over)) return emptyDraft(over);
   if (base.kind !== "record") {
-    return stringIn(base) === undefined ? emptyAt(over) : { ...emptyAt(over), impliedType: base };
+    return stringIn(base) === undefined ? emptyDraft(over) : { ...emptyDraft(over), impliedType: base };
   }
-  // Keys laid over a reference keep the `$ref`, so that planning can say where to set them instead.
-  if (directiveIn(base, "$ref") && typeOf(over) !== undefined) return emptyAt(over);
+  // A record with a `type` replaces a reference. Any other keys are merged beside the `$ref`, so that the planner can
+  // report them and say where to set them instead.
+  if (directiveIn(base, "$ref") && typeOf(over) !== undefined) return emptyDraft(over);
   if (drafts?.has(base)) return base;
   const draft: Draft = recordNode(base.entries.copy(), over.origin, over.mark);
   if (base.impliedType !== undefined) draft.impliedType = base.impliedType;
   return draft;
 }
 
-/** The key of `draft` that a layer's key is about. A directive is about what is there already, however that is spelt. */
-function keyIn({ entries }: Draft, spelling: string, child: Node, { pathStep }: RecordNode): string {
-  const loose = pathStep === undefined ? hasInstructions(child) : pathStep === "loose";
+/**
+ * The key of the draft that a layer's key sets. That is usually the key as it is spelt. A loose path step, such as a
+ * variable's name, and a value with a directive, such as `$unset`, match an existing key in any spelling.
+ */
+function matchingKey({ entries }: Draft, spelling: string, child: Node, { pathStep }: RecordNode): string {
+  const loose = pathStep === undefined ? hasMergeDirectives(child) : pathStep === "loose";
   return (loose && !entries.has(spelling) ? matchName(spelling, entries.spellingsOf(spelling)) : undefined) ?? spelling;
 }
 
-/** Whether a change of `type` bears on what `over` is laid on, now or from a layer between. */
-function isRetyped(base: Node | undefined, over: RecordNode): base is RecordNode {
-  return base?.kind === "record" && (base.typeChange !== undefined || changesType(base, over)) && !standsAlone(over);
+/** Whether `over` changes the `type` of `base`, or `base` is itself the result of such a change. */
+function involvesTypeChange(base: Node | undefined, over: RecordNode): base is RecordNode {
+  return base?.kind === "record" && (base.typeChange !== undefined || changesType(base, over)) && !replacesBase(over);
 }
 
-/** Merges in both ways, since only a builder can tell whether `type` makes a choice. `lay` is the merge itself. */
-function retype(base: RecordNode, over: RecordNode, lay: (base: RecordNode | undefined) => Draft): RecordNode {
+/**
+ * Merges two records across a change of `type`. If `type` picks a choice, the keys of the old choice must be dropped.
+ * If it is an ordinary key, they must stay. Only a builder can tell which, so this gives the record without the old
+ * keys, and keeps the record with them in its `typeChange`. `mergeOnto` merges `over` onto the record it is given.
+ */
+function mergeAcrossTypeChange(
+  base: RecordNode,
+  over: RecordNode,
+  mergeOnto: (base: RecordNode | undefined) => Draft,
+): RecordNode {
   const changes = changesType(base, over);
   const from = changes ? typeNodeIn(base)! : base.typeChange!.from;
   const before = base.typeChange?.withAllKeys ?? base;
-  const merged = lay(changes ? undefined : base);
-  // A directive need not fit what the old type had under its key.
+  const merged = mergeOnto(changes ? undefined : base);
+  // A directive of the new type may not fit the old type's value, as when `$append` meets text. That is no fault, and
+  // the new keys then simply replace the old.
   const withAllKeys =
-    unlessFaulty(() => lay(before)) ??
+    unlessFaulty(() => mergeOnto(before)) ??
     recordNode(Entries.from([...before.entries, ...merged.entries]), merged.origin, merged.mark);
   merged.typeChange = { from, withAllKeys };
-  // The references in either count as lying below it.
-  inheritContents(merged, withAllKeys, merged);
+  // A search for references must not skip those that only `withAllKeys` holds.
+  inheritFlags(merged, withAllKeys, merged);
   return merged;
 }
 
 function mergeRecord(base: Node | undefined, place: Place<RecordNode>, drafts: Drafts): RecordNode {
-  return isRetyped(base, place.node) ? mergeRetyped(base, place, drafts) : mergeKeys(base, place, drafts);
-}
-
-/** Apart, so that the usual case makes no closure. */
-function mergeRetyped(base: RecordNode, place: Place<RecordNode>, drafts: Drafts): RecordNode {
-  return retype(base, place.node, (below) => mergeKeys(below, place, drafts));
-}
-
-/** Whether a value just takes the place of another, as most do. */
-function isSimple(over: Node, below: Node | undefined): boolean {
-  return (
-    over.kind === "scalar" && !over.blank && below?.kind === "scalar" && !below.blank && below.object === undefined
-  );
+  if (!involvesTypeChange(base, place.node)) return mergeKeys(base, place, drafts);
+  return mergeAcrossTypeChange(base, place.node, (below) => mergeKeys(below, place, drafts));
 }
 
 function mergeKeys(base: Node | undefined, place: Place<RecordNode>, drafts: Drafts): Draft {
   const over = place.node;
-  const draft = draftUnder(base, over, drafts);
+  const draft = startDraft(base, over, drafts);
   drafts.add(draft);
   if (over.alwaysMerges) draft.alwaysMerges = true;
 
-  // A path or a variable reaches into a record without being the place that defines it.
+  // Issues about the record point to where it was defined. Setting `a.b` by a path or a variable does not define `a`.
   const definer = (over.pathStep !== undefined || over.origin.isInsideText) && base?.kind === "record" ? base : over;
   draft.origin = definer.origin;
   draft.mark = definer.mark;
+  // Unset keys are deleted together at the end, since each deletion takes a pass over all the keys.
   let removed: Set<string> | undefined;
   for (let at = 0; at < over.entries.size; at++) {
     const spelling = over.entries.names[at]!;
     const child = over.entries.nodes[at]!;
     if (spelling === "$replace" && isDirective(spelling, child)) continue;
-    const key = keyIn(draft, spelling, child, over);
+    const key = matchingKey(draft, spelling, child, over);
     const below = removed?.delete(key) ? undefined : draft.entries.get(key);
-    const merged = isSimple(child, below) ? child : mergeNode(below, placeIn(place, key, child), drafts);
+    const merged = mergeNode(below, placeIn(place, key, child), drafts);
     if (merged !== undefined) draft.entries.set(key, merged);
     else if (draft.entries.has(key)) (removed ??= new Set()).add(key);
   }
   if (removed !== undefined) draft.entries.delete(removed);
-  inheritContents(draft, base, over);
+  inheritFlags(draft, base, over);
   return draft;
 }
 
-/** What a later layer finds to merge with: past blanks, and inside a variable's JSON. */
-function groundOf(node: Node | undefined): Node | undefined {
+/**
+ * The value that a later layer merges with: for a blank, the value it covers, and for a variable's JSON, the object.
+ */
+function mergeBaseOf(node: Node | undefined): Node | undefined {
   if (node?.kind !== "scalar") return node;
-  return node.blank ? groundOf(node.covered) : (node.object ?? node);
+  return node.blank ? mergeBaseOf(node.covered) : (node.object ?? node);
 }
 
-/** A blank that remembers what it covers. Of a run of blanks, only a null under an empty variable can matter. */
-function covering(base: Node | undefined, blank: ScalarNode): ScalarNode {
-  const isPassed = base?.kind === "scalar" && base.blank && (base.value !== null || blank.value === null);
-  return isPassed ? covering(base.covered, blank) : { ...blank, covered: base };
+/**
+ * A copy of `blank` that remembers the value below it, which applies if a builder counts the blank as absent.
+ *
+ * Blanks directly below are skipped, or else loading an empty variable again and again would build an endless chain.
+ * The exception is a YAML null under an empty variable: a nullable builder passes over the variable, and takes the
+ * null.
+ */
+function coverWithBlank(base: Node | undefined, blank: ScalarNode): ScalarNode {
+  const skipsBase = base?.kind === "scalar" && base.blank && (base.value !== null || blank.value === null);
+  return skipsBase ? coverWithBlank(base.covered, blank) : { ...blank, covered: base };
 }
 
+/** Merges the node at `place` over `below`. Gives undefined if the node unsets the value. */
 function mergeNode(below: Node | undefined, place: Place<Node>, drafts: Drafts): Node | undefined {
   const over = place.node;
-  const base = groundOf(below);
+  const base = mergeBaseOf(below);
   if (over.kind === "scalar" && below !== undefined) {
-    if (over.blank) return covering(below, over);
+    if (over.blank) return coverWithBlank(below, over);
     if (over.object !== undefined && base?.kind === "record" && !isReference(base)) {
       return mergeRecord(base, withNode(place, over.object), drafts);
     }
@@ -188,11 +205,11 @@ function mergeNode(below: Node | undefined, place: Place<Node>, drafts: Drafts):
   // `"a"` is short for `{"type": "a"}`, which would leave an object of that type as it is.
   const name = base?.kind === "record" && !base.impliedType ? stringIn(over) : undefined;
   if (name !== undefined && typeOf(base as RecordNode) === fold(name)) return base;
-  if (hasInstructions(over)) return applyInstructions(base, place, drafts);
+  if (hasMergeDirectives(over)) return applyMergeDirectives(base, place, drafts);
   return over.kind === "record" && base !== undefined ? mergeRecord(base, place as Place<RecordNode>, drafts) : over;
 }
 
-function applyInstructions(base: Node | undefined, place: Place<Node>, drafts: Drafts): Node | undefined {
+function applyMergeDirectives(base: Node | undefined, place: Place<Node>, drafts: Drafts): Node | undefined {
   const over = place.node;
   if (over.kind === "list") return listNode(mergeItems(over.items, place, drafts), over.origin, over.mark);
   const at = place as Place<RecordNode>;
@@ -200,7 +217,8 @@ function applyInstructions(base: Node | undefined, place: Place<Node>, drafts: D
   if (directiveIn(over, "$append")) return append(base, at, drafts);
   if (at.node.pathStep !== undefined && at.node.entries.keys().every((key) => indexIn(key) !== undefined)) {
     if (base?.kind === "list") return patchList(base.items, at, drafts);
-    // `APP_HOSTS__0` starts a list, and `APP_CODES__404` does not.
+    // Where there is no list yet, the variable `APP_HOSTS__0` starts one, while `APP_CODES__404` sets a key of an
+    // object.
     const startsList = at.node.pathStep === "index" || (at.node.pathStep === "loose" && at.node.entries.has("0"));
     if (startsList && stringIn(base) !== undefined) {
       failAt(at, "invalid", "this is text, so one item of it cannot be set", "Set the whole list.");
@@ -210,12 +228,12 @@ function applyInstructions(base: Node | undefined, place: Place<Node>, drafts: D
   return mergeRecord(base, at, drafts);
 }
 
-/** Lays each layer over `base` in turn, in time proportional to the layers. No given node is changed. */
+/** Merges each layer over `base` in turn, in time proportional to the size of the layers. No given node is changed. */
 export function mergeLayers(base: RecordNode | undefined, layers: Iterable<RecordNode>): RecordNode {
   const drafts: Drafts = new Set();
   let root = base ?? recordNode(new Entries(), makeOrigin());
   for (const layer of layers) {
-    if (root.entries.size === 0 && !hasInstructions(layer)) root = layer;
+    if (root.entries.size === 0 && !hasMergeDirectives(layer)) root = layer;
     else root = mergeRecord(root, rootPlace(layer), drafts);
   }
   return root;
@@ -224,16 +242,16 @@ export function mergeLayers(base: RecordNode | undefined, layers: Iterable<Recor
 /** Joins the values that two layers gave under two spellings of one key. The later layer wins at each leaf. */
 export function mergeSpellings(a: Node, b: Node): Node {
   const [older, newer] = a.origin.order <= b.origin.order ? [a, b] : [b, a];
-  if (newer.kind === "scalar" && newer.blank) return covering(older, newer);
-  const [base, over] = [groundOf(older), groundOf(newer)];
+  if (newer.kind === "scalar" && newer.blank) return coverWithBlank(older, newer);
+  const [base, over] = [mergeBaseOf(older), mergeBaseOf(newer)];
   if (base?.kind !== "record" || over?.kind !== "record") return newer;
-  const lay = (below: RecordNode | undefined): Draft => {
-    const draft = draftUnder(below, over);
+  const mergeOnto = (below: RecordNode | undefined): Draft => {
+    const draft = startDraft(below, over);
     for (const [key, node] of over.entries) {
       const other = draft.entries.get(key);
       draft.entries.set(key, other === undefined ? node : mergeSpellings(other, node));
     }
     return draft;
   };
-  return isRetyped(base, over) ? retype(base, over, lay) : lay(base);
+  return involvesTypeChange(base, over) ? mergeAcrossTypeChange(base, over, mergeOnto) : mergeOnto(base);
 }

@@ -3,88 +3,105 @@ import type { Entries } from "./entries.js";
 
 export type Scalar = string | number | bigint | boolean | null;
 
-/** Whether a position is wanted for a value or for the key in front of it. */
+/** Which position of an entry an issue points to: that of its key or that of its value. */
 export type Side = "key" | "value";
 
-/** An origin's own number for a node's position. */
+/** Identifies where a node stands in its source. Only the node's origin can turn it into a line and column. */
 export type Mark = number;
 
-/** What gave a value: one file, one object from code, one variable or one flag. */
+/** Where a value came from: one file, one object from code, one environment variable or one flag. */
 export interface Origin {
-  /** Rises with each source that is read, so that two spellings of a key can be told apart by age. */
+  /** Higher for a source that was loaded later. Where two layers spell one key differently, the higher order wins. */
   readonly order: number;
-  /** Whether text is final, with no placeholders to look for. */
+  /** Whether text is taken literally, with no placeholders filled. */
   readonly literal: boolean;
-  /** Whether the key in front of the node is final too, and so is no directive. */
+  /** Whether the key that holds the node is taken literally too, and so is never a directive. */
   readonly verbatim: boolean;
-  /** Set when the value must never be shown: the words that stand for it in a message, such as `variable PORT`. */
+  /** Set if the value must never be shown. Messages show this description instead, such as `variable PORT`. */
   readonly hiddenAs: string | undefined;
   /** What a relative path is relative to, if not the working directory. */
   readonly directory: string | undefined;
   /** The variables that gave the text, each with its line if a `.env` file set it. */
   readonly variables?: readonly Source[] | undefined;
-  /** Set inside a list or object that was read out of one piece of text. Its keys are part of that text. */
+  /**
+   * Set inside a list or object that was parsed from one piece of text, such as JSON in a variable. The keys are then
+   * part of that text, and as secret as it is.
+   */
   readonly isInsideText?: boolean;
+  /** Turns the mark of a node into its position, such as a file, line and column. */
   readonly locate: (mark: Mark, side: Side) => Source | undefined;
 }
 
-interface Marked {
+interface Located {
   readonly origin: Origin;
   readonly mark: Mark;
 }
 
-export interface ScalarNode extends Marked {
+export interface ScalarNode extends Located {
   readonly kind: "scalar";
   readonly value: Scalar;
   /** A number or boolean as it was written, such as `1.10` or `True`. */
   readonly text: string | undefined;
   /** Whether it is text that may hold a placeholder, ours or another tool's. */
   readonly isTemplate: boolean;
-  /** Set on a YAML key with nothing after it, and on an empty variable. Only a builder can tell if that is a value. */
+  /**
+   * Set on a blank: a YAML key with nothing after it, or an empty environment variable. Whether a blank is a value or
+   * counts as absent depends on the builder that reads it.
+   */
   readonly blank?: true;
-  /** What a blank was laid over. */
+  /** For a blank, the value that the lower layers gave. It applies if the blank counts as absent. */
   readonly covered?: Node | undefined;
-  /** The object that a variable's text spells, which stands for it where it meets another object. */
+  /** For a variable whose text is a JSON object, that object. It is used when the variable is merged with a record. */
   readonly object?: RecordNode;
 }
 
-export interface ListNode extends Marked {
+export interface ListNode extends Located {
   readonly kind: "list";
   readonly items: readonly Node[];
-  /** Kept by `directives.ts`. */
+  /**
+   * Caches which kinds of directive the node holds. Only `directives.ts` reads it. Leave it undefined in a new node.
+   */
   contents: number | undefined;
 }
 
-export interface RecordNode extends Marked {
+export interface RecordNode extends Located {
   readonly kind: "record";
-
   readonly entries: Entries<Node>;
-  /** Kept by `directives.ts`. */
+  /**
+   * Caches which kinds of directive the node holds. Only `directives.ts` reads it. Leave it undefined in a new node.
+   */
   contents: number | undefined;
-  /** Set on the steps of a path (`a.b[0]`), which reach into what is there. `loose` steps match any spelling. */
+  /**
+   * Set on a record that stands for one step of a path such as `a.b[0]`. It changes one child of the value below, and
+   * keeps the rest. An `index` step is into a list, and a `loose` step matches a key in any spelling.
+   */
   readonly pathStep?: "key" | "loose" | "index";
   /** Set if a change of `type` replaced what lower layers had here. */
   readonly typeChange?: TypeChange;
-  /** Set under `replaceOnType: false`: its `type` is a key like any other. */
+  /** Set under the option `replaceOnType: false`: the record merges with the one below even if their `type` differs. */
   readonly alwaysMerges?: true;
-  /** The text that this record was laid over: as a choice, `"a"` is short for `{"type": "a"}`. */
+  /**
+   * The text that this record was merged over. For a choice, `"a"` is short for `{"type": "a"}`, so it gives the type.
+   */
   readonly impliedType?: Node;
 }
 
+/** What a record was before a later layer changed its `type`. */
 export interface TypeChange {
   /** The type before the last change. */
   readonly from: Node;
-  /** What merging gives if `type` is a key like any other. */
+  /** The record with no keys dropped, for a builder to which `type` is an ordinary key. */
   readonly withAllKeys: RecordNode;
 }
 
 /** A function or instance from code, which passes through as it is. */
-export interface OpaqueNode extends Marked {
+export interface OpaqueNode extends Located {
   readonly kind: "opaque";
   readonly value: unknown;
 }
 
-export interface ComputedNode extends Marked {
+/** A value from `computed()`. With `once`, its function runs once and not at each read. */
+export interface ComputedNode extends Located {
   readonly kind: "computed";
   readonly compute: (root: unknown) => unknown;
   readonly once: boolean;
@@ -92,9 +109,12 @@ export interface ComputedNode extends Marked {
 
 export type Node = ScalarNode | ListNode | RecordNode | OpaqueNode | ComputedNode;
 
+/** The gap between the orders of one source's origins. A million of them fit below the next source. */
+const ORDER_STEP: number = 2 ** -20;
+
 let originCount: number = 0;
-/** Set while a source is read: the order of the last origin that it made. */
-let withinSource: number | undefined;
+/** Set while a source is read through `reserveOrder`: the order of the last origin that the source made. */
+let lastReservedOrder: number | undefined;
 
 export function makeOrigin(fields: Partial<Omit<Origin, "order">> = {}): Origin {
   const {
@@ -105,24 +125,29 @@ export function makeOrigin(fields: Partial<Omit<Origin, "order">> = {}): Origin 
     variables,
     locate = (): undefined => undefined,
   } = fields;
-  const order = withinSource === undefined ? ++originCount : (withinSource += 2 ** -20);
+  const order = lastReservedOrder === undefined ? ++originCount : (lastReservedOrder += ORDER_STEP);
   return { order, literal, verbatim, hiddenAs, directory, variables, locate };
 }
 
-/** A place in the order of origins. What is read through the result stands there, however much later it is read. */
+/**
+ * Reserves the next position in the order of origins for one source, and returns a function to read the source with.
+ * Origins made inside that function get orders just above the reserved one. So a file that is read again at a reload
+ * still ranks below the layers that were loaded after it.
+ */
 export function reserveOrder(): <T>(read: () => T) => T {
   const order = ++originCount;
   return (read) => {
-    const outer = withinSource;
-    withinSource = order;
+    const outer = lastReservedOrder;
+    lastReservedOrder = order;
     try {
       return read();
     } finally {
-      withinSource = outer;
+      lastReservedOrder = outer;
     }
   };
 }
 
+/** The origin of an environment variable's value, which is taken literally and never shown. */
 export function variableOrigin(source: Source): Origin {
   return makeOrigin({
     literal: true,

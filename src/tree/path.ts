@@ -9,7 +9,7 @@ export type Path = string | readonly Key[];
 
 const BARE_KEY: RegExp = /[^.[\]]+/y;
 const INDEX: RegExp = /\[(\d{1,15})\]/y;
-/** The ranges are letters, roughly. Compiling `\p{L}` instead would add milliseconds to every start. */
+/** A key that is printed without quotes. The ranges are roughly the letters: `\p{L}` takes milliseconds to compile. */
 const PLAIN_KEY: RegExp = /^[\w$@/\u00c0-\u1fff\u3040-\ud7a3-]+$/;
 
 function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | null {
@@ -19,12 +19,12 @@ function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | n
 
 /** Reads `["key"]` or `['key']` at `start`, and gives the key and the offset after it. */
 function quotedKey(text: string, start: number): [string, number] | undefined {
-  const mark = text[start + 1];
-  if (mark !== '"' && mark !== "'") return undefined;
+  const quoteMark = text[start + 1];
+  if (quoteMark !== '"' && quoteMark !== "'") return undefined;
   let end = start + 2;
-  while (end < text.length && text[end] !== mark) end += text[end] === "\\" ? 2 : 1;
+  while (end < text.length && text[end] !== quoteMark) end += text[end] === "\\" ? 2 : 1;
   if (text[end + 1] !== "]") return undefined;
-  if (mark === "'") return [text.slice(start + 2, end).replace(/\\(.)/gs, "$1"), end + 2];
+  if (quoteMark === "'") return [text.slice(start + 2, end).replace(/\\(.)/gs, "$1"), end + 2];
   try {
     return [JSON.parse(text.slice(start + 1, end + 1)) as string, end + 2];
   } catch {
@@ -67,6 +67,7 @@ function isKey(key: unknown): boolean {
   return typeof key === "string" || (Number.isSafeInteger(key) && (key as number) >= 0);
 }
 
+/** The keys of a path that a caller gave. Throws a `usage` error if the path is malformed. */
 export function parsePath(path: Path): readonly Key[] {
   const hint = 'Write a.b[0].c, or hosts["api.example.com"] for a key with dots.';
   if (typeof path === "string") return readPath(path) ?? fail("usage", `${quote(path)} is not a path`, { hint });

@@ -4,13 +4,13 @@ import { namingVariables } from "../issues/rendering.js";
 import { childrenOf, type Node, type Side } from "./node.js";
 import { formatPath, type Key } from "./path.js";
 
-/** A node and the way to it. The path is spelt out only when an issue needs it. */
+/** A node together with its position in the tree, as a chain of parents. The path's text is built only when needed. */
 export interface Place<N extends Node | undefined = Node | undefined> {
   /** Undefined where the configuration gives nothing. */
   readonly node: N;
   readonly parent: Place | undefined;
   readonly key: Key;
-  /** Kept by `pathOf`. */
+  /** The cached result of `pathOf`. */
   path: string | undefined;
 }
 
@@ -22,7 +22,7 @@ export function placeIn<N extends Node | undefined>(parent: Place, key: Key, nod
   return { node, parent, key, path: undefined };
 }
 
-/** The same place, holding what its node stands for. */
+/** The same position with another node, such as the result of filling the placeholders of the original. */
 export function withNode<N extends Node | undefined>(place: Place, node: N): Place<N> {
   return { node, parent: place.parent, key: place.key, path: place.path };
 }
@@ -48,14 +48,16 @@ export function detailsOf(place: Place, side: Side = "value"): IssueDetails {
   return { path: pathOf(place), source: sourceOf(place, side) };
 }
 
+/** An issue with the path and position of a place. It names the environment variables that gave the value, if any. */
 export function issueAt(place: Place, code: IssueCode, message: string, hint?: string): Issue {
   const side = code === "unknown-key" || code === "duplicate-key" ? "key" : "value";
   const issue = makeIssue(code, message, { ...detailsOf(place, side), hint });
   let at = place;
   while (at.node === undefined && at.parent !== undefined) at = at.parent;
-  // What is missing from a variable's text is about that variable. What is missing beside it is not.
-  const isOwn = at === place || at.node?.kind === "scalar" || at.node?.origin.isInsideText;
-  return isOwn ? namingVariables(issue, at.node?.origin.variables) : issue;
+  // For a missing value, `at` is the nearest ancestor that exists. The ancestor's variables are named only if the value
+  // should have been inside their text, and not if they merely set another key of the same object.
+  const concernsVariables = at === place || at.node?.kind === "scalar" || at.node?.origin.isInsideText;
+  return concernsVariables ? namingVariables(issue, at.node?.origin.variables) : issue;
 }
 
 export function failAt(place: Place, code: IssueCode, message: string, hint?: string): never {

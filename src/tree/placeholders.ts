@@ -1,9 +1,11 @@
-/** `${NAME}`, or `${NAME:-text}` and its kin. */
+/** A placeholder for an environment variable: `${NAME}`, or a form with an operator such as `${NAME:-default}`. */
 export interface VariablePart {
   readonly kind: "variable";
   readonly name: string;
   readonly operator: "" | "-" | ":-" | "+" | ":+" | "?" | ":?";
+  /** What follows the operator: the default, the alternative or the error message. */
   readonly parts: readonly Part[];
+  /** The whole placeholder as it was written. */
   readonly source: string;
 }
 
@@ -21,13 +23,17 @@ export type Placeholder = VariablePart | SchemePart;
 /** Literal text, with escapes already removed, or a placeholder. */
 export type Part = string | Placeholder;
 
+/** A valid name for a variable or a resolver. */
 export const NAME: RegExp = /^[A-Za-z_]\w*$/;
 
-const ONE_VARIABLE: RegExp = /^\$\{[A-Za-z_]\w*\}$/;
-const BARE: RegExp = /^\$+[A-Z_][A-Z\d_]*$/;
-const ANGLED: RegExp = /\$<([A-Z_][A-Z\d_]*)>/y;
-const HEAD: RegExp = /\$\{([A-Za-z_]\w*)(:?[-+?]|:|(?=\}))/y;
+/** `$NAME`, which is a placeholder only as a whole value. `$$NAME` is its escape. */
+const BARE_VARIABLE: RegExp = /^\$+[A-Z_][A-Z\d_]*$/;
+/** `$<NAME>`, which means the same as `${NAME}`. */
+const ANGLED_VARIABLE: RegExp = /\$<([A-Z_][A-Z\d_]*)>/y;
+/** `${NAME` and the operator after it, if there is one. */
+const PLACEHOLDER_START: RegExp = /\$\{([A-Za-z_]\w*)(:?[-+?]|:|(?=\}))/y;
 
+/** Where one placeholder stands in a text. */
 interface Span {
   readonly name: string;
   readonly operator: Placeholder["operator"];
@@ -36,7 +42,10 @@ interface Span {
   readonly end: number;
 }
 
-/** Gives the placeholder that starts at an offset, if one does. Braces are paired once, which keeps scans linear. */
+/**
+ * Returns a function that gives the placeholder which starts at an offset of `text`, if one does. The braces are paired
+ * up front, since searching for a closing brace at each `${` would take quadratic time.
+ */
 function spanFinder(text: string): (at: number) => Span | undefined {
   const closers = new Map<number, number>();
   const open: number[] = [];
@@ -46,7 +55,7 @@ function spanFinder(text: string): (at: number) => Span | undefined {
   }
   return (at) => {
     const closer = closers.get(at + 1);
-    const pattern = closer === undefined ? ANGLED : HEAD;
+    const pattern = closer === undefined ? ANGLED_VARIABLE : PLACEHOLDER_START;
     pattern.lastIndex = at;
     const match = pattern.exec(text);
     if (match === null) return undefined;
@@ -60,19 +69,14 @@ export function variablePart(name: string, source: string = `\${${name}}`): Vari
   return { kind: "variable", name, operator: "", parts: [], source };
 }
 
-/** With a colon in its operator, a placeholder takes an empty variable for an unset one. */
+/** Whether a placeholder treats its variable as set. As in a shell, `:-`, `:+` and `:?` treat an empty one as unset. */
 export function countsAsSet(value: string | undefined, operator: Placeholder["operator"]): boolean {
   return value !== undefined && (value !== "" || operator[0] !== ":");
 }
 
 /** Splits text into literals and placeholders. Gives undefined if they nest deeper than `maxDepth`. */
 export function scan(text: string, maxDepth: number): Part[] | undefined {
-  if (ONE_VARIABLE.test(text)) return [variablePart(text.slice(2, -1), text)];
-  if (BARE.test(text)) return [text[1] === "$" ? text.slice(1) : variablePart(text.slice(1), text)];
-  return scanMixed(text, maxDepth);
-}
-
-function scanMixed(text: string, maxDepth: number): Part[] | undefined {
+  if (BARE_VARIABLE.test(text)) return [text[1] === "$" ? text.slice(1) : variablePart(text.slice(1), text)];
   const spanAt = spanFinder(text);
 
   function scanRange(start: number, end: number, depth: number): Part[] | undefined {
@@ -85,6 +89,7 @@ function scanMixed(text: string, maxDepth: number): Part[] | undefined {
       if (span === undefined) continue;
       const source = text.slice(at, span.end);
       if (at > from && text[at - 1] === "$") {
+        // A doubled `$` escapes the placeholder.
         literal += text.slice(from, at - 1) + source;
       } else {
         const inner = span.operator === "" ? [] : scanRange(span.body, span.end - 1, depth + 1);
@@ -105,7 +110,7 @@ function scanMixed(text: string, maxDepth: number): Part[] | undefined {
   return scanRange(0, text.length, 0);
 }
 
-/** Escapes the placeholders in text that will stand beside others. */
+/** Escapes the placeholders in text that will be one part of a longer value. */
 export function escapeInside(text: string): string {
   const spanAt = spanFinder(text);
   let result = "";
@@ -120,7 +125,7 @@ export function escapeInside(text: string): string {
   return result + text.slice(from);
 }
 
-/** A whole value that expands to exactly `text`. */
+/** Escapes text that will be a whole value, so that the value expands to exactly `text`. */
 export function escapeText(text: string): string {
-  return BARE.test(text) ? `$${text}` : escapeInside(text);
+  return BARE_VARIABLE.test(text) ? `$${text}` : escapeInside(text);
 }

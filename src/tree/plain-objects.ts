@@ -27,7 +27,7 @@ export function assign(target: object, key: Key, value: unknown): void {
   else Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
 }
 
-/** An object with a symbol key, such as a computed value, is more than its data. */
+/** Whether a value is a plain object with no symbol key. A symbol marks a wrapper such as `computed()` gives. */
 function isData(value: unknown): value is Record<string, unknown> {
   return isPlainObject(value) && Object.getOwnPropertySymbols(value).length === 0;
 }
@@ -41,7 +41,7 @@ export function copyData<T>(value: T): T {
   return copy as T;
 }
 
-/** Whether one value could be a copy of the other, down to the order of their keys. */
+/** Whether two values hold equal data, with their keys in the same order. Functions and instances must be identical. */
 export function isSameData(a: unknown, b: unknown): boolean {
   if (Object.is(a, b)) return true;
   if (Array.isArray(a) && Array.isArray(b)) {

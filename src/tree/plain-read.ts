@@ -13,25 +13,18 @@ import type { Reader } from "./reader.js";
 export interface PlainOptions {
   /** For data such as a JSON Schema: `$ref`, `$defs` and the like are ordinary keys. */
   readonly asWritten?: boolean;
-  /** For a schema that declares its keys: a later layer wins over an earlier one that spells a key differently. */
+  /**
+   * Merges the keys that several layers spelt differently, for a schema that declares its keys. The later layer wins.
+   */
   readonly joined?: boolean;
-  /** Counts values across several calls, against the limit. */
+  /** Lets several calls count towards one limit on values. */
   readonly budget?: Budget;
   /** Chooses the value for a scalar, given its filled node and the place where it is used. */
   readonly leaf?: (node: ScalarNode, place: Place) => unknown;
 }
 
-const NO_OPTIONS: PlainOptions = {};
-
-/** A fresh copy of what a place holds, with placeholders filled. Throws with every fault in it. */
-export function plainData(reader: Reader, start: Place, options: PlainOptions = NO_OPTIONS): unknown {
-  const isSingle = options === NO_OPTIONS && start.node?.kind === "scalar" && reader.follow(start) === start;
-  return isSingle && !reader.overrideAt(start)
-    ? reader.scalar(start as Place<ScalarNode>).value
-    : copyOf(reader, start, options);
-}
-
-function copyOf(reader: Reader, start: Place, options: PlainOptions): unknown {
+/** A fresh copy of what a place holds, with references followed and placeholders filled. Throws with all its issues. */
+export function plainData(reader: Reader, start: Place, options: PlainOptions = {}): unknown {
   const { asWritten = false, joined = false, budget = new Budget(reader.limits), leaf } = options;
   const issues: Issue[] = [];
   const parents: Place[] = [];
@@ -49,8 +42,8 @@ function copyOf(reader: Reader, start: Place, options: PlainOptions): unknown {
       return leaf === undefined ? filled.value : leaf(filled, place);
     }
     if (node === undefined) return undefined;
-    const again = place === given ? -1 : parents.findIndex((parent) => parent.node === node);
-    if (again >= 0) failCycle(given, parents.slice(again));
+    const cycleStart = place === given ? -1 : parents.findIndex((parent) => parent.node === node);
+    if (cycleStart >= 0) failCycle(given, parents.slice(cycleStart));
     if (parents.length > reader.limits.depth) exceed(reader.limits, "depth", detailsOf(start));
     const result = node.kind === "list" ? [] : {};
     reader.warnOfDroppedKeys(place);
@@ -73,7 +66,10 @@ function copyOf(reader: Reader, start: Place, options: PlainOptions): unknown {
   return data;
 }
 
-/** The same data, but each value is worked out when it is read, so that a computed value needs only what it uses. */
+/**
+ * Like `plainData`, but each property is a getter. A computed value receives the configuration in this form, so that it
+ * depends only on the values that it reads.
+ */
 export function lazyData(reader: Reader, given: Place): unknown {
   const place = reader.follow(given);
   const node = place.node;

@@ -2,10 +2,11 @@ import { ConfigError, failOnAny, messageOf } from "../issues/config-error.js";
 import type { Source, Warn } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
 import { nodeFromData } from "./code-data.js";
-import { isReference, isSpecial } from "./directives.js";
+import { CycleGuard } from "./cycle-guard.js";
+import { hasReferenceOrForeignKey, isReference } from "./directives.js";
 import { expand, locatedAt, partsOf, type PlaceholderContext, type Variables } from "./expansion.js";
-import { exceed, type Limits } from "./limits.js";
-import { childOf, droppedBy, findInKeptKeys, hintForMissing, writtenChildren } from "./lookup.js";
+import type { Limits } from "./limits.js";
+import { childOf, findAmongDroppedKeys, hintForMissing, typeChangeThatDropped, writtenChildren } from "./lookup.js";
 import {
   type ComputedNode,
   makeOrigin,
@@ -17,14 +18,15 @@ import {
   stringIn,
 } from "./node.js";
 import { foldPath, type Key, readReference } from "./path.js";
-import { detailsOf, failAt, failCycle, issueAt, keysOf, type Place, rootPlace, withNode } from "./place.js";
+import { failAt, issueAt, keysOf, type Place, rootPlace, withNode } from "./place.js";
 import { type Fetch, Resolutions, type Scheme, type SecretTracker } from "./resolutions.js";
 import type { Tree } from "./tree.js";
-import { warnOfDroppedKeys, warnOfForeignKeys, warnOfForeignText } from "./warnings.js";
+import { isForeignText, warnOfDroppedKeys, warnOfForeignKeys, warnOfForeignText } from "./warnings.js";
 
+/** What messages show in place of a computed value, which may have been made from a secret. */
 export const COMPUTED_VALUE: string = "the computed value";
 
-/** A computed value, and the scalars that went into it. */
+/** The result of a computed value's function, and the scalars that the function read. */
 export interface Evaluation {
   readonly node: Node | undefined;
   readonly inputs: readonly Place<ScalarNode>[];
@@ -35,58 +37,54 @@ export interface ReaderSettings {
   readonly variables: Variables;
   readonly schemes: ReadonlyMap<string, Scheme>;
   readonly limits: Limits;
-  /** Values that stand in for nodes, by folded path. */
+  /** The values given to `override`, by the `foldPath` of their paths. */
   readonly overrides: ReadonlyMap<string, unknown>;
-  /** Computed values that are evaluated once. They outlive a load, and so this reader. */
+  /** The results of the computed values that run only once. They are kept across loads, and so outlive a reader. */
   readonly computedOnce: Map<ComputedNode, Evaluation>;
-  /** What async resolvers have been asked. */
+  /** The calls of async resolvers, by `keyOfCall`. They are kept across loads too. */
   readonly fetches: Map<string, Fetch>;
 }
 
-function referenceName(path: string, shown: boolean): string {
-  return shown ? `the reference ${quote(path)}` : "the reference";
+function referenceName(path: string, canShowPath: boolean): string {
+  return canShowPath ? `the reference ${quote(path)}` : "the reference";
 }
 
-/** Whether text may be another tool's placeholder. */
-function isForeign(text: string): boolean {
-  return text === "???" || text.includes("${oc.");
-}
-
-/** Whether a node may stand for another. */
-function isIndirect(node: Node): boolean {
-  // One character rules out most text, in far less time than `startsWith`.
-  if (node.kind === "scalar") {
-    return node.isTemplate && (node.value as string)[2] === "r" && (node.value as string).startsWith("${ref:");
-  }
-  return node.kind === "computed" || isSpecial(node);
+/** Whether `follow` has anything to do for a node: a reference to follow, a value to compute or a key to warn of. */
+function mayPointElsewhere(node: Node): boolean {
+  if (node.kind === "scalar") return node.isTemplate && (node.value as string).startsWith("${ref:");
+  return node.kind === "computed" || hasReferenceOrForeignKey(node);
 }
 
 /** Reads one state of the configuration: follows references, evaluates computed values and fills placeholders. */
 export class Reader implements PlaceholderContext {
   readonly limits: Limits;
   readonly resolutions: Resolutions;
-  /** Counts evaluations of values that are computed anew at each read. What depends on one must not be cached. */
+  /**
+   * Counts the evaluations of computed values that run at each read. A caller compares the count before and after a
+   * read: if it rose, the result must not be cached.
+   */
   volatileReads: number = 0;
-  /** Told of each scalar that is read, with its text filled in. */
+  /** If set, this is called with each scalar that is read, after its placeholders are filled. */
   onRead: ((place: Place<ScalarNode>) => void) | undefined = undefined;
 
-  /** The references being followed. Their results are kept until the outermost ends, so that none is followed twice. */
-  private readonly active: Map<Node, Place> = new Map();
-  private readonly results: Map<unknown, unknown> = new Map();
+  private readonly cycleGuard: CycleGuard;
+  /** Caches the place that each reference's path leads to. */
   private readonly targets: Map<string, Place> = new Map();
-  /** Filled texts, since many values hold the same one. */
-  private readonly filled: Map<Origin, Map<unknown, ScalarNode>> = new Map();
+  /** Caches the result of filling each text, by origin, since many values of a file often hold the same placeholder. */
+  private readonly filledTexts: Map<Origin, Map<unknown, ScalarNode>> = new Map();
+  /** Undefined if there are none, which saves building the path of each place that is read. */
   private readonly overrides: ReadonlyMap<string, unknown> | undefined;
 
   constructor(
     readonly settings: ReaderSettings,
     readonly secretTracker: SecretTracker,
-    /** Gives the arguments of a computed value's function. The second takes builders, which the tree knows nothing of. */
+    /** Gives the arguments for a computed value's function. They come from outside because `get` takes builders. */
     private readonly computedArguments: () => [root: unknown, get: unknown],
-    /** Absent for a reader that only looks. */
+    /** Receives the warnings. Left out for a reader that inspects the configuration and should raise none. */
     private readonly warn?: Warn,
   ) {
     this.limits = settings.limits;
+    this.cycleGuard = new CycleGuard(settings.limits);
     this.resolutions = new Resolutions(settings.schemes, settings.fetches, secretTracker);
     this.overrides = settings.overrides.size === 0 ? undefined : settings.overrides;
   }
@@ -97,8 +95,10 @@ export class Reader implements PlaceholderContext {
 
   /** The place at a path. References on the way are followed; one at its end is not. */
   find(keys: readonly Key[]): Place {
-    const found = this.walk(keys);
-    if (found.node === undefined && this.warn !== undefined) this.warnOfDroppedKeys(droppedBy(found) ?? found);
+    const found = this.descend(keys);
+    if (found.node === undefined && this.warn !== undefined) {
+      this.warnOfDroppedKeys(typeChangeThatDropped(found) ?? found);
+    }
     return found;
   }
 
@@ -108,7 +108,9 @@ export class Reader implements PlaceholderContext {
     warnOfDroppedKeys(place as Place<RecordNode>, this.warn);
   }
 
-  /** The value that `override` put at a place, in a box. */
+  /**
+   * The value that `override` put at a place, if any. It is wrapped in an object because the value may be undefined.
+   */
   overrideAt(place: Place): { readonly value: unknown } | undefined {
     const overrides = this.overrides;
     if (overrides === undefined) return undefined;
@@ -116,13 +118,16 @@ export class Reader implements PlaceholderContext {
     return overrides.has(path) ? { value: overrides.get(path) } : undefined;
   }
 
-  /** What a place stands for: the target of a `$ref` (unless `references` is off) or `${ref:}`, or a computed value. */
-  follow(place: Place, references: boolean = true): Place {
+  /**
+   * Follows a place to the value that it stands for: the target of a `$ref` or of a whole-value `${ref:}`, or the
+   * result of a computed value. Any other place is returned as it is. With `followRefs` off, `$ref` is an ordinary key.
+   */
+  follow(place: Place, followRefs: boolean = true): Place {
     const { node } = place;
-    return node !== undefined && isIndirect(node) ? this.chase(place, references, true) : place;
+    return node !== undefined && mayPointElsewhere(node) ? this.followToEnd(place, followRefs, true) : place;
   }
 
-  /** Where a `$ref` points, which may be at another. */
+  /** The place that a `$ref` points to. This takes one step only, so the target may be another `$ref`. */
   targetOf(place: Place<RecordNode>): Place {
     const { entries } = place.node;
     if (entries.size > 1) {
@@ -133,17 +138,22 @@ export class Reader implements PlaceholderContext {
     const link = withNode(place, entries.get("$ref"));
     if (stringIn(link.node) === undefined) failAt(link, "bad-ref", "$ref takes a path as text");
     const { value, origin } = this.scalar(link as Place<ScalarNode>);
-    return this.target(value as string, link, origin.hiddenAs === undefined);
+    return this.findTarget(value as string, link, origin.hiddenAs === undefined);
   }
 
-  /** Whether a value is the same wherever it stands, and nobody has to be told that it is read. */
+  /**
+   * Whether there are no overrides and no `onRead` listener. Only then may a caller use `cachedScalar` for `scalar`.
+   */
   get isPlain(): boolean {
     return this.overrides === undefined && this.onRead === undefined;
   }
 
-  /** What `scalar` gives, if that is at hand. Its mark may be that of an equal text. */
+  /**
+   * What `scalar` would give, if that is known without any work, and otherwise undefined. The result may come from an
+   * equal text elsewhere in the same source, so do not use its `mark`.
+   */
   cachedScalar(node: ScalarNode): ScalarNode | undefined {
-    if (node.isTemplate) return this.filled.get(node.origin)?.get(node.value);
+    if (node.isTemplate) return this.filledTexts.get(node.origin)?.get(node.value);
     return node.origin.hiddenAs === undefined ? node : undefined;
   }
 
@@ -156,6 +166,7 @@ export class Reader implements PlaceholderContext {
     return node;
   }
 
+  /** The value of an environment variable, which is remembered as a possible secret. Issues are reported at `place`. */
   variable(name: string, place: Place): string | undefined {
     const value = locatedAt(place, () => this.settings.variables.get(name));
     if (value !== undefined) this.secretTracker.remember(value);
@@ -166,8 +177,8 @@ export class Reader implements PlaceholderContext {
     return this.settings.variables.sourceOf(name);
   }
 
-  referenced(target: string, place: Place, shown: boolean): ScalarNode {
-    const followed = this.follow(this.target(target, place, shown));
+  referenced(target: string, place: Place, canShowPath: boolean): ScalarNode {
+    const followed = this.follow(this.findTarget(target, place, canShowPath));
     const override = this.overrideAt(followed);
     const found = override
       ? withNode(followed, nodeFromData(override.value, makeOrigin({ literal: true }), this.limits))
@@ -176,39 +187,38 @@ export class Reader implements PlaceholderContext {
     return failAt(place, "bad-ref", "a ${ref:} inside text must point to text, a number or a boolean");
   }
 
+  /** Runs a computed value's function, unless it runs only once and has run already. */
   evaluate(place: Place<ComputedNode>): Evaluation {
     const { node } = place;
-    const evaluation = this.settings.computedOnce.get(node) ?? this.tracked(place, node, () => this.run(place));
+    const evaluation =
+      this.settings.computedOnce.get(node) ?? this.cycleGuard.run(place, node, () => this.compute(place));
     if (node.once) this.settings.computedOnce.set(node, evaluation);
     for (const input of evaluation.inputs) this.onRead?.(input);
     return evaluation;
   }
 
-  private walk(keys: readonly Key[]): Place {
-    return keys.reduce<Place>((place, key) => childOf(this.chase(place, true, false), key), this.root);
+  private descend(keys: readonly Key[]): Place {
+    return keys.reduce<Place>((place, key) => childOf(this.followToEnd(place, true, false), key), this.root);
   }
 
   private fill(place: Place<ScalarNode>): ScalarNode {
     const { origin, value, mark } = place.node;
-    let texts = this.filled.get(origin);
-    const known = texts?.get(value);
+    const known = this.cachedScalar(place.node);
     if (known !== undefined) return scalarNode(known.value, known.origin, mark);
-    // What a reference leads to may be computed anew, and `onRead` is to be told of it.
-    if (isForeign(value as string) || (value as string).includes("${ref:")) return this.fillAnew(place);
-    const node = expand(place, partsOf(place, this.limits)!, this);
-    if (texts === undefined) this.filled.set(origin, (texts = new Map()));
-    texts.set(value, node);
-    return node;
+    const text = value as string;
+    const isForeign = isForeignText(text);
+    if (isForeign && this.warn !== undefined) warnOfForeignText(place, this.warn);
+    const expandText = (): ScalarNode => expand(place, partsOf(place, this.limits)!, this);
+    // Neither kind of text is cached. Each place with foreign text gets its own warning. The target of a reference may
+    // be computed at each read, and `onRead` has to be called for it.
+    if (isForeign || text.includes("${ref:")) return this.cycleGuard.run(place, place.node, expandText);
+    const filled = expandText();
+    if (!this.filledTexts.has(origin)) this.filledTexts.set(origin, new Map());
+    this.filledTexts.get(origin)!.set(text, filled);
+    return filled;
   }
 
-  private fillAnew(place: Place<ScalarNode>): ScalarNode {
-    if (isForeign(place.node.value as string) && this.warn !== undefined) {
-      warnOfForeignText(place, this.warn);
-    }
-    return this.tracked(place, place.node, () => expand(place, partsOf(place, this.limits)!, this));
-  }
-
-  private run(place: Place<ComputedNode>): Evaluation {
+  private compute(place: Place<ComputedNode>): Evaluation {
     const { once, origin, mark } = place.node;
     const compute: (root: unknown, get: unknown) => unknown = place.node.compute;
     const inputs = new Map<Node, Place<ScalarNode>>();
@@ -229,75 +239,53 @@ export class Reader implements PlaceholderContext {
     }
   }
 
-  private chase(place: Place, references: boolean, stopAtOverride: boolean): Place {
+  /** Follows references and computed values until it reaches a plain value, or with `stopAtOverride` an override. */
+  private followToEnd(place: Place, followRefs: boolean, stopAtOverride: boolean): Place {
     const { node } = place;
     if (node === undefined || (stopAtOverride && this.overrideAt(place) !== undefined)) return place;
     if (node.kind === "computed") {
-      return this.chase(withNode(place, this.evaluate(place as Place<ComputedNode>).node), references, stopAtOverride);
-    }
-    if (references && isReference(node)) {
-      return this.tracked(place, node, () =>
-        this.chase(this.targetOf(place as Place<RecordNode>), true, stopAtOverride),
+      return this.followToEnd(
+        withNode(place, this.evaluate(place as Place<ComputedNode>).node),
+        followRefs,
+        stopAtOverride,
       );
     }
-    if (isSpecial(node) && this.warn !== undefined) warnOfForeignKeys(place as Place<RecordNode>, this.warn);
-    const path = this.wholeReference(place);
+    if (followRefs && isReference(node)) {
+      return this.cycleGuard.run(place, node, () =>
+        this.followToEnd(this.targetOf(place as Place<RecordNode>), true, stopAtOverride),
+      );
+    }
+    if (hasReferenceOrForeignKey(node) && this.warn !== undefined) {
+      warnOfForeignKeys(place as Place<RecordNode>, this.warn);
+    }
+    const path = this.wholeValueReference(place);
     if (path === undefined) return place;
-    return this.tracked(place, node, () => {
-      return this.chase(this.target(path, place, true), references, stopAtOverride);
+    return this.cycleGuard.run(place, node, () => {
+      return this.followToEnd(this.findTarget(path, place, true), followRefs, stopAtOverride);
     });
   }
 
   /** The path in a value that is one `${ref:path}` and nothing else, which keeps the type of its target. */
-  private wholeReference(place: Place): string | undefined {
+  private wholeValueReference(place: Place): string | undefined {
     if (stringIn(place.node)?.startsWith("${ref:") !== true) return undefined;
     const [only, more] = partsOf(place, this.limits) ?? [];
     if (typeof only !== "object" || only.kind !== "scheme" || more !== undefined) return undefined;
     return only.parts.length === 1 && typeof only.parts[0] === "string" ? only.parts[0] : undefined;
   }
 
-  private target(path: string, from: Place, shown: boolean): Place {
+  /** The place at a reference's path. Throws, at the reference's own place `from`, if nothing is there. */
+  private findTarget(path: string, from: Place, canShowPath: boolean): Place {
     const known = this.targets.get(path);
     if (known !== undefined) return known;
     const volatileReads = this.volatileReads;
     const keys = readReference(path);
-    if (keys === undefined) failAt(from, "bad-ref", `${referenceName(path, shown)} is not a path`);
-    const target = this.walk(keys);
+    if (keys === undefined) failAt(from, "bad-ref", `${referenceName(path, canShowPath)} is not a path`);
+    const target = this.descend(keys);
     if (target.node !== undefined && volatileReads === this.volatileReads) this.targets.set(path, target);
     if (target.node !== undefined || this.overrideAt(target) !== undefined) return target;
-    const kept = droppedBy(target) && findInKeptKeys(from, keys);
-    return (
-      kept ??
-      failAt(
-        from,
-        "bad-ref",
-        `${referenceName(path, shown)} points to nothing`,
-        shown ? hintForMissing(target) : undefined,
-      )
-    );
-  }
-
-  private tracked<T>(place: Place, node: Node, step: () => T): T {
-    if (this.results.has(node)) {
-      const known = this.results.get(node);
-      if (known instanceof ConfigError) throw known;
-      return known as T;
-    }
-    if (this.active.has(node)) {
-      failCycle(place, [...this.active.values()].slice([...this.active.keys()].indexOf(node)));
-    }
-    if (this.active.size >= this.limits.depth) exceed(this.limits, "depth", detailsOf([...this.active.values()][0]!));
-    this.active.set(node, place);
-    try {
-      const result = step();
-      this.results.set(node, result);
-      return result;
-    } catch (error) {
-      if (error instanceof ConfigError) this.results.set(node, error);
-      throw error;
-    } finally {
-      this.active.delete(node);
-      if (this.active.size === 0) this.results.clear();
-    }
+    const kept = typeChangeThatDropped(target) && findAmongDroppedKeys(from, keys);
+    if (kept !== undefined) return kept;
+    const hint = canShowPath ? hintForMissing(target) : undefined;
+    return failAt(from, "bad-ref", `${referenceName(path, canShowPath)} points to nothing`, hint);
   }
 }

@@ -7,17 +7,17 @@ import { failAt, type Place } from "./place.js";
 /** Gives the text for `${name:argument}`. `directory` is that of the file which holds the placeholder. */
 export type Scheme = (argument: string, directory: string | undefined, signal: AbortSignal) => unknown;
 
-/** Is told of each secret that reading meets, and keeps them out of messages. */
+/** Remembers the text that reading meets which may be secret, and removes that text from messages. */
 export interface SecretTracker {
-  /** Text that came from outside the configuration. */
+  /** Records text that came from outside the configuration, such as a variable's value or a resolver's answer. */
   remember(text: string): void;
-  /** Someone else's message, without the secrets. */
+  /** Masks the secrets in a message that other code wrote, such as that of an error from a user's function. */
   readonly scrub: (message: string) => string;
-  /** The same for what a resolver threw, or for the `message` of its issue. */
+  /** The text to report for an error that a resolver threw, with secrets masked. `message` replaces the error's own. */
   resolverFailure(error: unknown, message?: string): string;
 }
 
-/** One call of a resolver that gave a promise. */
+/** One call of an async resolver. Its `outcome` is set once the promise settles or the call times out. */
 export class Fetch {
   outcome: { readonly value: unknown } | { readonly error: unknown } | undefined = undefined;
   private readonly settled: Promise<unknown>;
@@ -39,6 +39,7 @@ export class Fetch {
     return this.outcome !== undefined && !("value" in this.outcome && isText(this.outcome.value));
   }
 
+  /** Waits for the outcome. After `timeout` milliseconds, fails the call and aborts the resolver's signal. */
   async settle(timeout: number): Promise<void> {
     if (await isInTime(this.settled, timeout)) return;
     this.outcome ??= {
@@ -54,52 +55,65 @@ function isText(value: unknown): boolean {
   return typeof value === "string" || typeof value === "number" || typeof value === "boolean";
 }
 
-/** What the answer to `${name:argument}` is kept under. Only `${file:}` depends on the directory. */
+/** The cache key for the answer to `${name:argument}`. Only the answer of `${file:}` depends on the directory. */
 export function keyOfCall(name: string, argument: string, directory: string | undefined): string {
   return JSON.stringify([name, argument, name === "file" ? directory : ""]);
 }
 
-/** What `${file:}` and the resolvers have given for one state of the configuration. Each is asked once for an argument. */
+/**
+ * Calls `${file:}` and the resolvers for one state of the configuration, once for each argument, and caches the
+ * answers.
+ */
 export class Resolutions {
-  /** Set while a call that can wait is planning: the fetches that it has met. It is told of their failures. */
+  /**
+   * Set while an async call such as `instantiateAsync` is planning. It collects the fetches that the call has to wait
+   * for. A failed fetch in this map is reported to that call, and is not tried again.
+   */
   awaited: Map<string, Fetch> | undefined = undefined;
   private readonly texts: Map<string, string> = new Map();
 
   constructor(
     readonly schemes: ReadonlyMap<string, Scheme>,
-    /** These outlive a load, so that a synchronous read still finds what was fetched. */
+    /**
+     * The calls of async resolvers. They are kept across loads, so that a later synchronous read finds their answers.
+     */
     private readonly fetches: Map<string, Fetch>,
     private readonly secretTracker: SecretTracker,
   ) {}
 
-  /** `words` stand for the placeholder in a message. */
-  resolve(name: string, argument: string, place: Place<ScalarNode>, words: string): string {
+  /**
+   * The text for `${name:argument}`. Messages show `description` for the placeholder, as its argument may be secret.
+   */
+  resolve(name: string, argument: string, place: Place<ScalarNode>, description: string): string {
     const { directory } = place.node.origin;
     const key = keyOfCall(name, argument, directory);
     const known = this.texts.get(key);
     if (known !== undefined) return known;
     let value: unknown;
     try {
-      value = this.ask(key, (signal) => this.schemes.get(name)!(argument, directory, signal));
+      value = this.callScheme(key, (signal) => this.schemes.get(name)!(argument, directory, signal));
     } catch (error) {
-      const own = error instanceof ConfigError ? error.issues[0] : undefined;
-      // A resolver may throw a ConfigError too, whose words are no safer than any others.
-      const isOurs = own !== undefined && (name === "file" || own.hint === TIMEOUT_HINT);
-      const why = isOurs ? own.message : this.secretTracker.resolverFailure(error, own?.message);
-      const hint = isOurs ? own.hint : own?.hint && this.secretTracker.resolverFailure(error, own.hint);
-      failAt(place, own?.code ?? "resolver", `${words} failed: ${why}`, hint);
+      const issue = error instanceof ConfigError ? error.issues[0] : undefined;
+      // Only our own messages are known to hold no secret. A user's resolver may throw a ConfigError too.
+      const isOurs = issue !== undefined && (name === "file" || issue.hint === TIMEOUT_HINT);
+      const why = isOurs ? issue.message : this.secretTracker.resolverFailure(error, issue?.message);
+      const hint = isOurs ? issue.hint : issue?.hint && this.secretTracker.resolverFailure(error, issue.hint);
+      failAt(place, issue?.code ?? "resolver", `${description} failed: ${why}`, hint);
     }
     if (value instanceof Fetch) {
-      failAt(place, "async", `${words} gave a promise`, "Fetch it first, with instantiateAsync, reload or run.");
+      failAt(place, "async", `${description} gave a promise`, "Fetch it first, with instantiateAsync, reload or run.");
     }
-    if (!isText(value)) failAt(place, "resolver", `${words} gave no text`);
+    if (!isText(value)) failAt(place, "resolver", `${description} gave no text`);
     this.texts.set(key, String(value));
     this.secretTracker.remember(String(value));
     return String(value);
   }
 
-  /** The answer, or the `Fetch` that will give it. A fetch that failed is tried again by the next call. */
-  private ask(key: string, scheme: (signal: AbortSignal) => unknown): unknown {
+  /**
+   * Gives the scheme's answer, or the `Fetch` that is still waiting for it. A fetch that failed earlier is started
+   * again.
+   */
+  private callScheme(key: string, scheme: (signal: AbortSignal) => unknown): unknown {
     const earlier = this.fetches.get(key);
     let fetch = this.awaited?.get(key) ?? (earlier?.hasFailed ? undefined : earlier);
     if (fetch === undefined) {

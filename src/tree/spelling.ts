@@ -3,7 +3,7 @@ export function fold(name: string): string {
   return name.trim().toLowerCase().replaceAll("-", "").replaceAll("_", "");
 }
 
-/** The one name that `spelling` stands for, if there is exactly one. */
+/** The name that `spelling` stands for: an exact match, or else the only name with the same `fold`. */
 export function matchName(spelling: string, names: Iterable<string>): string | undefined {
   const folded = fold(spelling);
   const matches: string[] = [];

@@ -1,4 +1,4 @@
-// Warnings about what is read as it stands, but was most likely meant otherwise.
+// Warnings about configuration that is valid, but probably does not do what its author meant.
 import type { Warn } from "../issues/issue.js";
 import { listNames } from "../issues/suggestion.js";
 import { isForeignKey } from "./directives.js";
@@ -6,22 +6,33 @@ import type { RecordNode, ScalarNode } from "./node.js";
 import { issueAt, type Place, placeIn } from "./place.js";
 import { matchName } from "./spelling.js";
 
-const OUR_FORMS: Readonly<Record<string, string>> = {
+const FOREIGN_KEY_HINTS: Readonly<Record<string, string>> = {
   $include: 'Write "$extends" at the top of the file, and "$section" in the other to place it.',
   $file: 'In place of the object, write "${file:path}".',
   $env: 'In place of the object, write "${NAME}".',
 };
 
+/** Warns of each key of a record that is a directive in another tool, such as `$include`. */
 export function warnOfForeignKeys(place: Place<RecordNode>, warn: Warn): void {
   for (const [key, node] of place.node.entries) {
     if (!isForeignKey(key) || node.origin.literal) continue;
     warn(
-      issueAt(placeIn(place, key, node), "syntax", `${key} is no directive here, and is read as data`, OUR_FORMS[key]),
+      issueAt(
+        placeIn(place, key, node),
+        "syntax",
+        `${key} is no directive here, and is read as data`,
+        FOREIGN_KEY_HINTS[key],
+      ),
     );
   }
 }
 
-/** For OmegaConf's `???` and `${oc.env:NAME}`, and its other `oc.` resolvers. */
+/** Whether text has a meaning in OmegaConf that it lacks here: `???`, or a resolver such as `${oc.env:NAME}`. */
+export function isForeignText(text: string): boolean {
+  return text === "???" || text.includes("${oc.");
+}
+
+/** Warns of text for which `isForeignText` holds, and says what to write instead. */
 export function warnOfForeignText(place: Place<ScalarNode>, warn: Warn): void {
   const text = place.node.value as string;
   if (text === "???") {
@@ -36,11 +47,11 @@ export function warnOfForeignText(place: Place<ScalarNode>, warn: Warn): void {
   warn(issueAt(place, "syntax", "${oc...} is no placeholder here, and is read as text", hint));
 }
 
-/** The keys that `whole` has beyond `record`, and those below the keys that they share. */
+/** The paths of the keys that `whole` has and `record` lacks, at any depth. */
 function lostKeys(record: RecordNode, whole: RecordNode): string[] {
   return [...whole.entries].flatMap(([key, before]) => {
     const name = matchName(key, record.entries.spellingsOf(key));
-    // The keys of JSON from a variable are part of its value.
+    // The keys of JSON from a variable are part of the variable's value, which is never shown.
     if (name === undefined) return [before.origin.isInsideText ? "..." : key];
     const kept = record.entries.get(name)!;
     if (kept === before || kept.kind !== "record" || before.kind !== "record") return [];
@@ -48,7 +59,7 @@ function lostKeys(record: RecordNode, whole: RecordNode): string[] {
   });
 }
 
-/** For a record that a change of `type` replaced, and that nothing reads as a change of choice. */
+/** Warns that a change of `type` dropped keys from a record. It is for a record that is not read as a choice. */
 export function warnOfDroppedKeys(place: Place<RecordNode>, warn: Warn): void {
   const { withAllKeys } = place.node.typeChange!;
   const lost = lostKeys(place.node, withAllKeys);
