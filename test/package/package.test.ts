@@ -150,6 +150,32 @@ describe("the package", function () {
     expect(faults).to.deep.equal([]);
   });
 
+  it("has a few readable files of code", () => {
+    const dist = join(cwd, "node_modules/config-injector/dist");
+    const scripts = readdirSync(dist).filter((name) => name.endsWith(".cjs"));
+    const code = scripts.map((name) => readFileSync(join(dist, name), "utf8")).join("");
+
+    // One for each entry point, one for the command, and two that they share.
+    expect(scripts).to.have.length.at.most(entryPoints.length + 3);
+    expect(code.length / code.split("\n").length, "the mean length of a line").to.be.below(60);
+    expect(code).to.include("// src/issues/issue.ts\n").and.to.include("function makeIssue(code, message");
+  });
+
+  it("has every declaration file that another one imports", () => {
+    const types = join(cwd, "node_modules/config-injector/dist/types");
+    const names = readdirSync(types, { recursive: true, encoding: "utf8" }).filter((name) => /\.d\.c?ts$/.test(name));
+
+    const imported = names.flatMap((name) =>
+      ts
+        .preProcessFile(readFileSync(join(types, name), "utf8"))
+        .importedFiles.filter(({ fileName }) => fileName.startsWith("."))
+        .map(({ fileName }) => join(name, "..", fileName.replace(/\.(c?)js$/, ".d.$1ts"))),
+    );
+
+    expect(imported).not.to.have.length(0);
+    expect(names).to.include.members(imported);
+  });
+
   it("prints an uncaught error under its name, after a short line", () => {
     const { stderr } = node(["-e", 'new (require("config-injector").Injector)().get("port")'], { cwd });
 
