@@ -90,8 +90,8 @@ export class Anchors {
   ) {}
 
   /** Whether the value at a place is written as an absolute path. */
-  isPath(place: Place, { rules, own }: Declared): boolean {
-    const said = own.length > 0 ? own : rules;
+  isPath(place: Place, { rules, directRules }: Declared): boolean {
+    const said = directRules.length > 0 ? directRules : rules;
     if (this.read.size === 0 || (said.length > 0 && !said.some(isPathRule))) return false;
     const isRead = (at: Place): boolean | undefined => this.read.get(foldPath(keysOf(at)));
     if (said.length === 0) return isRead(place) === true;

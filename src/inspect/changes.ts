@@ -42,9 +42,9 @@ export function flatValues(outline: Outline): Map<string, unknown> {
   return addFlat(new Map(), "", new Printer(outline).print(outline.reader.root));
 }
 
-/** Decides on a text with placeholders that is written alike on both sides. */
-export interface Refill {
-  /** A quick test that it has not changed. */
+/** Compares two texts with placeholders that are written alike, but may be filled with different values. */
+export interface PlaceholderComparison {
+  /** True if the value is known to be unchanged, without filling its placeholders. */
   readonly isSettled: (a: ScalarNode, b: ScalarNode) => boolean;
   readonly hasChanged: (a: Place<ScalarNode>, b: Place<ScalarNode>) => boolean;
 }
@@ -56,18 +56,21 @@ class Comparison {
   constructor(
     private readonly a: Outline,
     private readonly b: Outline,
-    private readonly refill: Refill,
+    private readonly placeholders: PlaceholderComparison,
   ) {}
 
   compare(a: Place, b: Place): void {
-    if (isWrittenAlike(a.node, b.node, this.refill.isSettled)) return;
+    if (isWrittenAlike(a.node, b.node, this.placeholders.isSettled)) return;
     const [left, right] = [this.#children(this.a, a), this.#children(this.b, b)];
     if (left === undefined || right === undefined) return this.#compareWhole(a, b);
     for (const [key, child] of left) this.compare(child, right.get(key) ?? placeIn(b, key, undefined));
     for (const [key, child] of right) if (!left.has(key)) this.compare(placeIn(a, key, undefined), child);
   }
 
-  /** Those that are printed under their own paths. Undefined for what is printed as one value. */
+  /**
+   * The children of an object, each of which is compared under its own path. Undefined for what is printed as one
+   * value.
+   */
   #children(outline: Outline, place: Place): Map<Key, Place> | undefined {
     if (place.node?.kind !== "record" || (place.node.entries.size === 0 && place.parent !== undefined)) {
       return undefined;
@@ -83,7 +86,9 @@ class Comparison {
     if (left?.kind !== "scalar" || right?.kind !== "scalar") return "unknown";
     if (!Object.is(left.value, right.value)) return typeof left.value === typeof right.value ? "differs" : "unknown";
     const areTemplates = left.isTemplate && right.isTemplate;
-    return areTemplates && this.refill.hasChanged(a as Place<ScalarNode>, b as Place<ScalarNode>) ? "differs" : "same";
+    return areTemplates && this.placeholders.hasChanged(a as Place<ScalarNode>, b as Place<ScalarNode>)
+      ? "differs"
+      : "same";
   }
 
   /** Compares what is printed as one value on at least one side. */
@@ -92,7 +97,7 @@ class Comparison {
     const changed: Place[] = [];
     let differs = false;
     forEachChange(a as Place<Node>, b, {
-      skips: (node, counterpart) => isWrittenAlike(node, counterpart, this.refill.isSettled),
+      skips: (node, counterpart) => isWrittenAlike(node, counterpart, this.placeholders.isSettled),
       enters: hasSameKeys,
       visit: (left, right) => {
         const likeness = this.#likeness(left, right);
@@ -138,7 +143,7 @@ class Comparison {
 }
 
 /** A `.public()` value is printed as it is used, and so is compared that way. */
-function publicRefill(a: Outline, b: Outline): Refill {
+function comparePublicValues(a: Outline, b: Outline): PlaceholderComparison {
   return {
     isSettled: () => false,
     hasChanged: (left, right) =>
@@ -146,9 +151,13 @@ function publicRefill(a: Outline, b: Outline): Refill {
   };
 }
 
-export function changesBetween(a: Outline, b: Outline, refill: Refill = publicRefill(a, b)): Change[] {
+export function changesBetween(
+  a: Outline,
+  b: Outline,
+  placeholders: PlaceholderComparison = comparePublicValues(a, b),
+): Change[] {
   // What one side's references make a secret is masked on the other side too.
-  const comparison = new Comparison(a.guardedBy(b), b.guardedBy(a), refill);
+  const comparison = new Comparison(a.withSecretsOf(b), b.withSecretsOf(a), placeholders);
   comparison.compare(a.reader.root, b.reader.root);
   const { changes } = comparison;
   return [

@@ -7,7 +7,7 @@ function takesObject(rule: Rule): boolean {
   return structureOf(rule) === "record";
 }
 
-/** Whether a variable's text is empty, and the builder has no use for that. Text has, and a list reads it as `[]`. */
+/** Whether a value is empty text that the builder cannot use. `str` can use it, and a list reads it as `[]`. */
 export function isEmptyFor(rule: Rule, node: ScalarNode): boolean {
   if (typeof node.value !== "string" || node.value.trim() !== "") return false;
   const { spec, check } = rule;
@@ -20,17 +20,19 @@ export function canBeAbsent({ optional, fallback }: Rule): boolean {
 }
 
 /**
- * Whether a scalar counts as not given, so that what it was laid over applies: a YAML key with nothing under it where
- * an object is needed, or an empty variable. `filled` is `written` with its placeholders filled.
+ * Whether a scalar counts as not set, so that an earlier layer or a default applies. That is so for a YAML key with
+ * nothing under it where an object is needed, and for an empty environment variable. `filled` is `written` with its
+ * placeholders filled.
  */
 export function countsAsAbsent(rule: Rule, written: ScalarNode, filled: ScalarNode): boolean {
   if (written.value === null) return written.blank === true && !rule.nullable && takesObject(rule);
   const { hiddenAs, variables } = filled.origin;
-  // An empty file or an empty answer from a resolver is a fault. `${NAME:-}` is not.
+  // An empty `${file:}` or an empty result from a resolver is an error. An empty `${NAME}` or `${NAME:-}` is not.
   const isVariable =
     written.blank === true || (written.isTemplate && (variables !== undefined || hiddenAs === undefined));
-  // To a shell an empty switch is off, so a file that passes one on has to say what it means.
+  // A shell treats an empty variable as false. So `debug: ${DEBUG}` with an empty DEBUG is reported, and does not fall
+  // back on a default that may be true.
   if (!isVariable || !isEmptyFor(rule, filled) || (written.isTemplate && rule.check?.type === BOOL)) return false;
-  // With nothing to fall back on, the issue about the empty variable says the most.
+  // If there is nothing to fall back on, keep the value: "the variable is empty" helps more than "missing".
   return written.covered !== undefined || canBeAbsent(rule) || rule.env !== undefined || rule.sharedPath !== undefined;
 }

@@ -12,7 +12,7 @@ import type { Reader } from "../tree/reader.js";
 import { fold, matchName } from "../tree/spelling.js";
 import { refuseType } from "./refusals.js";
 
-/** The text at a place that names a type. */
+/** The value of a `type` key, with references followed and placeholders filled. Undefined if it is not set. */
 export function typeText(place: Place, reader: Reader): Place<Node> | undefined {
   const target = reader.follow(place);
   if (target.node?.kind !== "scalar") return target.node && withNode(place, target.node);
@@ -20,7 +20,10 @@ export function typeText(place: Place, reader: Reader): Place<Node> | undefined 
   return withNode(place, target === place ? node : hideReferred(node));
 }
 
-/** The node that names a record's type, which may have been given in several spellings or as the short form. */
+/**
+ * The node that names an object's type. It merges spellings such as `type` and `TYPE`, and falls back on the short
+ * form, as in `store: s3`.
+ */
 export function typeNodeOf(record: RecordNode, place: Place, report: (issue: Issue) => void): Node | undefined {
   const { names, nodes, size } = record.entries;
   let node: Node | undefined;
@@ -54,7 +57,10 @@ function matchType(names: readonly string[], at: Place, reader: Reader, secrecy:
   return matchName(text, names) ?? refuseType(names, place, reader, secrecy);
 }
 
-/** Whether the object that a change of `type` dropped made the same choice, through a placeholder. */
+/**
+ * A layer that changes `type` drops the keys of the layers below. This tells whether the old `type` was a placeholder
+ * or a reference that gives the same choice, `name`, so that the type did not really change.
+ */
 export function droppedSameChoice(place: Place<RecordNode>, name: string, reader: Reader): boolean {
   const type = place.node.typeChange?.from;
   const old = unlessFaulty(() => typeText(placeIn(place, "type", type), reader)?.node);

@@ -26,7 +26,10 @@ function isData(rule: Rule): boolean {
   return rulesIn(rule).every(([, part]) => traitsOf(part).isData);
 }
 
-/** Where a path leads under what is being planned, or else the latest shape, that says anything of it. */
+/**
+ * Finds the place and the builder for a path. The builder that is being planned is asked first, and then the shapes,
+ * latest first. The first that declares the path wins.
+ */
 function locate(context: Context, shapes: readonly Rule[], keys: readonly Key[]): DeclaredPlace {
   const under = (rule: Rule | undefined, place: Place = context.reader.root): DeclaredPlace => {
     const above = keysOf(place);
@@ -40,34 +43,40 @@ function locate(context: Context, shapes: readonly Rule[], keys: readonly Key[])
     const above = keysOf(place);
     if (above.length === 0) found.unshift(under(withSections(rule)));
     else if (foldPath(above) === foldPath(keys.slice(0, above.length))) found.unshift(under(rule, place));
-    // From a section, only its `ref()` builders reach outside it.
+    // The path is outside the section that is being planned, so only the section's `ref()` builders can declare it.
     else found.push(under(withSections(modified(rule, { sharedPath: above }))));
   }
   return found.find(({ rule }) => rule) ?? found.find(({ place }) => place.node) ?? under(undefined);
 }
 
-function specOver(spec: Spec, declared: Rule): Spec {
+function partsWithDeclaredSources(spec: Spec, declared: Rule): Spec {
   if ("item" in spec) {
-    return "item" in declared.spec ? { ...spec, item: over(spec.item, declared.spec.item) } : spec;
+    return "item" in declared.spec ? { ...spec, item: withDeclaredSources(spec.item, declared.spec.item) } : spec;
   }
   const [fields, otherChoice] = fieldSetsOf(declared);
   if (spec.kind !== "object" || fields === undefined || otherChoice !== undefined) return spec;
-  const rules = spec.fields.list.map(({ name, rule }): [string, Rule] => [name, over(rule, fields.find(name)?.rule)]);
+  const rules = spec.fields.list.map(({ name, rule }): [string, Rule] => [
+    name,
+    withDeclaredSources(rule, fields.find(name)?.rule),
+  ]);
   return { ...spec, fields: new Fields(rules) };
 }
 
-/** A builder that finds its value where the declared one does, so that it reads what the program uses. */
-function over(given: Rule, known: Rule | undefined): Rule {
+/**
+ * Gives the builder that was passed to `get` the variable, default and `ref()` path of the declared builder, so that a
+ * computed value sees the same value as the program.
+ */
+function withDeclaredSources(given: Rule, known: Rule | undefined): Rule {
   if (known === undefined) return given;
   const [own, declared] = [resolved(given), resolved(known)];
   const { env = own.env, fallback = own.fallback, sharedPath = own.sharedPath, alternative } = declared;
   const secrecy = declared.secrecy === "secret" ? declared.secrecy : secrecyOf(own, declared.secrecy);
-  // The parts of a recursive builder have no end.
-  const spec = given.kind === "recursive" ? own.spec : specOver(own.spec, declared);
+  // Do not descend into a recursive builder, because its parts never end.
+  const spec = given.kind === "recursive" ? own.spec : partsWithDeclaredSources(own.spec, declared);
   return makeRule(spec, { ...own, env, fallback, sharedPath, alternative, secrecy });
 }
 
-/** What a computed value's `get` gives. `shapes` declare variables and defaults. */
+/** Implements the `get` that a computed value receives. `shapes` declare the variables and defaults that apply. */
 export function readInput(context: Context, shapes: readonly Rule[], path: Path, builder: unknown): unknown {
   const keys = parsePath(path);
   const own = builder === undefined ? undefined : ruleOf(builder, formatPath(keys));
@@ -76,7 +85,8 @@ export function readInput(context: Context, shapes: readonly Rule[], path: Path,
     fail("usage", "a computed value reads data, and cannot build anything", { path: formatPath(keys), hint });
   }
   const { rule: declared, place, secrecy } = locate(context, shapes, keys);
-  const rule = own === undefined && declared && isData(declared) ? declared : over(own ?? ANY_VALUE, declared);
+  const rule =
+    own === undefined && declared && isData(declared) ? declared : withDeclaredSources(own ?? ANY_VALUE, declared);
 
   const { reader } = context;
   const { onRead } = reader;

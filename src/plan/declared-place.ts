@@ -13,7 +13,7 @@ import { chooseType, typeNodeOf } from "./choices.js";
 import type { Context } from "./context.js";
 import { planAt } from "./planner.js";
 
-/** A place as planning a shape would come to it, and the builder that would read it there. */
+/** A place as the planner would reach it, with the builder that would read it and the secrecy that it inherits. */
 export interface DeclaredPlace {
   readonly rule: Rule | undefined;
   readonly place: Place;
@@ -22,22 +22,30 @@ export interface DeclaredPlace {
 
 const NO_PARTS: Spec = { kind: "object", fields: new Fields([]), open: true };
 
-/** What a builder would read in a place's stead: a shared node, a variable or a default. None of its parts is read. */
-function standIn(context: Context, { env, fallback, alternative, sharedPath }: Rule, own: Place): Place {
+/**
+ * The place that a builder really reads: its own, or else a `ref()` target, a variable or a default. This plans an
+ * object with no fields and the same modifiers, so the planner's precedence applies and no child is read.
+ */
+function effectivePlace(context: Context, { env, fallback, alternative, sharedPath }: Rule, own: Place): Place {
   let found = own;
   const value = (_: Rule, place: Place): void => void (found = place);
   planAt(context, makeRule(NO_PARTS, { env, fallback, alternative, sharedPath }), own, { observer: { value } });
   return context.reader.follow(found);
 }
 
-/** The place with the list or object that its text holds, if it does. */
-function opened({ reader }: Context, rule: Rule, place: Place): Place {
+/**
+ * If the place has text that spells a list or an object, as a variable may, returns the place with that text parsed.
+ */
+function withTextParsed({ reader }: Context, rule: Rule, place: Place): Place {
   if (place.node?.kind !== "scalar" || traitsOf(rule).reads === "scalar") return place;
   const text = reader.scalar(place as Place<ScalarNode>);
   return withNode(place, structureIn(text, structureOf(rule) ?? "record", reader.limits) ?? place.node);
 }
 
-/** One step down. It reads no sibling, since that may be the computed value that asks. */
+/**
+ * Goes from a declared place to its child at `key`. It reads no sibling, because a sibling may be the computed value
+ * that is asking.
+ */
 export function declaredUnder(context: Context, outer: DeclaredPlace, key: Key): DeclaredPlace {
   const { reader } = context;
   if (outer.rule === undefined) {
@@ -46,12 +54,12 @@ export function declaredUnder(context: Context, outer: DeclaredPlace, key: Key):
   }
   const rule = resolved(outer.rule);
   const around = secrecyOf(rule, outer.secrecy);
-  const found = standIn(context, rule, outer.place);
+  const found = effectivePlace(context, rule, outer.place);
   const inner = innerOf(rule);
   if (inner !== undefined) return declaredUnder(context, { rule: inner, place: found, secrecy: around }, key);
 
   const { spec } = rule;
-  const parent = opened(context, rule, found);
+  const parent = withTextParsed(context, rule, found);
   const child = { place: childOf(parent, key), secrecy: secrecyUnder(key, around) };
   if (spec.kind === "choice") {
     const { node } = parent;

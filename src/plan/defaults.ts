@@ -10,10 +10,12 @@ import { pathOf, type Place, placeIn, rootPlace, walk, withNode } from "../tree/
 import type { Context } from "./context.js";
 import { planAt } from "./planner.js";
 
-/** The faults that are a default's own, wherever it is used. */
+/**
+ * The issues that a default would have in any configuration. Others, such as "missing", depend on the configuration.
+ */
 const OWN_FAULTS: readonly IssueCode[] = ["invalid", "unknown-type", "unknown-key"];
 
-function isWrittenOut(node: Node): boolean {
+function isConstant(node: Node): boolean {
   let plain = !mayHoldReferences(node);
   walk(rootPlace(node), (place) => {
     plain &&= place.node.kind !== "computed" && !(place.node as ScalarNode).isTemplate;
@@ -30,7 +32,7 @@ export function refusedDefaults(empty: Context, shape: Rule, at: readonly Key[],
   return rulesIn(shape, at).flatMap(([keys, rule]) => {
     const { fallback } = rule;
     const node = fallback && unlessFaulty(() => nodeFromData(fallback.value, makeOrigin(), empty.reader.limits));
-    if (node === undefined || !isWrittenOut(node)) return [];
+    if (node === undefined || !isConstant(node)) return [];
     const place = keys.reduce<Place>((parent, key) => placeIn(parent, key, undefined), empty.reader.root);
     const alone = modified(rule, { env: undefined, sharedPath: undefined, alternative: undefined });
     const { issues } = planAt(empty, alone, withNode(place, node), { nested: true });

@@ -18,7 +18,7 @@ import { typeText } from "./choices.js";
 import type { PlanRun } from "./plan-run.js";
 import type { Values } from "./steps.js";
 
-/** Which keys may stand beside the declared ones: any, none, a `type`, or a `type` that names this factory. */
+/** Which undeclared keys an object may have: all, none, any `type`, or a `type` that names the given factory. */
 export type ExtraKeys = "all" | "none" | "type" | Definition;
 
 function joinSpellings(planner: PlanRun, first: Place<Node>, node: Node): Node {
@@ -65,7 +65,7 @@ export function unknownExplicit(rule: Rule, place: Place, explicit: Values): Iss
     });
 }
 
-/** Reports a key that no argument has, unless something else accounts for it. */
+/** Reports an undeclared key, unless it is a `type` that names the factory, or leads to the section of a `ref()`. */
 function checkUnknown(planner: PlanRun, fields: Fields, at: Place<Node>, extraKeys: ExtraKeys): void {
   const [key, record] = [at.key as string, at.parent!];
 
@@ -76,7 +76,7 @@ function checkUnknown(planner: PlanRun, fields: Fields, at: Place<Node>, extraKe
   ) {
     return;
   }
-  if (leadsToHome(planner.shape, at)) return;
+  if (leadsToSharedPath(planner.shape, at)) return;
   const { place, hiddenIn } = describeUnknownKey(at);
   const message = hiddenIn === undefined ? "no such key" : `${hiddenIn} has an unknown key`;
   const meant = meantVariable(fields, key, at.node);
@@ -84,7 +84,10 @@ function checkUnknown(planner: PlanRun, fields: Fields, at: Place<Node>, extraKe
   planner.report(issueAt(place, "unknown-key", message, hint));
 }
 
-/** The name that a variable should have had, if its key spells a path of declared arguments. */
+/**
+ * If an unknown key came from a variable whose name nearly spells a declared path, returns the name that would set that
+ * path.
+ */
 function meantVariable(fields: Fields, key: string, { origin }: Node): string | undefined {
   const name = origin.isInsideText ? undefined : origin.variables?.[0]?.variable;
   if (name === undefined) return undefined;
@@ -97,21 +100,23 @@ function meantVariable(fields: Fields, key: string, { origin }: Node): string | 
   return meant && name.replace(written, meant);
 }
 
-/** A shape allows other sections, but a variable that nearly names one of its values was meant for that. */
+/**
+ * A shape allows undeclared sections. But a variable that nearly names a declared value is probably a mistake, so warn.
+ */
 function warnOfNearVariable(planner: PlanRun, fields: Fields, place: Place<Node>): void {
   const meant = meantVariable(fields, place.key as string, place.node);
   if (meant === undefined) return;
   planner.context.warn(nearMiss(place.node.origin.variables![0]!, meant));
 }
 
-/** Whether a `type` that is no argument only says which factory this is. */
+/** Whether an undeclared `type` key has the factory's own name, and so is harmless. */
 function namesFactory(node: Node, place: Place, factory: Definition, reader: Reader): boolean {
   const type = typeText(placeIn(place, "type", node), reader)?.node ?? scalarNode(null, node.origin);
   return type.kind === "scalar" && fold(textOf(type)) === fold(factory.name);
 }
 
-/** Whether a place is, or holds, the node of one of a shape's `ref()` builders. */
-function leadsToHome(shape: Rule, place: Place): boolean {
+/** Whether a place is at or above the path of one of a shape's `ref()` builders. */
+function leadsToSharedPath(shape: Rule, place: Place): boolean {
   const keys = keysOf(place);
   return refsIn(shape).some(({ sharedPath }) => foldPath(sharedPath!.slice(0, keys.length)) === foldPath(keys));
 }

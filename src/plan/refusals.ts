@@ -1,4 +1,4 @@
-// The words for a value that its builder does not take.
+// Throws the issues for values that their builders do not accept.
 import type { ValueCheck } from "../builders/value-check.js";
 import { unlessFaulty } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
@@ -30,7 +30,10 @@ function referenceHint(place: Place<Node>, reader: Reader): string | undefined {
   return `To use the section of that name, write {"$ref": ${quote(pathOf(target))}}.`;
 }
 
-/** `text` is what the place holds with its placeholders filled, if that is a single value. */
+/**
+ * Throws for a value that should be a list or an object. If it is a scalar, `text` is that scalar with its placeholders
+ * filled.
+ */
 export function refuseStructure(
   kind: "list" | "record",
   place: Place<Node>,

@@ -1,6 +1,6 @@
 import type { Rule } from "../builders/rule.js";
 import type { Settings, State } from "../injector/state.js";
-import { type Change, changesBetween, type Refill } from "../inspect/changes.js";
+import { type Change, changesBetween, type PlaceholderComparison } from "../inspect/changes.js";
 import { withDefaults } from "../inspect/dry-run.js";
 import { unlessFaulty } from "../issues/config-error.js";
 import type { Context } from "../plan/context.js";
@@ -11,8 +11,8 @@ import { parsePath } from "../tree/path.js";
 import type { Place } from "../tree/place.js";
 import type { Reader } from "../tree/reader.js";
 
-/** Whether a placeholder that is written alike gives another text now. One that nobody had read has not changed. */
-function fillsDifferently(before: Reader, after: Reader): Refill {
+/** Compares placeholders by the values that they are filled with. One that was never read counts as unchanged. */
+function compareFilledValues(before: Reader, after: Reader): PlaceholderComparison {
   return {
     isSettled(a: ScalarNode, b: ScalarNode): boolean {
       const old = before.cachedScalar(a);
@@ -32,19 +32,19 @@ export function changesFrom(state: State, before: Context, after: Context, shape
 }
 
 function differences(state: State, before: Context, after: Context, shape: Rule | undefined): Change[] {
-  const refill = fillsDifferently(before.reader, after.reader);
+  const placeholders = compareFilledValues(before.reader, after.reader);
   const outlineOf = ({ reader }: Context): Outline =>
     state.cachedOutline(shape === undefined ? [] : [shape], reader.settings as Settings);
-  const changes = changesBetween(outlineOf(before), outlineOf(after), refill);
+  const changes = changesBetween(outlineOf(before), outlineOf(after), placeholders);
   // Filling the defaults in takes as long as the rest of a reload, and they matter only where a key or a type changed.
-  const isOfShape = ({ path, before: old, after: next }: Change): boolean =>
+  const mayChangeDefaults = ({ path, before: old, after: next }: Change): boolean =>
     old === undefined || next === undefined || isTypeKey(String(parsePath(path).at(-1)));
-  if (shape === undefined || !changes.some(isOfShape)) return changes;
+  if (shape === undefined || !changes.some(mayChangeDefaults)) return changes;
   const filled = ({ reader }: Context): Outline => {
     const settings = reader.settings as Settings;
     const fork = state.fork(settings);
     fork.change({ computedOnce: new Map(settings.computedOnce) });
     return fork.outline([shape], { ...fork.settings, tree: withDefaults(fork, shape) });
   };
-  return changesBetween(filled(before), filled(after), refill);
+  return changesBetween(filled(before), filled(after), placeholders);
 }

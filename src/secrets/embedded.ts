@@ -3,10 +3,13 @@ import type { Key } from "../tree/path.js";
 import type { Part } from "../tree/placeholders.js";
 import { HOLE, joinLiterals } from "./template.js";
 
-/** Gives what is to stand for the value at `keys` inside a text, or undefined to leave it. */
+/** Returns the replacement for the value at `keys` inside a text, or undefined to leave the value as it is. */
 export type MapValue = (parts: readonly Part[], keys: readonly Key[]) => readonly Part[] | undefined;
 
-/** A comment, a string, punctuation or a bare word. It need not be valid JSON, as a placeholder may stand anywhere. */
+/**
+ * A token of JSON: a comment, a string, punctuation or a bare word. The text is not parsed as JSON, because a
+ * placeholder may stand anywhere in it.
+ */
 const TOKEN: RegExp = /\/\/.*|\/\*[^]*?(?:\*\/|$)|"(?:\\.|[^"\\])*"?|[{}[\],:]|[^\s{}[\],:"]+/g;
 
 /** Planning refuses text that nests deeper. */
@@ -75,15 +78,16 @@ function mapItems(skeleton: string, partsOf: (piece: string) => Part[], map: Map
       const written = partsOf(item.trim());
       return map(written, [at]) ?? written;
     });
-  // A folder's name may have brought a comma in.
+  // `map` may have put a comma into an item, as when it makes a path absolute. Only JSON can keep that item whole.
   const needsJson = items.some((item) => item.some((part) => typeof part === "string" && part.includes(",")));
   const joined = items.flatMap((item, at) => [at === 0 ? "" : ",", ...(needsJson ? quoted(item) : item)]);
   return needsJson ? ["[", ...joined, "]"] : joined;
 }
 
 /**
- * Maps the values inside text that a builder reads as an object or a list: JSON, or with `isList` also items between
- * commas. It stays text, with its placeholders where they were. Undefined if nothing changed.
+ * Maps the values inside text that a builder reads as an object or a list. The text is JSON or, with `isList`, may be
+ * items between commas. The result is text again, with its placeholders where they were. Returns undefined if nothing
+ * changed.
  */
 export function mapEmbedded(parts: readonly Part[], isList: boolean, map: MapValue): Part[] | undefined {
   const [only] = parts;
@@ -91,7 +95,7 @@ export function mapEmbedded(parts: readonly Part[], isList: boolean, map: MapVal
     const inner = /[-+]/.test(only.operator) ? mapEmbedded(only.parts, isList, map) : undefined;
     return inner && [{ ...only, parts: inner }];
   }
-  // A mark that the text has of its own passes as one more hole.
+  // If the text itself contains the `HOLE` character, treat that as one more placeholder, so that it is put back.
   const holes = parts.flatMap((part): Part[] => (typeof part === "string" ? (part.match(/\ufffc/g) ?? []) : [part]));
   const skeleton = parts.map((part) => (typeof part === "string" ? part : HOLE)).join("");
   const isJson = /^\s*[[{]/.test(skeleton) && !/^\s*\[[\da-f]*:[\da-f:.]*\]/i.test(skeleton);

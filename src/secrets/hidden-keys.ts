@@ -11,11 +11,14 @@ import { MASK } from "./scrubber.js";
 import { type Secrecy, secrecyUnder } from "./secrecy.js";
 
 /**
- * The keys in a value that an issue from a schema must not repeat: those of a secret, and of JSON from a variable.
- * A key that the schema declares is in the program's text, and so is no secret.
+ * Finds the keys inside a value that a schema's issue must not repeat: the keys of a secret, and those of JSON from a
+ * variable. A key that the schema declares is in the program's source, and so is no secret.
  */
 export class HiddenKeys {
-  /** The keys, and what text that is hidden holds as JSON, which a schema may have taken apart. */
+  /**
+   * The texts to mask in the schema's messages: the hidden keys, the hidden values, and the parts of any that hold
+   * JSON.
+   */
   readonly texts: string[] = [];
   readonly #folded: Set<string> = new Set();
   readonly #seen: Record<Secrecy, Set<Node>> = { secret: new Set(), public: new Set(), unknown: new Set() };
@@ -64,7 +67,7 @@ export class HiddenKeys {
       this.texts.push(text);
       const kind = text.trimStart().startsWith("[") ? "list" : "record";
       const inside = unlessFaulty(() => structureIn(node as ScalarNode, kind, this.reader.limits));
-      // A list may also be text between commas, whose first item would be taken apart for ever.
+      // Text with no comma parses as a list whose one item is the same text, so parsing that item would never end.
       const isItself = inside?.kind === "list" && stringIn(inside.items[0]) === text.trim();
       if (inside !== undefined && !isItself) this.#collect(withNode(place, inside), "secret");
     }

@@ -11,7 +11,10 @@ export function readsStructure({ rules }: Declared): boolean {
   return rules.some((rule) => structureOf(rule) !== undefined);
 }
 
-/** Maps the values in text that a builder reads as a list or an object. Each has the place that planning gives it. */
+/**
+ * Maps the values inside text that a builder reads as a list or an object, such as `{"password": "x"}` in a flag. `map`
+ * gets each value with the path that planning would give it, and what is declared there.
+ */
 export function mapInner(
   outline: Outline,
   parts: readonly Part[],
@@ -30,7 +33,7 @@ export function mapInner(
   });
 }
 
-/** Maps each piece of a text that stands where a secret does, a placeholder too. Undefined if there is none. */
+/** Maps each secret piece of a text, whether literal or a placeholder. Returns undefined if no piece is secret. */
 export function mapSecrets(
   outline: Outline,
   given: readonly Part[],

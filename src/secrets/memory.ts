@@ -8,88 +8,96 @@ import { MASK, scrub, Scrubber, scrubberOf } from "./scrubber.js";
 import type { Secrecy } from "./secrecy.js";
 import { WrittenSecrets } from "./written.js";
 
-/** The latest texts of a kind. A process that meets new secrets for ever must not keep them all. */
-class Recent {
+/** A set that keeps only its most recent texts, so that a process whose secrets rotate does not grow without end. */
+class RecentTexts {
   private texts: Set<string> = new Set();
-  private made: Scrubber | undefined = undefined;
+  private cachedScrubber: Scrubber | undefined = undefined;
 
-  constructor(private most: number) {}
+  constructor(private capacity: number) {}
 
-  /** It knows these texts, and is replaced when some are forgotten. */
+  /** A scrubber for these texts. A scrubber cannot forget, so a new one is made after old texts are dropped. */
   get scrubber(): Scrubber {
-    return (this.made ??= new Scrubber(this.texts));
+    return (this.cachedScrubber ??= new Scrubber(this.texts));
   }
 
   has(text: string): boolean {
     return this.texts.has(text);
   }
 
-  /** `among` is how many one state of the configuration has. There is always room for two such states. */
+  /**
+   * `among` is the number of such texts in the current configuration. The capacity grows to twice that number, so the
+   * secrets from before and after a reload both fit.
+   */
   add(text: string, among: number = 0): void {
-    this.most = Math.max(this.most, 2 * among);
+    this.capacity = Math.max(this.capacity, 2 * among);
     this.texts.delete(text);
     this.texts.add(text);
-    this.made?.add(text);
-    if (this.texts.size < 2 * this.most) return;
-    this.texts = new Set([...this.texts].slice(-this.most));
-    this.made = undefined;
+    this.cachedScrubber?.add(text);
+    if (this.texts.size < 2 * this.capacity) return;
+    this.texts = new Set([...this.texts].slice(-this.capacity));
+    this.cachedScrubber = undefined;
   }
 }
 
-/** What an injector and its forks have read as secret, whatever has been loaded since. */
+/** The secrets that an injector and its forks have read. They stay masked after a load or a reload replaces them. */
 export class SecretMemory {
-  readonly read: Recent = new Recent(1000);
-  /** Those that are secret by a builder or a name, and not merely by coming from outside. */
-  readonly declared: Recent = new Recent(1000);
-  /** Callers' own arguments, which may be new at each call, and must not crowd out the others. */
-  readonly passed: Recent = new Recent(100);
+  readonly read: RecentTexts = new RecentTexts(1000);
+  /** The texts that a builder or a key's name marks as secret. `read` also has those that only came from outside. */
+  readonly declared: RecentTexts = new RecentTexts(1000);
+  /** Secrets that callers passed as arguments. Each call may bring new ones, which must not push the others out. */
+  readonly passed: RecentTexts = new RecentTexts(100);
   private latest: Tree | undefined = undefined;
   private readonly written: WrittenSecrets = new WrittenSecrets();
-  /** The tree whose written secrets each scrubber was last given. */
-  private readonly taught: WeakMap<Scrubber, RecordNode> = new WeakMap();
+  /** For each scrubber, the last tree whose secrets were added to it. */
+  private readonly scannedRoots: WeakMap<Scrubber, RecordNode> = new WeakMap();
 
-  /** A plain read tells nobody, so what is written as a secret in a tree counts as read once another takes its place. */
+  /**
+   * Makes `tree` the latest tree. `get()` does not record the secrets that it returns, so this first remembers every
+   * secret that the previous tree has and the new tree lacks.
+   */
   switchTo(tree: Tree): void {
     const before = this.latest;
     if (before === tree) return;
     unlessFaulty(() => {
       if (before !== undefined && tree.root.entries.size === 0) return;
       this.latest = tree;
-      const gone = before === undefined ? [] : this.written.in(before.root, tree.root);
+      const gone = before === undefined ? [] : this.written.find(before.root, tree.root);
       for (const text of gone) this.read.add(text, gone.length);
     });
   }
 
-  /** It knows what was read, and what is written in this tree and in the latest. */
+  /** A scrubber for the secrets that have been read, and for those written in `tree` and in the latest tree. */
   scrubberFor(tree: Tree): Scrubber {
     const { scrubber } = this.read;
     for (const { root } of [this.latest ?? tree, tree]) {
-      const known = this.taught.get(scrubber);
-      if (known !== root) for (const text of this.written.in(root, known)) scrubber.add(text);
-      this.taught.set(scrubber, root);
+      const known = this.scannedRoots.get(scrubber);
+      if (known !== root) for (const text of this.written.find(root, known)) scrubber.add(text);
+      this.scannedRoots.set(scrubber, root);
     }
     return scrubber;
   }
 }
 
-/** The text under which a message could repeat a value, if it could. */
+/** A value as a message would quote it. Undefined for anything but text, a number or a URL. */
 export function secretText(value: unknown): string | undefined {
   const isText = typeof value === "string" || typeof value === "number" || typeof value === "bigint";
   return isText || isBuiltIn(value, "URL") ? String(value) : undefined;
 }
 
-/** Someone else's words, without these secrets or the passwords inside them. */
+/** Masks these secrets, and any passwords inside them, in a message from other code, such as a schema. */
 export function scrubOf(message: string, secrets: readonly string[]): string {
   return scrub(message, [scrubberOf(secrets)]);
 }
 
-/** The secrets of one state of the configuration, as far as they have been met. */
+/** Tracks the secrets that have been read from one version of the configuration, and masks them in messages. */
 export class Secrets implements SecretTracker {
-  private readonly metTexts: Set<string> = new Set();
+  private readonly seenTexts: Set<string> = new Set();
   private readonly declared: Set<string> = new Set();
   private readonly publicTexts: Set<string> = new Set();
-  /** The scrubber that has been told of all in `metTexts`. */
-  private told: WeakRef<Scrubber> | undefined = undefined;
+  /**
+   * The scrubber that already has all of `seenTexts`. If the memory replaces it, the texts are added to the new one.
+   */
+  private upToDateScrubber: WeakRef<Scrubber> | undefined = undefined;
 
   constructor(
     private readonly memory: SecretMemory,
@@ -97,12 +105,12 @@ export class Secrets implements SecretTracker {
   ) {}
 
   remember(text: string): void {
-    if (this.metTexts.has(text)) return;
-    this.metTexts.add(text);
-    this.memory.read.add(text, this.metTexts.size);
+    if (this.seenTexts.has(text)) return;
+    this.seenTexts.add(text);
+    this.memory.read.add(text, this.seenTexts.size);
   }
 
-  /** Notes a value that a builder or a key's name makes secret, or with `.public()` says is none. */
+  /** Records that a value is secret, by its builder or its key's name, or that `.public()` lets it be shown. */
   declare(value: unknown, secrecy: Secrecy): void {
     const text = secretText(value);
     if (text === undefined || secrecy === "unknown") return;
@@ -139,15 +147,15 @@ export class Secrets implements SecretTracker {
 
   readonly scrub = (message: string, more: readonly string[] = []): string => {
     const known = this.memory.scrubberFor(this.tree);
-    if (this.told?.deref() !== known) for (const text of this.metTexts) known.add(text);
-    this.told = new WeakRef(known);
+    if (this.upToDateScrubber?.deref() !== known) for (const text of this.seenTexts) known.add(text);
+    this.upToDateScrubber = new WeakRef(known);
     return scrub(message, [known], this.#isPublic, [this.memory.passed.scrubber, new Scrubber(more)]);
   };
 
   resolverFailure(error: unknown, message: string = messageOf(error)): string {
-    // What it was parsing is the secret itself, which nobody has met yet.
+    // The resolver was probably parsing the secret itself. It never returned that text, so we cannot mask it.
     if (error instanceof SyntaxError) return "it threw a SyntaxError, whose message may quote the secret";
-    // A resolver's own credentials do not pass through the configuration.
+    // A resolver's own credentials do not pass through the configuration, so look for them in the environment.
     const own = Object.entries(process.env).flatMap(([name, text = ""]) =>
       isSecretName(name, text) && name !== "PWD" ? [text] : [],
     );

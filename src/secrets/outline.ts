@@ -15,34 +15,37 @@ import { isSecretName, isSecretNameFor } from "./names.js";
 import { namesSecret, type Secrecy, secrecyOf, secrecyUnder } from "./secrecy.js";
 import { mapTemplate } from "./template.js";
 
-/** What is declared for one path. Every choice of a `oneOf` counts, whichever is made. */
+/** What the builders declare for one path. Every choice of a `oneOf` counts, whichever the configuration makes. */
 export interface Declared {
   readonly rules: readonly Rule[];
-  /** Those that read this path itself, and not through a reference to it. */
-  readonly own: readonly Rule[];
+  /** The builders in `rules` that read this path directly, and not through a reference to it. */
+  readonly directRules: readonly Rule[];
   readonly secrecy: Secrecy;
   /** Whether `.secret()` stands here or above, which makes the keys of a dict secret too. */
   readonly isMarkedSecret: boolean;
-  /** What is said of this path and of those below it from elsewhere. */
+  /** What references and `ref()` builders elsewhere declare for this path and the paths below it. */
   readonly referrals: Referrals | undefined;
-  /** What has been worked out below: by key, or once for all if there are no fields, and then by what the key's name says. */
+  /**
+   * A cache of the children, by key and then by the secrecy that the key's name gives. Without `hasDistinctKeys`, and
+   * for the items of a list, all children share the key 0.
+   */
   readonly children: Map<Key, Partial<Record<Secrecy, Declared>>>;
-  /** Whether its builders tell one key from another. */
-  readonly hasFields: boolean;
+  /** Whether the builders may declare different things for different keys. Those of a dict do not. */
+  readonly hasDistinctKeys: boolean;
 }
 
-/** What references and `ref()` builders say of one path. */
+/** What one path inherits from the references and `ref()` builders that point to it. */
 interface Referrals {
-  /** The `ref()` builders whose home this is. */
-  readonly homed: Set<Rule>;
+  /** The `ref()` builders that name this path. */
+  readonly refBuilders: Set<Rule>;
   readonly rules: Set<Rule>;
   secret: boolean;
-  /** By folded key. */
+  /** The same for the children, by their keys in a form that ignores spelling. */
   readonly below: Map<string, Referrals>;
 }
 
 function noReferrals(): Referrals {
-  return { homed: new Set(), rules: new Set(), secret: false, below: new Map() };
+  return { refBuilders: new Set(), rules: new Set(), secret: false, below: new Map() };
 }
 
 function referralsAt(top: Referrals, keys: readonly Key[]): Referrals {
@@ -52,8 +55,8 @@ function referralsAt(top: Referrals, keys: readonly Key[]): Referrals {
   }, top);
 }
 
-/** One builder that says "secret" is enough, and "public" takes them all. */
-function secrecyFrom(rules: readonly Rule[], around: Secrecy): Secrecy {
+/** The secrecy of a value that several builders may read: secret if any says so, and public only if all do. */
+function combinedSecrecy(rules: readonly Rule[], around: Secrecy): Secrecy {
   const said = rules
     .filter((rule) => innerOf(rule) === undefined || rule.secrecy !== "unknown")
     .map((rule) => secrecyOf(rule, around));
@@ -61,15 +64,24 @@ function secrecyFrom(rules: readonly Rule[], around: Secrecy): Secrecy {
   return said.includes("unknown") ? "unknown" : "public";
 }
 
-function declaredOf(rules: readonly Rule[], secrecy: Secrecy, inSealed: boolean): Declared {
-  const isMarkedSecret = secrecy === "secret" && (inSealed || rules.some((rule) => rule.secrecy === "secret"));
-  const hasFields = rules.map(traitsOf).some(({ keys }) => keys === "fields" || keys === "indexes");
-  return { rules, own: rules, secrecy, isMarkedSecret, referrals: undefined, children: new Map(), hasFields };
+function declaredOf(rules: readonly Rule[], secrecy: Secrecy, insideMarked: boolean): Declared {
+  const isMarkedSecret = secrecy === "secret" && (insideMarked || rules.some((rule) => rule.secrecy === "secret"));
+  const hasDistinctKeys = rules.map(traitsOf).some(({ keys }) => keys === "fields" || keys === "indexes");
+  return {
+    rules,
+    directRules: rules,
+    secrecy,
+    isMarkedSecret,
+    referrals: undefined,
+    children: new Map(),
+    hasDistinctKeys,
+  };
 }
 
-export function declaredBy(given: readonly Rule[], around: Secrecy, inSealed: boolean = false): Declared {
+/** What these builders declare, inside a value whose secrecy is `around`. `insideMarked` means under a `.secret()`. */
+export function declaredBy(given: readonly Rule[], around: Secrecy, insideMarked: boolean = false): Declared {
   const rules = given.flatMap(withWrapped);
-  return declaredOf(rules, secrecyFrom(rules, around), inSealed);
+  return declaredOf(rules, combinedSecrecy(rules, around), insideMarked);
 }
 
 /** Whether two spellings of a key are two keys here. */
@@ -77,27 +89,31 @@ export function keepsSpelling({ rules }: Declared): boolean {
   return rules.some((rule) => traitsOf(rule).keys === "verbatim");
 }
 
-/** Such a dict is printed as one value. */
+/** Whether this is a dict under `.secret()`. Its keys are secret too, so it is printed as one masked value. */
 export function hasSecretKeys({ isMarkedSecret, rules }: Declared): boolean {
   return isMarkedSecret && rules.some(isDictionary);
 }
 
-/** The secrecy under a key whose value is not at hand. Its builders tell what kind of value that would be. */
-function secrecyUnseen({ rules, secrecy }: Declared, key: Key): Secrecy {
+/**
+ * The secrecy under a key whose value is not known. Some names mark a secret only for some values, such as text, so the
+ * key's builders stand in for the value.
+ */
+function secrecyFromBuilders({ rules, secrecy }: Declared, key: Key): Secrecy {
   const own = rules.flatMap((rule) => rulesUnder(rule, key));
   if (own.length === 0) return secrecyUnder(key, secrecy);
   return own.some((rule) => namesSecret(key, rule)) ? "secret" : secrecy;
 }
 
 /**
- * What shapes and key names say of each path, without planning, so that it holds for a faulty configuration and for
- * overridden values too. What is said of a reference is also said of its target.
+ * Tells which builders read each path of a configuration, and whether its value is secret. It works from shapes and key
+ * names without planning, so it also covers a faulty configuration and overridden values. The target of a reference
+ * inherits what is declared for the reference: if `db.password` refers to `shared.x`, both are secret.
  */
 export class Outline {
   readonly root: Declared;
   readonly #referrals: Referrals = noReferrals();
-  /** Paths with one builder and one secrecy are alike below, as the items of a list are. */
-  readonly #alike: Map<Rule | undefined, Partial<Record<Secrecy | "sealed", Declared>>> = new Map();
+  /** Paths with the same builder and secrecy share one `Declared`, and so share its cache of children. */
+  readonly #interned: Map<Rule | undefined, Partial<Record<Secrecy | "marked", Declared>>> = new Map();
   readonly #queue: Place[];
   readonly #followed: Map<Declared, Set<string>> = new Map();
 
@@ -107,13 +123,13 @@ export class Outline {
   ) {
     const whole = shapes.filter(({ sharedPath }) => !sharedPath?.length);
     this.root = { ...declaredBy(whole, "unknown"), referrals: this.#referrals };
-    for (const rule of shapes.flatMap(refsIn)) referralsAt(this.#referrals, rule.sharedPath!).homed.add(rule);
+    for (const rule of shapes.flatMap(refsIn)) referralsAt(this.#referrals, rule.sharedPath!).refBuilders.add(rule);
     this.#queue = [reader.root];
-    for (const place of this.#queue) this.#spread(place, this.of(place));
+    for (const place of this.#queue) this.#passToTargets(place, this.of(place));
   }
 
-  /** This outline, with the paths that references make secret in `other` secret here too. */
-  guardedBy(other: Outline): Outline {
+  /** Returns an outline that also masks the paths which references make secret in `other`. */
+  withSecretsOf(other: Outline): Outline {
     const secretPaths = ({ secret, below }: Referrals, keys: readonly Key[]): (readonly Key[])[] => [
       ...(secret ? [keys] : []),
       ...[...below].flatMap(([key, inner]) => secretPaths(inner, [...keys, key])),
@@ -125,7 +141,10 @@ export class Outline {
     return guarded;
   }
 
-  /** `holds` is the value at the path, if it is at hand: some names are a secret's only for some values. */
+  /**
+   * What is declared at a path. Pass its value as `holds` if it is known: `auth: basic` is no secret, but `auth: x7Gq`
+   * is.
+   */
   at(keys: readonly Key[], holds?: Node): Declared {
     return keys.reduce(
       (declared, key, at) => this.under(declared, key, at === keys.length - 1 ? holds : undefined),
@@ -133,75 +152,79 @@ export class Outline {
     );
   }
 
+  /** What is declared at a place. */
   of({ parent, key, node }: Place): Declared {
     return parent === undefined ? this.root : this.under(this.of(parent), key, node);
   }
 
+  /** What is declared for the child at `key`. `holds` is the child's value, if it is known. */
   under(parent: Declared, key: Key, holds?: Node | string): Declared {
     const referrals = parent.referrals?.below.size ? parent.referrals.below.get(fold(String(key))) : undefined;
-    const name = typeof key === "number" || !parent.hasFields ? 0 : key;
-    const around = holds === undefined ? secrecyUnseen(parent, key) : secrecyUnder(key, parent.secrecy, holds);
+    const name = typeof key === "number" || !parent.hasDistinctKeys ? 0 : key;
+    const around = holds === undefined ? secrecyFromBuilders(parent, key) : secrecyUnder(key, parent.secrecy, holds);
     const known = referrals === undefined ? parent.children.get(name)?.[around] : undefined;
     if (known !== undefined) return known;
-    const own = [...parent.rules.flatMap((rule) => rulesUnder(rule, key)), ...(referrals?.homed ?? [])];
+    const own = [...parent.rules.flatMap((rule) => rulesUnder(rule, key)), ...(referrals?.refBuilders ?? [])];
     let declared = declaredBy([...new Set(own)], around, parent.isMarkedSecret);
     if (referrals === undefined) {
-      if (declared.rules.length < 2) declared = this.#shared(declared);
+      if (declared.rules.length < 2) declared = this.#intern(declared);
       parent.children.set(name, { ...parent.children.get(name), [around]: declared });
       return declared;
     }
     const rules = [...new Set([...declared.rules, ...referrals.rules])];
     const secrecy = referrals.secret ? "secret" : declared.secrecy;
-    return { ...declaredOf(rules, secrecy, parent.isMarkedSecret), own: declared.rules, referrals };
+    return { ...declaredOf(rules, secrecy, parent.isMarkedSecret), directRules: declared.rules, referrals };
   }
 
-  #shared(declared: Declared): Declared {
+  #intern(declared: Declared): Declared {
     const [rule] = declared.rules;
-    if (!this.#alike.has(rule)) this.#alike.set(rule, {});
-    return (this.#alike.get(rule)![declared.isMarkedSecret ? "sealed" : declared.secrecy] ??= declared);
+    if (!this.#interned.has(rule)) this.#interned.set(rule, {});
+    return (this.#interned.get(rule)![declared.isMarkedSecret ? "marked" : declared.secrecy] ??= declared);
   }
 
-  #spread(place: Place, declared: Declared): void {
+  /** Finds the references at or below a place, and passes what is declared for each on to its target. */
+  #passToTargets(place: Place, declared: Declared): void {
     const { node } = place;
-    // A broken reference leads nowhere. Planning reports it.
-    if (isReference(node)) return this.#spreadReference(place as Place<RecordNode>, declared);
+    // A broken reference is passed over here, because planning reports it.
+    if (isReference(node)) return this.#passThroughReference(place as Place<RecordNode>, declared);
     if (node?.kind === "scalar") {
-      return unlessFaulty(() => this.#spreadText(partsOf(place, this.reader.limits) ?? [], declared));
+      return unlessFaulty(() => this.#passThroughPlaceholders(partsOf(place, this.reader.limits) ?? [], declared));
     }
     if (node === undefined) return;
     forEachChild(node, (child, key) => {
-      if (mayRefer(child)) this.#spread(placeIn(place, key, child), this.under(declared, key, child));
+      if (mayRefer(child)) this.#passToTargets(placeIn(place, key, child), this.under(declared, key, child));
     });
   }
 
-  #spreadReference(place: Place<RecordNode>, declared: Declared): void {
+  #passThroughReference(place: Place<RecordNode>, declared: Declared): void {
     const path = plainTargetOf(place.node);
     const followed = this.#followed.get(declared) ?? new Set();
-    // A name such as `salt` is a secret's only for a single value, which a reference may lead to.
+    // A name such as `salt` marks a single value as secret, but not a section, so the target has to be looked at.
     const mayBeNamed = declared.secrecy === "unknown" && isSecretNameFor(place.key, "text");
     if (followed.has(path!) && !mayBeNamed) return;
     if (path !== undefined) this.#followed.set(declared, followed.add(path));
     unlessFaulty(() => {
       const target = this.reader.targetOf(place);
       const isNamed = mayBeNamed && isSecretName(place.key, this.reader.follow(target).node);
-      this.#refer(target, declared.rules, declared.secrecy === "secret" || isNamed);
+      this.#declareAtTarget(target, declared.rules, declared.secrecy === "secret" || isNamed);
     });
   }
 
-  #spreadText(parts: readonly Part[], { rules, secrecy }: Declared): void {
+  #passThroughPlaceholders(parts: readonly Part[], { rules, secrecy }: Declared): void {
     mapTemplate(parts, secrecy === "secret", (part, secret) => {
       const target =
         typeof part !== "string" && part.kind === "scheme" && part.name === "ref" ? part.parts[0] : undefined;
       const keys = typeof target === "string" ? readReference(target) : undefined;
-      if (keys !== undefined) this.#refer(this.reader.find(keys), parts.length === 1 ? rules : [], secret);
+      if (keys !== undefined) this.#declareAtTarget(this.reader.find(keys), parts.length === 1 ? rules : [], secret);
       return part;
     });
   }
 
-  #refer(target: Place, rules: readonly Rule[], secret: boolean): void {
+  /** Adds builders and secrecy to a target. If that changes it, it is queued, since it may hold references too. */
+  #declareAtTarget(target: Place, rules: readonly Rule[], secret: boolean): void {
     const known = this.of(target);
-    const isNews = (secret && known.secrecy !== "secret") || rules.some((rule) => !known.rules.includes(rule));
-    if (target.parent === undefined || !isNews) return;
+    const addsSomething = (secret && known.secrecy !== "secret") || rules.some((rule) => !known.rules.includes(rule));
+    if (target.parent === undefined || !addsSomething) return;
     const referrals = referralsAt(this.#referrals, keysOf(target));
     for (const rule of rules) referrals.rules.add(rule);
     referrals.secret ||= secret;

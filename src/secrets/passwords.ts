@@ -1,7 +1,10 @@
 import { isSecretName, looksRandom } from "./names.js";
 
-/** Each form matches only the secret. A password runs to the last `@`, as people leave `@` and `/` unescaped. */
-const FORMS: readonly (readonly [sign: RegExp, form: RegExp])[] = [
+/**
+ * Each entry has a cheap test, and then a pattern that matches only the secret part of a text. A password runs to the
+ * last `@`, because people leave `@` and `/` unescaped.
+ */
+const PASSWORD_PATTERNS: readonly (readonly [sign: RegExp, form: RegExp])[] = [
   // scheme://user:password@
   [/@/, /(?<=:\/\/[^\s/:]{0,256}:)(?!\d{1,5}[/\s]).{1,4096}(?=@)/g],
   // https://token@
@@ -10,11 +13,12 @@ const FORMS: readonly (readonly [sign: RegExp, form: RegExp])[] = [
   [/@(?:tcp|unix)\(/, /(?<=^[^\s/:]{1,256}:)(?!\/\/).{1,4096}(?=@(?:tcp|unix)\()/g],
   [/^jdbc:oracle:/, /(?<=^jdbc:oracle:\w{1,9}:[^/@]{1,256}\/).{1,4096}(?=@)/g],
   [/PRIVATE KEY/, /-----BEGIN [A-Z\d ]{0,20}PRIVATE KEY[^]*?(?:-----END [A-Z\d ]{1,40}-----|$)/g],
-  // A webhook's address is its own password: all of its path on a host for hooks, or else what follows /hooks/.
+  // A webhook's URL is itself a credential. On a host with a "hooks" label, the whole path is secret, and on any
+  // other host the part after /hooks/ is.
   [/hooks?\./i, /\/(?<=:\/\/(?:[\w-]{1,63}\.){0,3}(?:web)?hooks?\.[\w.:-]{1,256}\/)(?<secret>[^\s"']+)/dgi],
   [/hooks?\//i, /hooks?\/(?<=:\/\/\S{1,256}[/_-](?:web)?hooks?\/)(?![a-z/_-]{0,24}(?:$|[\s"'?]))(?<secret>[^\s"']+)/dg],
   [/\/bot\d/, /(?<=\/bot)\d{1,20}:[\w-]+/g],
-  // An Authorization header's value. In "Bearer of news" and "Basic settings" the next word is none.
+  // An Authorization header's value. Prose such as "Bearer of news" and "Basic settings" does not match.
   [/bearer /i, /(?<=\bbearer {1,4})(?:[^\s"',;]{8,}|[^\s"',;]{1,7}(?=$|[\r\n"',;]))/gi],
   [/Basic /, /(?<=\bBasic )(?![A-Z]?[a-z]+(?![\w+/=]))[A-Za-z\d+/]{6,}={0,2}(?=$|[\r\n"',;])/g],
 ];
@@ -32,12 +36,15 @@ const JSON_WORD: RegExp = /[^\s,}]+/y;
 
 type Span = readonly [start: number, end: number];
 
-/** False for most text, and quickly. */
+/** A quick test that rules out most text. If it is true, `passwordSpans` gives the real answer. */
 export function mayHoldPassword(text: string): boolean {
   return /[@=]|":|: |[Hh]ook|HOOK|earer |EARER |Basic |-----|\/bot/.test(text);
 }
 
-/** Where the value of a setting lies. The setting starts at `name` and its value at `at`, and the clause ends at `end`. */
+/**
+ * Finds the value of a setting such as `Password=x;`. `name`, `at` and `end` are the indexes at which its name starts,
+ * its value starts and its clause ends. `sign` is what stands between the name and the value.
+ */
 function valueSpan(text: string, name: number, sign: string, at: number, end: number): Span | undefined {
   const match = (form: RegExp, start: number = at): Span | undefined => {
     form.lastIndex = start;
@@ -79,7 +86,7 @@ function settingsIn(text: string): Span[] {
 export function passwordSpans(text: string): Span[] {
   if (!mayHoldPassword(text)) return [];
   const spans = settingsIn(text);
-  for (const [sign, form] of FORMS) {
+  for (const [sign, form] of PASSWORD_PATTERNS) {
     for (const { 0: found, index, indices } of sign.test(text) ? text.matchAll(form) : []) {
       spans.push(indices?.groups?.["secret"] ?? [index, index + found.length]);
     }
@@ -101,7 +108,7 @@ export function replacePasswords(text: string, replace: (password: string) => st
   return pieces.join("") + text.slice(joined.at(-1)?.[1]);
 }
 
-/** Each as it is written, and as a URL's reader decodes it. */
+/** The passwords inside a text, each both as written and percent-decoded, since a message may quote either form. */
 export function passwordsIn(text: string): string[] {
   return passwordSpans(text).flatMap(([start, end]) => {
     const password = text.slice(start, end);

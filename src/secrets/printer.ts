@@ -34,18 +34,20 @@ export interface Style {
   readonly keepsSecrets?: boolean;
   /** Whether a `.public()` value is written as it is used, with its placeholders filled. */
   readonly fillsPublic?: boolean;
-  /** Told of a key that `verbatim` made data, and that a file would read as a directive. */
+  /**
+   * Called for a key such as `$ref` that is plain data here, but that would be a directive if read back from a file.
+   */
   verbatimKey?(place: Place): void;
   /** What to write in place of a `$ref`, if it cannot stay. */
   reference?(place: Place<RecordNode>, declared: Declared): unknown;
-  /** What stands for a secret, whose `text` is given if it is one piece. */
+  /** What to write in place of a secret. `text` is the secret, if it is a single piece of text. */
   mask(place: Place, text?: string): Part;
-  /** Text, whose secrets are masked already. `changed` is whether it had any. */
+  /** Writes text whose secrets are masked already. `changed` is true if anything in it was masked. */
   text(parts: readonly Part[], place: Place<ScalarNode>, changed: boolean, declared: Declared): unknown;
-  /** A number, boolean or null. */
+  /** Writes a number, a boolean or null. */
   value(node: ScalarNode, declared: Declared, place: Place): unknown;
   instance(place: Place<OpaqueNode>): unknown;
-  /** A computed value that cannot be worked out. */
+  /** What to write for a computed value whose function threw. */
   failed(error: unknown): unknown;
 }
 
@@ -67,7 +69,7 @@ export const DISPLAY: Style = {
   failed: (error) => `[computed: ${issuesOf(error)[0]!.code}]`,
 };
 
-const LINK: Declared = declaredBy([], "unknown");
+const REFERENCE_PATH: Declared = declaredBy([], "unknown");
 
 function textOfInstance(value: unknown): string | undefined {
   if (isBuiltIn(value, "Date")) return value.toJSON() ?? undefined;
@@ -103,7 +105,8 @@ export class Printer {
     if (!hasSecretKeys(declared) || node.kind !== "record" || node.entries.size === 0) {
       return this.#collection(place, declared);
     }
-    // In a list, it is compared as one value.
+    // A comparison treats a list as one value, so wrapping the dict in a list keeps its keys out of the paths of
+    // changes.
     return this.style.keepsSecrets ? [this.#collection(place, declared)] : this.#maskedWhole(place, declared);
   }
 
@@ -135,7 +138,7 @@ export class Printer {
     if (child.node!.origin.verbatim && isReserved(key)) this.style.verbatimKey?.(child);
     // A reference's path is no secret, whatever it points to.
     const isLink = key === "$ref" && isDirective(key, child.node);
-    const value = this.print(child, isLink ? LINK : this.outline.under(around, key, child.node));
+    const value = this.print(child, isLink ? REFERENCE_PATH : this.outline.under(around, key, child.node));
     if (value !== undefined || typeof key === "number") assign(data, key, value ?? null);
   }
 
@@ -168,7 +171,7 @@ export class Printer {
       : this.style.value(used, declared, place);
   }
 
-  /** A value as it is used, unless it cannot be filled, or takes in a secret by a reference. */
+  /** The value with its placeholders filled. Undefined if that fails, or if a `${ref:}` in it reads a secret. */
   #filled(place: Place<ScalarNode>): ScalarNode | undefined {
     const { reader } = this.outline;
     let tainted = false;
@@ -186,7 +189,7 @@ export class Printer {
     const { secrecy } = declared;
     const variable = node.origin.hiddenAs === undefined ? undefined : sourceOf(place)?.variable;
     if (variable !== undefined && node.origin.isInsideText) {
-      // No placeholder gives one part of a variable's JSON.
+      // This value is one part of a variable's JSON. No placeholder can stand for such a part, so it is masked.
       if (node.value === null || typeof node.value === "boolean") return this.style.value(node, declared, place);
       return this.style.text([this.style.mask(place)], place, true, declared);
     }
@@ -230,13 +233,13 @@ export class Printer {
     const { hiddenAs } = input.node.origin;
     const { secrecy } = this.outline.of(input);
     if (secrecy !== "unknown") return secrecy === "secret";
-    // What another computed value read is among the inputs too, and is judged there.
+    // If the input is itself computed, its own inputs are in the list too, and they decide.
     if (hiddenAs !== undefined && hiddenAs !== COMPUTED_VALUE) return true;
     return passwordsIn(textOf(input.node)).length > 0;
   }
 }
 
-/** Whether a builder's default is worked out, in whole or in part, and so cannot be stated without a configuration. */
+/** Whether any part of a builder's default is a computed value, which cannot be printed without a configuration. */
 export function hasComputedDefault({ fallback }: Rule, { reader }: Outline): boolean {
   let found = false;
   walk(rootPlace(nodeFromData(fallback?.value, makeOrigin(), reader.limits)), ({ node }) => {

@@ -1,4 +1,4 @@
-// How a message may name a value or a key.
+// Decides how much of a value or a key an issue's message may show.
 import type { Issue } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
 import { type Node, type ScalarNode, textOf } from "../tree/node.js";
@@ -15,13 +15,16 @@ export function isShown(place: Place<Node>, secrecy: Secrecy): boolean {
   return place.node.origin.hiddenAs === undefined && !hasSecretName(place);
 }
 
-/** The texts in a filled value that someone else's message about it must not repeat. */
+/** The texts to mask in a message that a schema or a converter wrote about a value, whose placeholders are filled. */
 export function secretsIn(place: Place<ScalarNode>, secrecy: Secrecy): string[] {
   if (!isShown(place, secrecy)) return [textOf(place.node), String(place.node.value)];
   return secrecy === "public" ? [] : passwordsIn(textOf(place.node));
 }
 
-/** Masks the key below a dict in the paths of `issues` from `first` on, if the dict is secret or came from outside. */
+/**
+ * Masks one key of a dict in the paths of `issues`, from the index `first` on. It does so only if the dict is secret,
+ * or if the key is part of hidden text such as a variable's JSON.
+ */
 export function maskKeys(issues: Issue[], first: number, dict: Place<Node>, key: Key, secrecy: Secrecy): void {
   const isSecret = secrecy === "secret" || (secrecy === "unknown" && hasSecretName(dict));
   if (!isSecret && shownKey(dict, key) === key) return;

@@ -6,10 +6,10 @@ import { MASK } from "./scrubber.js";
 
 /** The printable form for a sweep's records, which also masks a value that some builder has read as a secret. */
 export function recordStyle(memory: SecretMemory, onSecret?: (text: string) => void): Style {
-  const wasRead = (node: ScalarNode, { secrecy }: Declared): boolean => {
+  const wasReadAsSecret = (node: ScalarNode, { secrecy }: Declared): boolean => {
     // A small number in a point is far likelier to equal a secret by chance than to be one.
-    const isTelling = typeof node.value === "string" ? node.value !== "" : /\d{4}/.test(textOf(node));
-    return secrecy !== "public" && isTelling && memory.declared.has(textOf(node));
+    const isDistinctive = typeof node.value === "string" ? node.value !== "" : /\d{4}/.test(textOf(node));
+    return secrecy !== "public" && isDistinctive && memory.declared.has(textOf(node));
   };
   return {
     ...DISPLAY,
@@ -18,7 +18,7 @@ export function recordStyle(memory: SecretMemory, onSecret?: (text: string) => v
       return MASK;
     },
     text: (parts, place, changed, declared) =>
-      !changed && wasRead(place.node, declared) ? MASK : DISPLAY.text(parts, place, changed, declared),
-    value: (node, declared, place) => (wasRead(node, declared) ? MASK : DISPLAY.value(node, declared, place)),
+      !changed && wasReadAsSecret(place.node, declared) ? MASK : DISPLAY.text(parts, place, changed, declared),
+    value: (node, declared, place) => (wasReadAsSecret(node, declared) ? MASK : DISPLAY.value(node, declared, place)),
   };
 }

@@ -3,14 +3,16 @@ import { passwordsIn, passwordSpans } from "./passwords.js";
 /** What stands for a secret wherever one would be printed. */
 export const MASK: string = "[secret]";
 
-/** Other libraries cut what they quote, so a run this long from inside a secret is masked too. */
-const FRAGMENT: number = 8;
+/** Other libraries truncate the values that they quote, so any run of this many characters of a secret is masked. */
+const FRAGMENT_LENGTH: number = 8;
 const LONGEST_MESSAGE: number = 2000;
-/** An index takes a hundred times the room of its text. What is longer than these allow is searched instead. */
+/**
+ * The index takes about a hundred times the memory of its text. Secrets beyond these limits are searched one by one.
+ */
 const LONGEST_INDEXED: number = 4096;
 const MOST_FRAGMENTS: number = 400_000;
 
-/** Lower case that keeps every index in place. */
+/** Lower-cases ASCII letters only. `toLowerCase` can change the length of other text, which would shift the indexes. */
 function lower(text: string): string {
   return text.replace(/[A-Z]+/g, (run) => run.toLowerCase());
 }
@@ -20,7 +22,7 @@ function spellings(secret: string): string[] {
   return [secret, secret.trim(), JSON.stringify(secret).slice(1, -1), encoded].map(lower);
 }
 
-/** A variable that holds "1" or "on" must not blot out the inside of every word and address. */
+/** Whether a match is part of a longer word or number. A secret such as "1" or "on" is not masked there. */
 function isInWord(text: string, start: number, end: number): boolean {
   return (
     /(?:[a-z\d]|\d\.)$/.test(text.slice(Math.max(0, start - 2), start)) ||
@@ -28,17 +30,17 @@ function isInWord(text: string, start: number, end: number): boolean {
   );
 }
 
-/** The secrets that have one fragment in them. */
-interface Owners {
+/** A linked list of the secrets that contain one fragment. */
+interface FragmentOwner {
   readonly secret: string;
-  readonly next: Owners | undefined;
+  readonly next: FragmentOwner | undefined;
 }
 
 /** Finds secrets in a message, in a time that does not depend on how many it knows. */
 export class Scrubber {
   readonly #known: Set<string> = new Set();
   readonly #waiting: string[] = [];
-  readonly #fragments: Map<string, Owners> = new Map();
+  readonly #fragments: Map<string, FragmentOwner> = new Map();
   readonly #widths: Set<number> = new Set();
   readonly #unindexed: (readonly [spelling: string, secret: string])[] = [];
 
@@ -51,7 +53,7 @@ export class Scrubber {
     this.#known.add(secret);
   }
 
-  /** Sets `hidden` wherever lower-case `text` repeats a secret that `counts`. */
+  /** Sets `hidden` to 1 at each index where the lower-case `text` repeats a secret for which `counts` is true. */
   mark(text: string, hidden: Uint8Array, counts: (secret: string) => boolean): void {
     for (const secret of this.#waiting.splice(0)) this.#index(secret);
     const unindexed = this.#unindexed.filter(([, secret]) => counts(secret));
@@ -60,7 +62,8 @@ export class Scrubber {
         const fragment = text.slice(at, at + width);
         let owners = this.#fragments.get(fragment);
         while (owners !== undefined && !counts(owners.secret)) owners = owners.next;
-        const isSecret = owners || (width === FRAGMENT && unindexed.some(([spelling]) => spelling.includes(fragment)));
+        const isSecret =
+          owners || (width === FRAGMENT_LENGTH && unindexed.some(([spelling]) => spelling.includes(fragment)));
         if (isSecret && (width > 3 || !isInWord(text, at, at + width))) hidden.fill(1, at, at + width);
       }
     }
@@ -68,10 +71,10 @@ export class Scrubber {
 
   #index(secret: string): void {
     for (const spelling of new Set([secret, ...passwordsIn(secret)].flatMap(spellings))) {
-      const width = Math.min(spelling.length, FRAGMENT);
+      const width = Math.min(spelling.length, FRAGMENT_LENGTH);
       if (width === 0) continue;
       this.#widths.add(width);
-      if (spelling.length > (this.#fragments.size < MOST_FRAGMENTS ? LONGEST_INDEXED : FRAGMENT)) {
+      if (spelling.length > (this.#fragments.size < MOST_FRAGMENTS ? LONGEST_INDEXED : FRAGMENT_LENGTH)) {
         this.#unindexed.push([spelling, secret]);
         continue;
       }
@@ -85,8 +88,9 @@ export class Scrubber {
 }
 
 /**
- * Masks the secrets in a message that someone else wrote: whole, cut short, escaped or in another case. So it does
- * with what looks like a password, known or not. A text that `isPublic` is let through, unless it is also among `more`.
+ * Masks secrets in a message from other code, whether they appear whole, truncated, escaped or in another case. It also
+ * masks anything that looks like a password. A secret in `known` is left alone if `isPublic` says so, but a secret in
+ * `more` is always masked.
  */
 export function scrub(
   message: string,
@@ -97,11 +101,11 @@ export function scrub(
   const shown = message.length > LONGEST_MESSAGE ? `${message.slice(0, LONGEST_MESSAGE)}...` : message;
   const text = lower(shown);
   const hidden = new Uint8Array(text.length);
-  // A password is told by what follows it, which the cut may have taken.
+  // A password is recognised by what follows it, such as `@`, so search past the point where the message is cut.
   for (const [start, end] of passwordSpans(message.slice(0, 4 * LONGEST_MESSAGE))) hidden.fill(1, start, end);
   for (const scrubber of known) scrubber.mark(text, hidden, (secret) => !isPublic(secret));
   for (const scrubber of more) scrubber.mark(text, hidden, () => true);
-  // A message may have been scrubbed before, and its masks are not to be masked in part.
+  // The message may have been scrubbed before. Hide each old mask whole, so that a match inside it does not split it.
   for (let at = text.indexOf(MASK); at >= 0; at = text.indexOf(MASK, at + 1)) hidden.fill(1, at, at + MASK.length);
   let result = "";
   for (let at = 0; at < shown.length; at++) {
@@ -111,10 +115,10 @@ export function scrub(
   return result;
 }
 
-const ofLists: WeakMap<readonly string[], Scrubber> = new WeakMap();
+const scrubbersByList: WeakMap<readonly string[], Scrubber> = new WeakMap();
 
-/** One list serves all the issues of a schema, so it is indexed once. */
+/** A scrubber for a list of secrets. It is cached, because all the issues of one schema use the same list. */
 export function scrubberOf(secrets: readonly string[]): Scrubber {
-  if (!ofLists.has(secrets)) ofLists.set(secrets, new Scrubber(secrets));
-  return ofLists.get(secrets)!;
+  if (!scrubbersByList.has(secrets)) scrubbersByList.set(secrets, new Scrubber(secrets));
+  return scrubbersByList.get(secrets)!;
 }

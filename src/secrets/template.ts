@@ -1,14 +1,18 @@
 import { escapeInside, escapeText, type Part, type Placeholder } from "../tree/placeholders.js";
 import { replacePasswords } from "./passwords.js";
 
-/** Unicode keeps these three for a program's own use inside text. */
+/**
+ * While a text is searched for passwords, `HOLE` stands for each placeholder, and `OPEN` and `CLOSE` bracket each
+ * match. Unicode sets these three characters aside for such internal use.
+ */
 export const HOLE: string = "\ufffc";
 const [OPEN, CLOSE] = ["\ufff9", "\ufffb"] as const;
 const MARKS: RegExp = /([\ufffc\ufff9\ufffb])/;
 
 /**
- * Maps each piece of a value's text, defaults included, telling `map` whether it stands where a secret does:
- * anywhere if the value is `secret`, and otherwise as the password of a URL or a connection string.
+ * Maps each literal piece and placeholder of a text, including the defaults inside placeholders. `map` is told whether
+ * the piece is secret. Every piece is if `secret` is set, and otherwise only a password inside the text is, as in a URL
+ * or a connection string.
  */
 export function mapTemplate(
   parts: readonly Part[],
@@ -16,7 +20,7 @@ export function mapTemplate(
   map: (part: Part, secret: boolean) => Part,
 ): Part[] {
   const visit = (part: Part, hidden: boolean): Part => {
-    // A scheme's argument names a secret without being one, and so does the reason after `?`.
+    // Only a default can hold a secret. The path in `${file:path}` and the reason in `${NAME:?reason}` cannot.
     const hasDefault = typeof part !== "string" && /[-+]/.test(part.operator);
     if (!hasDefault) return map(part, hidden);
     return map({ ...(part as Placeholder), parts: mapTemplate((part as Placeholder).parts, hidden, map) }, hidden);
@@ -35,6 +39,7 @@ export function mapTemplate(
   return result;
 }
 
+/** Joins neighbouring pieces of literal text, and drops empty ones. */
 export function joinLiterals(parts: readonly Part[]): Part[] {
   const joined: Part[] = [];
   for (const part of parts) {
@@ -52,7 +57,7 @@ function writeParts(parts: readonly Part[]): string {
     .join("");
 }
 
-/** The text that scans to these parts. */
+/** Writes parts back as text with placeholders. It is the inverse of `scan`. */
 export function writeTemplate(parts: readonly Part[]): string {
   const [only = "", more] = joinLiterals(parts);
   return typeof only === "string" && more === undefined ? escapeText(only) : writeParts(parts);

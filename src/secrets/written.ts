@@ -30,25 +30,33 @@ function forEachNewValue(
   });
 }
 
-/** Tells of the secret pieces in one value, and of the paths that it refers to for a secret. */
-function read(place: Place<Node>, known: boolean, text: (secret: string) => void, link: (path: string) => void): void {
+/**
+ * Reports each secret text in one value to `onSecret`. If the value is secret and refers to another path, that path
+ * goes to `onReference`. `isKnownSecret` is set for a value that such a reference led to.
+ */
+function findInValue(
+  place: Place<Node>,
+  isKnownSecret: boolean,
+  onSecret: (secret: string) => void,
+  onReference: (path: string) => void,
+): void {
   const { node } = place;
   if (node.kind === "opaque" && isBuiltIn(node.value, "URL")) {
-    return (known || hasSecretName(place) ? [node.value.href] : passwordsIn(node.value.href)).forEach(text);
+    return (isKnownSecret || hasSecretName(place) ? [node.value.href] : passwordsIn(node.value.href)).forEach(onSecret);
   }
   if (node.kind === "record") {
     const path = stringIn(node.entries.get("$ref"));
-    if (path !== undefined && (known || hasSecretName(place))) link(path);
+    if (path !== undefined && (isKnownSecret || hasSecretName(place))) onReference(path);
   }
   if (node.kind !== "scalar" || node.value === null || typeof node.value === "boolean") return;
-  const isSecret = known || hasSecretName(place);
+  const isSecret = isKnownSecret || hasSecretName(place);
   if (!isSecret && !(typeof node.value === "string" && mayHoldPassword(node.value))) return;
   if (!node.isTemplate) {
-    return (isSecret ? [textOf(node), String(node.value)] : passwordsIn(textOf(node))).forEach(text);
+    return (isSecret ? [textOf(node), String(node.value)] : passwordsIn(textOf(node))).forEach(onSecret);
   }
   mapTemplate(scan(textOf(node), DEFAULT_LIMITS.depth) ?? [textOf(node)], isSecret, (part, secret) => {
-    if (secret && typeof part === "string") text(part);
-    else if (secret && typeof part !== "string" && part.name === "ref") link(String(part.parts[0] as string));
+    if (secret && typeof part === "string") onSecret(part);
+    else if (secret && typeof part !== "string" && part.name === "ref") onReference(String(part.parts[0] as string));
     return part;
   });
 }
@@ -56,16 +64,16 @@ function read(place: Place<Node>, known: boolean, text: (secret: string) => void
 function ignore(): void {}
 
 /**
- * Finds the secrets that are written in an injector's trees: under a secret's name, as a password inside text, or where
- * one of those refers to. Trees that follow each other share most nodes, and only the others are looked at.
+ * Finds the secrets that are written in an injector's trees: values under a secret's name, passwords inside text, and
+ * the values that either refers to. Successive trees share most of their nodes, so only the changed nodes are searched.
  */
 export class WrittenSecrets {
   /** The paths that a secret has referred to. */
   readonly #targets: Map<string, readonly Key[]> = new Map();
   #searched: RecordNode | undefined;
 
-  /** Those of `root`, though it may leave out any that `other` has too. */
-  in(root: RecordNode, other: RecordNode | undefined): string[] {
+  /** The secrets written in `root`. The result may leave out those that `other` has too. */
+  find(root: RecordNode, other: RecordNode | undefined): string[] {
     const secrets: string[] = [];
     const note = (secret: string): void => void secrets.push(secret);
     const added = new Set<string>();
@@ -79,17 +87,17 @@ export class WrittenSecrets {
       forEachNewValue(
         rootPlace(root),
         rootPlace(this.#searched),
-        (place) => read(place, false, ignore, link),
+        (place) => findInValue(place, false, ignore, link),
         mayRefer,
       );
     }
     this.#searched = root;
-    forEachNewValue(rootPlace(root), rootPlace(other), (place) => read(place, false, note, ignore));
+    forEachNewValue(rootPlace(root), rootPlace(other), (place) => findInValue(place, false, note, ignore));
     for (const [path, keys] of this.#targets) {
       const target = keys.reduce<Place>(childOf, rootPlace(root));
       const counterpart = keys.reduce<Place>(childOf, rootPlace(added.has(path) ? undefined : other));
       if (target.node === undefined || target.node === counterpart.node) continue;
-      forEachNewValue(target as Place<Node>, counterpart, (place) => read(place, true, note, link));
+      forEachNewValue(target as Place<Node>, counterpart, (place) => findInValue(place, true, note, link));
     }
     return secrets;
   }
