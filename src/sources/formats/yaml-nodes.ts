@@ -1,18 +1,12 @@
+import type { DocumentDirective } from "js-yaml";
 import { blankNode, listNode, type Node, recordNode, type RecordNode, scalarNode } from "../../tree/node.js";
 import type { Document } from "./document.js";
 import { BYTES } from "./heap.js";
+import { BAD_TAG } from "./yaml-faults.js";
 import { plainValue, taggedValue } from "./yaml-scalars.js";
 
 const CORE_PREFIX: string = "tag:yaml.org,2002:";
 const CORE_TAG: RegExp = /^tag:yaml\.org,2002:(str|int|float|bool|null|map|seq|merge|timestamp)$/;
-
-/** The anchor and the tag in front of a value. */
-export interface Properties {
-  anchor?: string;
-  tag?: string;
-  /** Where the last of them ends. */
-  end: number;
-}
 
 /** An anchor's node is shared by its aliases, but counts against the limits each time. */
 interface Anchor {
@@ -24,8 +18,8 @@ interface Anchor {
 
 /** Gives meaning to what the parser reads: the types of scalars, tags, anchors and aliases. */
 export class YamlNodes {
-  /** What `%TAG` has declared for this document, by handle. */
-  readonly prefixes: Map<string, string> = new Map();
+  /** The directives of the YAML document that is being read. */
+  directives: readonly DocumentDirective[] = [];
   /** The characters in all keys and scalars so far. */
   characters: number = 0;
   /** An anchor maps to undefined while its own content is being read. */
@@ -34,13 +28,13 @@ export class YamlNodes {
 
   constructor(private readonly document: Document) {}
 
-  scalar(text: string, isPlain: boolean, tag: string | undefined, offset: number, keyOffset: number): Node {
+  /** `type` is what `typeOf` gives for the scalar's tag, if it has a tag. */
+  scalar(text: string, isPlain: boolean, type: string | undefined, offset: number, keyOffset: number): Node {
     const { document } = this;
     const { origin } = document;
     const mark = document.mark(offset, keyOffset);
-    this.characters += text.length;
-    if (text === "" && isPlain && tag === undefined) return blankNode(null, origin, mark);
-    const value = tag !== undefined ? taggedValue(text, this.typeOf(tag, offset)) : isPlain ? plainValue(text) : text;
+    if (text === "" && isPlain && type === undefined) return blankNode(null, origin, mark);
+    const value = type !== undefined ? taggedValue(text, type) : isPlain ? plainValue(text) : text;
     return scalarNode(value, origin, mark, value === null || typeof value === "string" ? undefined : text);
   }
 
@@ -49,11 +43,17 @@ export class YamlNodes {
     if (tag === "!") return "str";
     const full = tag.replace(
       /^!<(.*)>$|^!(?:[\w-]*!)?/,
-      (handle, verbatim: string | undefined) =>
-        verbatim ?? this.prefixes.get(handle) ?? (handle === "!!" ? CORE_PREFIX : handle),
+      (handle, verbatim?: string) => verbatim ?? this.prefixOf(handle),
     );
-    const type = CORE_TAG.exec(full)?.[1];
-    return type ?? this.document.syntax(offset, "this tag is not supported; text that starts with ! needs quotes");
+    return CORE_TAG.exec(full)?.[1] ?? this.document.syntax(offset, BAD_TAG);
+  }
+
+  /** What a tag's handle, such as `!!`, is short for. */
+  private prefixOf(handle: string): string {
+    for (const directive of this.directives) {
+      if (directive.kind === "tag" && directive.handle === handle) return directive.prefix;
+    }
+    return handle === "!!" ? CORE_PREFIX : handle;
   }
 
   /** Reads a value under an anchor's name. */
