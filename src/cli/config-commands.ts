@@ -10,7 +10,7 @@ import { fail } from "../issues/config-error.js";
 import type { Issue, Warn } from "../issues/issue.js";
 import { renderSource, visible } from "../issues/rendering.js";
 import { Printer } from "../secrets/printer.js";
-import { type OutputFormat, serialize } from "../sources/formats/serialize.js";
+import { DATA_FORMATS, OUTPUT_FORMATS, type OutputFormat, serialize } from "../sources/formats/formats.js";
 import { checkProject, envExample, variablesNeeded, withoutEnvironment } from "./check.js";
 import { paint, print, printIssues, printJson, printWarning, table } from "./output.js";
 import { type Declarations, loadDeclarations, loadProject, type ProjectOptions } from "./project.js";
@@ -26,7 +26,6 @@ function moduleOption(): Option {
 }
 
 function withProject(command: Command, module: Option = moduleOption()): Command {
-  const formats = ["json", "yaml", "toml", "ini"];
   // The old name of --dotenv. Node takes it for an option of its own too, wherever it stands.
   const envFile = Object.assign(new Option("--env-file <file>"), { attributeName: () => "dotenv" });
   return command
@@ -34,7 +33,7 @@ function withProject(command: Command, module: Option = moduleOption()): Command
     .option("-e, --env <name>", "the environment for --dir (default: APP_ENV, NODE_ENV or development)")
     .addOption(module)
     .addOption(
-      new Option("--input-format <format>", "the format of files whose extension does not tell").choices(formats),
+      new Option("--input-format <format>", "the format of files whose extension does not tell").choices(DATA_FORMATS),
     )
     .option("--dotenv <file>", "read variables from a .env file (repeatable)", collect)
     .addOption(envFile.argParser(collect).hideHelp())
@@ -136,7 +135,7 @@ export function addConfigCommands(program: Command): void {
     .addOption(noEnv)
     .action(check);
   withProject(command("print", "show the merged configuration, without its secrets").argument(...files))
-    .addOption(format("json", "yaml"))
+    .addOption(format(...OUTPUT_FORMATS))
     .option("--env-example", "print the variables that it reads, as a .env.example")
     .action(printConfig);
   withProject(

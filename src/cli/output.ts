@@ -1,6 +1,6 @@
 import type { Issue } from "../issues/issue.js";
 import { count, renderIssue } from "../issues/rendering.js";
-import { serialize } from "../sources/formats/serialize.js";
+import { serialize } from "../sources/formats/formats.js";
 
 const CODES: Readonly<Record<"red" | "green" | "yellow" | "dim", number>> = { red: 31, green: 32, yellow: 33, dim: 2 };
 

@@ -8,7 +8,8 @@ import type { Shape } from "../builders/types.js";
 import { Injector, type InjectorOptions } from "../injector/injector.js";
 import { fail, messageOf } from "../issues/config-error.js";
 import type { Source, Warn } from "../issues/issue.js";
-import { type Format, formatOf, isEnvFile } from "../sources/file.js";
+import { formatOf, isEnvFile } from "../sources/file.js";
+import { alternatives, DATA_FORMATS, type Format } from "../sources/formats/formats.js";
 import { failToLoad, isTypeScript } from "../sources/formats/module.js";
 import { isPlainObject } from "../tree/plain-objects.js";
 
@@ -79,7 +80,7 @@ function formatFor(file: string, { inputFormat }: ProjectOptions): Format | unde
     ? "Read a folder with --dir."
     : isEnvFile(file)
       ? "Read a .env file with --dotenv."
-      : "Pass --input-format with json, yaml, toml or ini.";
+      : `Pass --input-format with ${alternatives(DATA_FORMATS)}.`;
   return fail("file", "the extension does not tell the format", { source: { file }, hint });
 }
 

@@ -8,7 +8,7 @@ import { fail } from "../issues/config-error.js";
 import { makeIssue } from "../issues/issue.js";
 import { LONGEST_TIMER } from "../issues/promises.js";
 import { visible } from "../issues/rendering.js";
-import { serialize } from "../sources/formats/serialize.js";
+import { serialize } from "../sources/formats/formats.js";
 import { replaceFile } from "../sources/writing.js";
 import { dataOf, storable } from "../sweep/lines.js";
 import { loadSweep } from "../sweep/load.js";

@@ -9,7 +9,8 @@ import { joinLiterals, mapTemplate, writeTemplate } from "../secrets/template.js
 import { Digits } from "../sources/formats/serialize.js";
 import { Budget } from "../tree/budget.js";
 import { refuseVerbatimKey } from "../tree/directives.js";
-import { exactNumber, type OpaqueNode, type RecordNode, type ScalarNode, textOf } from "../tree/node.js";
+import { exactNumber, type Node, type OpaqueNode, type RecordNode, type ScalarNode, textOf } from "../tree/node.js";
+import { readReference } from "../tree/path.js";
 import { failAt, keysOf, type Place, sourceOf, withNode } from "../tree/place.js";
 import { countsAsSet, type Part, type Placeholder, variablePart } from "../tree/placeholders.js";
 import { wordsOf } from "../tree/spelling.js";
@@ -29,6 +30,8 @@ export class SnapshotStyle implements Style {
   readonly #counts: Map<string, number> = new Map();
   /** For each variable that was looked at, whether a secret has a part in it. */
   readonly #verdicts: Map<string, boolean> = new Map();
+  /** The values that a `${ref:}` puts into other text. Complete once the whole tree has been printed. */
+  readonly #interpolated: Set<Node | undefined> = new Set();
 
   constructor(
     private readonly outline: Outline,
@@ -60,6 +63,7 @@ export class SnapshotStyle implements Style {
 
   text(given: readonly Part[], place: Place<ScalarNode>, _changed: boolean, declared: Declared): unknown {
     const parts = this.anchors.text(given, place, declared, place.node.origin.directory);
+    this.#noteInterpolated(parts);
     if (!this.expand) this.#noteHidden(parts, place, declared);
     if (!this.expand || declared.secrecy === "secret") return writeTemplate(parts);
     const filled = joinLiterals(
@@ -80,6 +84,19 @@ export class SnapshotStyle implements Style {
   reference(place: Place<RecordNode>, declared: Declared): unknown {
     const parts = this.anchors.reference(place, declared);
     return parts && writeTemplate(parts);
+  }
+
+  #noteInterpolated(parts: readonly Part[], isAlone: boolean = parts.length === 1): void {
+    const { reader } = this.outline;
+    for (const part of parts) {
+      if (typeof part === "string") continue;
+      this.#noteInterpolated(part.parts, false);
+      const [path] = part.parts;
+      if (isAlone || part.kind !== "scheme" || part.name !== "ref" || typeof path !== "string") continue;
+      const keys = readReference(path);
+      const target = keys && unlessFaulty(() => reader.find(keys));
+      if (target) this.#interpolated.add(unlessFaulty(() => reader.follow(target))?.node);
+    }
   }
 
   #noteHidden(parts: readonly Part[], place: Place<ScalarNode>, declared: Declared): void {
@@ -138,7 +155,11 @@ export class SnapshotStyle implements Style {
     // Written out in digits, a large number from code would load back as a bigint.
     const rounded = typeof node.value === "number" && typeof exactNumber(text) === "bigint";
     if (rounded) return new Digits((node.value as number).toExponential());
-    if (typeof node.value !== "boolean" && JSON_NUMBER.test(text)) return new Digits(text);
+    if (typeof node.value !== "boolean" && JSON_NUMBER.test(text)) {
+      // YAML respells an exponent, which would change what `str` reads from a commit hash such as `1234e56`.
+      if (/e/i.test(text) && declared.rules.some(isText)) return text;
+      return new Digits(text, () => this.#interpolated.has(node));
+    }
     if (text === String(node.value) && typeof node.value === "boolean") return node.value;
     // JSON cannot spell `0123` or `True`. As text, the first still converts to its number, and keeps its zero for `str`.
     if (declared.rules.length === 0 ? /^(?:\+|-?0)\d+$/.test(text) : declared.rules.some(isText)) return text;

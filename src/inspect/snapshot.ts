@@ -6,7 +6,7 @@ import { type State, stateOf } from "../injector/state.js";
 import { codeOf } from "../issues/config-error.js";
 import { Printer } from "../secrets/printer.js";
 import { fileName } from "../sources/file.js";
-import { type OutputFormat, serialize } from "../sources/formats/serialize.js";
+import { type OutputFormat, serialize } from "../sources/formats/formats.js";
 import { failToWrite, replaceFile } from "../sources/writing.js";
 import { Anchors, pathsRead } from "./anchors.js";
 import { dryContext, outlineOf, type ShapeOption } from "./dry-run.js";

@@ -7,6 +7,7 @@ import type { RecordNode } from "../tree/node.js";
 import { fold, matchName } from "../tree/spelling.js";
 import type { Disk } from "./disk.js";
 import { formatOf, LayerReader } from "./file.js";
+import { alternatives, DATA_FORMATS } from "./formats/formats.js";
 import type { Reading } from "./reading.js";
 import { customLayers, warnOfSwitches } from "./variables/node-config.js";
 
@@ -38,7 +39,7 @@ function onlyFile(directory: string, names: readonly string[]): string {
   if (unread !== undefined) {
     fail("file", `${quote(unread)} is named as a layer, but its format is not read`, {
       source: { file: builtin("path").join(directory, unread) },
-      hint: "Convert it to JSON, which may have comments, or to YAML or TOML. If it is no layer, rename it.",
+      hint: `Convert it to ${alternatives(DATA_FORMATS.map((format) => format.toUpperCase()))}; each may have comments. If it is no layer, rename it.`,
     });
   }
   if (names.length > 1) {

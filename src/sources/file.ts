@@ -12,13 +12,8 @@ import { failAt, issueAt, type Place, placeIn, rootPlace, sourceOf, walk } from 
 import { withLineFeeds } from "./decoding.js";
 import type { FileReading } from "./disk.js";
 import { BACKSLASH_HINT, Document, isMangledPath } from "./formats/document.js";
-import { parseIni } from "./formats/ini.js";
-import { parseJson } from "./formats/json.js";
+import { alternatives, extensionsOf, type Format, formatNamed, FORMATS, rowOf } from "./formats/formats.js";
 import { moduleNode } from "./formats/module.js";
-import { parseToml } from "./formats/toml.js";
-import { parseYaml } from "./formats/yaml.js";
-
-export type Format = "json" | "yaml" | "toml" | "ini" | "module";
 
 export interface FileOptions {
   /** Load nothing if the file does not exist. */
@@ -27,25 +22,11 @@ export interface FileOptions {
   readonly format?: Format | undefined;
 }
 
-export const PARSERS: Readonly<
-  Record<Exclude<Format, "module">, (document: Document, warn: Warn) => Node | undefined>
-> = { json: parseJson, yaml: parseYaml, toml: parseToml, ini: parseIni };
-
-const FORMATS: ReadonlyMap<string, Format> = new Map(
-  Object.entries({
-    json: "json jsonc",
-    yaml: "yaml yml",
-    toml: "toml",
-    ini: "ini cfg",
-    module: "js mjs cjs ts mts cts module",
-  }).flatMap(([format, names]) => names.split(" ").map((name): [string, Format] => [name, format as Format])),
-);
-
 /** `$extends` lists can multiply, so the files of one load are counted. */
 const MOST_FILES: number = 1000;
 
 export function formatOf(file: string): Format | undefined {
-  return FORMATS.get(builtin("path").extname(file).slice(1).toLowerCase());
+  return formatNamed(builtin("path").extname(file).slice(1).toLowerCase());
 }
 
 export function isEnvFile(file: string): boolean {
@@ -62,18 +43,19 @@ export function fileName(file: string | URL): string {
 }
 
 function chooseFormat(file: string, format: string | undefined): Format {
-  return (format === undefined ? formatOf(file) : FORMATS.get(format)) ?? refuseFormat(file, format);
+  return (format === undefined ? formatOf(file) : formatNamed(format)) ?? refuseFormat(file, format);
 }
 
 function refuseFormat(file: string, format: string | undefined): never {
   if (format !== undefined) {
     fail("usage", `no such format ${quote(format)}`, {
-      hint: suggest(format, [...new Set(FORMATS.values())], "The formats are"),
+      hint: suggest(format, FORMATS, "The formats are"),
     });
   }
+  const extensions = FORMATS.map((each) => `.${extensionsOf(each)[0]}`);
   const hint = isEnvFile(file)
     ? "Read a .env file with loadEnvFile."
-    : "Name it .json, .yaml, .toml, .ini or .js, or give loadFile the format option.";
+    : `Name it ${alternatives(extensions)}, or give loadFile the format option.`;
   return fail("file", "the extension does not tell the format", { source: { file }, hint });
 }
 
@@ -89,7 +71,7 @@ export function parseFile(file: string, { optional, format }: FileOptions, readi
   if (chosen === "module") {
     return asLatest(moduleNode(file, text, directory, reading));
   }
-  const node = withinStack(() => PARSERS[chosen](new Document(text, limits, file, directory), warn));
+  const node = withinStack(() => rowOf(chosen).parse(new Document(text, limits, file, directory), warn));
   if (node !== undefined && text.includes("\\") && text.includes(":\\")) warnOfBackslashes(node, warn);
   return node;
 }

@@ -1,7 +1,8 @@
 import { expect } from "chai";
+import { object, str } from "config-injector";
 import { explain, snapshot } from "config-injector/inspect";
 import fc from "fast-check";
-import { dump, load } from "js-yaml";
+import { CORE_SCHEMA, dump, load, YAML11_SCHEMA } from "js-yaml";
 import { file, issueOf, loaded, make } from "../support.js";
 
 const read = (text: string) => loaded("c.yaml", text).get("");
@@ -31,6 +32,7 @@ describe("YAML's structure", () => {
     "tabs that do not indent": ["a:\t1\nb: [\t2,\n \t3]\n\t\nc: 4", { a: 1, b: [2, 3], c: 4 }],
     "one document among empty ones": ["%YAML 1.2\n---\n...\n--- # here\na: 1\n...\n---", { a: 1 }],
     "a byte-order mark after a header": ["# joined\n\ufeff# files\na: 1", { a: 1 }],
+    "a byte-order mark before the first key": ["# joined\n\ufeffa: 1", { a: 1 }],
     "anchors on an object, a key and nothing": [
       "a: &o\n  &k b: &n\nc: [*o, *k, *n]\n*k : 1",
       { a: { b: null }, c: [{ b: null }, "b", null], b: 1 },
@@ -90,6 +92,8 @@ describe("a fault in YAML", () => {
     ["a:\n\tb: 1", "2:1", "has a tab"],
     ["a:\n  b: 1\n c: 2", "3:1", "the indentation is uneven"],
     ["a: b: c", "1:4", 'text that holds ": " needs quotes'],
+    ["a: &x b: c", "1:4", 'text that holds ": " needs quotes'],
+    ["a: !!str b: c", "1:4", 'text that holds ": " needs quotes'],
     ["a:1\nb: 2", "1:1", 'expected "key: value"'],
     ["a: 1\n- b", "2:1", 'expected "key: value"'],
     ["a: 1\nb\nc: 2", "2:1", "colon or space is missing"],
@@ -158,5 +162,51 @@ describe("YAML and js-yaml", () => {
       }),
       { examples: [[long]] },
     );
+  });
+});
+
+describe("a YAML snapshot", () => {
+  const yamlOf = (injector: any, options = {}) => snapshot(injector, { format: "yaml", ...options });
+
+  function expectSameForAllReaders(data: object) {
+    const written = yamlOf(make(data));
+
+    expect(load(written, { schema: YAML11_SCHEMA }), written).to.deep.equal(data);
+    expect(load(written, { schema: CORE_SCHEMA }), written).to.deep.equal(data);
+    expect(read(written), written).to.deep.equal(data);
+  }
+
+  it("quotes what YAML 1.1 would read as a date, a boolean or a number", () => {
+    const data = { day: "2006-03-01", mode: "off", n: "55_000", lr: 1e-8, on: 1 };
+
+    expect(yamlOf(make(data))).to.equal('day: "2006-03-01"\nmode: "off"\n"n": "55_000"\nlr: 1.0e-8\n"on": 1\n');
+    expectSameForAllReaders(data);
+  });
+
+  it("gives readers of YAML 1.1 and 1.2 the same keys and values", () => {
+    const words = "y N yes No ON off true False null ~ = << .inf .NaN 0b1 0o7 0x1F 017 1e3 12:30 2006-03-01".split(" ");
+    const pieces = [..."0123456789_.:-+eExob T".split(""), "\x85", "\u2028", "\ufeff", "\uffff", "😀"];
+    const text = fc.oneof(fc.constantFrom(...words), fc.string({ unit: fc.constantFrom(...pieces), maxLength: 6 }));
+    const number = fc.oneof(
+      fc.double({ noNaN: true }).filter((value) => value !== 0),
+      fc.integer({ min: -30, max: 30 }).map((exponent) => Number(`1e${exponent}`)),
+    );
+    const value = fc.oneof(text, number, fc.constantFrom(true, null), fc.array(text, { maxLength: 2 }));
+
+    fc.assert(fc.property(fc.dictionary(text, value, { noNullPrototype: true }), expectSameForAllReaders));
+  });
+
+  it("keeps numbers as written, but for the form of an exponent", () => {
+    const injector = loaded("c.json", '{"a": [1.10, 9007199254740993, 1E3, 2.50e-3, -1e999]}');
+
+    expect(yamlOf(injector)).to.equal("a:\n  - 1.10\n  - 9007199254740993\n  - 1.0e+3\n  - 2.50e-3\n  - -.inf\n");
+  });
+
+  it("keeps the spelling of an exponent that is read as text", () => {
+    const injector = loaded("c.yaml", "commit: 1234e56\nrate: 1e-8\nsame: ${ref:rate}\nname: run-${ref:same}");
+
+    const saved = loaded("s.yaml", yamlOf(injector, { shape: object({ commit: str }) }));
+
+    expect(saved.get("")).to.deep.equal({ commit: "1234e56", rate: 1e-8, same: 1e-8, name: "run-1e-8" });
   });
 });

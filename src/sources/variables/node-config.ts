@@ -7,19 +7,13 @@ import { isLimit } from "../../tree/limits.js";
 import { writtenChildren } from "../../tree/lookup.js";
 import { exactNumber, type Node, type RecordNode, type ScalarNode, scalarNode, stringIn } from "../../tree/node.js";
 import { failAt, issueAt, keysOf, type Place, placeIn, rootPlace, withNode } from "../../tree/place.js";
-import { withLineFeeds } from "../decoding.js";
-import { parseFile, PARSERS } from "../file.js";
+import { parseFile } from "../file.js";
+import { DATA_FORMATS, type DataFormat, extensionsOf, formatNamed, rowOf } from "../formats/formats.js";
 import { dataIn } from "../formats/inline.js";
 import type { Reading } from "../reading.js";
 import { mappedLayers, type Mapping } from "./variable-layers.js";
 
-const FORMATS: ReadonlyMap<string, keyof typeof PARSERS> = new Map([
-  ["json", "json"],
-  ["jsonc", "json"],
-  ["yaml", "yaml"],
-  ["yml", "yaml"],
-  ["toml", "toml"],
-]);
+const VARIABLE_FORMATS: readonly DataFormat[] = DATA_FORMATS.filter((format) => rowOf(format).inVariables);
 
 const OUR_FORMS: Readonly<Record<string, string>> = {
   NODE_CONFIG_ENV: "Set APP_ENV, or pass loadDir the environment option.",
@@ -52,17 +46,13 @@ function formatted(at: Place<ScalarNode>, format: Place, { limits, warn }: Readi
     if (node.blank || Number.isNaN(Number(text))) failAt(at, "invalid", `${subject} is not a number`);
     return scalarNode(exactNumber(text.trim()), node.origin, 0, text.trim());
   }
-  const parser = FORMATS.get(name);
+  const parser = VARIABLE_FORMATS.find((each) => each === formatNamed(name));
   if (parser === undefined) {
-    failAt(
-      format,
-      "invalid",
-      "no such format",
-      suggest(name, [...FORMATS.keys(), "boolean", "number"], "The formats are"),
-    );
+    const names = [...VARIABLE_FORMATS.flatMap(extensionsOf), "boolean", "number"];
+    failAt(format, "invalid", "no such format", suggest(name, names, "The formats are"));
   }
   try {
-    const data = dataIn({ ...node, value: withLineFeeds(text) }, limits, (document) => PARSERS[parser](document, warn));
+    const data = dataIn(node, limits, (document) => rowOf(parser).parse(document, warn));
     if (data?.kind !== "scalar") return data;
     return data.value === null ? undefined : scalarNode(data.value, node.origin, 0, data.text);
   } catch (error) {
