@@ -1,6 +1,6 @@
 /** The form in which two spellings of a name are equal: without case, `-`, `_` or surrounding spaces. */
 export function fold(name: string): string {
-  return name.trim().toLowerCase().replaceAll("-", "").replaceAll("_", "");
+  return name.trim().toLowerCase().replace(/[-_]/g, "");
 }
 
 /** The name that `spelling` stands for: an exact match, or else the only name with the same `fold`. */
