@@ -69,7 +69,7 @@ export function expanderFor(env) {
   return (text) => (text.includes("${") ? text.replace(/\$\{(\w+)\}/g, (_, name) => env[name]) : text);
 }
 
-/** Expands in place, which is several times quicker than a reviver. */
+/** Expands in place. That is several times quicker than a reviver, and no slower than expanding inside the schemas. */
 export function readExpanded(files, read) {
   const expand = expanderFor({ ...process.env });
   const visit = (data) => {

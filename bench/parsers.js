@@ -1,4 +1,4 @@
-// The worst growth in time that each of our parsers shows on repeated fragments, which is where backtracking hides.
+// The worst growth in time that each parser shows on repeated fragments, which is where backtracking hides.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { ConfigError, duration, float, Injector, int, list } from "config-injector";

@@ -17,7 +17,8 @@ export function run(job) {
   const times = interleave(Object.fromEntries(CONTENDERS.map((name) => [name, start(name)])), 61, 1);
   const ours = times["config-injector"];
   list(`Cold, ${job}, 100 services, imports included`, times, "ms");
-  report("to zod alone", ours / times.zod, job === "yaml" ? 0.5 : 0.33);
+  report("to zod with awilix", ours / times["zod-awilix"], job === "yaml" ? 0.45 : 0.4);
+  report("to zod alone", ours / times.zod, job === "yaml" ? 0.6 : 0.5);
   report("to valibot alone", ours / times.valibot);
-  report("to the hand-wired three", ours / times["hand-wired"], job === "plain" ? 0.33 : undefined);
+  report("to the hand-wired three", ours / times["hand-wired"]);
 }

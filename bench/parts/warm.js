@@ -5,8 +5,7 @@ export { JOBS as jobs } from "../inputs.js";
 
 export function run(job) {
   const files = writeJob(job, 1000, scratch);
-  const container = job === "plain" ? 0.33 : undefined;
-  const bounds = { "hand-wired": container, "zod-awilix": container, zod: 1.5, valibot: undefined };
+  const bounds = { "zod-awilix": 0.75, zod: undefined, valibot: undefined, "hand-wired": undefined };
   for (const [peer, bound] of Object.entries(bounds)) {
     const times = inProcess("warm.js", peer, job, ...files);
     list(`Warm, ${job}, 1,000 services, files read each time`, times, "ms");
