@@ -26,6 +26,8 @@ export type Part = string | Placeholder;
 /** A valid name for a variable or a resolver. */
 export const NAME: RegExp = /^[A-Za-z_]\w*$/;
 
+/** `${NAME}` as a whole value. */
+const ONE_VARIABLE: RegExp = /^\$\{[A-Za-z_]\w*\}$/;
 /** `$NAME`, which is a placeholder only as a whole value. `$$NAME` is its escape. */
 const BARE_VARIABLE: RegExp = /^\$+[A-Z_][A-Z\d_]*$/;
 /** `$<NAME>`, which means the same as `${NAME}`. */
@@ -76,6 +78,13 @@ export function countsAsSet(value: string | undefined, operator: Placeholder["op
 
 /** Splits text into literals and placeholders. Gives undefined if they nest deeper than `maxDepth`. */
 export function scan(text: string, maxDepth: number): Part[] | undefined {
+  // A shortcut for the commonest placeholder, which saves pairing braces. A reload scans each one that it prints.
+  if (ONE_VARIABLE.test(text)) return [variablePart(text.slice(2, -1), text)];
+  return scanAnyText(text, maxDepth);
+}
+
+/** The general path of `scan`. It is exported for the test that compares the two. */
+export function scanAnyText(text: string, maxDepth: number): Part[] | undefined {
   if (BARE_VARIABLE.test(text)) return [text[1] === "$" ? text.slice(1) : variablePart(text.slice(1), text)];
   const spanAt = spanFinder(text);
 

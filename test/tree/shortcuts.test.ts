@@ -3,6 +3,7 @@ import { expect } from "chai";
 import { ConfigError } from "config-injector";
 import fc from "fast-check";
 import { Entries } from "../../src/tree/entries.js";
+import { scan, scanAnyText } from "../../src/tree/placeholders.js";
 import { make } from "../support.js";
 
 const seeded = { seed: 19, numRuns: 200 };
@@ -28,6 +29,16 @@ describe("the tree's shortcuts", () => {
       }
     });
     fc.assert(property, seeded);
+  });
+
+  it("scans a lone variable as the general path does", () => {
+    const name = fc.string({ unit: fc.constantFrom("A", "b", "_", "1", ":", "-", "}", "é"), maxLength: 3 });
+    const edge = fc.constantFrom("", "", "", "$", "}", "\n");
+    const property = fc.property(edge, name, edge, (before, inside, after) => {
+      const text = `${before}\${${inside}}${after}`;
+      expect(scan(text, 10)).to.deep.equal(scanAnyText(text, 10));
+    });
+    fc.assert(property, { ...seeded, numRuns: 1000 });
   });
 
   it("merges many layers in one pass as it would one at a time", () => {
