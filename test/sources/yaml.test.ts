@@ -37,6 +37,18 @@ describe("YAML's structure", () => {
       "a: &o\n  &k b: &n\nc: [*o, *k, *n]\n*k : 1",
       { a: { b: null }, c: [{ b: null }, "b", null], b: 1 },
     ],
+    "a tag and then an anchor on a nested object's first key": [
+      "a:\n  !!str &k 1: x\n  b: *k",
+      { a: { 1: "x", b: "1" } },
+    ],
+    "an anchor and then a tag on such a key": [
+      "a:\n  &k\t!<tag:yaml.org,2002:str> 1: x\nb:\n  -\n    &l ! c: *k\n    d: *l",
+      { a: { 1: "x" }, b: [{ c: "1", d: "c" }] },
+    ],
+    "an anchor and a tag that start a line of a value": [
+      'a:\n  !!str &v 1\nb: |\n  !x &y z\nc: "d\n  &e !f g"\nh: [\n  &w !!str 2, *v, *w\n]',
+      { a: "1", b: "!x &y z\n", c: "d &e !f g", h: ["2", "1", "2"] },
+    ],
     "merge keys, where own keys and then the first source win": [
       "a: &a {x: 1, y: 1}\nb: {x: 2, <<: [*a, {y: 3, z: 3}], '<<': 4}",
       { a: { x: 1, y: 1 }, b: { x: 2, y: 1, z: 3, "<<": 4 } },

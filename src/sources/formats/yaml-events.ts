@@ -9,6 +9,12 @@ import { checkYamlSize } from "./yaml-size.js";
 // oxlint-disable-next-line no-control-regex -- these are the characters that js-yaml refuses
 const CONTROL: RegExp = /[\0-\x08\v\f\x0e-\x1f\x7f-\x9f\ufffe\uffff]/g;
 const ENDS_IN_BLOCK_HEADER: RegExp = /(?:^|\s)[|>][-+\d]{0,2}(?:\s+#.*)?$/;
+const ANCHOR: string = /&[^\s,[\]{}]+/.source;
+const TAG: string = /!(?:<[^\s>]+>|[^\s,[\]{}]*)/.source;
+const ANCHOR_AND_TAG: RegExp = new RegExp(
+  `(?<![^\\n])( *)(${ANCHOR}[ \\t]+${TAG}|${TAG}[ \\t]+${ANCHOR})(?=[ \\t]+[^\\s#])`,
+  "g",
+);
 const OFFSET_FIELDS: readonly string[] = [
   "start",
   "valueStart",
@@ -97,12 +103,39 @@ function parseLeniently(original: string, document: Document): Event[] | YamlFau
   return Array.isArray(trial) ? parseIndented(text, outsideScalars(closers, trial), document) : trial;
 }
 
+/**
+ * If an object's first key has both an anchor and a tag, js-yaml gives the first of the two to the object. So such a
+ * pair at the start of a line is parsed as one long anchor, and `separateProperties` takes it apart again.
+ */
+function joinProperties(text: string): string {
+  if (!text.includes("&") || !text.includes("!")) return text;
+  return text.replace(ANCHOR_AND_TAG, (_, indent: string, pair: string) => {
+    return `${indent}&${pair.slice(1).replace(/[ \t,]/g, "_")}`;
+  });
+}
+
+function separateProperties(events: readonly Event[], { text }: Document): void {
+  for (const event of events) {
+    if (!("tagStart" in event) || event.anchorStart < 0) continue;
+    const [start, end] = [event.anchorStart - 1, event.anchorEnd];
+    const [first, second] = text.slice(start, end).split(/[ \t]+/) as [string, string?];
+    if (second === undefined) continue;
+    const [firstEnd, secondStart] = [start + first.length, end - second.length];
+    if (first.startsWith("&")) Object.assign(event, { anchorEnd: firstEnd, tagStart: secondStart, tagEnd: end });
+    else Object.assign(event, { tagStart: start, tagEnd: firstEnd, anchorStart: secondStart + 1 });
+  }
+}
+
 /** The events of a document's text. Throws a syntax or limit issue if the text does not parse. */
 export function eventsOf(document: Document): Event[] {
   checkYamlSize(document);
-  const text = withoutByteOrderMarks(document.text);
+  const original = withoutByteOrderMarks(document.text);
+  const text = joinProperties(original);
   const events = parseLeniently(text, document);
-  if (Array.isArray(events)) return events;
+  if (Array.isArray(events)) {
+    if (text !== original) separateProperties(events, document);
+    return events;
+  }
   return refuseYaml(document, events, (end) => {
     const start = parseLeniently(text.slice(0, end), document);
     return !Array.isArray(start) && start.reason.endsWith("quoted scalar");
