@@ -1,9 +1,7 @@
-import type { Rule } from "../builders/rule.js";
 import { fail } from "../issues/config-error.js";
 import type { Warn } from "../issues/issue.js";
 import { declaredRule } from "../params/declarations.js";
 import { currentFrame } from "../params/scope.js";
-import type { Outline } from "../secrets/outline.js";
 import { Printer } from "../secrets/printer.js";
 import { recordStyle } from "../secrets/record-style.js";
 import { nodeFromData } from "../tree/code-data.js";
@@ -72,12 +70,9 @@ function* indexesOf(sweep: Sweep, { index, count }: Shard = { index: 0, count: 1
  */
 export function pointPrinter(): (point: Point, onSecret?: (text: string) => void) => Point {
   const { state, settings } = currentFrame();
-  let known: { readonly shape: Rule; readonly outline: Outline } | undefined;
   return (point, onSecret) => {
     // A trial may declare parameters, as by importing a module.
-    const shape = declaredRule();
-    if (known?.shape !== shape) known = { shape, outline: state.outline([shape], settings) };
-    const { outline } = known;
+    const outline = state.cachedOutline([declaredRule()], settings);
     const printer = new Printer(outline, recordStyle(settings.secrets, onSecret));
     const print = ([path, value]: [string, unknown]): [string, unknown] => {
       const node = nodeFromData(value, makeOrigin(), settings.limits);
