@@ -4,10 +4,11 @@ import { createInterface } from "node:readline";
 import { setTimeout as pause } from "node:timers/promises";
 import { fail } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
+import { SignalRepeats } from "../signal-repeats.js";
 import { fileFault } from "../sources/decoding.js";
 import { INTERRUPTS } from "../sweep/interrupts.js";
 import type { Ending } from "../sweep/schedule.js";
-import { signalGroup } from "../sweep/worker.js";
+import { isGroupRunning, signalGroup } from "../sweep/worker.js";
 import type { Meter } from "./meter.js";
 
 /** Signals that are the commands' own business. The sweep goes on. */
@@ -18,6 +19,7 @@ export class Children {
   readonly #running: Set<number> = new Set();
   readonly #abort: AbortController = new AbortController();
   readonly signal: AbortSignal = this.#abort.signal;
+  readonly #repeats: SignalRepeats = new SignalRepeats();
   #killed: boolean = false;
 
   constructor(
@@ -45,7 +47,9 @@ export class Children {
   #interrupt(signal: NodeJS.Signals): void {
     // Node undoes what nohup sets up, but nohup also takes the output off the terminal.
     if (signal === "SIGHUP" && !process.stdout.isTTY && !process.stderr.isTTY) return;
+    if (this.#repeats.isRepeat) return;
     if (this.signal.aborted) return this.#kill();
+    this.#repeats.note();
     this.#signalAll(signal);
     this.#abort.abort(signal);
     setTimeout(() => this.#kill(), this.grace).unref();
@@ -61,7 +65,7 @@ export class Children {
   /** A signal ends a wrapper such as a shell at once, while the program under it may still be saving its work. */
   async #endGroup(pid: number): Promise<void> {
     const deadline = performance.now() + this.grace;
-    while (!this.#killed && performance.now() < deadline && signalGroup(pid, 0)) await pause(25);
+    while (!this.#killed && performance.now() < deadline && isGroupRunning(pid)) await pause(50);
     signalGroup(pid, "SIGKILL");
   }
 

@@ -1,7 +1,7 @@
 import { builtin } from "../builtins.js";
 import { codeOf } from "../issues/config-error.js";
 
-const { readFileSync, readlinkSync } = builtin("fs");
+const { readdirSync, readFileSync, readlinkSync } = builtin("fs");
 const { hostname } = builtin("os");
 
 /** A process, told apart from any other that has had its number. The fields after `pid` are known on Linux only. */
@@ -68,4 +68,34 @@ export function signalGroup(pid: number, signal: string | 0): boolean {
     if (codeOf(error) !== "ESRCH" && codeOf(error) !== "EPERM") throw error;
     return false;
   }
+}
+
+/** The values on one line of /proc/PID/status. */
+function valuesIn(status: string | undefined, name: string): string[] {
+  return new RegExp(`^${name}:\\s+(.*)`, "m").exec(status ?? "")?.[1]!.split(/\s+/) ?? [];
+}
+
+/** Whether /proc shows members of the process group, and all of them have ended. */
+function hasOnlyZombies(group: number): boolean {
+  const read = (name: string): string | undefined => attempt(() => readFileSync(`/proc/${name}/status`, "utf8"));
+  // A group has a number in each PID namespace, from that of /proc inwards.
+  const depth = valuesIn(read("self"), "NSpgid").length - 1;
+  if (depth < 0) return false;
+  const members = readdirSync("/proc")
+    .filter((name) => /^\d+$/.test(name))
+    .map(read)
+    .filter((status) => valuesIn(status, "NSpgid")[depth] === String(group));
+  // A process whose main thread has ended shows as a zombie, though its other threads still run.
+  const hasEnded = (status: string | undefined): boolean =>
+    valuesIn(status, "State")[0] === "Z" && Number(valuesIn(status, "Threads")[0]) <= 1;
+  return members.length > 0 && members.every(hasEnded);
+}
+
+/**
+ * Whether a command, or anything that it started, is still running. An orphan that has ended stays in its group as a
+ * zombie until PID 1 collects it, which Node as a container's PID 1 never does.
+ */
+export function isGroupRunning(pid: number): boolean {
+  // The second look finds a process that a member started, just before it ended, during the first.
+  return signalGroup(pid, 0) && !(hasOnlyZombies(pid) && hasOnlyZombies(pid));
 }

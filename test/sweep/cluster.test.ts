@@ -151,6 +151,9 @@ describe("the docs' cluster examples", () => {
 
     expect(output(result)).to.match(/^23 +23 +done$/m);
     expect(spec).to.include({ completionMode: "Indexed", backoffLimitPerIndex: 1 });
+    expect(spec.podFailurePolicy.rules).to.deep.equal([
+      { action: "Ignore", onPodConditions: [{ type: "DisruptionTarget" }] },
+    ]);
     expect(spec.template.spec.restartPolicy).to.equal("Never");
   });
 });

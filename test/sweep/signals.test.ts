@@ -1,8 +1,10 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
 import { readProgress } from "config-injector/sweep";
-import { node, project, root, run, start, until, write } from "../support.js";
+import { node, pause, project, root, run, start, until, write } from "../support.js";
 
 const bin = join(root, "dist/cli.js");
 const stateOf = (pid: unknown) => run("ps", ["-o", "stat=", "-p", String(pid)]).stdout.trim()[0] ?? "gone";
@@ -27,6 +29,7 @@ async function startSweep(options: string[] = [], command = direct) {
     ended,
     pid: Number(seen.stdout),
     runner: child,
+    heard,
     finish: () => write(cwd, { finish: "" }),
     statuses: () => readProgress(join(cwd, "runs")).map(({ status }) => status),
     /** Signals the sweep, and waits until its command has heard. */
@@ -86,11 +89,27 @@ describe("signals to the sweep command", () => {
     await sweep.send("SIGTERM");
     await sweep.send("SIGUSR1");
     await sweep.send("SIGUSR2");
+    await pause(1500);
     sweep.runner.kill("SIGTERM");
 
     expect(await sweep.ended).to.equal(143);
     await until(() => hasEnded(sweep.pid));
   });
+
+  for (const repeat of ["SIGTERM", "SIGINT"] as const) {
+    it(`takes a ${repeat} right after SIGTERM for the same interrupt`, async () => {
+      const sweep = await startSweep(["--grace", "30d"]);
+
+      await sweep.send("SIGTERM");
+      sweep.runner.kill(repeat);
+      await pause(200);
+      await sweep.send("SIGUSR1");
+      sweep.finish();
+
+      expect(await sweep.ended).to.equal(143);
+      expect(sweep.heard()).to.equal("SIGTERMSIGUSR1");
+    });
+  }
 
   it("leaves no orphan when a signal that it passed on ends the shell around a program", async () => {
     const sweep = await startSweep(["--grace", "0.05"], underShell);
@@ -110,6 +129,34 @@ describe("signals to the sweep command", () => {
 
       expect(status).to.equal(2);
       expect(stderr).to.include("--grace must be a duration");
+    });
+  }
+});
+
+describe("the sweep command as PID 1", () => {
+  // It interrupts the sweep, and takes a moment to save its work after the shell around it has ended.
+  const saving = `import { writeFileSync } from "node:fs";
+    process.on("SIGTERM", () => setTimeout(() => (writeFileSync("saved", ""), process.exit(0)), 300));
+    setTimeout(() => process.exit(9), 100_000);
+    process.kill(1, "SIGTERM");`;
+
+  for (const [name, more] of [
+    ["its own /proc", ["--mount-proc"]],
+    ["the host's /proc", []],
+  ] as const) {
+    it(`ends when its orphans do, with ${name}`, async function () {
+      const flags = ["--pid", "--fork", "--kill-child", ...more];
+      if (run("sh", ["-c", 'unshare "$@" true', "sh", ...flags]).status !== 0) {
+        console.log(`\n  skipped, as unshare cannot make a PID namespace here: ${this.test?.title}`);
+        this.skip();
+      }
+      const cwd = project({ "s.yaml": "n: [0]", "job.js": saving });
+      const sweep = [process.execPath, bin, "sweep", "s.yaml", "--grace", "30d", "--", ...underShell];
+
+      const child = spawn("unshare", [...flags, ...sweep], { cwd, timeout: 60_000, killSignal: "SIGKILL" });
+
+      expect(await once(child, "exit")).to.deep.equal([143, null]);
+      expect(existsSync(join(cwd, "saved"))).to.equal(true);
     });
   }
 });
