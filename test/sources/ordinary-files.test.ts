@@ -23,6 +23,10 @@ describe("INI as people write it", () => {
     "[a.'b.c'.d]": { a: { "b.c": { d: {} } } },
     '[a["b.c"]]': { a: { "b.c": {} } },
     '[branch "v1.2"]': { 'branch "v1.2"': {} },
+    "pattern = ^\\S+ a=<X>\n  ^\\S+ b=<X>": { pattern: "^\\S+ a=<X>\n^\\S+ b=<X>" },
+    "match = one\n  .*(user|id)=\\d+": { match: "one\n.*(user|id)=\\d+" },
+    "log = start\n  %(name)s: done": { log: "start\n%(name)s: done" },
+    "password =\n  [b]\n  c = 1": { password: "", b: { c: 1 } },
     "[DEFAULT]\na = 1": { DEFAULT: { a: 1 } },
   };
   for (const [text, data] of Object.entries(cases)) {
@@ -38,6 +42,45 @@ describe("INI as people write it", () => {
 
   it("keeps an entry that is badly lined up, with a warning", () => {
     expect(readIni("a = 1\n  b = 2")).to.deep.equal({ data: { a: 1, b: 2 }, warnings: ["syntax "] });
+  });
+
+  it("takes a deeper line for an entry if its key looks like a name", () => {
+    for (const key of ["read only", "größe", "a.b-c/d", '"^x"', "x[]"]) {
+      expect(Object.keys(readIni(`a = 1\n  ${key} = 2`).data), key).to.have.length(2);
+    }
+  });
+
+  const swallowing = {
+    "password =\n  host = h": ["host = h", 2],
+    "password=\n\n\thost: h\n\tport: 1": ["host: h\nport: 1", 3],
+    "password =\n  x\n  [b] ; next": ["x\n[b]", 3],
+    "password = a=b\n  host = h": ["a=b\nhost = h", 2],
+    "password = a\n  *.py = h": ["a\n*.py = h", 2],
+  };
+  for (const [text, [value, line]] of Object.entries(swallowing)) {
+    it(`warns of the line that the value swallows in ${JSON.stringify(text)}`, () => {
+      const { injector, warnings } = injectorWith();
+
+      injector.loadFile(file("c.ini", text));
+
+      expect(injector.get("")).to.deep.equal({ password: value });
+      expect(warnings.map(({ path, source }) => [path, source?.line])).to.deep.equal([["password", line]]);
+    });
+  }
+
+  it("reads a deeper line with a long run of spaces", () => {
+    const line = `b${" ".repeat(1_000_000)}c`;
+
+    expect(readIni(`a = x\n  ${line}`).data).to.deep.equal({ a: `x\n${line}` });
+  });
+
+  it("says that a key and a section clash, whichever is first", () => {
+    for (const text of ["home = Home\n[home]", "home\n[home.a]", "[a.b]\n[a]\nb = 1", "[a.b]\n[a]\nb[] = 1"]) {
+      const { code, message } = issueOf(() => readIni(text));
+
+      expect(code, text).to.equal("duplicate-key");
+      expect(message, text).to.match(/^a key and a section clash.*line 1/);
+    }
   });
 
   it("still refuses a key that is given twice", () => {

@@ -91,11 +91,16 @@ export class Document {
     else this.duplicate([...this.keys, key], first, this.keyOffsets[node.mark as number]!);
   }
 
-  duplicate(keys: readonly Key[], first: Node | undefined, offset: number): void {
+  duplicate(
+    keys: readonly Key[],
+    first: Node | undefined,
+    offset: number,
+    fault: string = "this key is given twice",
+  ): void {
     const at = first && this.locate(first.mark, "key");
     const where = at === undefined ? "" : `, first at line ${at.line}, column ${at.column}`;
     const details: { path: string; source: Source } = { path: formatPath(keys), source: this.position(offset) };
-    this.duplicates.push(makeIssue("duplicate-key", `this key is given twice${where}`, details));
+    this.duplicates.push(makeIssue("duplicate-key", fault + where, details));
     if (this.duplicates.length >= MOST_DUPLICATES) this.finish();
   }
 

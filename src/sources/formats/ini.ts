@@ -1,27 +1,16 @@
 import { makeIssue, type Warn } from "../../issues/issue.js";
 import { Entries } from "../../tree/entries.js";
 import { listNode, type Node, recordNode, type RecordNode, scalarNode } from "../../tree/node.js";
-import { type Key, readPath } from "../../tree/path.js";
+import { formatPath, type Key, readPath } from "../../tree/path.js";
 import type { Document } from "./document.js";
 import { BYTES } from "./heap.js";
+import { isBlank, looksLikeEntry, looksLikeHeader, mayStandAlone, SEPARATOR, withoutComment } from "./ini-lines.js";
 import { bareScalar, LiteralReader } from "./ini-literal.js";
-import { openTable } from "./tables.js";
+import { Tables } from "./tables.js";
 
-/** The `=` or `:` after a key. The colon in `https://` is not one. */
-const SEPARATOR: RegExp = /=|:(?!\/\/)/;
-/** A line that can hardly be anything but an entry. `requests>=2` and `pytest --cov=src` are not. */
-const PLAIN_ENTRY: RegExp = /^(?:"[^"]*"|'[^']*'|(?![^=:]*\s-)[^=:<>!~;]+)\s*(?:=(?!=)|:(?:\s|$))/;
 const BARE_KEY: RegExp = /^[A-Za-z_][\w.-]*$/;
-
-function isBlank(text: string): boolean {
-  return /^(?:$|[#;])/.test(text.trimStart());
-}
-
-/** A `#` or `;` starts a comment only after white space, so `#fff` and `a;b` are values. */
-function withoutComment(text: string): string {
-  const at = text.search(/\s[#;]/);
-  return (at < 0 ? text : text.slice(0, at)).trimEnd();
-}
+/** The paths at which setup.cfg and tox.ini hold lines of `name = value` as one value. */
+const HOLDS_ENTRIES: RegExp = /(?:scripts|set_?env|package_dir|project_urls)$|entry_points/;
 
 /** The keys in a header. A key with dots stands in quotes, as in `[a."b.c"]`, or as git writes `[remote "b.c"]`. */
 function keysIn(header: string): Key[] | undefined {
@@ -38,6 +27,7 @@ function keysIn(header: string): Key[] | undefined {
 class IniParser {
   readonly #top: Entries<Node> = new Entries();
   #table: Entries<Node> = this.#top;
+  readonly #tables: Tables;
   /** The lists that `key[]` lines add to. */
   readonly #lists: Map<Node | undefined, Node[]> = new Map();
   /** The indentation of the last entry in this section. */
@@ -49,7 +39,9 @@ class IniParser {
   constructor(
     private readonly document: Document,
     private readonly warn: Warn,
-  ) {}
+  ) {
+    this.#tables = new Tables(document, this.#top);
+  }
 
   parse(): RecordNode {
     const { document } = this;
@@ -96,7 +88,7 @@ class IniParser {
     }
     document.keys.length = 0;
     this.#indent = Infinity;
-    this.#table = openTable(document, this.#top, keys, offset);
+    this.#table = this.#tables.open(keys, offset);
     document.keys.push(...keys);
   }
 
@@ -106,7 +98,7 @@ class IniParser {
     this.#indent = indent;
     const bare = withoutComment(content);
     if (BARE_KEY.test(bare) && !isDeeper) {
-      return document.put(this.#table, bare, scalarNode(true, document.origin, document.mark(offset)));
+      return this.#tables.put(this.#table, bare, scalarNode(true, document.origin, document.mark(offset)), offset);
     }
     const separator = content.search(SEPARATOR);
     if (separator < 1) {
@@ -122,7 +114,7 @@ class IniParser {
     const start = offset + content.length - rest.length;
     const node = document.under(key, () => this.#literal(start, offset) ?? this.#text(start, offset, indent));
     if (written.length > 2 && written.endsWith("[]")) this.#append(written.slice(0, -2).trimEnd(), node, offset);
-    else document.put(this.#table, key, node);
+    else this.#tables.put(this.#table, key, node, offset);
   }
 
   #append(key: string, item: Node, offset: number): void {
@@ -133,7 +125,7 @@ class IniParser {
     document.reserve(BYTES.collection, offset);
     const list = listNode(items, document.origin, document.mark(offset));
     this.#lists.set(list, items);
-    document.put(this.#table, key, list);
+    this.#tables.put(this.#table, key, list, offset);
   }
 
   /** A value that is wholly a literal. One that only starts like it, such as `[::1]:80`, is text. */
@@ -161,6 +153,7 @@ class IniParser {
     const first = this.#restOfLine(start);
     const lines = [/^[#;](?:\s|$)/.test(first) ? "" : withoutComment(first)];
     document.refuseCurlyQuotes(lines[0]!, start);
+    let swallowed: number | undefined;
     while (this.#at < document.text.length) {
       const line = this.#restOfLine(this.#at);
       const content = line.trimStart();
@@ -171,19 +164,31 @@ class IniParser {
       ) {
         break;
       }
+      if (!isBlank(content) && mayStandAlone(content)) swallowed ??= this.#at + depth;
       this.#takeLine(this.#at);
       if (isBlank(content)) continue;
       document.reserve(BYTES.piece, start);
       lines.push(withoutComment(content));
     }
+    if (swallowed !== undefined) this.#warnOfSwallowedLine(swallowed);
     return bareScalar(document, lines.join("\n").trimStart(), document.mark(start, keyOffset));
+  }
+
+  #warnOfSwallowedLine(offset: number): void {
+    const { document } = this;
+    const path = formatPath(document.keys);
+    if (HOLDS_ENTRIES.test(path)) return;
+    const message = "this line looks like an entry or a header, but is indented, and so is part of the value above";
+    const hint =
+      "Line it up with the key above. If it does belong to the value, quote the value and write \\n for each line break.";
+    this.warn(makeIssue("syntax", message, { path, source: document.position(offset), hint }));
   }
 
   /** Whether the first deeper line after `value` is a header, or an entry that is only badly lined up. */
   #standsAlone(content: string, depth: number, value: string): boolean {
-    if (/^\[.*\]$/.test(withoutComment(content))) return true;
+    if (looksLikeHeader(content)) return true;
     // A value that is empty so far, or is `NAME=value` itself, starts a list of such lines.
-    if (value === "" || /^[\w.-]+\s*=\s*[^\s=]/.test(value) || !PLAIN_ENTRY.test(content)) return false;
+    if (value === "" || /^[\w.-]+\s*=\s*[^\s=]/.test(value) || !looksLikeEntry(content)) return false;
     if (!this.#hasWarned) {
       const hint =
         "Line it up with the entry above. To go on with that entry's value, start the value on a line of its own.";
