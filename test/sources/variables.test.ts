@@ -166,6 +166,21 @@ describe("Kubernetes' service links", () => {
     expect(read({ ...linksOf("SHOP"), SHOP_PORT: "8080" })).to.deep.equal({ port: "8080" });
   });
 
+  const withFile = (text: string) => make({}, linksOf("SHOP")).loadEnvFile(file(".env", text)).loadEnv("SHOP");
+
+  it("hide nothing that a .env file sets", () => {
+    expect(withFile("SHOP_PORT=8080").get("")).to.deep.equal({ port: "8080" });
+    expect(withFile("SHOP_SERVICE_HOST=h").get("")).to.deep.equal({ serviceHost: "h" });
+    expect(withFile("SHOP_PORT=1\nSHOP_URL=${SHOP_SERVICE_HOST}:${SHOP_PORT}").get("url")).to.equal("10.0.0.1:1");
+    expect(issueOf(() => withFile("\nSHOP_PORT=x").get("port", int)).source).to.include({ line: 2 });
+  });
+
+  it("are left out of a .env file too", () => {
+    const lines = Object.entries(linksOf("SHOP")).map(([name, value]) => `${name}=${value}`);
+
+    expect(withFile(lines.join("\n")).get("")).to.deep.equal({});
+  });
+
   it("are not seen in a variable that has no family", () => {
     expect(read({ SHOP_SERVICE_HOST: "h", SHOP_SERVICE_PORT: "1" })).to.deep.equal({
       serviceHost: "h",
@@ -228,5 +243,18 @@ describe("variables on Windows", () => {
     const injector = make({}, { App_Db__Pool_Size: "1", Other: "2" }).loadEnv("app").loadEnv({ b: "other" });
 
     expect(injector.get("")).to.deep.equal({ db: { poolSize: "1" }, b: "2" });
+  });
+});
+
+describe("an injector that has loaded nothing", () => {
+  it("has the variables as they were when it was made", () => {
+    const env: Record<string, string> = { GONE: "1", CHANGED: "2" };
+    const injector = make(undefined, env);
+    const shape = object({ a: int.env("GONE"), b: int.env("CHANGED"), c: int.env("ADDED").default(3) });
+
+    delete env["GONE"];
+    Object.assign(env, { CHANGED: "0", ADDED: "0" });
+
+    expect(injector.instantiate(shape)).to.deep.equal({ a: 1, b: 2, c: 3 });
   });
 });

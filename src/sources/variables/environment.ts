@@ -29,27 +29,32 @@ interface Entry {
 
 /** The variables at one moment: the real environment, then `.env` files from the last to the first. */
 export class Environment implements Variables {
-  private copy: Map<string, string> | undefined = undefined;
+  private readonly real: Map<string, string>;
   private readonly values: Map<Entry, string | ConfigError> = new Map();
   private readonly active: Entry[] = [];
 
   constructor(
-    private readonly env: Env,
+    env: Env,
     private readonly limits: Limits,
     private readonly entries: ReadonlyMap<string, Entry> = new Map(),
-  ) {}
-
-  /** Copying `process.env` is slow, and a new injector's first load replaces its variables unread. */
-  private get real(): Map<string, string> {
-    if (this.copy !== undefined) return this.copy;
-    return (this.copy = copyOf(this.env));
+  ) {
+    this.real = copyOf(env);
   }
 
   /** The same `.env` files over the environment as it is now. */
   next(env: Env): Environment {
-    const next = new Environment(env, this.limits, this.entries);
-    next.copy = next.real;
-    return next;
+    return new Environment(env, this.limits, this.entries);
+  }
+
+  /** These variables, but for each of `names` that a `.env` file defines, the file wins over the real environment. */
+  preferringFiles(names: ReadonlySet<string>): Environment {
+    const kept = [...this.real].filter(([name]) => !(names.has(name) && this.entries.has(name)));
+    return kept.length === this.real.size ? this : new Environment(Object.fromEntries(kept), this.limits, this.entries);
+  }
+
+  /** Whether a variable's value comes from the real environment, and not from a `.env` file. */
+  isReal(name: string): boolean {
+    return this.real.has(keyFor(name));
   }
 
   with(definitions: readonly EnvLine[]): Environment {

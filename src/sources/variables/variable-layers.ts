@@ -11,7 +11,7 @@ import { dataIn } from "../formats/inline.js";
 import type { Reading } from "../reading.js";
 import { keyFor } from "./environment.js";
 import { nearMiss, regrouped } from "./near-names.js";
-import { serviceLinks } from "./service-links.js";
+import { withoutServiceLinks } from "./service-links.js";
 
 /** A variable, and the path that it sets. */
 export interface Mapping {
@@ -109,17 +109,15 @@ function warnOfNearMisses(mappings: readonly Mapping[], start: string, { tree, v
 
 /** The layers for `loadEnv("APP")`: `APP_DB__POOL_SIZE` sets `db.poolSize`. */
 export function prefixedLayers(prefix: string, reading: Reading): RecordNode[] {
-  const { variables } = reading;
   const start = keyFor(prefix.endsWith("_") ? prefix : `${prefix}_`);
   // APP_ENV chooses the environment for loadDir, and is no setting.
-  const names = [...variables.names()].filter((name) => name.startsWith(start) && name !== "APP_ENV");
-  const isLink = serviceLinks(names, (name) => variables.get(name));
+  const prefixed = [...reading.variables.names()].filter((name) => name.startsWith(start) && name !== "APP_ENV");
+  const { names, variables } = withoutServiceLinks(prefixed, reading.variables);
   const mappings = names
-    .filter((name) => !isLink(name))
     .sort((a, b) => a.length - b.length || (a < b ? -1 : 1))
     .map((name) => ({ name, keys: name.slice(start.length).split("__").filter(Boolean).map(camelCase) }))
     .filter(({ keys }) => keys.length > 0);
-  const layers = layersFor(mappings, reading);
-  warnOfNearMisses(mappings, start, reading);
+  const layers = layersFor(mappings, { ...reading, variables });
+  warnOfNearMisses(mappings, start, { ...reading, variables });
   return layers;
 }
