@@ -8,6 +8,7 @@ interface Builtins {
   module: typeof import("node:module");
   os: typeof import("node:os");
   path: typeof import("node:path");
+  tty: typeof import("node:tty");
   url: typeof import("node:url");
   util: typeof import("node:util");
   v8: typeof import("node:v8");

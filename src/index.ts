@@ -25,11 +25,13 @@ export {
 } from "./builders/catalogue.js";
 export { computed } from "./builders/computed.js";
 export { config } from "./builders/config.js";
+export { lifecycle } from "./builders/lifecycle.js";
 export { Injector } from "./injector/injector.js";
 export { ConfigError } from "./issues/config-error.js";
 export { verbatim } from "./tree/code-data.js";
 
 export type { FactoryOptions, PositionalRegistrar, Registrar } from "./builders/config.js";
+export type { Lifecycle } from "./builders/lifecycle.js";
 export type {
   Args,
   Buildable,
@@ -43,6 +45,7 @@ export type {
   Shape,
 } from "./builders/types.js";
 export type { AnyInjector, InjectorOptions } from "./injector/injector.js";
+export type { InjectorEvent } from "./instances/event-types.js";
 export type { Issue, IssueCode, Source } from "./issues/issue.js";
 export type { Section } from "./injector/section.js";
 export type { Computed, Verbatim } from "./tree/code-data.js";

@@ -79,7 +79,7 @@ describe("the docs", () => {
     // builtins.ts reports an issue where a runtime lacks a module, so it stands just below issues/.
     const stages = order.flatMap((name) => (name === "issues" ? [name, "builtins.ts"] : name));
     const stageOf = (file: string) => stages.indexOf(file.split("/")[0]!);
-    const folders = readdirSync(join(root, "src")).filter((name) => !/\.c?ts$/.test(name));
+    const folders = readdirSync(join(root, "src")).filter((name) => !name.includes("."));
     expect(order).to.have.members(folders);
     for (const name of readdirSync(join(root, "src"), { recursive: true, encoding: "utf8" }).filter((each) =>
       each.endsWith(".ts"),

@@ -137,6 +137,8 @@ export function parametersOf(outline: Outline, shape: Rule | undefined): Paramet
     switch (spec.kind) {
       case "service":
       case "given":
+      case "lifecycle":
+      case "application":
         return;
       case "lazy":
       case "scoped":

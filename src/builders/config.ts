@@ -2,20 +2,26 @@ import { fail } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
 import { argumentsOf, isClass, ownRule, RULE } from "./builder.js";
 import { type Definition, type Fields, makeRule } from "./rule.js";
+import { durationOption } from "./times.js";
 import type { Args, Declaration, Factory, Named, Positional, PositionalFactory, Positions } from "./types.js";
 
 export interface FactoryOptions<I = unknown> {
   /** What messages and `oneOf([...])` call it. By default, the function's or class's own name. */
   readonly name?: string;
   readonly description?: string;
-  /** Closes an instance. Without it, the instance's `Symbol.asyncDispose` or `Symbol.dispose` is used. */
-  readonly dispose?: (instance: I) => unknown;
+  /**
+   * Closes an instance. Without it, the instance's `Symbol.asyncDispose` or `Symbol.dispose` is used. `false` says that
+   * the factory only borrows what it returns, which is then never closed.
+   */
+  readonly dispose?: ((instance: I) => unknown) | false;
   /** Runs, awaited, once all of the call is built, dependencies first. If it fails, what the call built is closed. */
   readonly start?: (instance: I) => unknown;
   /** Makes a shared node one for each scope. To reach it from outside any scope is an issue. */
   readonly perScope?: boolean;
   /** It holds a port or a lock, so a reload closes the old instance before it builds the new one. */
   readonly exclusive?: boolean;
+  /** How long this factory and each of its hooks may take, such as `"1m"`. It replaces the `timeout` of `run`. */
+  readonly timeout?: number | string;
 }
 
 type Made<I> = 0 extends 1 & I ? unknown : I | Promise<I>;
@@ -111,6 +117,7 @@ function register(use: Decorated, fields: Fields, options: FactoryOptions<never>
     description: options.description,
     dispose: options.dispose,
     start: options.start,
+    timeout: durationOption("timeout", options.timeout),
     perScope: options.perScope === true,
     exclusive: options.exclusive === true,
     looksPositional: !fields.positional && target.length > 1 && fields.list.length > 1,
@@ -142,10 +149,11 @@ export function config<D extends Declaration = Record<never, never>, I = any>(
 ): Registrar<Args<D>, I>;
 export function config(args?: object, options: FactoryOptions<never> = {}): unknown {
   const fields = argumentsOf(args ?? {});
-  for (const name of ["dispose", "start"] as const) {
-    if (options[name] !== undefined && typeof options[name] !== "function") {
-      fail("definition", `the ${name} option takes a function`);
-    }
+  if (options.dispose !== undefined && options.dispose !== false && typeof options.dispose !== "function") {
+    fail("definition", "the dispose option takes a function, or false");
+  }
+  if (options.start !== undefined && typeof options.start !== "function") {
+    fail("definition", "the start option takes a function");
   }
   return (...call: unknown[]) => decorate("config", call, (use) => register(use, fields, options));
 }

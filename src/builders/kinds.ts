@@ -33,6 +33,8 @@ const TRAITS: Readonly<Record<Spec["kind"], Traits>> = {
   converter: { source: "configuration", reads: "any", keys: "unspecified", isData: true },
   service: { source: "injector", reads: "nothing", keys: "unspecified", isData: false },
   given: { source: "caller", reads: "nothing", keys: "unspecified", isData: false },
+  lifecycle: { source: "injector", reads: "nothing", keys: "unspecified", isData: false },
+  application: { source: "injector", reads: "nothing", keys: "unspecified", isData: false },
 };
 
 export function traitsOf({ kind }: Rule): Traits {

@@ -52,6 +52,8 @@ export function rulesUnder(rule: Rule, key: Key): Rule[] {
     case "scalar":
     case "service":
     case "given":
+    case "lifecycle":
+    case "application":
       return [];
   }
 }

@@ -66,7 +66,10 @@ export interface Definition {
   readonly looksPositional: boolean;
   /** The paths at which `ref()` has declared it shared, by their folded form. */
   readonly sharedPaths: Map<string, SharedPath>;
-  readonly dispose: ((instance: never) => unknown) | undefined;
+  /** `false` says that the result is borrowed, and is never closed. */
+  readonly dispose: ((instance: never) => unknown) | false | undefined;
+  /** The milliseconds that each of its steps may take. */
+  readonly timeout: number | undefined;
 }
 
 /**
@@ -86,7 +89,9 @@ export type Spec =
   | { readonly kind: "standard"; readonly schema: StandardSchema }
   | { readonly kind: "converter"; readonly convert: (value: unknown) => unknown }
   | { readonly kind: "service"; readonly id: unknown }
-  | { readonly kind: "given" };
+  | { readonly kind: "given" }
+  | { readonly kind: "lifecycle" }
+  | { readonly kind: "application" };
 
 export type SpecOf<K extends Spec["kind"]> = Spec & { readonly kind: K };
 
@@ -227,6 +232,8 @@ export function fieldSetsOf(rule: Rule): Fields[] {
     case "converter":
     case "service":
     case "given":
+    case "lifecycle":
+    case "application":
       return [];
   }
 }

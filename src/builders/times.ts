@@ -1,3 +1,4 @@
+import { fail } from "../issues/config-error.js";
 import { readFloat } from "./numbers.js";
 
 const UNITS: readonly (readonly [RegExp, number])[] = [
@@ -45,4 +46,12 @@ export function readDate(text: string): string | undefined {
 export function dateHint(text: string): string {
   const dayFirst = /^\s*\d\d?[./-]\d\d?[./-]\d{2,4}\b/.test(text);
   return `${dayFirst ? "A day-first or month-first date is ambiguous. " : ""}Write YYYY-MM-DD or YYYY-MM-DDThh:mm:ssZ.`;
+}
+
+/** The milliseconds in an option that takes a number of them, or text such as `"5s"`. */
+export function durationOption(name: string, value: unknown): number | undefined {
+  if (value === undefined) return undefined;
+  const time = typeof value === "string" ? readDuration(value) : value;
+  if (typeof time === "number" && time >= 0) return time;
+  return fail("usage", `the option ${name} takes a duration`, { hint: 'Write milliseconds, or text such as "5s".' });
 }

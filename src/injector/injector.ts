@@ -1,7 +1,9 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import type { Container, ServiceIdentifier } from "inversify" with { "resolution-mode": "import" };
 import { ownRule, ruleOf } from "../builders/builder.js";
+import { durationOption } from "../builders/times.js";
 import type { Buildable, Builder, Constructible, Infer } from "../builders/types.js";
+import type { InjectorEvent } from "../instances/event-types.js";
 import { emitWarning, fail } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { SecretMemory } from "../secrets/memory.js";
@@ -19,7 +21,7 @@ import { makeOrigin, type Node } from "../tree/node.js";
 import { foldPath, parsePath, type Path } from "../tree/path.js";
 import { keysOf } from "../tree/place.js";
 import { Tree } from "../tree/tree.js";
-import { checkOptions, durationOption } from "./options.js";
+import { checkOptions } from "./options.js";
 import { type Keys, POSITION, type SectionMethods, SectionObject } from "./section.js";
 import { STATE, State, stateOf } from "./state.js";
 
@@ -37,6 +39,8 @@ export interface InjectorOptions {
   readonly limits?: Partial<Limits> | undefined;
   /** Takes the warnings, which otherwise go to `process.emitWarning`. */
   readonly onWarning?: ((issue: Issue) => void) | undefined;
+  /** Called after each instance is built, started, drained or closed, and after each reload. For logs and traces. */
+  readonly onEvent?: ((event: InjectorEvent) => unknown) | undefined;
 }
 
 /** What an injector can do beyond a section. Each loader adds its layers on top, or throws and changes nothing. */
@@ -104,15 +108,17 @@ const OPTIONS: readonly string[] = [
   "replaceOnType",
   "limits",
   "onWarning",
+  "onEvent",
 ];
 
 function newState(options: InjectorOptions): State {
   checkOptions(options, OPTIONS);
-  const { env, container, resolvers = {}, replaceOnType = true, onWarning = emitWarning } = options;
+  const { env, container, resolvers = {}, replaceOnType = true, onWarning = emitWarning, onEvent } = options;
   if (container !== undefined && typeof container.inspectCurrentPlan !== "function") {
     fail("usage", "the container option takes a Container of inversify 8.3 or later");
   }
   if (typeof replaceOnType !== "boolean") fail("usage", "the option replaceOnType takes true or false");
+  if (onEvent !== undefined && typeof onEvent !== "function") fail("usage", "the option onEvent takes a function");
   const limits = options.limits === undefined ? DEFAULT_LIMITS : readLimits(options.limits);
   const disk = new Disk(limits);
   return new State(
@@ -122,6 +128,7 @@ function newState(options: InjectorOptions): State {
       schemes: schemesFor(resolvers, disk),
       disk,
       fetches: new Map(),
+      filled: new WeakMap(),
       resolverTimeout: durationOption("resolverTimeout", options.resolverTimeout) ?? 30_000,
       secrets: new SecretMemory(),
       overrides: new Map(),
@@ -131,6 +138,7 @@ function newState(options: InjectorOptions): State {
       limits,
       env,
       onWarning,
+      onEvent,
     },
     container,
   );
@@ -207,7 +215,7 @@ class InjectorObject extends SectionObject {
 
   provide(id: ServiceIdentifier, value: unknown): this {
     this[STATE].services.provide(id, value);
-    this[STATE].registry.markExternal(value);
+    this[STATE].claims.markExternal(value);
     this[STATE].change({});
     return this;
   }

@@ -1,6 +1,9 @@
 import type { Container } from "inversify" with { "resolution-mode": "import" };
 import { type Definition, modified, type Rule } from "../builders/rule.js";
 import { runBuild } from "../instances/call.js";
+import { Claims } from "../instances/claims.js";
+import type { InjectorEvent } from "../instances/event-types.js";
+import { Events } from "../instances/events.js";
 import type { BuildServices, Job, WaitPolicy } from "../instances/job.js";
 import { boxOf, Pending } from "../instances/pending.js";
 import { Registry } from "../instances/registry.js";
@@ -41,6 +44,7 @@ export interface Settings extends ReaderSettings {
   /** The `env` option. */
   readonly env: Env | undefined;
   readonly onWarning: Warn;
+  readonly onEvent: ((event: InjectorEvent) => unknown) | undefined;
   readonly replacedFactories: ReadonlyMap<Definition, unknown>;
   /** The shapes that `loadArgs` was given. Their secrets stay known. */
   readonly shapes: readonly Rule[];
@@ -50,15 +54,21 @@ export interface Settings extends ReaderSettings {
   readonly resolverTimeout: number;
 }
 
+/** What the core needs from `config-injector/run`. */
+export interface RunningApp {
+  readonly application: { readonly reload: () => Promise<{ readonly changes: unknown }> };
+  stop(timeout?: number): Promise<void>;
+}
+
 /** What an injector holds. A change replaces `settings` whole, so one that throws changes nothing. */
 export class State implements BuildServices {
   readonly registry: Registry;
+  readonly claims: Claims;
   readonly services: Services;
   readonly slots: Slots = new Slots((context) => context === this.current);
 
   /** Set while `run` has this injector. */
-  app: { reload(): Promise<{ readonly changes: unknown }>; stop(timeout?: number): Promise<void> } | undefined =
-    undefined;
+  app: RunningApp | undefined = undefined;
   /** The shape of the parameters, once they have been read from this injector. */
   params: (() => Rule) | undefined = undefined;
   private readonly askedFor: WeakSet<NodeProvider> = new WeakSet();
@@ -74,7 +84,10 @@ export class State implements BuildServices {
     container?: Container,
     parent?: State,
   ) {
-    this.registry = new Registry(this.warn);
+    const { onEvent, onWarning } = settings;
+    // Each failure to close is news, even if it reads like the last one, so the registry does not go through `warn`.
+    this.registry = new Registry(onWarning, onEvent && new Events(onEvent, this.warn, this.scrub));
+    this.claims = new Claims(this.warn);
     this.services = new Services(container, parent?.services);
     this.params = parent?.params;
     for (const [id, provider] of parent?.bound ?? []) this.bind(id, provider);
@@ -127,9 +140,10 @@ export class State implements BuildServices {
       ),
       replacedFactories: settings.replacedFactories,
       findService: (id) => this.services.find(id),
+      application: () => this.app?.application,
       warn: this.warn,
       planning: { subject: undefined },
-      markExternal: this.registry.markExternal,
+      markExternal: this.claims.markExternal,
     };
     return context;
   }
@@ -171,7 +185,11 @@ export class State implements BuildServices {
   }
 
   fork(settings: Settings = this.settings): State {
-    return new State({ ...settings, computedOnce: new Map(), fetches: new Map(settings.fetches) }, undefined, this);
+    return new State(
+      { ...settings, computedOnce: new Map(), fetches: new Map(settings.fetches), filled: new WeakMap() },
+      undefined,
+      this,
+    );
   }
 
   /** A context for looking. What it reads is not the "first read" of a value that is computed once. */
@@ -216,7 +234,7 @@ export class State implements BuildServices {
     return runBuild(this, plan, job);
   }
 
-  /** Plans and builds. The result is a `Pending` only with some waitPolicy. */
+  /** Plans and builds. The result is a `Pending` only if the call may wait. */
   instantiate(
     rule: Rule,
     keys: readonly Key[],
@@ -230,10 +248,10 @@ export class State implements BuildServices {
     const planned =
       waitPolicy === "always" ? planFetching(context.reader, this.settings.resolverTimeout, plan) : plan();
     if (!isPromise(planned)) return build(planned);
-    // `dispose` is to wait for this call from now on.
-    const use = new Lease("call", context.reader.root);
-    this.registry.begin(use);
-    return new Pending(planned.then((fetched) => boxOf(build(fetched))).finally(() => this.registry.end(use)));
+    // The lease makes `dispose` wait for this call while its resolvers are still being fetched.
+    const lease = new Lease(context.reader.root);
+    this.registry.begin(lease);
+    return new Pending(planned.then((fetched) => boxOf(build(fetched))).finally(() => this.registry.end(lease)));
   }
 
   /** Warns of each `.default()` that its own builder refuses, but for those among the `known` issues. */

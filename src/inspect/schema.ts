@@ -44,6 +44,8 @@ function isOmittable(given: Rule, seen: Set<Fields> = new Set()): boolean {
     case "standard": // Only running the schema would tell whether it takes `undefined`.
     case "service":
     case "given":
+    case "lifecycle":
+    case "application":
       return true;
     case "scalar":
     case "list":
@@ -124,6 +126,8 @@ class SchemaWriter {
       case "converter":
       case "service":
       case "given":
+      case "lifecycle":
+      case "application":
         return [{}];
     }
   }

@@ -1,5 +1,5 @@
 import type { Fields } from "../builders/rule.js";
-import { isInTime, isPromise } from "../issues/promises.js";
+import { isInTime } from "../issues/promises.js";
 import { refine } from "../plan/checks.js";
 import {
   assemble,
@@ -11,6 +11,7 @@ import {
   hasValues,
   isStep,
   Lazy,
+  LifecycleArgument,
   passes,
   type Plan,
   type Refined,
@@ -19,72 +20,55 @@ import {
   Service,
   type Step,
 } from "../plan/steps.js";
-import { type Secrets, secretText } from "../secrets/memory.js";
 import { secretFieldsOf } from "../secrets/secrecy.js";
 import { failAt, type Place } from "../tree/place.js";
-import {
-  awaitResult,
-  failureOf,
-  type Invocation,
-  isAsyncRefusal,
-  nameOfCall,
-  serviceName,
-  startOf,
-} from "./invocation.js";
+import { BuildState } from "./build-state.js";
+import { FactoryRun } from "./factory-run.js";
+import { awaitResult, failureOf, isAsyncRefusal, nameOfCall, serviceName } from "./invocation.js";
 import type { BuildServices, Job } from "./job.js";
 import { LazyHandle } from "./lazy.js";
 import { allOf, andThen, boxOf, Pending } from "./pending.js";
-import { Dependencies, type Handle, Lease, Resource, type Scrub, type Slot } from "./resource.js";
-import { refuseClosed, requirementsOf, ScopedHandle } from "./scopes.js";
+import { Dependencies, type Handle, Resource, type Slot } from "./resource.js";
+import { refuseClosed, requirementsOf } from "./scope-plan.js";
+import { ScopedHandle } from "./scopes.js";
 
 /**
- * How long a call waits for a shared instance that `dispose` is closing. That closer may itself be waiting for this
- * call, as a server does for its requests.
+ * How long a call waits for a shared instance that `dispose` is closing. The wait is bounded because that closer may
+ * itself be waiting for this call, as a server does for its requests.
  */
 const MOST_WAIT: number = 1000;
 
-/** One call of a factory, which gathers what its arguments bring. */
-class FactoryRun extends Dependencies {
-  /** `taker` gathers for whatever takes its result. `resource` is set if it has a slot. */
-  constructor(
-    readonly call: Call,
-    readonly taker: Dependencies,
-    readonly resource: Resource | undefined,
-  ) {
-    super();
-  }
-}
-
-/** One walk over a plan, which makes its instances. */
-export class Build {
-  readonly use: Lease;
-  /** What a synchronous call met and could not wait for. */
-  abandoned: Pending | undefined = undefined;
+/** One walk over a plan, which makes its instances. Each method gives a value, or a `Pending` if it has to wait. */
+export class Build extends BuildState {
   /** The step that takes the explicit arguments, if there are any. */
   private readonly target: Plan;
-  /** The shared nodes that have failed. None is tried twice in one call. */
-  private failed: Map<Slot, unknown> | undefined = undefined;
-  private hasStarts: boolean = false;
-  /** The secrets among the caller's own values. */
-  private passed: string[] | undefined = undefined;
+  private mayHaveStarts: boolean = false;
 
   constructor(
-    private readonly host: BuildServices,
-    readonly job: Job,
+    host: BuildServices,
+    job: Job,
     private readonly plan: Step,
   ) {
-    this.use = new Lease("call", plan.place);
+    super(host, job, plan.place);
     this.target = hasValues(job.explicit) ? rootOf(plan) : undefined;
   }
 
-  /** Builds all of the plan, and then runs its starts, dependencies first. */
+  /** Builds the plan, after the stages of a reload if there are any. `needs` collects what the result depends on. */
   root(needs: Dependencies): unknown {
-    const outcome = this.step(this.plan, needs);
+    const stages = this.job.supervisor?.stages;
+    if (stages === undefined) return this.buildAndStart(this.plan, needs);
+    const next = (last: unknown, stage: Step): unknown => andThen(last, () => this.buildAndStart(stage, needs));
+    return [...stages, this.plan].reduce(next, undefined);
+  }
+
+  /** Builds all of a step, and then runs its starts, dependencies first. */
+  private buildAndStart(step: Step, needs: Dependencies): unknown {
+    const outcome = this.step(step, needs);
     if (!(outcome instanceof Pending)) {
       return needs.items === undefined ? outcome : this.start(outcome, needs, this.job.waitPolicy !== "never");
     }
     const { box } = andThen(outcome, (value) => this.start(value, needs, true)) as Pending;
-    return new Pending(box, this.hasStarts || needs.starts() ? undefined : outcome.promise);
+    return new Pending(box, this.mayHaveStarts || needs.starts() ? undefined : outcome.promise);
   }
 
   private start(value: unknown, needs: Dependencies, canWait: boolean): unknown {
@@ -92,7 +76,7 @@ export class Build {
     for (const start of needs.starts() ?? []) {
       outcome = andThen(outcome, () => start.begin());
       if (outcome instanceof Pending && !canWait) {
-        this.refuse(outcome, start.call!.place, `the start of ${nameOfCall(start.call!)} is asynchronous`);
+        this.refuseAsync(outcome, start.call!.place, `the start of ${nameOfCall(start.call!)} is asynchronous`);
       }
     }
     return andThen(outcome, () => value);
@@ -102,33 +86,65 @@ export class Build {
     if (step instanceof Call) return this.call(step, needs);
     if (step instanceof Given) return this.given(step);
     if (step instanceof FreshValue) return step.take();
-    return step instanceof Collection ? this.assemble(step, needs) : this.other(step, needs);
+    if (step instanceof Collection) return this.collection(step, needs);
+    if (step instanceof Lazy) return this.lazy(step, needs);
+    if (step instanceof Scoping) return this.scoped(step, needs);
+    if (step instanceof Service) return this.service(step, needs);
+    if (step instanceof LifecycleArgument) return this.lifecycle(needs);
+    return this.refined(step as Refined, needs);
   }
 
-  private assemble(step: Collection, needs: Dependencies): unknown {
+  /** Begins to build every part before waiting for any. After a failure it begins no more, but waits for those begun. */
+  private values(step: Step, needs: Dependencies): unknown[] | Pending {
+    const fields = step === this.target ? fieldsOfStep(step) : undefined;
+    const values = this.job.supervisor === undefined ? step.parts.slice() : step.parts.map(detached);
+    let waits = false;
+    for (let at = 0; at < values.length; at++) {
+      const part = values[at];
+      try {
+        if (fields !== undefined && passes(this.job.explicit, fields.names[at]!)) {
+          values[at] = this.explicit(fields, at);
+        } else if (isStep(part) && (values[at] = this.step(part, needs)) instanceof Pending) waits = true;
+      } catch (error) {
+        if (!waits) throw error;
+        values[at] = new Pending(Promise.reject(error as Error));
+        break;
+      }
+    }
+    return waits ? allOf(values) : values;
+  }
+
+  private collection(step: Collection, needs: Dependencies): unknown {
     return andThen(this.values(step, needs), (values) =>
       assemble(values as unknown[], step.keys, step.fields !== undefined),
     );
   }
 
-  private other(step: Step, needs: Dependencies): unknown {
-    const { host, use } = this;
-    const { context, scope } = this.job;
-    if (step instanceof Lazy) {
-      return this.handle(step, needs, () => new LazyHandle(host, use, step, context, scope));
-    }
-    if (step instanceof Scoping) {
-      const shared = this.values(new Collection(step.place, requirementsOf(step).shared, undefined), needs);
-      return andThen(shared, () =>
-        this.handle(step, needs, () => new ScopedHandle(host, use, step, context, scope?.given)),
-      );
-    }
-    if (step instanceof Service) return andThen(this.values(step, needs), () => this.service(step));
-    const { inner, rule, place } = step as Refined;
+  private refined({ inner, rule, place }: Refined, needs: Dependencies): unknown {
     return andThen(this.step(inner, needs), (value) => {
       refine(rule, value, place);
       return value;
     });
+  }
+
+  private lifecycle(needs: Dependencies): unknown {
+    this.mayHaveStarts = true;
+    // Planning allows `lifecycle` only among a factory's arguments.
+    return (needs as FactoryRun).lifecycle;
+  }
+
+  private lazy(step: Lazy, needs: Dependencies): unknown {
+    const { context, scope } = this.job;
+    return this.handle(step, needs, () => new LazyHandle(this.host, this.lease, step, context, scope));
+  }
+
+  /** The singletons that the scopes will use are built now, so that opening a scope builds only what is its own. */
+  private scoped(step: Scoping, needs: Dependencies): unknown {
+    const { context, scope } = this.job;
+    const singletons = this.values(new Collection(step.place, requirementsOf(step).shared, undefined), needs);
+    return andThen(singletons, () =>
+      this.handle(step, needs, () => new ScopedHandle(this.host, this.lease, step, context, scope)),
+    );
   }
 
   private handle(step: Step, needs: Dependencies, make: () => Handle): unknown {
@@ -147,53 +163,34 @@ export class Build {
   private explicit(fields: Fields, at: number): unknown {
     const value = this.job.explicit![fields.names[at]!];
     if (secretFieldsOf(fields)[at]) this.noteSecret(value);
-    this.host.registry.markExternal(value);
+    this.host.claims.markExternal(value);
     return value;
-  }
-
-  private noteSecret(value: unknown): void {
-    const text = secretText(value);
-    if (text === undefined) return;
-    (this.passed ??= []).push(text);
-    this.job.context.secrets.passed(text);
-  }
-
-  /** Starts every part before waiting for any. After a failure it starts no more, but sees the started ones out. */
-  private values(step: Step, needs: Dependencies): unknown[] | Pending {
-    const fields = step === this.target ? fieldsOfStep(step) : undefined;
-
-    const values = this.job.supervisor === undefined ? step.parts.slice() : step.parts.map(detached);
-    let waits = false;
-    for (let at = 0; at < values.length; at++) {
-      const part = values[at];
-      try {
-        if (fields !== undefined && passes(this.job.explicit, fields.names[at]!)) {
-          values[at] = this.explicit(fields, at);
-        } else if (isStep(part) && (values[at] = this.step(part, needs)) instanceof Pending) waits = true;
-      } catch (error) {
-        if (!waits) throw error;
-        values[at] = new Pending(Promise.reject(error as Error));
-        break;
-      }
-    }
-    return waits ? allOf(values) : values;
   }
 
   private call(call: Call, needs: Dependencies): unknown {
     const slot = this.slotFor(call);
-    if (call.factory.start !== undefined) this.hasStarts = true;
+    if (call.factory.start !== undefined) this.mayHaveStarts = true;
     const outcome = slot === undefined ? this.make(call, needs, undefined) : this.shared(call, slot, needs);
     if (!(outcome instanceof Pending) || this.job.waitPolicy !== "never") return outcome;
+    // `instantiate` returns the promise of an async root as it is.
     if (call === this.plan && outcome.promise !== undefined) return outcome;
-    return this.refuse(outcome, call.place, `${nameOfCall(call)} is asynchronous`);
+    return this.refuseAsync(outcome, call.place, `${nameOfCall(call)} is asynchronous`);
   }
 
-  private refuse(outcome: Pending, place: Place, why: string): never {
+  private make(call: Call, needs: Dependencies, resource: Resource | undefined): unknown {
+    const run = new FactoryRun(this, call, needs, resource);
+    const values = this.values(call, run);
+    const needsRoom = call.factory.exclusive && this.job.supervisor !== undefined;
+    return values instanceof Pending || needsRoom ? run.createWhenReady(values) : run.create(values);
+  }
+
+  private refuseAsync(outcome: Pending, place: Place, why: string): never {
     const hint = this.job.handle && "A lazy call cannot wait. Use scoped(), which can.";
     this.abandoned = outcome;
     return failAt(place, "async", `${why}: use instantiateAsync`, hint);
   }
 
+  /** Undefined for a transient node, which is built anew at each use. */
   private slotFor(call: Call): Slot | undefined {
     const { context, scope, supervisor } = this.job;
     if (!call.shared) return supervisor?.slotFor(call);
@@ -202,21 +199,24 @@ export class Build {
     return scope !== undefined && call.perScope ? scope.slotFor(slot) : slot;
   }
 
+  /** The one instance of a node that has a slot: the instance that is there or is being built, or else a new one. */
   private shared(call: Call, slot: Slot, needs: Dependencies): unknown {
     const { resource } = slot;
-    // A scope holds the injector's instances as a whole, and they were built before it could open.
-    if (this.job.scope !== undefined && !call.perScope && resource?.state === "open") return resource.outcome;
+    const isSingletonInScope = this.job.scope !== undefined && !call.perScope;
+    // The singletons of a scope were built before it could open, and one lease holds them for all of its builds.
+    const singleton = isSingletonInScope ? (resource ?? slot.leftover) : undefined;
+    if (singleton?.isIntact) return singleton.outcome;
     if (this.failed?.has(slot)) throw this.failed.get(slot);
     if (resource?.state === "creating") {
       failAt(call.place, "cycle", "this node is needed while it is being built, through a service or a call");
     }
     if (resource?.isUsable) return this.join(call, resource, needs);
-    if (this.job.scope !== undefined && !call.perScope) return refuseClosed(call.place);
+    if (isSingletonInScope) return refuseClosed(call.place);
     if (slot.isRetired && this.job.supervisor === undefined) return this.successor(call, needs);
-    return resource?.close === undefined ? this.makeShared(call, slot, needs) : this.afterClosing(call, slot, needs);
+    return resource?.hasCleanup ? this.afterClosing(call, slot, needs) : this.makeShared(call, slot, needs);
   }
 
-  /** For a `lazy` function that has outlived a reload. */
+  /** A `lazy` function from before a reload gets the node's current instance, and does not reopen the replaced one. */
   private successor(call: Call, needs: Dependencies): unknown {
     const latest = this.host.slots.latest.get(call);
     if (latest === undefined || latest.isRetired) failAt(call.place, "usage", "a reload has closed this shared node");
@@ -224,14 +224,15 @@ export class Build {
   }
 
   private join(call: Call, resource: Resource, needs: Dependencies): unknown {
-    const { outcome, promise } = resource;
-    this.use.hold(resource);
+    const { outcome, promise, builder } = resource;
+    if (builder !== undefined && builder !== this.lease) builder.isJoined = true;
+    this.lease.hold(resource);
     needs.add(resource);
     if (call !== this.plan || this.job.waitPolicy !== "never" || promise === undefined) return outcome;
     return new Pending(Promise.resolve(boxOf(outcome)), promise);
   }
 
-  /** The instance before this one is still closing, and may hold a port or a lock. */
+  /** The node's last instance is still closing, and may hold a port or a lock. */
   private afterClosing(call: Call, slot: Slot, needs: Dependencies): Pending {
     const old = slot.resource!;
     const refuse = (hint?: string): never =>
@@ -243,87 +244,38 @@ export class Build {
 
   private makeShared(call: Call, slot: Slot, needs: Dependencies): unknown {
     const resource = (slot.resource = this.track(call, needs, slot));
-    const giveUp = (error: unknown): void => {
-      (this.failed ??= new Map()).set(slot, error);
-      resource.end();
-    };
+    slot.leftover = undefined;
     let outcome: unknown;
     try {
       outcome = this.make(call, needs, resource);
     } catch (error) {
-      giveUp(error);
+      this.giveUp(resource, error);
       throw error;
     }
     if (!(outcome instanceof Pending)) return outcome;
+    outcome.box.catch((error: unknown) => this.giveUp(resource, error));
+    // The factory may have thrown already, and only its `onClose` hooks are pending.
+    if (resource.state !== "creating") return outcome;
     resource.state = "waiting";
-    outcome.box.catch(giveUp);
+    resource.builder = this.lease;
     return (resource.outcome = outcome);
   }
 
-  private track(call: Call, needs: Dependencies, slot?: Slot): Resource {
-    const resource = new Resource(call, this.scrub(), this.job.scope ?? this.host.registry, slot);
-    this.use.hold(resource);
-    needs.add(resource);
-    return resource;
+  private giveUp(resource: Resource, error: unknown): void {
+    this.noteFailure(error, resource.slot);
+    resource.hasFailed = true;
+    if (resource.state !== "closing") resource.end();
   }
 
-  private make(call: Call, needs: Dependencies, resource: Resource | undefined): unknown {
-    const factoryRun = new FactoryRun(call, needs, resource);
-    const values = this.values(call, factoryRun);
-    const mustWait = values instanceof Pending || (call.factory.exclusive && this.job.supervisor !== undefined);
-    return mustWait ? this.createLater(factoryRun, values) : this.create(factoryRun, values);
+  private service(step: Service, needs: Dependencies): unknown {
+    return andThen(this.values(step, needs), () => this.resolveService(step));
   }
 
-  /** Apart from `make`, so that a synchronous build makes no closure for each object. */
-  private createLater(factoryRun: FactoryRun, outcome: unknown): unknown {
-    return andThen(outcome, (values) => {
-      const room = factoryRun.call.factory.exclusive ? this.job.supervisor?.makeRoom() : undefined;
-      return andThen(room && new Pending(room.then(() => [undefined])), () =>
-        this.create(factoryRun, values as unknown[]),
-      );
-    });
-  }
-
-  private create(factoryRun: FactoryRun, values: unknown[]): unknown {
-    const { call } = factoryRun;
-    const { fields, create } = call.factory;
-    let made: unknown;
-    try {
-      made = create(fields.positional ? values : assemble(values, fields.names, true));
-    } catch (error) {
-      throw failureOf(this.invocation(call.place, nameOfCall(call)), error);
-    }
-    return isPromise(made) ? this.keepLater(factoryRun, made) : this.keep(factoryRun, made);
-  }
-
-  private keepLater(factoryRun: FactoryRun, made: Promise<unknown>): Pending {
-    const { call, resource } = factoryRun;
-    if (resource !== undefined) resource.promise = made;
-    const discard = (late: unknown): unknown => this.host.registry.closerOf(call.factory, late)?.();
-    return awaitResult(
-      this.invocation(call.place, nameOfCall(call)),
-      made,
-      (value) => this.keep(factoryRun, value),
-      discard,
-    );
-  }
-
-  private keep(own: FactoryRun, instance: unknown): unknown {
-    const { call, taker: needs, resource } = own;
-    const close = this.host.registry.closerOf(call.factory, instance, this.job.scope?.given);
-    if (call.factory.start !== undefined) {
-      own.add(startOf(call, instance, close, this.invocation(call.place, `the start of ${nameOfCall(call)}`)));
-    }
-    if (resource === undefined && close === undefined) needs.addAll(own);
-    else (resource ?? this.track(call, needs)).open(instance, close, own);
-    return instance;
-  }
-
-  private service({ id, place }: Service): unknown {
+  private resolveService({ id, place }: Service): unknown {
     const { host, job } = this;
     const invocation = this.invocation(place, serviceName(id));
     const keep = (value: unknown): unknown => {
-      host.registry.markExternal(value);
+      host.claims.markExternal(value);
       return value;
     };
     if (job.waitPolicy !== "always") {
@@ -333,28 +285,18 @@ export class Build {
         if (!isAsyncRefusal(error)) throw failureOf(invocation, error);
       }
     }
-    const pending = awaitResult(
-      invocation,
-      host.resolveIn(job.context, (services) => services.getAsync(id)),
-      keep,
+    const promise = host.resolveIn(job.context, (services) => services.getAsync(id));
+    const pending = new Pending(
+      awaitResult(invocation, promise).then((value) => [keep(value)]),
+      promise,
     );
-    return job.waitPolicy === "never" ? this.refuse(pending, place, `${invocation.name} is asynchronous`) : pending;
-  }
-
-  private invocation(place: Place, name: string): Invocation {
-    return { place, name, scrub: this.scrub(), timeout: this.job.supervisor?.timeout };
-  }
-
-  private scrub(): Scrub {
-    return scrubWith(this.job.context.secrets, this.passed);
+    return job.waitPolicy === "never"
+      ? this.refuseAsync(pending, place, `${invocation.name} is asynchronous`)
+      : pending;
   }
 }
 
-function scrubWith({ scrub }: Secrets, passed: readonly string[] | undefined): Scrub {
-  return passed === undefined ? scrub : (message) => scrub(message, passed);
-}
-
-/** A piece of a file's text can be a view of all of it, which an instance that outlives many reloads must not keep. */
+/** Copies a string. A slice of a file's text can keep the whole text in memory, for an instance that outlives reloads. */
 function detached(part: Plan): Plan {
   return typeof part === "string" ? ` ${part}`.slice(1) : part;
 }

@@ -2,7 +2,7 @@ import { ConfigError } from "../issues/config-error.js";
 import { isStep, type Plan } from "../plan/steps.js";
 import { issueAt } from "../tree/place.js";
 import { Build } from "./build.js";
-import { issuesOfFailures } from "./closing.js";
+import { issuesOfFailures } from "./failures.js";
 import type { BuildServices, Job } from "./job.js";
 import { joinErrors, Pending } from "./pending.js";
 import type { Registry } from "./registry.js";
@@ -10,14 +10,14 @@ import { Dependencies, Resource } from "./resource.js";
 
 const GIVEN_UP: string = "this call took longer than the timeout, and what it needs was closed meanwhile";
 
-/** Runs a build as one call: all of it is built and started, or else what only it was using is closed. */
+/** Runs a build as one call. Either all of it is built and started, or what only this call was using is closed. */
 export function runBuild(host: BuildServices, plan: Plan, job: Job): unknown {
   if (!isStep(plan)) return plan;
   const { registry } = host;
   const build = new Build(host, job, plan);
   const needs = new Dependencies();
-  // A scope that is opening is in use already, as a whole.
-  if (job.scope === undefined || job.handle !== undefined) registry.begin(build.use);
+  // The lease of the scope covers the build that opens it.
+  if (job.scope === undefined || job.handle !== undefined) registry.begin(build.lease);
   let outcome: unknown;
   try {
     outcome = build.root(needs);
@@ -26,22 +26,22 @@ export function runBuild(host: BuildServices, plan: Plan, job: Job): unknown {
     outcome = new Pending(Promise.reject(error as Error));
   }
   if (outcome instanceof Pending) return finishLater(registry, build, job, needs, outcome);
-  registry.commit(build.use, needs, job.handle);
+  registry.commit(build.lease, needs, job.handle);
   return outcome;
 }
 
-function finishLater(registry: Registry, { use }: Build, job: Job, needs: Dependencies, outcome: Pending): unknown {
+function finishLater(registry: Registry, { lease }: Build, job: Job, needs: Dependencies, outcome: Pending): unknown {
   const canWait = job.waitPolicy !== "never";
-  job.scope?.waitsFor(use);
+  job.scope?.waitsFor(lease);
   const rollBack = async (error: unknown): Promise<never> => {
-    if (use.isGivenUp) for (const item of needs.items ?? []) if (item instanceof Resource) use.hold(item);
-    const failures = await registry.rollBack(use, job.supervisor?.timeout);
+    if (lease.isGivenUp) for (const item of needs.items ?? []) if (item instanceof Resource) lease.hold(item);
+    const failures = await registry.rollBack(lease, error, job.supervisor?.timeout);
     if (!canWait) registry.warnOf(failures);
     throw joinErrors([error], issuesOfFailures(failures));
   };
   const box = outcome.box.then((value) => {
-    if (use.isGivenUp) return rollBack(new ConfigError([issueAt(use.place, "usage", GIVEN_UP)]));
-    registry.commit(use, needs, job.handle);
+    if (lease.isGivenUp) return rollBack(new ConfigError([issueAt(lease.place, "usage", GIVEN_UP)]));
+    registry.commit(lease, needs, job.handle);
     return value;
   }, rollBack);
   if (canWait) return new Pending(box);
@@ -50,15 +50,15 @@ function finishLater(registry: Registry, { use }: Build, job: Job, needs: Depend
   return outcome.promise;
 }
 
-/** Ends a call that cannot wait. What it has to wait for goes on behind it. */
-function failNow(registry: Registry, { use, abandoned, job }: Build, error: unknown): unknown {
+/** Rolls back a call that cannot wait. Async closers, and factories that are still running, finish in the background. */
+function failNow(registry: Registry, { lease, abandoned, job }: Build, error: unknown): unknown {
   if (abandoned !== undefined) {
-    const rollBack = (): void => registry.warnOf(registry.rollBack(use));
-    job.scope?.waitsFor(use);
+    const rollBack = (): void => registry.warnOf(registry.rollBack(lease, error));
+    job.scope?.waitsFor(lease);
     void abandoned.box.then(rollBack, rollBack);
     return error;
   }
-  const failures = registry.rollBack(use);
+  const failures = registry.rollBack(lease, error);
   if (Array.isArray(failures)) return joinErrors([error], issuesOfFailures(failures));
   registry.warnOf(failures);
   return error;

@@ -1,46 +1,58 @@
 import type { Context } from "../plan/context.js";
 import type { Call, Plan, Step, Values } from "../plan/steps.js";
+import type { Claims } from "./claims.js";
+import type { Cancellation } from "./pending.js";
 import type { Registry } from "./registry.js";
 import type { Handle, Lease, Owner, Slot } from "./resource.js";
 import type { Services } from "./services.js";
 import type { Slots } from "./slots.js";
 
 /**
- * What a call does about promises. `instantiate` refuses them and `instantiateAsync` waits. inversify does not say which
- * of `get` and `getAsync` is asking for a bound object, so that build stays synchronous for as long as it can.
+ * Whether a call waits for promises. `instantiate` never does, and `instantiateAsync` always does. inversify does not say
+ * which of `get` and `getAsync` is asking for a bound object, so that build stays synchronous for as long as it can.
  */
 export type WaitPolicy = "never" | "always" | "if-needed";
 
 /** The parts of an injector that building uses. */
 export interface BuildServices {
   readonly registry: Registry;
+  readonly claims: Claims;
   readonly slots: Slots;
 
-  /** Asks the container for something. The bound nodes that it injects come from `context`. */
+  /** Asks the container for something. The bound nodes that it injects are planned from `context`. */
   resolveIn<T>(context: Context, ask: (services: Services) => T): T;
-  /** The value of a plan. A `Pending` only if the job can wait; otherwise an async root gives its own promise. */
+  /** The value of a plan. It is a `Pending` only if the job can wait; otherwise an async root gives its own promise. */
   build(plan: Plan, job: Job): unknown;
+}
+
+/** Shared by the scopes of one `scoped`, until a reload changes what those scopes build or replaces their holder. */
+export interface ScopeVersion {
+  isOutdated: boolean;
 }
 
 /** What a scope adds to the builds inside it. */
 export interface EnclosingScope extends Owner {
   readonly given: Values;
-  /** The scope's own slot for a node that is one for each scope. */
-  slotFor(shared: Slot): Slot;
-  /** Told of a `lazy` call that is still building, which it must not close without. */
-  waitsFor(use: Lease): void;
+  readonly version: ScopeVersion;
   readonly isClosed: boolean;
+  /** The scope's own slot for a scoped node. */
+  slotFor(shared: Slot): Slot;
+  /** Makes the scope wait for a `lazy` call that is still building, before it closes. */
+  waitsFor(lease: Lease): void;
 }
 
-/** What a running app adds to a build. It keeps every instance, so that a reload can use it again. */
+/** What a running app adds to a build. It gives every node a slot, so that a reload can keep any instance. */
 export interface Supervisor {
-  /** For each factory, `start` and closer. */
+  /** For each factory, start and closer. */
   readonly timeout: number;
+  readonly cancellation: Cancellation;
+  /** The parts of the plan to build and start first, one after another. */
+  readonly stages: readonly Step[];
+  /** Awaited just before an `exclusive` factory runs. It closes the instances that stand in the way. */
+  makeRoom(call: Call): Promise<void>;
   slotFor(call: Call): Slot;
-  /** The handle for a `lazy` or `scoped` step: one that is kept, or else a new one. */
+  /** The handle for a `lazy` or `scoped` step: one that is kept from before the reload, or else a new one. */
   handleFor(step: Step, make: () => Handle): Handle;
-  /** Awaited before an `exclusive` factory runs. */
-  makeRoom(): Promise<unknown>;
 }
 
 /** How to build a plan. */

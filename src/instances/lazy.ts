@@ -6,16 +6,16 @@ import { failAt } from "../tree/place.js";
 import type { BuildServices, EnclosingScope } from "./job.js";
 import { Handle, type Lease } from "./resource.js";
 
-/** The function that `lazy` gives. Each call builds the plan that was checked with its holder. */
+/** The function that `lazy` gives. Each call builds a plan that was checked when the function's holder was planned. */
 export class LazyHandle extends Handle {
   constructor(
     private readonly host: BuildServices,
-    use: Lease,
+    lease: Lease,
     public step: Lazy,
     public context: Context,
     private readonly scope: EnclosingScope | undefined,
   ) {
-    super(use);
+    super(lease);
   }
 
   readonly value = (explicit?: Values): unknown => {

@@ -1,17 +1,18 @@
-import type { Definition } from "../builders/rule.js";
+import type { Outcome } from "../builders/lifecycle.js";
+import { messageOf } from "../issues/config-error.js";
 import { makeIssue, type Warn } from "../issues/issue.js";
-import type { Values } from "../plan/steps.js";
-import { Closing, failOnFailures, type Failure, type Leases, newestFirst, type Steps } from "./closing.js";
+import { Closing, type ClosingHost, newestFirst, type Steps, SUCCEEDED } from "./closing.js";
+import type { Deadline } from "./deadline.js";
+import { Drain } from "./drain.js";
+import type { Events } from "./events.js";
+import { failOnFailures, type Failure, failureIn } from "./failures.js";
+import type { Hook } from "./hooks.js";
 import { type Dependencies, Handle, type Lease, type Owner, Resource } from "./resource.js";
 
-/** Closing one thing may build another. This many rounds of that are taken for a loop. */
+/** A closer may build something, which then has to be closed too. This many rounds of that count as a loop. */
 const MOST_ROUNDS: number = 100;
 
-function isObject(value: unknown): value is object {
-  return (typeof value === "object" && value !== null) || typeof value === "function";
-}
-
-/** Marks what nothing uses any more, among some resources and what they need. It is no longer handed out. */
+/** Finds what nothing uses any more, among some resources and all that they need, and stops handing it out. */
 export function markUnused(candidates: Iterable<Resource>): Resource[] {
   const doomed: Resource[] = [];
   const queue = newestFirst(candidates).reverse();
@@ -30,41 +31,26 @@ function hasUsableUser({ users }: Resource): boolean {
   return false;
 }
 
-/** Knows what an injector has open and who is using it, and closes it: dependents first, each once. */
-export class Registry implements Owner, Leases {
+/** Knows what an injector has open and who is using it, and drains and closes it: dependents first, each once. */
+export class Registry implements Owner, ClosingHost {
+  readonly isScope: boolean = false;
+  /** The injector's open resources. Each scope keeps its own. */
+  readonly open: Set<Resource> = new Set();
+  /** The calls and scopes in progress. */
   readonly leases: Set<Lease> = new Set();
-  private readonly open: Set<Resource> = new Set();
-  /** The objects that are not to be closed by their own method: they are foreign, or another node's to close. */
-  private readonly claimed: WeakMap<object, unknown> = new WeakMap();
+  /** The closers of `exclusive` instances that were given up on. Until one ends, its port or lock may still be held. */
+  readonly unfinished: Map<PromiseLike<unknown>, Resource> = new Map();
+  /** Set during a shutdown that has a `stopTimeout`. */
+  deadline: Deadline | undefined = undefined;
+  #disposals: number = 0;
 
-  constructor(private readonly warn: Warn) {}
+  constructor(
+    private readonly warn: Warn,
+    readonly events: Events | undefined,
+  ) {}
 
-  readonly markExternal = (value: unknown): void => {
-    if (isObject(value) && !this.claimed.has(value)) this.claimed.set(value, undefined);
-  };
-
-  /** The function that closes an instance, if it is for this node to close. `given` are a scope's own values. */
-  closerOf({ dispose }: Definition, instance: unknown, given?: Values): (() => unknown) | undefined {
-    if (!isObject(instance)) return dispose && closerFor(dispose, instance);
-    const disposable: Partial<AsyncDisposable & Disposable> = instance;
-    const method = dispose ?? disposable[Symbol.asyncDispose] ?? disposable[Symbol.dispose];
-    if (typeof method !== "function") return undefined;
-    for (const name in given) if (given[name] === instance) this.markExternal(instance);
-    return this.claimCloser(instance, method, dispose !== undefined);
-  }
-
-  private claimCloser(
-    instance: object,
-    method: (instance: never) => unknown,
-    isOption: boolean,
-  ): (() => unknown) | undefined {
-    const taken = this.claimed.has(instance);
-    if (taken && (!isOption || this.claimed.get(instance) === method)) return undefined;
-    if (!taken) this.claimed.set(instance, method);
-    return () => {
-      if (!taken) this.claimed.delete(instance);
-      return isOption ? method(instance as never) : (method as () => unknown).call(instance);
-    };
+  get isDisposing(): boolean {
+    return this.#disposals > 0;
   }
 
   adopt(resource: Resource): void {
@@ -75,56 +61,106 @@ export class Registry implements Owner, Leases {
     this.open.delete(resource);
   }
 
-  begin(use: Lease): void {
-    this.leases.add(use);
+  begin(lease: Lease): void {
+    this.leases.add(lease);
   }
 
-  end(use: Lease): void {
-    this.leases.delete(use);
-    if (use.held !== undefined) for (const resource of use.held) resource.holds--;
-    use.ended?.resolve();
-    use.held = use.handles = use.ended = undefined;
+  end(lease: Lease): void {
+    this.leases.delete(lease);
+    if (lease.held !== undefined) for (const resource of lease.held) resource.holds--;
+    lease.ended?.resolve();
+    lease.held = lease.handles = lease.ended = undefined;
   }
 
-  /** Ends a call that succeeded. What a `lazy` call built goes to its `handle`, and what any other built to its caller. */
-  commit(use: Lease, { items }: Dependencies, handle: Handle | undefined): void {
+  /** Ends a call that succeeded. What a `lazy` call built belongs to its `handle`, and otherwise to the caller. */
+  commit(lease: Lease, { items }: Dependencies, handle: Handle | undefined): void {
     for (const item of items ?? []) {
       if (item instanceof Handle) item.settle(handle);
       if (!(item instanceof Resource)) continue;
       if (handle === undefined) item.kept = true;
       else handle.take(item);
     }
-    this.end(use);
+    this.end(lease);
   }
 
-  /** Ends a call that failed, and closes what only it was using. This is synchronous for as long as the closers are. */
-  rollBack(use: Lease, timeout?: number): Failure[] | Promise<Failure[]> {
-    const held = use.held ?? [];
-    for (const handle of use.handles ?? []) handle.abandon();
-    this.end(use);
-    return this.close(markUnused(held), timeout);
+  /** Ends a call that failed with `error`, and closes what only that call was using. */
+  rollBack(lease: Lease, error: unknown, timeout?: number): Failure[] | Promise<Failure[]> {
+    const held = lease.held ?? [];
+    for (const handle of lease.handles ?? []) handle.abandon();
+    this.end(lease);
+    return this.close(markUnused(held), timeout, { failed: true, error });
   }
 
-  /** Closes some resources, and first all that needs them. */
-  close(resources: Iterable<Resource>, timeout?: number): Failure[] | Promise<Failure[]> {
+  /** Closes some resources, and first all that needs them. It gives a promise only if there is something to wait for. */
+  close(resources: Iterable<Resource>, timeout?: number, outcome: Outcome = SUCCEEDED): Failure[] | Promise<Failure[]> {
     const closing = new Closing(this, timeout);
-    return closing.run(closing.closeAll(resources));
+    return closing.run(closing.closeAll(resources, outcome));
   }
 
-  /** For a closing that nobody waits for. */
+  /** Tells some of the injector's resources, and the scopes that use them, to take no new work. */
+  drain(resources: Iterable<Resource>): void {
+    const undrained = newestFirst(resources).filter(({ isDrained, state }) => !isDrained && state !== "closed");
+    for (const resource of undrained) {
+      for (const handle of resource.handles ?? []) handle.outdate();
+      this.beginDrain(resource);
+    }
+    if (undrained.length > 0) this.drainOutdatedScopes();
+  }
+
+  drainOutdatedScopes(): void {
+    for (const { scopes } of this.leases) scopes?.drainIfOutdated();
+  }
+
+  /** Calls one resource's drain hooks, unless they have been called. */
+  beginDrain(resource: Resource): void {
+    resource.isDrained = true;
+    const hooks = resource.hooks?.takeDrains() ?? [];
+    if (hooks.length === 0) return;
+    const { isScope } = resource.owner;
+    const finish = this.events?.begin("drain", resource.call, isScope);
+    const drain = new Drain(hooks, (errors) => {
+      finish?.(errors.length === 0 ? undefined : resource.scrub(messageOf(errors[0])));
+      if (isScope) this.warnOf(errors.map((error) => failureIn("drain", resource, error)));
+    });
+    // A scope does not wait for its drain hooks, because such a hook may itself be waiting for the scope to close.
+    if (!isScope) resource.drain = drain;
+  }
+
+  /** Runs a drain hook or a closer that nobody waits for. */
+  runLate(step: "drain" | "close", owner: Pick<Resource, "call" | "scrub">, hook: Hook): void {
+    Promise.resolve()
+      .then(() => hook())
+      .catch((error: unknown) => this.warnOf([failureIn(step, owner, error)]));
+  }
+
+  noteUnfinished(resource: Resource, closer: PromiseLike<unknown>): void {
+    if (!resource.call.factory.exclusive) return;
+    this.unfinished.set(closer, resource);
+    closer.then(() => this.unfinished.delete(closer));
+  }
+
+  /** Reports the failures of a closing that has no caller to reject. */
   warnOf(failures: Failure[] | Promise<Failure[]>): void {
     void Promise.resolve(failures).then((all) => all.forEach(({ issue }) => this.warn(issue)));
   }
 
-  /** Waits for the calls in progress, and closes everything. `mayNeed` gives what a `lazy` could yet ask for. */
+  /** Drains, waits for the calls in progress, and closes everything. `mayNeed` gives what a handle could still ask for. */
   async dispose(mayNeed: (handle: Handle) => Resource[], timeout?: number): Promise<void> {
     const closing = new Closing(this, timeout);
-    failOnFailures(await closing.run(this.closeEverything(closing, mayNeed)));
+    this.#disposals++;
+    try {
+      failOnFailures(await closing.run(this.#closeEverything(closing, mayNeed)));
+    } finally {
+      this.#disposals--;
+    }
   }
 
-  private *closeEverything(closing: Closing, mayNeed: (handle: Handle) => Resource[]): Steps {
+  *#closeEverything(closing: Closing, mayNeed: (handle: Handle) => Resource[]): Steps {
+    // An instance that has yet to start is drained once its call has ended.
+    this.drain([...this.open].filter(({ starts = [] }) => starts.every(({ isDone }) => isDone)));
+    this.drainOutdatedScopes();
     // An open scope is not waited for yet: it may end only when the server that opened it closes.
-    yield* closing.waitFor([...this.leases].filter(({ kind }) => kind === "call"));
+    yield* closing.waitFor([...this.leases].filter(({ scopes }) => scopes === undefined));
     for (let round = 0; this.open.size + this.leases.size > 0; round++) {
       if (round === MOST_ROUNDS) {
         const issue = makeIssue("dispose-failed", "new objects were built for as long as the old ones were closed");
@@ -133,12 +169,8 @@ export class Registry implements Owner, Leases {
       for (const holder of this.open) {
         for (const need of holder.handles?.flatMap(mayNeed) ?? []) holder.need(need);
       }
-      yield* closing.closeAll(this.open);
+      yield* closing.closeAll(this.open, SUCCEEDED);
       yield* closing.waitFor([...this.leases]);
     }
   }
-}
-
-function closerFor(dispose: (instance: never) => unknown, instance: unknown): () => unknown {
-  return () => dispose(instance as never);
 }

@@ -1,63 +1,84 @@
+// The graph of open instances: what each one needs, and who is using it. That graph alone decides the order of closing.
+import type { Outcome } from "../builders/lifecycle.js";
 import type { Context } from "../plan/context.js";
 import type { Call, Step } from "../plan/steps.js";
 import type { Place } from "../tree/place.js";
-import { andThen, Deferred } from "./pending.js";
+import type { Drain } from "./drain.js";
+import type { Closer, Hooks } from "./hooks.js";
+import { Deferred } from "./pending.js";
+import { Start } from "./start.js";
 
+/** Masks the secrets in a message from users' code. */
 export type Scrub = (message: string) => string;
 
-/** An injector or a scope: what has resources open, and closes them. */
+/** An injector or a scope, which keeps a list of its open resources in order to close them. */
 export interface Owner {
+  readonly isScope: boolean;
   adopt(resource: Resource): void;
   forget(resource: Resource): void;
 }
 
-/** Where one version of a node keeps its instance. */
+/** Holds the instance of one version of a node. A node gets a new slot when its configuration or a dependency changes. */
 export class Slot {
   /** Set from the start of building until the instance is closed, or building fails. */
   resource: Resource | undefined = undefined;
-  /** Set once a reload has replaced or dropped this version, which must then not be opened again. */
+  /** The last instance, if it had nothing to close. Scopes that were planned over it can go on using it. */
+  leftover: Resource | undefined = undefined;
+  /** Set once a reload has replaced or dropped this version, which must then not be built again. */
   isRetired: boolean = false;
 
-  /** `call` is a plan of that version, and `context` the configuration that it was planned from. */
+  /** `call` is the plan of this version, and `context` the configuration that it was planned from. */
   constructor(
     public call: Call,
     public context: Context,
   ) {}
 }
 
-let clock: number = 0;
+let openedCount: number = 0;
 
-/** An instance that is kept track of, because it is shared or has to be closed. */
+/** An instance that is tracked, because it is shared, has to be closed, or has lifecycle hooks. */
 export class Resource {
-  /** `doomed` is on its way to being closed after a failure, and no longer handed out. */
+  /**
+   * `creating` lasts while its factory is on the call stack, and `waiting` while its promise is pending. `doomed` is
+   * about to be closed after a failure, and is no longer handed out.
+   */
   state: "creating" | "waiting" | "open" | "doomed" | "closing" | "closed" = "creating";
-  /** The instance, or until it is built a `Pending`. */
+  /** The instance, or a `Pending` until it is built. */
   outcome: unknown = undefined;
-  /** The promise that an async factory returned. */
+  /** The promise of an async factory, which `instantiate` returns as it is. */
   promise: Promise<unknown> | undefined = undefined;
-  close: (() => unknown) | undefined = undefined;
+  /** The closer from the `dispose` option, or the instance's own `Symbol.dispose`. */
+  close: Closer | undefined = undefined;
+  hooks: Hooks | undefined = undefined;
+  /** Whether it has been told to take no new work. */
+  isDrained: boolean = false;
+  /** Its drain hooks, from when they are called until closing has waited for them. */
+  drain: Drain | undefined = undefined;
   /** Rises with each resource that opens. */
   order: number = 0;
-  /** The resources that it was built from. What lies between them and is neither shared nor closable is left out. */
+  /** The resources that it was built from, directly or through untracked instances. */
   needs: Set<Resource> | undefined = undefined;
   /** The open resources that need it. */
   users: Set<Resource> | undefined = undefined;
-  /** The `lazy` and `scoped` builders among its arguments. */
+  /** The `lazy` and `scoped` values among its arguments. */
   handles: Handle[] | undefined = undefined;
-  /** The starts in and below it. */
+  /** The starts of this instance and of its dependencies. */
   starts: readonly Start[] | undefined = undefined;
-  /** How many calls and scopes in progress are using it. */
+  /** How many leases hold it. */
   holds: number = 0;
+  /** The lease of the call that is building it, for as long as it is `waiting`. */
+  builder: Lease | undefined = undefined;
   /** Whether it is being closed because a call failed. */
   hasFailed: boolean = false;
-  /** Whether a caller has it. Until then, a failure takes it down. */
+  /** Whether a call has succeeded and returned it. Until then, a failure of that call closes it. */
   kept: boolean = false;
+  private hadCleanup: boolean = false;
   private closed: Deferred | undefined = undefined;
 
   constructor(
     public call: Call,
     public scrub: Scrub,
-    private readonly owner: Owner,
+    readonly owner: Owner,
     readonly slot: Slot | undefined,
   ) {}
 
@@ -65,13 +86,26 @@ export class Resource {
     return this.state === "open" || this.state === "waiting";
   }
 
-  open(instance: unknown, close: (() => unknown) | undefined, needs: Dependencies): void {
+  /** Whether closing it does anything. */
+  get hasCleanup(): boolean {
+    return this.hadCleanup || this.close !== undefined || this.hooks?.hasCleanup === true;
+  }
+
+  /** Whether its instance still works: it is open, or neither it nor anything that it needs has run a closer. */
+  get isIntact(): boolean {
+    if (this.state === "open") return true;
+    return this.order > 0 && !this.hasCleanup && [...(this.needs ?? [])].every((need) => need.isIntact);
+  }
+
+  open(instance: unknown, close: Closer | undefined, hooks: Hooks | undefined, dependencies: Dependencies): void {
     this.state = "open";
     this.outcome = instance;
     this.close = close;
-    this.order = ++clock;
-    this.starts = needs.starts();
-    for (const item of needs.items ?? []) {
+    this.hooks = hooks;
+    this.builder = undefined;
+    this.order = ++openedCount;
+    this.starts = dependencies.starts();
+    for (const item of dependencies.items ?? []) {
       if (item instanceof Resource) this.need(item);
       if (!(item instanceof Handle)) continue;
       (this.handles ??= []).push(item);
@@ -90,11 +124,23 @@ export class Resource {
     other.users?.delete(this);
   }
 
+  /** Hands over the next closer to run, so that each runs once. The `dispose` option goes before the `onClose` hooks. */
+  takeCloser(outcome: Outcome): Closer | undefined {
+    const { close } = this;
+    if (close === undefined) return this.hooks?.takeCloser(outcome);
+    this.hadCleanup = true;
+    this.close = undefined;
+    return close;
+  }
+
   /** Forgets an instance that has been closed, or could not be built. */
   end(): void {
     this.state = "closed";
-    for (const other of this.needs ?? []) this.drop(other);
-    if (this.slot?.resource === this) this.slot.resource = undefined;
+    if (this.needs !== undefined) for (const other of this.needs) other.users!.delete(this);
+    if (this.slot?.resource === this) {
+      this.slot.resource = undefined;
+      this.slot.leftover = this.hasCleanup || this.hasFailed ? undefined : this;
+    }
     this.owner.forget(this);
     this.closed?.resolve();
   }
@@ -104,52 +150,17 @@ export class Resource {
   }
 }
 
-/** The `start` option of one instance, which runs once however many calls wait for it. */
-export class Start {
-  readonly order: number = ++clock;
-  isDone: boolean = false;
-  private run: (() => unknown) | undefined = undefined;
-  private outcome: unknown = undefined;
-  private failure: { readonly error: unknown } | undefined = undefined;
-
-  /** `run` gives a `Pending` if it has to be waited for. */
-  constructor(
-    public call: Call | undefined,
-    run: () => unknown,
-  ) {
-    this.run = run;
-  }
-
-  begin(): unknown {
-    const run = this.run;
-    this.run = undefined;
-    try {
-      if (run !== undefined) this.outcome = andThen(run(), () => this.finish());
-    } catch (error) {
-      this.failure = { error };
-    }
-    if (this.failure !== undefined) throw this.failure.error;
-    return this.outcome;
-  }
-
-  private finish(): void {
-    this.isDone = true;
-    this.call = this.outcome = undefined;
-  }
-}
-
-/** What the arguments of one factory brought with them. Most bring nothing, so it starts with no storage. */
+/** Collects the resources, handles and starts behind a factory's arguments. Most have none, so it starts with no array. */
 export class Dependencies {
   items: (Resource | Handle | Start)[] | undefined = undefined;
 
   add(item: Resource | Handle | Start): void {
-    // An empty array would make room for many more at its first push.
     if (this.items === undefined) this.items = [item];
     else if (this.items.at(-1) !== item) this.items.push(item);
   }
 
   addAll({ items }: Dependencies): void {
-    if (items !== undefined) for (let at = 0; at < items.length; at++) this.add(items[at]!);
+    if (items !== undefined) for (const item of items) this.add(item);
   }
 
   /** The starts that have yet to finish, dependencies first. */
@@ -164,18 +175,34 @@ export class Dependencies {
   }
 }
 
-/** A call in progress, or the open scopes of one `scoped`. What it holds is not closed until it ends. */
+/** The open scopes behind a lease. */
+export interface LeasedScopes {
+  /** Calls their instances' drain hooks, if a shutdown has begun or a reload has replaced something that they use. */
+  drainIfOutdated(): void;
+  /** Gives up on them. It returns, for each, the resources to close at once. With `everything`, that is all that it has. */
+  abandon(everything: boolean): readonly AbandonedScope[];
+}
+
+export interface AbandonedScope {
+  readonly resources: readonly Resource[];
+  readonly outcome: Outcome;
+}
+
+/** Keeps resources open for a call in progress, or for the open scopes of one `scoped`. Closing waits for it to end. */
 export class Lease {
   held: Resource[] | undefined = undefined;
-  /** The handles that it made. They belong to nothing until their holder is built. */
+  /** The handles that its call made. They have no holder until the factory that takes them has returned. */
   handles: Handle[] | undefined = undefined;
   ended: Deferred | undefined = undefined;
-  /** Set if closing went on without it. */
+  /** Set if closing waited too long for it, and went on. */
   isGivenUp: boolean = false;
+  /** Set if another call is waiting for a shared node that this call is building. */
+  isJoined: boolean = false;
 
+  /** `scopes` is undefined for the lease of a call. */
   constructor(
-    readonly kind: "call" | "scope",
     readonly place: Place,
+    readonly scopes?: LeasedScopes,
   ) {}
 
   hold(resource: Resource): void {
@@ -186,8 +213,8 @@ export class Lease {
 }
 
 /**
- * What `lazy` or `scoped` gave to a factory. What it builds later counts as a dependency of whoever holds it.
- * It knows its holder and not the other way round, so one that nobody holds is garbage.
+ * Stands behind a `lazy` function or a `scoped` value. What it builds later counts as a dependency of its holder, the
+ * instance that was given it. The registry does not refer to handles, so one that nobody holds can be collected.
  */
 export abstract class Handle {
   /** What the factory was given. */
@@ -195,17 +222,21 @@ export abstract class Handle {
   abstract readonly step: Step;
   abstract readonly context: Context;
   private holder: Resource | Handle | undefined = undefined;
-  /** The call that made it, while its holder is not yet known, and what it has built meanwhile. */
-  private unsettled: { readonly use: Lease; readonly built: Resource[] } | undefined = undefined;
+  /** Until the holder is known: the call that made the handle, and what the handle has built so far. */
+  private unsettled: { readonly lease: Lease; readonly built: Resource[] } | undefined;
 
-  constructor(use: Lease) {
-    this.unsettled = { use, built: [] };
-    (use.handles ??= []).push(this);
+  constructor(lease: Lease) {
+    this.unsettled = { lease, built: [] };
+    (lease.handles ??= []).push(this);
   }
 
-  /** Makes it build from another plan from now on. */
-  abstract retarget(step: Step, context: Context): void;
+  /** Makes it build from a reload's new plan. `hasChanged` says whether that plan builds something else than before. */
+  abstract retarget(step: Step, context: Context, hasChanged: boolean): void;
 
+  /** Its holder is draining, so the scopes that it has opened should end too. */
+  outdate(): void {}
+
+  /** Names the holder, which takes over what has been built so far. */
   settle(holder: Resource | Handle | undefined): void {
     const built = this.unsettled?.built ?? [];
     this.abandon();
@@ -213,15 +244,16 @@ export abstract class Handle {
     for (const resource of built) this.take(resource);
   }
 
-  /** For a call that failed, which closes what was built meanwhile. */
+  /** The call that made it has failed, and closes what was built so far. */
   abandon(): void {
     this.unsettled = undefined;
   }
 
+  /** Records a resource that was built through this handle. */
   take(resource: Resource): void {
     const holder = this.holder;
     if (this.unsettled !== undefined) {
-      this.unsettled.use.hold(resource);
+      this.unsettled.lease.hold(resource);
       this.unsettled.built.push(resource);
     } else if (holder instanceof Handle) holder.take(resource);
     else if (holder?.isUsable) holder.need(resource);

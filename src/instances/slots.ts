@@ -6,7 +6,7 @@ import { Call, type Step } from "../plan/steps.js";
 import { pathOf } from "../tree/place.js";
 import { type Resource, Slot } from "./resource.js";
 
-/** Things by factory and path. */
+/** A map whose keys are nodes. A node is identified by its factory and its path. */
 export class NodeTable<T> {
   private readonly rows: Map<Definition, Map<string, T>> = new Map();
 
@@ -24,10 +24,10 @@ export class NodeTable<T> {
   }
 }
 
-/** An injector's shared nodes. A node gets a new slot when it or a dependency changes. */
+/** The slots of an injector's singletons. A node keeps its slot from load to load, until it or a dependency changes. */
 export class Slots {
   readonly latest: NodeTable<Slot> = new NodeTable();
-  /** A `lazy` function goes on using the configuration that it was made from, and so that one's slots. */
+  /** A `lazy` function goes on using the configuration that it was made from, so each configuration has its own table. */
   private readonly byContext: WeakMap<Context, NodeTable<Slot>> = new WeakMap();
   private readonly byCall: WeakMap<Call, Slot> = new WeakMap();
 
@@ -46,7 +46,7 @@ export class Slots {
     return slot;
   }
 
-  /** The injector's open instances that a `lazy` or `scoped` step leads to. */
+  /** The open singletons that a `lazy` or `scoped` step leads to. */
   openBelow(step: Step, context: Context): Resource[] {
     return sharedBelow(step).flatMap((call) => {
       const { resource } = this.of(call, context);
@@ -59,6 +59,7 @@ export class Slots {
     return this.byContext.get(context)!;
   }
 
+  /** The node's latest slot if the call would build the same instance, and otherwise a new slot. */
   private choose(call: Call, context: Context): Slot {
     const latest = this.latest.get(call);
     const isSame = (old: Step, next: Step): boolean =>

@@ -6,10 +6,15 @@ export function isPromise<T = unknown>(value: T | Promise<T>): value is Promise<
   return !(value instanceof Object) && Object.prototype.toString.call(value) === "[object Promise]";
 }
 
-/** A timer takes anything longer for one millisecond. */
+/** Whether `await` would wait for a value. */
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return value !== undefined && value !== null && typeof (value as PromiseLike<unknown>).then === "function";
+}
+
+/** The longest delay that `setTimeout` takes. It fires at once for anything longer. */
 export const LONGEST_TIMER: number = 2 ** 31 - 1;
 
-/** Waits for a promise to settle either way, or for the time to pass. */
+/** Resolves to true when a promise settles either way, or to false if `timeout` passes first. */
 export function isInTime(promise: PromiseLike<unknown>, timeout: number | undefined): Promise<boolean> {
   return new Promise((resolve) => {
     const timer = timeout === undefined || timeout > LONGEST_TIMER ? undefined : setTimeout(resolve, timeout, false);

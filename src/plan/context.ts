@@ -38,6 +38,8 @@ export interface Context {
   readonly sharing: Sharing;
   readonly replacedFactories: ReadonlyMap<Definition, unknown>;
   readonly findService: (id: unknown) => Provider;
+  /** The value of the `application` builder, while `run` has the injector. */
+  readonly application: () => unknown;
   readonly warn: Warn;
   /** The root of the planning run in progress. A computed value's `get` uses the defaults that its builder declares. */
   readonly planning: { subject: PlanRoot | undefined };

@@ -8,8 +8,8 @@ import { unknownExplicit } from "./keys.js";
 import type { Found } from "./locating.js";
 import { inside, type Mode } from "./mode.js";
 import { type PlanOptions, PlanRun } from "./plan-run.js";
-import { isStillValid } from "./services.js";
 import { Collection, Lazy, type Plan, Scoping } from "./steps.js";
+import { isStillValid } from "./supplied.js";
 
 /** Plans a value from scratch, and throws its issues. */
 export type Replan = (context: Context, rule: Rule, place: Place, options: PlanOptions) => Plan;
@@ -24,11 +24,13 @@ interface Product {
 
 /** The inner builder reads the same place as the `scoped` around it. */
 export function planScoped(run: PlanRun, inner: Rule, { written, place, mode }: Found): Scoping {
+  run.isInFactory = false;
   return new Scoping(place, run.plan(inner, written, inside(mode, false, false)));
 }
 
 export function planLazy(run: PlanRun, inner: Rule, found: Found, replan: Replan): Lazy {
   const { context } = run;
+  run.isInFactory = false;
   const product = { context, rule: inner, place: found.written, mode: inside(found.mode, false, false) };
   const [readsBefore, lookupsBefore] = [context.reader.volatileReads, run.lookups.length];
   const plan = run.plan(inner, product.place, product.mode);

@@ -6,7 +6,7 @@ import { Budget } from "../tree/budget.js";
 import { unsetNode } from "../tree/layer.js";
 import { exceed, isLimit } from "../tree/limits.js";
 import { childOf } from "../tree/lookup.js";
-import { makeOrigin, type Node } from "../tree/node.js";
+import { makeOrigin, type Node, type ScalarNode } from "../tree/node.js";
 import { type Key, readPath } from "../tree/path.js";
 import { detailsOf, failAt, failCycle, pathOf, type Place, withNode } from "../tree/place.js";
 import type { Context, Lookup, PlanRoot } from "./context.js";
@@ -24,7 +24,7 @@ export interface Observer {
 export interface PlanOptions {
   /** The arguments that the caller passes itself. They are left out of the plan. */
   readonly explicit?: Values | undefined;
-  /** Whether the root's `given()` arguments will be passed later, and so are not missing. */
+  /** Set for a check, which builds nothing. The root's `given()` arguments and the running app may then be absent. */
   readonly deferred?: boolean;
   /** Whether this is a part of a larger plan, whose lifetimes have been checked already. */
   readonly nested?: boolean;
@@ -52,16 +52,19 @@ export abstract class PlanRun {
   faults: number = 0;
   /** The first error from users' code that led to an issue. */
   cause: unknown = undefined;
+  /** Whether the value being planned goes into a factory's arguments, with no `lazy` or `scoped` in between. */
+  isInFactory: boolean = false;
 
   private readonly reported: Set<string> = new Set();
   private readonly shared: Map<Definition, Map<string, Call>> = new Map();
   private readonly trail: Visit[] = [];
 
-  /** `shape` is the rule that the run started from. */
+  /** `shape` is the rule that the run started from. `isCheck` is set if the plan will not be built. */
   constructor(
     readonly context: Context,
     readonly shape: Rule,
     readonly observer: Observer | undefined,
+    readonly isCheck: boolean,
   ) {
     this.budget = new Budget(context.reader.limits);
   }
@@ -83,10 +86,9 @@ export abstract class PlanRun {
   /** Adds the names of the variables that filled a value to an issue about it, since a user's schema cannot know them. */
   private withVariables(issue: Issue): Issue {
     const { reader } = this.context;
-    const node = issue.code === "invalid" ? readPath(issue.path)?.reduce<Place>(childOf, reader.root).node : undefined;
-    return node?.kind === "scalar" && node.isTemplate
-      ? namingVariables(issue, reader.cachedScalar(node)?.origin.variables)
-      : issue;
+    const place = issue.code === "invalid" ? readPath(issue.path)?.reduce<Place>(childOf, reader.root) : undefined;
+    if (place?.node?.kind !== "scalar" || !place.node.isTemplate) return issue;
+    return namingVariables(issue, reader.record.get(place as Place<ScalarNode>)?.origin.variables);
   }
 
   /** Notes a fault so that planning can go on. A limit ends the run. */

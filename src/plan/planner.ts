@@ -1,3 +1,4 @@
+import { takesConfiguration } from "../builders/kinds.js";
 import { innerOf, resolved, type Rule } from "../builders/rule.js";
 import { declarePendingPaths } from "../builders/shared-paths.js";
 import { ConfigError, issuesOf } from "../issues/config-error.js";
@@ -6,7 +7,7 @@ import { secrecyOf } from "../secrets/secrecy.js";
 import { withinStack } from "../tree/limits.js";
 import { type Node, type ScalarNode, textOf } from "../tree/node.js";
 import type { Key } from "../tree/path.js";
-import { failAt, type Place, placeIn, withNode } from "../tree/place.js";
+import { type Place, placeIn, withNode } from "../tree/place.js";
 import { countsAsAbsent } from "./blanks.js";
 import { withRefinements } from "./checks.js";
 import type { Context } from "./context.js";
@@ -19,9 +20,9 @@ import { DEFAULT_MODE, type Mode, withSecrecy } from "./mode.js";
 import { planChoice } from "./one-of.js";
 import { type PlanOptions, PlanRun } from "./plan-run.js";
 import { plainScalar, planScalar } from "./scalars.js";
-import { planService } from "./services.js";
 import { Given, hasValues, type Plan, type Values } from "./steps.js";
 import { planFactory, planItems, planObject, withKeptKeys } from "./structures.js";
+import { planApplication, planLifecycle, planService, withoutValue } from "./supplied.js";
 
 export interface Planned {
   /** It may be built only if there are no issues. */
@@ -37,6 +38,7 @@ class Planner extends PlanRun {
   private readonly isUnobserved: boolean = this.observer === undefined && this.context.reader.isPlain;
 
   plan(given: Rule, place: Place, mode: Mode, explicit?: Values): Plan {
+    const { isInFactory } = this;
     try {
       const rule = resolved(given);
       const hasOnePlace = rule.sharedPath === undefined && rule.alternative === undefined;
@@ -44,6 +46,8 @@ class Planner extends PlanRun {
       return this.planHere(rule, ...choosePlace(this, rule, place, mode), explicit);
     } catch (error) {
       return this.recover(error);
+    } finally {
+      this.isInFactory = isInFactory;
     }
   }
 
@@ -69,7 +73,7 @@ class Planner extends PlanRun {
     const { node } = found.place;
 
     // 3. An optional value may be left out, and a nullable one may be null.
-    if (node === undefined && rule.optional && spec.kind !== "service" && spec.kind !== "given") return undefined;
+    if (node === undefined && rule.optional && takesConfiguration(rule)) return undefined;
     if (node?.kind === "scalar" && node.value === null && rule.nullable) return null;
 
     // 4. `lazy` and `scoped` leave the value to their inner builder.
@@ -142,10 +146,11 @@ class Planner extends PlanRun {
       case "service":
         return planService(this, rule, spec.id, place);
       case "given":
-        if (place.node !== undefined) {
-          failAt(place, "invalid", "this argument comes from the caller, and takes no value");
-        }
-        return new Given(place, rule.optional, mode.secrecy === "secret");
+        return new Given(withoutValue(place, "comes from the caller"), rule.optional, mode.secrecy === "secret");
+      case "lifecycle":
+        return planLifecycle(this, place);
+      case "application":
+        return planApplication(this, rule, place);
       case "lazy":
       case "scoped":
       case "recursive":
@@ -163,7 +168,7 @@ function required(rule: Rule, place: Place): Place<Node> {
 /** Checks what a place holds against a rule, and gives the plan for building it along with every issue. */
 export function planAt(context: Context, rule: Rule, place: Place, options: PlanOptions = {}): Planned {
   const { explicit, deferred = false, nested = false, observer, mode = DEFAULT_MODE } = options;
-  const planner = new Planner(context, rule, observer);
+  const planner = new Planner(context, rule, observer, deferred);
   declarePendingPaths();
   if (explicit !== undefined) unknownExplicit(rule, place, explicit).forEach(planner.report);
   const outer = context.planning.subject;

@@ -123,6 +123,13 @@ export class Given extends Step {
   }
 }
 
+/** The `lifecycle` argument of the nearest factory around it. */
+export class LifecycleArgument extends Step {
+  constructor(place: Place) {
+    super(place, NO_PARTS);
+  }
+}
+
 /** A `lazy` function. */
 export class Lazy extends Step {
   /** `planFor` gives the plan for one call: `inner`, or a new plan if something that `inner` read may have changed. */

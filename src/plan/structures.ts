@@ -145,6 +145,7 @@ export function planFactory(
   if (known !== undefined) return known;
   if (factory.looksPositional) warn(positionalWarning(factory, place));
   const inner = inside(mode, place.node !== given.node, false);
+  planner.isInFactory = true;
   const extraKeys = choice === undefined ? factory : "type";
   const parts = mayRecur(place, mode)
     ? planFieldsWithin(factory, planner, fields, place, inner, extraKeys, explicit)

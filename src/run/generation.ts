@@ -1,40 +1,50 @@
 import { type Handle, type Resource, Slot } from "../instances/resource.js";
-import { requirementsOf } from "../instances/scopes.js";
+import { requirementsOf } from "../instances/scope-plan.js";
 import { NodeTable, type Slots } from "../instances/slots.js";
 import { isSameStep } from "../plan/comparison.js";
 import type { Context } from "../plan/context.js";
 import { Call, Collection, isStep, keysOfStep, Lazy, type Plan, Scoping, type Step } from "../plan/steps.js";
 
-/** A `lazy` or `scoped` that goes on into a new generation, and the instance that holds it, if any does. */
-interface Kept {
+/** A `lazy` function or `scoped` value that survives a reload, and the instance that holds it, if any does. */
+interface KeptHandle {
   readonly handle: Handle;
   readonly step: Step;
   readonly holder: Resource | undefined;
+  /** Whether its scopes build something else from now on. */
+  readonly hasChanged: boolean;
 }
 
-/** Where two plans are being compared. */
+/** What the comparison of two plans carries down to their parts. */
 interface Pairing {
   /** What the old step was planned from. */
   readonly old: Context | undefined;
-  /** The handles among the arguments of the factory being compared. They go on if it does. */
-  readonly handles: Omit<Kept, "holder">[];
-  /** A `scoped` takes a change itself, unless what holds it is made by a `lazy` call and so cannot be reached. */
+  /** The handles among the arguments of the factory being compared. They survive if its instance does. */
+  readonly handles: Omit<KeptHandle, "holder">[];
+  /**
+   * A change inside `scoped` does not rebuild its holder, since the handle is simply pointed at the new plan. Under a
+   * `lazy` that is not possible, because the app keeps no record of the holders that the function has built.
+   */
   readonly inLazy: boolean;
 }
 
-/** One plan of a running app, and a slot for each of its nodes. Those that have not changed are the last generation's. */
+/**
+ * One plan of a running app, with a slot for each of its nodes. A node that has not changed gets the slot, and so the
+ * instance, that it had in the last generation.
+ */
 export class Generation {
   /** Every slot, with the call that it stands for here. */
   readonly calls: Map<Slot, Call> = new Map();
-  readonly kept: Kept[] = [];
+  readonly kept: KeptHandle[] = [];
   readonly #slots: Map<Call, Slot> = new Map();
   readonly #shared: NodeTable<Slot> = new NodeTable();
   readonly #handles: Map<Step, Handle> = new Map();
-  /** The slots that it replaces or drops, also those of shared nodes that were built outside the last generation. */
+  /** The slots that it replaces or drops. That includes singletons which the program built directly, outside the shape. */
   #outdated: Slot[] = [];
-  /** The shared nodes whose last version is open, though perhaps only a `lazy` function leads to them. */
+  /** The changed singletons whose old instance is open. They are rebuilt at once, even if only a `lazy` leads to them. */
   readonly #renewed: Call[] = [];
   #last: Generation | undefined;
+  /** Counts the changes that ended at a `scoped`, so that a `scoped` around that one can tell that it has changed too. */
+  #changedScopes: number = 0;
 
   /** `plans` are the shape's, and then those of the bound nodes. */
   constructor(
@@ -69,7 +79,7 @@ export class Generation {
     return this.#handles.get(step) ?? this.#handles.set(step, make()).get(step)!;
   }
 
-  /** Points all that stays at this generation, which lets the last one go. */
+  /** Points every surviving slot, instance and handle at this generation, so that the last one can be collected. */
   takeOver(): void {
     const { context, slots } = this;
     const closers = new Map<unknown, Resource>();
@@ -86,17 +96,17 @@ export class Generation {
       slot.context = context;
       if (call.shared) slots.latest.set(call, slot);
       if (slot.resource === undefined) continue;
-      // Only a later generation closes it, even while an `exclusive` dependent is away.
+      // Being kept, it is not closed as unused while a later reload has closed its `exclusive` dependent.
       slot.resource.kept = true;
       slot.resource.call = call;
       slot.resource.scrub = context.secrets.scrub;
-      // A factory that gave the same object again goes on using it.
+      // If the factory returned the same object as before, the duty to close it passes to the new instance.
       const former =
         closers.size > 0 && slot.resource.close === undefined ? closers.get(slot.resource.outcome) : undefined;
       if (former !== undefined) [slot.resource.close, former.close] = [former.close, undefined];
     }
-    for (const { handle, step, holder } of this.kept) {
-      handle.retarget(step, context);
+    for (const { handle, step, holder, hasChanged } of this.kept) {
+      handle.retarget(step, context, hasChanged);
       if (step instanceof Scoping) for (const need of slots.openBelow(step, context)) holder?.need(need);
     }
     this.#last = undefined;
@@ -110,9 +120,9 @@ export class Generation {
   }
 
   #keep({ handles }: Pairing, holder: Resource | undefined): void {
-    for (const { handle, step } of handles) {
-      this.kept.push({ handle, step, holder });
-      this.#handles.set(step, handle);
+    for (const kept of handles) {
+      this.kept.push({ ...kept, holder });
+      this.#handles.set(kept.step, kept.handle);
     }
   }
 
@@ -124,10 +134,13 @@ export class Generation {
     }
     if (!(next instanceof Lazy || next instanceof Scoping)) return this.#carryParts(next, old, pairing);
     const inner = { ...pairing, handles: [], inLazy: pairing.inLazy || next instanceof Lazy };
-    const isSame =
-      this.#carryParts(next, old, inner) || (next instanceof Scoping && old instanceof Scoping && !pairing.inLazy);
+    const changesBefore = this.#changedScopes;
+    const hasSameParts = this.#carryParts(next, old, inner);
+    if (!hasSameParts) this.#changedScopes++;
+    const isSame = hasSameParts || (next instanceof Scoping && old instanceof Scoping && !pairing.inLazy);
     const handle = isSame ? this.#handleOf(old as Step) : undefined;
-    if (handle !== undefined) pairing.handles.push({ handle, step: next });
+    const hasChanged = this.#changedScopes > changesBefore;
+    if (handle !== undefined) pairing.handles.push({ handle, step: next, hasChanged });
     return isSame;
   }
 
@@ -135,7 +148,7 @@ export class Generation {
     return (this.#last && this.#last.#handles.get(old)) ?? this.#handles.get(old);
   }
 
-  /** It goes on past a difference, since the parts that have not changed are to be kept all the same. */
+  /** Compares the parts of two steps. It goes on past a difference, since each unchanged part keeps its instance. */
   #carryParts(next: Step, old: Plan, pairing: Pairing): boolean {
     const others = isStep(old) ? old.parts : [];
     let isSame = isStep(old) && isSameStep(next, old);
@@ -149,7 +162,7 @@ export class Generation {
     return isSame;
   }
 
-  /** Gives `next` the slot of `old` if it would build the same, and otherwise a new one. Says which it is. */
+  /** Gives `next` the slot of `old` if it would build the same, and otherwise a new slot. Returns true in the first case. */
   #slotLike(next: Call, old: Plan, slot: Slot | undefined, pairing: Pairing): boolean {
     const isSame = this.#carryParts(next, old, pairing);
 
@@ -161,9 +174,9 @@ export class Generation {
 
   #carryOwn(next: Call, old: Plan, around: Pairing): boolean {
     const slot = old instanceof Call && !old.shared && this.#last ? this.#last.#slots.get(old) : undefined;
-    // The arguments of a shared node are that node's own, and cannot be lent to another.
-    const twin = old instanceof Call && old.shared ? undefined : old;
-    return this.#slotLike(next, twin, slot, { old: around.old, handles: [], inLazy: around.inLazy });
+    // If the old node was a singleton, its arguments may still be in use there, so the new node cannot take them over.
+    const previous = old instanceof Call && old.shared ? undefined : old;
+    return this.#slotLike(next, previous, slot, { old: around.old, handles: [], inLazy: around.inLazy });
   }
 
   #carryShared(next: Call, old: Plan, around: Pairing): boolean {
@@ -176,12 +189,20 @@ export class Generation {
     let slot = this.#shared.get(next);
     if (slot === undefined) {
       const own = this.#last && this.#last.#shared.get(next);
-      const twin = own ?? this.slots.latest.get(next);
-      // A node that was built outside the app has its handles on record only with itself.
-      if (own === undefined) for (const handle of twin?.resource?.handles ?? []) this.#handles.set(handle.step, handle);
-      const isSame = this.#slotLike(next, twin?.call, twin, { old: twin?.context, handles: [], inLazy: false });
-      if (!isSame && own === undefined && twin !== undefined && this.#last !== undefined) this.#outdated.push(twin);
-      if (!isSame && !next.perScope && twin?.resource?.state === "open") this.#renewed.push(next);
+      const previous = own ?? this.slots.latest.get(next);
+      // No generation knows the handles of a singleton that the program built directly. Only its resource does.
+      if (own === undefined) {
+        for (const handle of previous?.resource?.handles ?? []) this.#handles.set(handle.step, handle);
+      }
+      const isSame = this.#slotLike(next, previous?.call, previous, {
+        old: previous?.context,
+        handles: [],
+        inLazy: false,
+      });
+      if (!isSame && own === undefined && previous !== undefined && this.#last !== undefined) {
+        this.#outdated.push(previous);
+      }
+      if (!isSame && !next.perScope && previous?.resource?.state === "open") this.#renewed.push(next);
       slot = this.#slots.get(next)!;
       this.#shared.set(next, slot);
     }

@@ -1,25 +1,46 @@
 import type { State } from "../injector/state.js";
 import type { Supervisor } from "../instances/job.js";
-import { boxOf, Deferred } from "../instances/pending.js";
-import { markUnused } from "../instances/registry.js";
+import { boxOf, type Cancellation } from "../instances/pending.js";
 import type { Resource } from "../instances/resource.js";
-import { ScopedHandle } from "../instances/scopes.js";
 import { ConfigError, issuesOf } from "../issues/config-error.js";
 import { makeIssue } from "../issues/issue.js";
+import { buildsTheSame } from "../plan/comparison.js";
 import type { Context } from "../plan/context.js";
-import type { Plan } from "../plan/steps.js";
+import { type Call, Collection, type Plan, Scoping, type Step } from "../plan/steps.js";
 import { pathOf } from "../tree/place.js";
 import { Generation } from "./generation.js";
+import { Handover, isOpenAndExclusive } from "./handover.js";
+import { retire, withDependents } from "./retirement.js";
 
 /** Thrown when a reload has failed, and what it had closed to make room could not be built again. */
 export class Unrecoverable extends ConfigError {}
 
+/** Thrown in place of closing an `exclusive` instance once more, for a successor that has failed before. */
+export class FailedBefore extends ConfigError {}
+
+/** A move to a new configuration. */
+export interface Move {
+  readonly context: Context;
+  /** The plan of the shape, and then those of the bound nodes. */
+  readonly plans: readonly Plan[];
+  readonly cancellation: Cancellation;
+  /** Whether to try `exclusive` successors that have failed before with the same configuration. */
+  readonly mayRepeat: boolean;
+  /** Called at the moment of the switch. */
+  readonly commit: () => void;
+}
+
 /** The instances of a running app, which move from one plan to the next. */
 export class LiveGraph {
+  /** What the shape gave. */
   current: unknown = undefined;
   #generation: Generation | undefined;
+  /** The generation that is being built. */
+  #incoming: Generation | undefined;
   /** `exclusive` instances that a reload has dropped, and that may still be open. */
   #leaving: Resource[] = [];
+  /** The last reload that closed an `exclusive` instance in vain. */
+  #failed: { readonly risky: readonly Call[]; readonly error: unknown } | undefined;
 
   constructor(
     private readonly state: State,
@@ -30,104 +51,91 @@ export class LiveGraph {
     return this.#generation?.context;
   }
 
+  /** The instances in service. Those that a reload is still building, or has replaced, are left out. */
+  get instances(): Resource[] {
+    const isIncoming = ({ slot }: Resource): boolean =>
+      this.#incoming?.calls.has(slot!) === true && this.#generation?.calls.has(slot!) !== true;
+    return [...this.state.registry.open].filter(
+      (each) => each.state === "open" && !each.isDrained && !isIncoming(each),
+    );
+  }
+
   /**
-   * Builds and starts what differs, calls `commit` as it switches, and then closes what was replaced. It gives the paths
-   * that it built. If it fails, what it built is closed and the old instances stand.
+   * Builds and starts what differs, switches, and then closes what was replaced. It resolves to the paths that it built.
+   * If it fails, what it built is closed and the old instances stay in service.
    */
-  async moveTo(context: Context, plans: readonly Plan[], commit: () => void): Promise<string[]> {
+  async moveTo(move: Move): Promise<string[]> {
     const last = this.#generation;
-    const next = new Generation(this.state.slots, context, plans, last);
-    const resumed = new Deferred();
-    const paused: ScopedHandle[] = [];
-    let room: Promise<boolean> | undefined;
+    const [next, handover] = this.#prepare(move);
+    if (!move.mayRepeat && this.#failed !== undefined && areSamePlans(this.#failed.risky, handover.risky)) {
+      throw new FailedBefore(issuesOf(this.#failed.error), { cause: (this.#failed.error as ConfigError).cause });
+    }
     try {
-      return await this.#build(next, commit, () => (room ??= this.#makeRoom(next, resumed.promise, paused)));
+      const built = await this.#build(move, next, handover);
+      this.#failed = undefined;
+      return built;
     } catch (error) {
-      if (await room) await this.#restore(last!, error);
+      if (!handover.hasClosed || move.cancellation.error !== undefined) throw error;
+      this.#failed = { risky: handover.risky, error };
+      await this.#restore({ ...move, context: last!.context, plans: last!.plans, commit: () => {} }, error);
       throw error;
     } finally {
-      for (const handle of paused) handle.paused = undefined;
-      resumed.resolve();
+      this.#incoming = undefined;
+      handover.resume();
     }
   }
 
-  async #build(next: Generation, commit: () => void, makeRoom: () => Promise<unknown>): Promise<string[]> {
+  #prepare({ context, plans, cancellation }: Move): [Generation, Handover] {
+    const next = new Generation(this.state.slots, context, plans, this.#generation);
+    return [next, new Handover(this.state, next, this.#leaving, this.timeout, cancellation)];
+  }
+
+  async #build({ context, cancellation, commit }: Move, next: Generation, handover: Handover): Promise<string[]> {
     const { state, timeout } = this;
     const fresh = [...next.calls.keys()].filter((slot) => slot.resource === undefined);
     const supervisor: Supervisor = {
       timeout,
-      makeRoom,
+      cancellation,
+      stages: handover.stages.map((calls) => new Collection(context.reader.root, calls, undefined)),
+      makeRoom: (call) => handover.makeRoom(call),
       slotFor: (call) => next.slotFor(call),
       handleFor: (step, make) => next.handleFor(step, make),
     };
-    const [values] = await boxOf(state.build(next.work, { context: next.context, waitPolicy: "always", supervisor }));
+    this.#incoming = next;
+    const [values] = await boxOf(state.build(next.work, { context, waitPolicy: "always", supervisor }));
+    // A shutdown that began just now is closing these instances already.
+    cancellation.throwIfCancelled();
     const { retired } = next;
     commit();
     next.takeOver();
     this.#generation = next;
     [this.current] = values as unknown[];
-    this.#retire(retired, next);
+    this.#leaving = [...this.#leaving, ...retired].filter(isOpenAndExclusive);
+    if (retired.length > 0) void retire(state.registry, withDependents(retired, next), timeout);
+    state.registry.drainOutdatedScopes();
     const built = fresh.flatMap(({ resource }) => resource ?? []).sort((a, b) => a.order - b.order);
     return [...new Set(built.map(({ call }) => pathOf(call.place)))];
   }
 
-  /** Some instances and all that needs them, but for the holders that stay, which let go of them. */
-  #cutLoose(resources: readonly Resource[], { kept }: Generation): Set<Resource> {
-    const staying = new Set(kept.map(({ holder }) => holder));
-    const all = new Set(resources);
-    for (const resource of all) {
-      for (const user of resource.users ?? []) {
-        if (staying.has(user)) user.drop(resource);
-        else all.add(user);
-      }
-    }
-    return all;
-  }
-
-  /** Closes some instances, and then what only they were using, such as what their `lazy` functions built. */
-  async #close(resources: ReadonlySet<Resource>): Promise<void> {
-    const { registry } = this.state;
-    const needs = [...resources].flatMap((resource) => [...(resource.needs ?? [])]);
-    registry.warnOf(await registry.close(resources, this.timeout));
-
-    registry.warnOf(await registry.close(markUnused(needs), this.timeout));
-  }
-
-  #retire(retired: readonly Resource[], next: Generation): void {
-    this.#leaving = [...this.#leaving, ...retired].filter(isOpenAndExclusive);
-    if (retired.length > 0) void this.#close(this.#cutLoose(retired, next));
-  }
-
-  /** Closes the `exclusive` instances that are going, and says whether any of them were in use. */
-  async #makeRoom(next: Generation, resumed: Promise<void>, paused: ScopedHandle[]): Promise<boolean> {
-    const victims = next.retired.filter(isOpenAndExclusive);
-    for (const { slot } of victims) slot!.isRetired = true;
-    const closing = this.#cutLoose([...victims, ...this.#leaving], next);
-    for (const { handle } of next.kept) {
-      if (!(handle instanceof ScopedHandle)) continue;
-      if (!this.state.slots.openBelow(handle.step, handle.context).some((need) => closing.has(need))) continue;
-      handle.paused = resumed;
-      paused.push(handle);
-    }
-    await this.#close(closing);
-    return victims.length > 0;
-  }
-
-  async #restore(last: Generation, cause: unknown): Promise<void> {
+  /** Builds what a failed reload had closed again, from the old configuration. */
+  async #restore(back: Move, cause: unknown): Promise<void> {
     try {
-      const again = new Generation(this.state.slots, last.context, last.plans, last);
-      await this.#build(
-        again,
-        () => {},
-        () => Promise.resolve(),
-      );
+      await this.#build(back, ...this.#prepare(back));
     } catch (error) {
+      back.cancellation.throwIfCancelled();
       const stop = makeIssue("factory-failed", "what the reload had closed could not be built again, so the app stops");
       throw new Unrecoverable([...issuesOf(cause), ...issuesOf(error), stop], { cause: error });
     }
   }
 }
 
-function isOpenAndExclusive({ call, state }: Resource): boolean {
-  return call.factory.exclusive && state !== "closed";
+/** What a `scoped` holds is left out of the comparison, since it is not built with its holder. */
+function areSamePlans(a: readonly Call[], b: readonly Call[]): boolean {
+  const equal = new Map<Step, Step>();
+  const isSame = (left: Step, right: Step): boolean => {
+    if (equal.get(left) === right || (left instanceof Scoping && right instanceof Scoping)) return true;
+    if (buildsTheSame(left, right, isSame)) equal.set(left, right);
+    return equal.get(left) === right;
+  };
+  return a.length === b.length && a.every((call, at) => isSame(call, b[at]!));
 }

@@ -16,10 +16,10 @@ function compareFilledValues(before: Reader, after: Reader): PlaceholderComparis
   return {
     isSettled(a: ScalarNode, b: ScalarNode): boolean {
       const old = before.cachedScalar(a);
-      return old === undefined || old.value === after.cachedScalar(b)?.value;
+      return old !== undefined && old.value === after.cachedScalar(b)?.value;
     },
     hasChanged(a: Place<ScalarNode>, b: Place<ScalarNode>): boolean {
-      const old = before.cachedScalar(a.node);
+      const old = before.record.get(a);
       const next = old && unlessFaulty(() => after.scalar(b));
       return next !== undefined && next.value !== old!.value;
     },

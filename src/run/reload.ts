@@ -36,7 +36,7 @@ export async function reload(injector: AnyInjector, options: ShapeOption = {}): 
   checkOptions(options, ["shape"]);
   const state = stateOf(injector);
   const shape = options.shape === undefined ? undefined : ruleOfShape(options.shape);
-  if (state.app !== undefined) return (await state.app.reload()).changes as Change[];
+  if (state.app !== undefined) return (await state.app.application.reload()).changes as Change[];
   const next = (): Promise<Change[]> => reloadNow(state, shape);
   const changes = latest.get(state)?.then(next, next) ?? next();
   latest.set(

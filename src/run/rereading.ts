@@ -29,7 +29,7 @@ export function disksOf({ tree, disk }: Settings): Disk[] {
   return [...tree.loads.filter(isSourceLoad).map((load) => load.disk), disk];
 }
 
-/** One reading of all of an injector's sources, each in its own place. The injector is unchanged until `commit`. */
+/** Reads all of an injector's sources again, keeping their order. The injector is unchanged until `commit`. */
 export class Rereading {
   /** What has been read so far, even if reading failed. */
   readonly disks: Disk[] = [];
@@ -71,18 +71,20 @@ export class Rereading {
       disk,
       schemes,
       fetches: new Map(),
+      filled: new WeakMap(),
       computedOnce: new Map(base.computedOnce),
     });
   }
 
   /**
-   * Reads, and then plans, fetching what that needs. The `${file:}` texts and fetches that the program has used besides are read again
-   * too, so that later reads still find them. `planned` are the fetches that were the last plan's own.
+   * Reads the sources, and plans, waiting for the resolvers that the plan needs. The resolvers and `${file:}` texts that
+   * the program has read outside the plan are fetched again too, so that later synchronous reads still find them.
+   * `planned` are the resolver calls that belonged to the last plan.
    */
   async plan(plan: (context: Context) => Planned, planned: ReadonlyMap<string, Fetch> | undefined): Promise<Plan> {
     this.#read();
     const { reader } = this.context;
-    const others = this.#usedBesides(planned);
+    const others = this.#readOutsidePlan(planned);
     const all = (): Planned => {
       const result = plan(this.context);
       const known = new Set(result.issues.map(({ path }) => path));
@@ -92,11 +94,11 @@ export class Rereading {
     return orThrow(await planFetching(reader, this.base.resolverTimeout, all, this.awaited));
   }
 
-  /** Makes it the injector's configuration. What was loaded in the meantime stays on top. */
+  /** Makes what was read the injector's configuration. Layers that were loaded in the meantime stay on top. */
   commit(): void {
     const { state } = this;
     if (state.settings === this.base) return state.adopt(this.context);
-    const { variables, disk, schemes, fetches } = this.settings;
+    const { variables, disk, schemes, fetches, filled } = this.settings;
     const tree = state.settings.tree === this.base.tree ? this.settings.tree : this.#treeLike(state.settings.tree);
     const hasNewSource = state.settings.tree.loads.some((load) => isSourceLoad(load) && !this.#loads.has(load));
     state.change({
@@ -105,6 +107,7 @@ export class Rereading {
       disk,
       schemes,
       fetches,
+      filled,
     });
   }
 
@@ -112,7 +115,8 @@ export class Rereading {
     return tree.loads.reduce((below, load) => below.with(this.#loads.get(load) ?? load), tree.emptied()).merged();
   }
 
-  #usedBesides(planned: ReadonlyMap<string, Fetch> | undefined): Place<ScalarNode>[] {
+  /** The values whose resolver or `${file:}` the program has read outside the last plan. */
+  #readOutsidePlan(planned: ReadonlyMap<string, Fetch> | undefined): Place<ScalarNode>[] {
     const { fetches, disk, limits } = this.base;
     const used = new Set([...fetches].flatMap(([key, fetch]) => (planned?.has(key) || fetch.hasFailed ? [] : key)));
     // A running app's files are watched, and read again by its plan or by the next read that wants them.

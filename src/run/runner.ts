@@ -1,222 +1,149 @@
 import type { Rule } from "../builders/rule.js";
-import type { State } from "../injector/state.js";
-import { ConfigError, fail, failOnAny, messageOf } from "../issues/config-error.js";
+import type { RunningApp, State } from "../injector/state.js";
+import { Deadline } from "../instances/deadline.js";
+import { joinErrors } from "../instances/pending.js";
+import { ConfigError, issuesOf, messageOf } from "../issues/config-error.js";
 import { type Issue, makeIssue } from "../issues/issue.js";
-import { renderIssue } from "../issues/rendering.js";
-import type { Context } from "../plan/context.js";
-import { planFetching } from "../plan/fetching.js";
-import { SHARED_MODE } from "../plan/mode.js";
-import { orThrow, planAt, type Planned } from "../plan/planner.js";
-import type { Plan } from "../plan/steps.js";
-import type { Fetch } from "../tree/resolutions.js";
-import { LiveGraph, Unrecoverable } from "./live-graph.js";
-import type { Reloaded, RunSettings } from "./options.js";
-import { changesFrom } from "./reload-changes.js";
-import { disksOf, Rereading, seenFilesOf } from "./rereading.js";
-import { listen } from "./signals.js";
-import { emptied, Watcher } from "./watcher.js";
+import { isInTime } from "../issues/promises.js";
+import type { Application, Health, Status } from "./application.js";
+import { Attempts } from "./attempts.js";
+import { checkHealth } from "./health.js";
+import { LiveGraph } from "./live-graph.js";
+import type { RunSettings } from "./options.js";
+import { Reloader } from "./reloader.js";
+import { exitWith, listen, type Listener, stopOthers } from "./signals.js";
 
-/** A reload that is waiting its turn. All that are asked for meanwhile are the same one. */
-interface Request {
-  /** Whether someone asked for it, as against a timer or the watcher. */
-  explicit: boolean;
-  readonly result: Promise<Reloaded | undefined>;
-}
-
-function refuseStopped(): never {
-  return fail("usage", "the app has been stopped");
-}
-
-/** Starts, reloads and stops one app, one thing at a time. */
-export class Runner {
+/** One app's life: it starts, is ready, and shuts down once, whatever asks it to. */
+export class Runner implements RunningApp {
   readonly graph: LiveGraph;
   readonly stopped: Promise<void>;
-  #markStopped!: (outcome: Promise<void>) => void;
-  #stopping: Promise<void> | undefined;
-  /** Settles when all that has been asked for so far has ended. */
-  #idle: Promise<unknown> = Promise.resolve();
-  #waiting: Request | undefined;
-  /** The fetches of the plan in force, and those of the one being made. */
-  #fetches: ReadonlyMap<string, Fetch> = new Map();
-  #fetching: ReadonlyMap<string, Fetch> = this.#fetches;
-  #watcher: Watcher | undefined;
-  #refresher: ReturnType<typeof setTimeout> | undefined;
+  readonly application: Application = Object.freeze({
+    status: () => structuredClone({ state: this.#phase, ...this.#reloader.history }),
+    health: () => this.#health(),
+    fail: (error: unknown) => this.#fail(error),
+    reload: async () => (await this.#reloader.request("call"))!,
+    stop: () => this.stop(),
+  });
+  /** Set once a signal or a failure has begun a shutdown that ends the process. */
+  isExiting: boolean = false;
+  readonly #reloader: Reloader;
+  readonly #listener: Listener;
+  #phase: Status["state"] = "starting";
+  #settleStopped!: (outcome: Promise<void>) => void;
+  #shutdown: Promise<void> | undefined;
+  #hasFailed: boolean = false;
   #unlisten: (() => void) | undefined;
 
   constructor(
     private readonly state: State,
-    private readonly shape: Rule,
-    private readonly policy: RunSettings,
+    shape: Rule,
+    private readonly settings: RunSettings,
   ) {
-    this.graph = new LiveGraph(state, policy.timeout);
-    this.stopped = new Promise((resolve) => (this.#markStopped = resolve));
-    // Nobody has to listen.
+    this.graph = new LiveGraph(state, settings.timeout);
+    this.#reloader = new Reloader(state, new Attempts(state, shape, this.graph), settings, (error) =>
+      this.#fail(error),
+    );
+    this.#listener = {
+      signals: settings.signals,
+      exits: settings.exit,
+      stop: () => this.#stopBySignal(),
+      reload: () => void this.#reloader.requestInBackground("signal"),
+    };
+    this.stopped = new Promise((resolve) => (this.#settleStopped = resolve));
+    // A program need not await it.
     this.stopped.catch(() => {});
   }
 
-  get isStopping(): boolean {
-    return this.#stopping !== undefined;
+  get wasStopped(): boolean {
+    return this.#shutdown !== undefined;
   }
 
   async start(): Promise<void> {
-    const { state, policy } = this;
-    state.app = this;
-    if (policy.signals !== false) {
-      const reload = (): void => void this.reload().catch(() => {});
-      const stop = (): Promise<void> => {
-        // A failure is printed on the way out. An `await` of it would print its raw cause first.
-        if (policy.exit !== false && !this.isStopping) this.#markStopped(this.#stop().catch(() => {}));
-        return this.stop();
-      };
-      this.#unlisten = listen({ exits: policy.exit !== false, stop, reload });
-    }
+    this.state.app = this;
+    this.#unlisten = listen(this.#listener);
     try {
-      await this.#inTurn(() => this.#build());
+      await this.#reloader.start();
     } catch (error) {
-      if (!this.isStopping) this.#detach();
+      if (this.#shutdown === undefined) this.#detach();
+      // A start that was aborted ends when what it built has been closed, and with the error of `fail()` if there is one.
+      else await this.stopped;
       throw error;
     }
-    if (this.isStopping) return;
-    if (policy.watch !== undefined) {
-      this.#watcher = new Watcher(
-        policy.watch,
-        () => seenFilesOf(disksOf(state.settings)),
-        () => void this.#unasked(),
-      );
+    if (this.#phase === "starting") this.#phase = "ready";
+  }
+
+  stop(timeout: number = this.settings.timeout): Promise<void> {
+    if (this.#shutdown === undefined && this.#phase !== "stopped") this.#settleStopped(this.#shutDown(timeout, 0));
+    return this.#shutdown ?? Promise.resolve();
+  }
+
+  #stopBySignal(): Promise<void> {
+    const { exit, timeout, stopDelay } = this.settings;
+    this.isExiting = exit;
+    // After `fail()`, the process is about to exit with 1, which a signal must not turn into 0.
+    if (this.#shutdown !== undefined) return this.#hasFailed && exit ? new Promise(() => {}) : this.#shutdown;
+    // No load balancer sends requests to an app that was never ready.
+    const shutdown = this.#shutDown(timeout, this.#phase === "ready" ? stopDelay : 0);
+    // The process prints a failure as it exits. If `stopped` rejected, Node could print the unmasked cause first.
+    this.#settleStopped(exit ? shutdown.catch(() => {}) : shutdown);
+    return shutdown;
+  }
+
+  #fail(cause: unknown): void {
+    const { exit, timeout } = this.settings;
+    const message = `the app has failed: ${this.state.scrub(messageOf(cause))}`;
+    const error =
+      cause instanceof ConfigError ? cause : new ConfigError([makeIssue("factory-failed", message)], { cause });
+    // A part may well report an error because the shutdown is closing it.
+    if (this.#phase === "stopping" || this.#phase === "stopped") {
+      return error.issues.forEach(this.state.settings.onWarning);
     }
-    this.#planRefresh();
+    this.#hasFailed = true;
+    this.isExiting = exit;
+    const closed = this.#shutDown(timeout, 0).then((): Issue[] => [], issuesOf);
+    this.#settleStopped(
+      exit ? this.#exitWith(error, closed) : closed.then((more) => Promise.reject(joinErrors([error], more))),
+    );
   }
 
-  async reload(): Promise<Reloaded> {
-    return (await this.#request(true))!;
+  /** Rejects once every app of the process has stopped, and then ends the process. */
+  async #exitWith({ issues }: ConfigError, closed: Promise<Issue[]>): Promise<never> {
+    const [more, others] = await Promise.all([closed, stopOthers(this.#listener)]);
+    // If the program leaves the rejection unhandled, Node prints it and exits first. So it has no cause, which is unmasked.
+    const error = new ConfigError([...issues, ...more, ...others.flatMap(issuesOf)]);
+    setImmediate(() => void exitWith(1, [error]));
+    throw error;
   }
 
-  stop(timeout: number = this.policy.timeout, cause?: ConfigError): Promise<void> {
-    if (this.#stopping !== undefined) return this.#stopping;
-    const stopping = this.#stop(timeout);
-    this.#markStopped(cause === undefined ? stopping : stopping.finally(() => Promise.reject(cause)));
-    return stopping;
-  }
-
-  #stop(timeout: number = this.policy.timeout): Promise<void> {
-    this.#watcher?.stop();
-    clearTimeout(this.#refresher);
-    for (const fetch of this.#fetching.values()) void fetch.settle(0);
-    return (this.#stopping = this.#inTurn(() => this.state.close(timeout)).finally(() => this.#detach()));
+  #shutDown(timeout: number, delay: number): Promise<void> {
+    const { state, settings } = this;
+    const deadline = settings.stopTimeout === undefined ? undefined : new Deadline(settings.stopTimeout, delay);
+    const close = async (): Promise<void> => {
+      if (delay > 0) await new Promise((resolve) => setTimeout(resolve, delay));
+      try {
+        await state.close(timeout);
+      } finally {
+        await isInTime(this.#reloader.idle, deadline?.forCloser);
+        this.#detach();
+      }
+    };
+    this.#phase = "stopping";
+    state.registry.deadline = deadline;
+    // Closing begins in a later microtask, so a hook that calls `stop()` finds this shutdown under way.
+    this.#shutdown = Promise.resolve().then(close);
+    this.#reloader.cancel();
+    return this.#shutdown;
   }
 
   #detach(): void {
+    this.#phase = "stopped";
     this.#unlisten?.();
+    this.state.registry.deadline = undefined;
     this.state.app = undefined;
   }
 
-  #inTurn<T>(action: () => Promise<T>): Promise<T> {
-    const result = this.#idle.then(action);
-    this.#idle = result.then(
-      () => {},
-      () => {},
-    );
-    return result;
-  }
-
-  #planRefresh(): void {
-    const { refresh } = this.policy;
-    if (refresh === undefined || this.isStopping) return;
-    this.#refresher = setTimeout(() => void this.#unasked().then(() => this.#planRefresh()), refresh).unref();
-  }
-
-  /** A reload that nobody waits for. Its failure has been reported. */
-  #unasked(): Promise<unknown> {
-    return this.#request(false).catch(() => {});
-  }
-
-  async #request(explicit: boolean): Promise<Reloaded | undefined> {
-    if (this.isStopping) refuseStopped();
-    this.#waiting ??= {
-      explicit,
-      result: this.#inTurn(() => {
-        const request = this.#waiting!;
-        this.#waiting = undefined;
-        return this.isStopping || this.graph.context === undefined
-          ? refuseStopped()
-          : this.#reloadAndReport(request.explicit);
-      }),
-    };
-    this.#waiting.explicit ||= explicit;
-    return this.#waiting.result;
-  }
-
-  /** The shape, and the bound nodes that the container has handed out, which are to stay current too. */
-  #plan(context: Context): Planned {
-    const { reader } = context;
-    const all = [
-      planAt(context, this.shape, reader.root),
-      ...this.state.boundInUse.map(({ rule, keys }) => planAt(context, rule, reader.find(keys), { mode: SHARED_MODE })),
-    ];
-    const issues = new Map(all.flatMap((each) => each.issues).map((issue) => [renderIssue(issue), issue]));
-    return { ...all[0], plan: all.map(({ plan }) => plan), issues: [...issues.values()] };
-  }
-
-  async #build(): Promise<void> {
-    const { context, settings } = this.state;
-    const fetches = new Map<string, Fetch>();
-    this.#fetches = this.#fetching = fetches;
-    const planned = await planFetching(context.reader, settings.resolverTimeout, () => this.#plan(context), fetches);
-    await this.graph.moveTo(context, orThrow(planned) as Plan[], () => {});
-  }
-
-  async #reloadAndReport(explicit: boolean): Promise<Reloaded | undefined> {
-    try {
-      const reloaded = await this.#reload(explicit);
-      if (reloaded !== undefined) this.#tell("onReload", () => this.policy.onReload?.(reloaded));
-      return reloaded;
-    } catch (thrown) {
-      const error = thrown instanceof ConfigError ? thrown : this.#wrap("the reload failed", thrown);
-      const { onError = (): void => error.issues.forEach((issue) => this.#warnOfFailure(issue, error)) } = this.policy;
-      this.#tell("onError", () => onError(error));
-      if (error instanceof Unrecoverable) {
-        if (this.policy.exit !== false) process.exitCode = 1;
-        this.stop(this.policy.timeout, error).catch(() => {});
-      }
-      throw error;
-    }
-  }
-
-  #warnOfFailure(issue: Issue, error: ConfigError): void {
-    const message = error instanceof Unrecoverable ? issue.message : `not reloaded: ${issue.message}`;
-    this.state.settings.onWarning({ ...issue, message });
-  }
-
-  #wrap(what: string, cause: unknown): ConfigError {
-    return new ConfigError([makeIssue("usage", `${what}: ${this.state.scrub(messageOf(cause))}`)], { cause });
-  }
-
-  /** Calls one of the app's callbacks, whose own failure is no failure of the reload. */
-  #tell(name: string, callback: () => unknown): void {
-    if (this.isStopping) return;
-    const warn = (error: unknown): void => this.#wrap(`${name} threw`, error).issues.forEach(this.state.warn);
-    new Promise((resolve) => resolve(callback())).catch(warn);
-  }
-
-  /** Undefined if it found a file in the middle of being written, and left it to the watcher. */
-  async #reload(explicit: boolean): Promise<Reloaded | undefined> {
-    const { state, graph } = this;
-    const rereading = new Rereading(state);
-    this.#fetching = rereading.awaited;
-    const planning = rereading.plan((context) => this.#plan(context), this.#fetches);
-    await planning.catch(() => {});
-    if (this.isStopping) refuseStopped();
-    const read = seenFilesOf(rereading.disks);
-    if (!explicit && this.#watcher?.isSettled(read) === false) return undefined;
-    try {
-      if (!explicit) failOnAny(emptied(seenFilesOf(disksOf(rereading.base)), read));
-      const plans = (await planning) as Plan[];
-      const changes = changesFrom(state, graph.context!, rereading.context, this.shape);
-      const rebuilt = await graph.moveTo(rereading.context, plans, () => rereading.commit());
-      this.#fetches = rereading.awaited;
-      return { changes, rebuilt };
-    } finally {
-      this.#watcher?.noteRead(read);
-    }
+  async #health(): Promise<Health> {
+    const checks = await checkHealth(this.#phase === "stopped" ? [] : this.graph.instances);
+    return { ok: this.#phase === "ready" && checks.every(({ ok }) => ok), checks };
   }
 }

@@ -1,7 +1,7 @@
 import { type Issue, makeIssue } from "../issues/issue.js";
 import type { Content, SeenFile } from "../sources/disk.js";
 
-/** The least time for which a change must stand, however often the watcher looks. */
+/** How long a changed file must stay the same before it is applied, however often the watcher looks. */
 const LEAST_SETTLING: number = 50;
 
 function isSameContent(a: Content, b: Content): boolean {
@@ -27,7 +27,7 @@ export function emptied(before: ReadonlyMap<string, SeenFile>, now: ReadonlyMap<
  * swapped links, and come while a file is half written.
  */
 export class Watcher {
-  /** By path, as they were last acted on. */
+  /** Each watched file, by path, with the content that the app last read from it. */
   #known: Map<string, SeenFile> = new Map();
   /** What the last look saw, if that was a change. */
   #unsettled: Map<string, Content> | undefined;
@@ -47,14 +47,14 @@ export class Watcher {
     clearTimeout(this.#timer);
   }
 
-  /** Whether a reload read only what has been seen to stand. If not, the watcher will act once it does. */
+  /** Whether every file that a reload read had stopped changing. If not, the watcher asks for a reload once it has. */
   isSettled(read: ReadonlyMap<string, SeenFile>): boolean {
     return [...read].every(
       ([path, { content }]) => !this.#known.has(path) || isSameContent(content, this.#known.get(path)!.content),
     );
   }
 
-  /** Takes note of what a reload has read. After one that failed, the files in force are still watched too. */
+  /** Records what a reload has read. After a failed reload, the files of the configuration in force are watched too. */
   noteRead(read: ReadonlyMap<string, SeenFile>): void {
     const inUse = this.inUse();
     this.#known = new Map([...[...this.#known].filter(([path]) => inUse.has(path)), ...read]);

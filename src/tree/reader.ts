@@ -19,6 +19,7 @@ import {
 } from "./node.js";
 import { foldPath, type Key, readReference } from "./path.js";
 import { failAt, issueAt, keysOf, type Place, rootPlace, withNode } from "./place.js";
+import { type FilledTexts, ReadRecord } from "./read-record.js";
 import { type Fetch, Resolutions, type Scheme, type SecretTracker } from "./resolutions.js";
 import type { Tree } from "./tree.js";
 import { isForeignText, warnOfDroppedKeys, warnOfForeignKeys, warnOfForeignText } from "./warnings.js";
@@ -43,6 +44,8 @@ export interface ReaderSettings {
   readonly computedOnce: Map<ComputedNode, Evaluation>;
   /** The calls of async resolvers, by `keyOfCall`. They are kept across loads too. */
   readonly fetches: Map<string, Fetch>;
+  /** What placeholders have been filled with since the sources were last read. This is kept across loads as well. */
+  readonly filled: FilledTexts;
 }
 
 function referenceName(path: string, canShowPath: boolean): string {
@@ -59,6 +62,7 @@ function mayPointElsewhere(node: Node): boolean {
 export class Reader implements PlaceholderContext {
   readonly limits: Limits;
   readonly resolutions: Resolutions;
+  readonly record: ReadRecord;
   /**
    * Counts the evaluations of computed values that run at each read. A caller compares the count before and after a
    * read: if it rose, the result must not be cached.
@@ -84,6 +88,7 @@ export class Reader implements PlaceholderContext {
     private readonly warn?: Warn,
   ) {
     this.limits = settings.limits;
+    this.record = new ReadRecord(settings.filled);
     this.cycleGuard = new CycleGuard(settings.limits);
     this.resolutions = new Resolutions(settings.schemes, settings.fetches, secretTracker);
     this.overrides = settings.overrides.size === 0 ? undefined : settings.overrides;
@@ -208,7 +213,11 @@ export class Reader implements PlaceholderContext {
     const text = value as string;
     const isForeign = isForeignText(text);
     if (isForeign && this.warn !== undefined) warnOfForeignText(place, this.warn);
-    const expandText = (): ScalarNode => expand(place, partsOf(place, this.limits)!, this);
+    const expandText = (): ScalarNode => {
+      const filled = expand(place, partsOf(place, this.limits)!, this);
+      this.record.add(place, filled);
+      return filled;
+    };
     // Neither kind of text is cached. Each place with foreign text gets its own warning. The target of a reference may
     // be computed at each read, and `onRead` has to be called for it.
     if (isForeign || text.includes("${ref:")) return this.cycleGuard.run(place, place.node, expandText);

@@ -70,6 +70,8 @@ export class Resolutions {
    * for. A failed fetch in this map is reported to that call, and is not tried again.
    */
   awaited: Map<string, Fetch> | undefined = undefined;
+  /** Whether a resolver has thrown, timed out or given no text. That may pass, unlike a fault in the configuration. */
+  hasFailed: boolean = false;
   private readonly texts: Map<string, string> = new Map();
 
   constructor(
@@ -93,6 +95,7 @@ export class Resolutions {
     try {
       value = this.callScheme(key, (signal) => this.schemes.get(name)!(argument, directory, signal));
     } catch (error) {
+      this.hasFailed = true;
       const issue = error instanceof ConfigError ? error.issues[0] : undefined;
       // Only our own messages are known to hold no secret. A user's resolver may throw a ConfigError too.
       const isOurs = issue !== undefined && (name === "file" || issue.hint === TIMEOUT_HINT);
@@ -103,7 +106,10 @@ export class Resolutions {
     if (value instanceof Fetch) {
       failAt(place, "async", `${description} gave a promise`, "Fetch it first, with instantiateAsync, reload or run.");
     }
-    if (!isText(value)) failAt(place, "resolver", `${description} gave no text`);
+    if (!isText(value)) {
+      this.hasFailed = true;
+      failAt(place, "resolver", `${description} gave no text`);
+    }
     this.texts.set(key, String(value));
     this.secretTracker.remember(String(value));
     return String(value);

@@ -76,7 +76,7 @@ describe("the source", () => {
 
     const late = modules.filter((name) => /\b(require|import)\(\s*["'`](\.|config-injector)/.test(read(`src/${name}`)));
 
-    expect(modules).to.include("dependencies.cts");
+    expect(modules).to.include("dependencies.cjs");
     expect(late).to.deep.equal([]);
   });
 });

@@ -291,14 +291,12 @@ describe("a running app", () => {
     const { app, edit, reloads, errors } = await started({ "default.json": {} }, { slow });
 
     edit({ "default.json": { slow: { n: 1 } } });
-    const first = app.reload();
+    const first = rejected(app.reload());
     await until(() => log.includes("+slow1"));
     const second = rejected(app.reload());
-    const stopping = app.stop();
-    ready.open();
-    await Promise.all([first, second, stopping, app.stopped]);
+    await Promise.all([first, second, app.stop(), app.stopped]);
 
-    expect(log).to.deep.equal(["+slow0", "+slow1", "-slow0", "-slow1"]);
+    expect(log).to.deep.equal(["+slow0", "+slow1", "-slow1", "-slow0"]);
     expect([reloads, errors]).to.deep.equal([[], []]);
     expect((await rejected(app.reload())).message).to.include("stopped");
   });

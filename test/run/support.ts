@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { config, type ConfigError } from "config-injector";
+import { config, type ConfigError, type Lifecycle, lifecycle } from "config-injector";
 import { type App, type Reloaded, run, type RunOptions } from "config-injector/run";
 import { type Files, folder, injectorWith, until, write } from "../support.js";
 
@@ -19,24 +19,38 @@ export function logged() {
       return { ...values };
     });
   };
-  return { log, part };
+  /** The same through `lifecycle`, with a line for its drain too. `more` may register other hooks, or be slow. */
+  const hooked = (name: string, args: any = {}, more?: (life: Lifecycle, values: any) => unknown, options = {}) =>
+    config(
+      { ...args, life: lifecycle },
+      { name, ...options },
+    )(({ life, ...values }: any) => {
+      const label = `${name}${values.n ?? ""}`;
+      log.push(`+${label}`);
+      life.onDrain(() => log.push(`~${label}`));
+      life.onClose(({ failed }: any) => log.push(`-${label}${failed ? "!" : ""}`));
+      const result = more?.(life, values);
+      return result instanceof Promise ? result.then(() => values) : values;
+    });
+  return { log, part, hooked };
 }
 
 interface Setup extends RunOptions {
   load?: (injector: any, at: (name: string) => string) => unknown;
   env?: Record<string, string>;
   resolvers?: any;
+  onEvent?: (event: any) => unknown;
 }
 
 /** Runs a shape on a folder of files, by default with `loadDir`. */
 export async function started(
   files: Files | string,
   shape: any,
-  { load, env = {}, resolvers, ...options }: Setup = {},
+  { load, env = {}, resolvers, onEvent, ...options }: Setup = {},
 ) {
   const directory = typeof files === "string" ? files : folder(files);
   const at = (name: string) => join(directory, name);
-  const { injector, warnings } = injectorWith(undefined, env, { resolvers });
+  const { injector, warnings } = injectorWith(undefined, env, { resolvers, onEvent });
   if (load === undefined) injector.loadDir(directory);
   else load(injector, at);
   const [reloads, errors]: [Reloaded[], ConfigError[]] = [[], []];

@@ -198,8 +198,9 @@ describe("an app's process", () => {
 
     child.kill("SIGTERM");
     await until(() => seen.stdout.includes("closing"));
-    child.kill("SIGINT");
+    // Within a second, it would count as the same signal.
+    const repeat = setInterval(() => child.kill("SIGINT"), 400);
 
-    expect(await ended).to.equal(130);
+    expect(await ended.finally(() => clearInterval(repeat))).to.equal(130);
   });
 });

@@ -1,13 +1,35 @@
-// Plans `service()` arguments.
+// Plans the arguments that the injector supplies, which take nothing from the configuration.
 import type { Rule } from "../builders/rule.js";
 import { failAt, type Place } from "../tree/place.js";
 import type { Context, Lookup, NodeProvider } from "./context.js";
 import { SHARED_MODE } from "./mode.js";
 import { PlanRun } from "./plan-run.js";
-import { type Plan, Service } from "./steps.js";
+import { LifecycleArgument, type Plan, Service } from "./steps.js";
+
+/** Refuses a value in the configuration for an argument that cannot use one. `why` follows "this argument". */
+export function withoutValue(place: Place, why: string): Place {
+  return place.node === undefined ? place : failAt(place, "invalid", `this argument ${why}, and takes no value`);
+}
+
+export function planLifecycle(run: PlanRun, place: Place): Plan {
+  if (!run.isInFactory) {
+    const hint = "Declare it as an argument of the factory that needs it, as in config({ life: lifecycle }).";
+    failAt(place, "definition", "lifecycle gives the hooks of a factory, and there is no factory here", hint);
+  }
+  return new LifecycleArgument(withoutValue(place, "is the instance's lifecycle"));
+}
+
+/** The running app. A check accepts it anywhere, since the shape that it checks is meant for `run`. */
+export function planApplication(run: PlanRun, { optional }: Rule, place: Place): Plan {
+  withoutValue(place, "is the running app");
+  const application = run.context.application();
+  if (application !== undefined || optional || run.isCheck) return run.passThrough(application);
+  const hint = "Start the shape with run(), or in a test pass this argument explicitly or override its path.";
+  return failAt(place, "usage", "application is available only under run()", hint);
+}
 
 export function planService(run: PlanRun, rule: Rule, id: unknown, place: Place): Plan {
-  if (place.node !== undefined) failAt(place, "invalid", "this argument is a service, and takes no value");
+  withoutValue(place, "is a service");
   const { reader, findService } = run.context;
   const provider = findService(id);
   run.lookups.push([id, provider]);
