@@ -7,6 +7,7 @@ import type { InjectorEvent } from "../instances/event-types.js";
 import { emitWarning, fail } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { SecretMemory } from "../secrets/memory.js";
+import type { DirectoryOptions } from "../sources/directory-options.js";
 import { Disk } from "../sources/disk.js";
 import { fileName, type FileOptions, LayerReader } from "../sources/file.js";
 import { type Resolver, schemesFor } from "../sources/schemes.js";
@@ -57,8 +58,9 @@ export interface InjectorMethods<Data = unknown> extends SectionMethods {
    * Adds `default.*`, `<environment>.*`, `local.*` and `local-<environment>.*`, those that exist, in that order,
    * and then the variables that `custom-environment-variables.*` names.
    * The environment is the option, `APP_ENV`, `NODE_ENV` or `development`.
+   * With a list of folders, each of those layers is taken from every folder before the next, as in node-config.
    */
-  loadDir(directory: string | URL, options?: { readonly environment?: string | undefined }): this;
+  loadDir(folders: string | URL | readonly (string | URL)[], options?: DirectoryOptions): this;
   /** Reads variables for placeholders. The real environment wins over them, and `process.env` is not changed. */
   loadEnvFile(file?: string | URL, options?: { readonly optional?: boolean | undefined }): this;
   /** Adds the variables that start with a prefix: for `APP`, `APP_DB__POOL_SIZE` sets `db.poolSize`. */
@@ -194,8 +196,8 @@ class InjectorObject extends SectionObject {
     return this;
   }
 
-  loadDir(directory: string | URL, { environment }: { readonly environment?: string | undefined } = {}): this {
-    this[STATE].addSource(folderSource(fileName(directory), environment));
+  loadDir(folders: string | URL | readonly (string | URL)[], options?: DirectoryOptions): this {
+    this[STATE].addSource(folderSource(folders, options));
     return this;
   }
 

@@ -91,7 +91,12 @@ describe("a folder from node-config", () => {
     expect(warnings).to.deep.equal([]);
   });
 
-  const switches = { NODE_CONFIG_ENV: "APP_ENV", NODE_CONFIG: "load(", NODE_APP_INSTANCE: "loadFile" };
+  const switches = {
+    NODE_CONFIG_ENV: "APP_ENV",
+    NODE_CONFIG: "load(",
+    NODE_APP_INSTANCE: "loadFile",
+    NODE_CONFIG_DIR: "loadDir(",
+  };
   for (const [name, ours] of Object.entries(switches)) {
     it(`warns that ${name} is not read`, () => {
       const { injector, warnings } = injectorWith({}, { [name]: "k9tail" });

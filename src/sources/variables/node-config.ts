@@ -1,6 +1,5 @@
 // What a folder that was written for node-config expects of variables.
 import { issuesOf } from "../../issues/config-error.js";
-import { makeIssue } from "../../issues/issue.js";
 import { suggest } from "../../issues/suggestion.js";
 import { isNote } from "../../tree/directives.js";
 import { isLimit } from "../../tree/limits.js";
@@ -15,30 +14,25 @@ import { mappedLayers, type Mapping } from "./variable-layers.js";
 
 const VARIABLE_FORMATS: readonly DataFormat[] = DATA_FORMATS.filter((format) => rowOf(format).inVariables);
 
-const OUR_FORMS: Readonly<Record<string, string>> = {
-  NODE_CONFIG_ENV: "Set APP_ENV, or pass loadDir the environment option.",
-  NODE_CONFIG: 'Set variables for loadEnv("APP"), or pass the JSON to load(JSON.parse(...)) under another name.',
-  NODE_APP_INSTANCE: "After loadDir, add the instance's file with loadFile(name, { optional: true }).",
-};
-
-/** Warns of those of node-config's variables that are set, and would have changed what it loads. */
-export function warnOfSwitches(names: readonly string[], environment: string, { variables, warn }: Reading): void {
-  for (const name of names) {
-    if (name === "NODE_CONFIG_ENV" && variables.get(name) === environment) continue;
-    const details = { source: variables.sourceOf(name), hint: OUR_FORMS[name] };
-    warn(makeIssue("usage", `variable ${name} is set, but only node-config reads it`, details));
+/** The data in the variable's text that `at` holds. A fault quotes none of the text. */
+function parsed(at: Place<ScalarNode>, format: DataFormat, { limits, warn }: Reading): Node | undefined {
+  try {
+    return dataIn(at.node, limits, (document) => rowOf(format).parse(document, warn));
+  } catch (error) {
+    if (issuesOf(error).some(isLimit)) throw error;
+    return failAt(at, "syntax", `${at.node.origin.hiddenAs} is not valid ${format.toUpperCase()}`);
   }
 }
 
 /** The value for a variable's text under a `__format`. `at` holds that text, and `format` is where it was asked for. */
-function formatted(at: Place<ScalarNode>, format: Place, { limits, warn }: Reading): Node | undefined {
+function formatted(at: Place<ScalarNode>, format: Place, reading: Reading): Node | undefined {
   const { node } = at;
   const text = node.value as string;
   const name = stringIn(format.node) ?? "";
   const subject = node.origin.hiddenAs!;
   if (name === "boolean") {
     if (text !== "true" && text !== "false") {
-      warn(issueAt(at, "invalid", `${subject} is neither true nor false, and is read as false`));
+      reading.warn(issueAt(at, "invalid", `${subject} is neither true nor false, and is read as false`));
     }
     return scalarNode(text === "true", node.origin);
   }
@@ -51,14 +45,9 @@ function formatted(at: Place<ScalarNode>, format: Place, { limits, warn }: Readi
     const names = [...VARIABLE_FORMATS.flatMap(extensionsOf), "boolean", "number"];
     failAt(format, "invalid", "no such format", suggest(name, names, "The formats are"));
   }
-  try {
-    const data = dataIn(node, limits, (document) => rowOf(parser).parse(document, warn));
-    if (data?.kind !== "scalar") return data;
-    return data.value === null ? undefined : scalarNode(data.value, node.origin, 0, data.text);
-  } catch (error) {
-    if (issuesOf(error).some(isLimit)) throw error;
-    return failAt(at, "syntax", `${subject} is not valid ${parser.toUpperCase()}`);
-  }
+  const data = parsed(at, parser, reading);
+  if (data?.kind !== "scalar") return data;
+  return data.value === null ? undefined : scalarNode(data.value, node.origin, 0, data.text);
 }
 
 function mappingsAt(place: Place, reading: Reading): Mapping[] {
@@ -84,4 +73,14 @@ function mappingsAt(place: Place, reading: Reading): Mapping[] {
 /** The layers for `custom-environment-variables.*`, whose values name the variables that set their paths. */
 export function customLayers(file: string, reading: Reading): RecordNode[] {
   return mappedLayers(mappingsAt(rootPlace(parseFile(file, {}, reading)), reading), reading);
+}
+
+/** The layer for a variable such as `NODE_CONFIG`, which holds a whole configuration as JSON. */
+export function jsonLayers(name: string, reading: Reading): RecordNode[] {
+  const read = (text: ScalarNode): Node | undefined => {
+    const data = parsed(rootPlace(text), "json", reading);
+    if (data === undefined || data.kind === "record") return data;
+    return failAt(rootPlace(text), "invalid", `variable ${name} must hold a JSON object`);
+  };
+  return mappedLayers([{ name, keys: [], read }], reading);
 }
