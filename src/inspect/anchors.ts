@@ -6,7 +6,7 @@ import { unlessFaulty } from "../issues/config-error.js";
 import type { Context } from "../plan/context.js";
 import type { Observer } from "../plan/plan-run.js";
 import { planAt } from "../plan/planner.js";
-import { mapInner, mapSecrets, readsStructure } from "../secrets/masking.js";
+import { mapSecrets, mapValuesInText, readsStructure } from "../secrets/masking.js";
 import type { Declared, Outline } from "../secrets/outline.js";
 import { writeTemplate } from "../secrets/template.js";
 import { structureIn } from "../sources/formats/inline.js";
@@ -108,7 +108,7 @@ export class Anchors {
     if (!readsStructure(declared)) return this.#value(parts, this.isPath(place, declared), directory);
     // All of a text is relative to what gave its first character.
     const start = typeof parts[0] === "object" && parts.length > 1 ? undefined : directory;
-    const inner = mapInner(this.outline, parts, place, declared, (value, at, own) => {
+    const inner = mapValuesInText(this.outline, parts, place, declared, (value, at, own) => {
       if (!readsStructure(own) && !this.isPath(at, own)) return undefined;
       const anchored = this.text(value, at, own, start);
       return JSON.stringify(anchored) === JSON.stringify(value) ? undefined : anchored;

@@ -50,7 +50,7 @@ export class BuildState {
     const text = secretText(value);
     if (text === undefined) return;
     (this.passed ??= []).push(text);
-    this.job.context.secrets.passed(text);
+    this.job.context.secrets.rememberArgument(text);
   }
 
   invocation(place: Place, name: string, timeout?: number): Invocation {

@@ -35,7 +35,7 @@ export interface Planned {
 /** Checks a subtree against a rule. It runs no factory, and goes on past a fault to find the others. */
 class Planner extends PlanRun {
   /** Whether shortcuts may be taken: no tool is watching each value, and no `override` can replace one. */
-  private readonly isUnobserved: boolean = this.observer === undefined && this.context.reader.isPlain;
+  private readonly isUnobserved: boolean = this.observer === undefined && this.context.reader.canUseCachedScalars;
 
   plan(given: Rule, place: Place, mode: Mode, explicit?: Values): Plan {
     const { isInFactory } = this;

@@ -3,7 +3,7 @@ import type { ValueCheck } from "../builders/value-check.js";
 import { unlessFaulty } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
 import { didYouMean, listNames } from "../issues/suggestion.js";
-import { describeMisplaced, describeValue, isShown, quotableText } from "../secrets/quoting.js";
+import { describeMisplaced, describeValue, mayQuote, quotableText } from "../secrets/quoting.js";
 import { isHidden, type Secrecy } from "../secrets/secrecy.js";
 import { type Node, type ScalarNode, stringIn, textOf } from "../tree/node.js";
 import { readReference } from "../tree/path.js";
@@ -19,7 +19,7 @@ export function refuseScalar(check: ValueCheck, place: Place<Node>, secrecy: Sec
   if (bound !== undefined) failAt(place, "invalid", `${subject} ${bound}`);
   if (node.kind !== "scalar" || node.value === null) failAt(place, "invalid", `${subject} is not ${type.expected}`);
   const message = `${subject} is ${node.value === "" && subject !== '""' ? "empty, " : ""}not ${type.expected}`;
-  return failAt(place, "invalid", message, type.hint?.(textOf(node), isShown(place, secrecy)));
+  return failAt(place, "invalid", message, type.hint?.(textOf(node), mayQuote(place, secrecy)));
 }
 
 /** Advice for text that stands where an object should, and is the path of a section. */

@@ -4,7 +4,7 @@ import { namesInJsonSchema, namesInStandardSchema } from "../builders/standard-j
 import type { StandardSchema } from "../builders/types.js";
 import type { Issue } from "../issues/issue.js";
 import { HiddenKeys } from "../secrets/hidden-keys.js";
-import { scrubOf } from "../secrets/memory.js";
+import { maskSecretsIn } from "../secrets/memory.js";
 import type { Secrecy } from "../secrets/secrecy.js";
 import { readReference } from "../tree/path.js";
 import { issueAt, type Place } from "../tree/place.js";
@@ -60,6 +60,6 @@ export function standardIssues(
   return Array.from(issues, ({ message, path = [] }) => {
     const keys = Array.from(path, (step) => (typeof step === "object" ? step.key : step));
     const at = hidden.placeAt(keys.map((key) => (typeof key === "number" ? key : String(key))));
-    return issueAt(at, isMissing(at) ? "missing" : "invalid", scrubOf(message, secrets));
+    return issueAt(at, isMissing(at) ? "missing" : "invalid", maskSecretsIn(message, secrets));
   });
 }

@@ -6,7 +6,7 @@ import type { Key } from "../tree/path.js";
 import { type Place, placeIn, withNode } from "../tree/place.js";
 import type { Reader } from "../tree/reader.js";
 import { fold } from "../tree/spelling.js";
-import { isShown } from "./quoting.js";
+import { mayQuote } from "./quoting.js";
 import { MASK } from "./scrubber.js";
 import { type Secrecy, secrecyUnder } from "./secrecy.js";
 
@@ -39,7 +39,7 @@ export class HiddenKeys {
     let [shown, real, secrecy, inHiddenText] = [this.top, this.top, this.secrecy, false];
     for (const key of keys) {
       const parent = this.#resolved(real);
-      inHiddenText ||= parent.node?.kind === "scalar" && !isShown(parent as Place<Node>, secrecy);
+      inHiddenText ||= parent.node?.kind === "scalar" && !mayQuote(parent as Place<Node>, secrecy);
       real = childOf(parent, key);
       secrecy = secrecyUnder(key, secrecy);
       const name = fold(String(key));
@@ -61,7 +61,7 @@ export class HiddenKeys {
     const { node } = place;
     if (node === undefined || this.#seen[secrecy].has(node)) return;
     this.#seen[secrecy].add(node);
-    const isHidden = !isShown(place as Place<Node>, secrecy);
+    const isHidden = !mayQuote(place as Place<Node>, secrecy);
     const text = isHidden ? stringIn(node) : undefined;
     if (text !== undefined) {
       this.texts.push(text);

@@ -15,7 +15,7 @@ export function readsStructure({ rules }: Declared): boolean {
  * Maps the values inside text that a builder reads as a list or an object, such as `{"password": "x"}` in a flag. `map`
  * gets each value with the path that planning would give it, and what is declared there.
  */
-export function mapInner(
+export function mapValuesInText(
   outline: Outline,
   parts: readonly Part[],
   place: Place,
@@ -51,7 +51,7 @@ export function mapSecrets(
     return found ? parts : undefined;
   }
   if (readsStructure(declared)) {
-    const inner = mapInner(outline, given, place, declared, (...value) => mapSecrets(outline, ...value, map));
+    const inner = mapValuesInText(outline, given, place, declared, (...value) => mapSecrets(outline, ...value, map));
     if (inner !== undefined) return inner;
   }
   if (declared.secrecy === "public" || !given.some((part) => typeof part !== "string" || mayHoldPassword(part))) {

@@ -85,7 +85,7 @@ export function secretText(value: unknown): string | undefined {
 }
 
 /** Masks these secrets, and any passwords inside them, in a message from other code, such as a schema. */
-export function scrubOf(message: string, secrets: readonly string[]): string {
+export function maskSecretsIn(message: string, secrets: readonly string[]): string {
   return scrub(message, [scrubberOf(secrets)]);
 }
 
@@ -138,7 +138,7 @@ export class Secrets implements SecretTracker {
   }
 
   /** Notes a secret that a caller passed. */
-  passed(text: string): void {
+  rememberArgument(text: string): void {
     this.memory.passed.add(text);
   }
 

@@ -3,7 +3,7 @@ import { rulesUnder, withWrapped } from "../builders/parts.js";
 import { innerOf, type Rule } from "../builders/rule.js";
 import { refsIn } from "../builders/sections.js";
 import { unlessFaulty } from "../issues/config-error.js";
-import { isReference, mayRefer, plainTargetOf } from "../tree/directives.js";
+import { isReference, mayHoldAnyReference, plainTargetOf } from "../tree/directives.js";
 import { partsOf } from "../tree/expansion.js";
 import { forEachChild, type Node, type RecordNode } from "../tree/node.js";
 import { type Key, readReference } from "../tree/path.js";
@@ -192,7 +192,7 @@ export class Outline {
     }
     if (node === undefined) return;
     forEachChild(node, (child, key) => {
-      if (mayRefer(child)) this.#passToTargets(placeIn(place, key, child), this.under(declared, key, child));
+      if (mayHoldAnyReference(child)) this.#passToTargets(placeIn(place, key, child), this.under(declared, key, child));
     });
   }
 

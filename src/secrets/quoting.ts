@@ -10,14 +10,14 @@ import { MASK } from "./scrubber.js";
 import { keyHiddenAs, type Secrecy, secretUnlessPublic, shownKey } from "./secrecy.js";
 
 /** Whether a message may quote the value at a place. */
-export function isShown(place: Place<Node>, secrecy: Secrecy): boolean {
+export function mayQuote(place: Place<Node>, secrecy: Secrecy): boolean {
   if (secrecy !== "unknown") return secrecy === "public";
   return place.node.origin.hiddenAs === undefined && !hasSecretName(place);
 }
 
 /** The texts to mask in a message that a schema or a converter wrote about a value, whose placeholders are filled. */
 export function secretsIn(place: Place<ScalarNode>, secrecy: Secrecy): string[] {
-  if (!isShown(place, secrecy)) return [textOf(place.node), String(place.node.value)];
+  if (!mayQuote(place, secrecy)) return [textOf(place.node), String(place.node.value)];
   return secrecy === "public" ? [] : passwordsIn(textOf(place.node));
 }
 
@@ -61,7 +61,7 @@ export function describeMisplaced(place: Place<Node>, secrecy: Secrecy, isReferr
 
 /** The text of a single value, if a message or a hint may repeat it. */
 export function quotableText(place: Place<Node>, secrecy: Secrecy): string | undefined {
-  return place.node.kind === "scalar" && isShown(place, secrecy) ? textOf(place.node) : undefined;
+  return place.node.kind === "scalar" && mayQuote(place, secrecy) ? textOf(place.node) : undefined;
 }
 
 /** The words that stand for a value in a message: the value itself only if it cannot be a secret. */
@@ -73,7 +73,7 @@ export function describeValue(place: Place<Node>, secrecy: Secrecy): string {
     return node.kind === "list" ? "a list" : node.kind === "record" ? "an object" : "the value";
   }
   if (node.value === null) return "null";
-  if (!isShown(place, secrecy)) return "the value";
+  if (!mayQuote(place, secrecy)) return "the value";
   if (typeof node.value !== "string") return textOf(node).slice(0, 80);
   if (secrecy !== "public") return quote(replacePasswords(node.value, () => MASK));
   return hiddenAs === undefined ? quote(node.value) : `${quote(node.value)}, from ${hiddenAs},`;

@@ -1,4 +1,4 @@
-import { isReference, mayRefer } from "../tree/directives.js";
+import { isReference, mayHoldAnyReference } from "../tree/directives.js";
 import { forEachChange, isWrittenAlike } from "../tree/likeness.js";
 import { DEFAULT_LIMITS } from "../tree/limits.js";
 import { childOf } from "../tree/lookup.js";
@@ -83,12 +83,12 @@ export class WrittenSecrets {
       this.#targets.set(path, keys);
       added.add(path);
     };
-    if (mayRefer(root)) {
+    if (mayHoldAnyReference(root)) {
       forEachNewValue(
         rootPlace(root),
         rootPlace(this.#searched),
         (place) => findInValue(place, false, ignore, link),
-        mayRefer,
+        mayHoldAnyReference,
       );
     }
     this.#searched = root;

@@ -106,7 +106,7 @@ export function mayHoldReferences(node: Node): boolean {
 }
 
 /** Like `mayHoldReferences`, but a `${ref:}` placeholder counts too. */
-export function mayRefer(node: Node): boolean {
+export function mayHoldAnyReference(node: Node): boolean {
   return (contentsOf(node) & (HAS_REFERENCE | HAS_TEXT_REFERENCE)) !== 0;
 }
 

@@ -149,7 +149,7 @@ export class Reader implements PlaceholderContext {
   /**
    * Whether there are no overrides and no `onRead` listener. Only then may a caller use `cachedScalar` for `scalar`.
    */
-  get isPlain(): boolean {
+  get canUseCachedScalars(): boolean {
     return this.overrides === undefined && this.onRead === undefined;
   }
 
