@@ -21,6 +21,11 @@ const parsers = {
     ["[", "'", "1", ",", " ", "\n", "#", "{", "\nb = ["],
     (text) => fresh().loadFile(saved("c.ini", `a = ${text}`)),
   ],
+  "INI lines": [
+    [" ", "b", "=", ":", "-", "[", '"', "\n  "],
+    (text) =>
+      ["a = x\n  b", "a =\n  ", "["].forEach((start) => attempt(() => fresh().loadFile(saved("c.ini", start + text)))),
+  ],
   YAML: [
     ["a", " ", "\n", "\n ", "- ", ": ", "#", "'", "\\", "[", ",", "|\n"],
     (text) =>
