@@ -6,7 +6,6 @@ import { setTimeout } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import { type Injector, str } from "config-injector";
 import type { App } from "config-injector/run";
-import { logger } from "./logging.js";
 import type { Server } from "./server.js";
 import { store } from "./store.js";
 
@@ -36,25 +35,21 @@ export async function demonstrate(service: App<{ app: Server }>, injector: Injec
   }
 
   async function instances(): Promise<Record<string, unknown>> {
-    return {
-      app: service.current.app,
-      store: await injector.instantiateAsync(store),
-      logger: injector.instantiate(logger),
-    };
+    return { app: service.current.app, store: await injector.instantiateAsync(store) };
   }
 
   const { id } = (await request("POST", "/notes", { text: "hello" })) as { id: number };
   await request("GET", `/notes/${id}`);
 
-  const [before, current] = [await instances(), service.current];
-  const edit = JSON.stringify({ logger: { level: "debug" } });
+  const before = await instances();
+  const edit = JSON.stringify({ log: { level: "debug" } });
   console.log(`writing ${edit} to local.json, in a copy of the config folder`);
   writeFileSync(new URL("local.json", folder), edit);
-  for (let tries = 0; service.current === current && tries < 600; tries++) await setTimeout(50);
+  for (let tries = 0; service.status().generation === 1 && tries < 600; tries++) await setTimeout(50);
   const kept = Object.entries(await instances()).filter(([name, instance]) => instance === before[name]);
   console.log(`kept: ${kept.map(([name]) => name).join(", ")}`);
 
   await request("POST", "/notes", { text: "after the reload" });
   await request("GET", "/statistics");
-  await request("GET", "/health");
+  await request("GET", "/ready");
 }

@@ -1,5 +1,6 @@
 import type { PGlite } from "@electric-sql/pglite";
-import { type Builder, config, int, oneOf, path, ref, secret, str } from "config-injector";
+import { type Builder, config, int, type Lifecycle, lifecycle, oneOf, path, ref, secret, str } from "config-injector";
+import { logger } from "./logging.js";
 
 export interface Queryable {
   query<Row extends object>(sql: string, values?: unknown[]): Promise<{ rows: Row[] }>;
@@ -19,22 +20,13 @@ export interface Store extends Queryable {
 /** The store's id in the container. */
 export const STORE: symbol = Symbol.for("store");
 
-async function withTables(store: Store): Promise<Store> {
-  try {
-    await store.query("CREATE TABLE IF NOT EXISTS notes (id serial PRIMARY KEY, text text NOT NULL)");
-    await store.query("CREATE TABLE IF NOT EXISTS history (note integer REFERENCES notes, event text NOT NULL)");
-  } catch (error) {
-    // The injector closes what a factory returns. What a factory opens before it throws is its own to close.
-    await store.end();
-    throw error;
-  }
-  console.log("opened the store");
+/** Registers the store's hooks, and creates its tables. If a query fails, the store is closed again. */
+async function open(store: Store, life: Lifecycle): Promise<Store> {
+  life.onClose(() => store.end());
+  life.onHealth(() => store.query("SELECT 1"));
+  await store.query("CREATE TABLE IF NOT EXISTS notes (id serial PRIMARY KEY, text text NOT NULL)");
+  await store.query("CREATE TABLE IF NOT EXISTS history (note integer REFERENCES notes, event text NOT NULL)");
   return store;
-}
-
-async function close(store: Store): Promise<void> {
-  await store.end();
-  console.log("closed the store");
 }
 
 /** PGlite has one connection, so its takers queue for it. */
@@ -57,12 +49,12 @@ function poolOfOne(database: PGlite): Store {
 }
 
 const pglite = config(
-  { directory: path.optional().describe("Where the data is kept. Without it, in memory.") },
+  { directory: path.optional().describe("Where the data is kept. Without it, in memory."), life: lifecycle },
   // Two must not have one directory open.
-  { description: "PostgreSQL inside this process", dispose: close, exclusive: true },
-)(async ({ directory }) => {
+  { description: "PostgreSQL inside this process", exclusive: true },
+)(async ({ directory, life }) => {
   const { PGlite } = await import("@electric-sql/pglite");
-  return withTables(poolOfOne(await PGlite.create(directory)));
+  return open(poolOfOne(await PGlite.create(directory)), life);
 });
 
 const postgres = config(
@@ -73,14 +65,17 @@ const postgres = config(
     user: str,
     password: secret,
     pool: int.min(1).default(10).describe("The most connections to hold open."),
+    life: lifecycle,
   },
-  { description: "A PostgreSQL server", dispose: close },
-)(async ({ pool: max, ...connection }) => {
+  { description: "A PostgreSQL server" },
+)(async ({ pool: max, life, ...connection }) => {
   const { Pool } = await import("pg");
-  const pool = new Pool({ ...connection, max });
-  // An idle connection that the server drops is replaced at the next query.
-  pool.on("error", (error) => console.error(`lost a database connection: ${error.message}`));
-  return withTables(pool);
+  const pool = new Pool({ ...connection, max, connectionTimeoutMillis: 5000 });
+  // A lost connection emits "error", which ends the process unless something listens. The pool listens only while the
+  // connection is idle, and then repeats the event. It opens another connection for the next query.
+  pool.on("connect", (client) => client.on("error", (error) => logger.warn(`lost a connection: ${error.message}`)));
+  pool.on("error", () => {});
+  return open(pool, life);
 });
 
 /** One for the whole service. */

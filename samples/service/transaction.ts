@@ -1,34 +1,33 @@
-import { type Builder, config, ref } from "config-injector";
+import { type Builder, config, type Lifecycle, lifecycle, ref } from "config-injector";
 import { type Connection, type Queryable, type Store, store } from "./store.js";
 
 /** It begins at its first query, so a request that makes none takes no connection. */
 export class Transaction implements Queryable {
   #connection: Promise<Connection> | undefined;
 
-  constructor(private readonly store: Store) {}
+  constructor(
+    private readonly store: Store,
+    private readonly life: Lifecycle,
+  ) {}
 
   async query<Row extends object>(sql: string, values?: unknown[]): Promise<{ rows: Row[] }> {
+    // A shutdown that ran out of time has rolled back, and the connection is no longer this request's.
+    this.life.signal.throwIfAborted();
     return (await (this.#connection ??= this.#begin())).query<Row>(sql, values);
-  }
-
-  async end(how: "COMMIT" | "ROLLBACK"): Promise<void> {
-    const connection = await this.#connection?.catch(() => undefined);
-    this.#connection = undefined;
-    await connection?.query(how).finally(() => connection.release());
   }
 
   async #begin(): Promise<Connection> {
     const connection = await this.store.connect();
-    await connection.query("BEGIN").catch((error: unknown) => {
-      connection.release();
-      throw error;
-    });
+    // These run last registered first. If the commit fails, so does the request.
+    this.life.onClose(() => connection.release());
+    this.life.onClose(({ failed }) => connection.query(failed ? "ROLLBACK" : "COMMIT"));
+    await connection.query("BEGIN");
     return connection;
   }
 }
 
-/** One for each request. What has not been committed when its scope closes is rolled back. */
+/** One for each request. It is committed when the request succeeds, and rolled back when the request throws. */
 export const transaction: Builder<Transaction> = ref(
   "transaction",
-  config([{ store }], { perScope: true, dispose: (open: Transaction) => open.end("ROLLBACK") })(Transaction),
+  config([{ store }, { life: lifecycle }], { perScope: true })(Transaction),
 );
