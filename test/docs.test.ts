@@ -1,13 +1,15 @@
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect } from "chai";
-import { node, output, project, root, run, tsx, write } from "./support.js";
+import { blocksOf, borrowedBy, exampleProject, filesOf } from "./examples.js";
+import { node, output, root, run, tsx, write } from "./support.js";
 
-const pages = ["README.md", ...readdirSync(join(root, "docs")).map((name) => `docs/${name}`)];
+const docs = readdirSync(join(root, "docs"), { recursive: true, encoding: "utf8" });
+const pages = ["README.md", ...docs.filter((name) => name.endsWith(".md")).map((name) => `docs/${name}`)];
 const read = (name: string) => readFileSync(join(root, name), "utf8");
 
 describe("the docs", () => {
-  const home = project({
+  const home = exampleProject({
     "tsconfig.json": {
       compilerOptions: {
         strict: true,
@@ -20,30 +22,28 @@ describe("the docs", () => {
       exclude: ["**/samples"],
     },
   });
-  for (const name of ["tsx", "inversify", "@types", "fastify", "pino", "@aws-sdk"]) {
-    symlinkSync(join(root, "node_modules", name), join(home, "node_modules", name));
-  }
   const shell = `npx() { if [ "$1" = tsx ]; then "$NODE" "$ROOT/node_modules/tsx/dist/cli.mjs" "\${@:2}"; else "$NODE" "$ROOT/dist/cli.js" "\${@:2}"; fi; }`;
   const env = { NODE: process.execPath, ROOT: root, NO_COLOR: "1" };
 
   for (const page of pages) {
     it(`${page}: its examples print what it says, and its links lead somewhere`, () => {
-      let [cwd, files, count] = ["", {} as Record<string, string>, 0];
-      for (const [, language, body] of read(page).matchAll(/^```(\w+)\n([^]*?)^```/gm)) {
-        const [, name, content] = /^(?:\/\/|#|;) ([\w/.-]+\.\w+)\n([^]*)/.exec(body!) ?? [];
-        if (name !== undefined) files[name] = content!;
+      let [cwd, files, count] = ["", borrowedBy(page), 0];
+      for (const { language, body, name, content } of blocksOf(page)) {
+        if (name !== undefined) files[name] = content;
         else expect(["ts", "js"], "an example needs a file name").not.to.include(language);
         if (language !== "console") continue;
         mkdirSync((cwd = join(home, `${page.replace(/\W/g, "-")}-${count++}`)));
         write(cwd, files);
-        if (body!.includes("samples/")) cpSync(join(root, "samples"), join(cwd, "samples"), { recursive: true });
-        for (const [, command, printed] of body!.matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm)) {
+        if (body.includes("samples/")) cpSync(join(root, "samples"), join(cwd, "samples"), { recursive: true });
+        for (const [, command, printed] of body.matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm)) {
           expect(
             run("bash", ["-c", `${shell}; { ${command}; } 2>&1`], { cwd, env }).stdout.trimEnd(),
             command,
           ).to.equal(printed!.trimEnd());
         }
       }
+      // A guide that needs a server to run has a test of its own, and is only compiled here.
+      if (count === 0 && page.startsWith("docs/guides/")) write(join(home, page.replace(/\W/g, "-")), filesOf(page));
       for (const [, target] of read(page).matchAll(/\]\(([^)#]+)[^)]*\)/g)) {
         expect(existsSync(join(root, dirname(page), target!)), target).to.equal(true);
       }
