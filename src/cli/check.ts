@@ -29,7 +29,7 @@ export function withoutEnvironment(injector: Injector): Injector {
   const schemes = new Map([...state.settings.schemes.keys()].map((name): [string, Scheme] => [name, absent]));
   const { tree } = state.settings;
   const unset = (layer: MappedLayer): MappedLayer =>
-    layer.mappings === undefined ? layer : { ...layer, entries: new Entries(), contents: undefined };
+    layer.mappings === undefined ? layer : { ...layer, entries: new Entries(), flags: undefined };
   const loads = tree.loads.map((load) => ({ ...load, layers: load.layers.map(unset) }));
   state.change({ tree: loads.reduce((below, load) => below.with(load), tree.emptied()) });
   state.change({ env: {}, variables: new Environment({}, state.limits), schemes });

@@ -1,6 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import type { Container, ServiceIdentifier } from "inversify" with { "resolution-mode": "import" };
-import { ownRule, ruleOf } from "../builders/builder.js";
+import { ruleOf } from "../builders/builder.js";
 import { durationOption } from "../builders/times.js";
 import type { Buildable, Builder, Constructible, Infer } from "../builders/types.js";
 import type { InjectorEvent } from "../instances/event-types.js";
@@ -25,6 +25,7 @@ import { Tree } from "../tree/tree.js";
 import { checkOptions } from "./options.js";
 import { type Keys, POSITION, type SectionMethods, SectionObject } from "./section.js";
 import { STATE, State, stateOf } from "./state.js";
+import { targetOf } from "./target.js";
 
 export interface InjectorOptions {
   /** Stands in for `process.env`, which is otherwise read at each load and never written. */
@@ -71,7 +72,7 @@ export interface InjectorMethods<Data = unknown> extends SectionMethods {
   fork(data?: object): Injector<Data>;
   /** The inversify container. Reading this is what first loads inversify. */
   readonly container: Container;
-  /** Binds a value as a service, in place of any earlier binding. The value stays the caller's to close. */
+  /** Binds a value as a service, in place of any earlier unnamed binding. The value stays the caller's to close. */
   provide<T>(id: ServiceIdentifier<T>, value: T): this;
   /** Binds the object that a factory builds from a path as a service. It is built once, when first asked for. */
   bind<B extends Buildable>(
@@ -135,6 +136,7 @@ function newState(options: InjectorOptions): State {
       secrets: new SecretMemory(),
       overrides: new Map(),
       replacedFactories: new Map(),
+      decorators: [],
       computedOnce: new Map(),
       shapes: [],
       limits,
@@ -230,16 +232,9 @@ class InjectorObject extends SectionObject {
   override(target: Path | Constructible | Builder, value: unknown): this {
     const state = this[STATE];
     const { overrides, replacedFactories } = state.settings;
-    const { spec, sharedPath } = ownRule(target) ?? {};
-    if (sharedPath !== undefined || (spec === undefined && typeof target !== "function")) {
-      // A path through a reference names a value of its target.
-      const keys = keysOf(state.reader.find(sharedPath ?? parsePath(target as Path)));
-      state.change({ overrides: new Map(overrides).set(foldPath(keys), value) });
-      return this;
-    }
-
-    if (spec?.kind !== "factory") fail("usage", "override() takes a path, a ref() or a registered factory");
-    state.change({ replacedFactories: new Map(replacedFactories).set(spec.factory, value) });
+    const { keys, factory } = targetOf(state, target, "override");
+    if (factory === undefined) state.change({ overrides: new Map(overrides).set(foldPath(keys), { keys, value }) });
+    else state.change({ replacedFactories: new Map(replacedFactories).set(factory, value) });
     return this;
   }
 

@@ -22,6 +22,7 @@ import { SHARED_MODE } from "../plan/mode.js";
 import { orThrow, planAt, type Planned, type PlanOptions } from "../plan/planner.js";
 import { Sharing } from "../plan/sharing.js";
 import type { Plan } from "../plan/steps.js";
+import type { Decorator } from "../plan/targets.js";
 import { type SecretMemory, Secrets } from "../secrets/memory.js";
 import { Outline } from "../secrets/outline.js";
 import { Disk } from "../sources/disk.js";
@@ -46,6 +47,7 @@ export interface Settings extends ReaderSettings {
   readonly onWarning: Warn;
   readonly onEvent: ((event: InjectorEvent) => unknown) | undefined;
   readonly replacedFactories: ReadonlyMap<Definition, unknown>;
+  readonly decorators: readonly Decorator[];
   /** The shapes that `loadArgs` was given. Their secrets stay known. */
   readonly shapes: readonly Rule[];
   readonly secrets: SecretMemory;
@@ -88,7 +90,7 @@ export class State implements BuildServices {
     // Each failure to close is news, even if it reads like the last one, so the registry does not go through `warn`.
     this.registry = new Registry(onWarning, onEvent && new Events(onEvent, this.warn, this.scrub));
     this.claims = new Claims(this.warn);
-    this.services = new Services(container, parent?.services);
+    this.services = new Services(container, this.warn, parent?.services);
     this.params = parent?.params;
     for (const [id, provider] of parent?.bound ?? []) this.bind(id, provider);
   }
@@ -139,6 +141,7 @@ export class State implements BuildServices {
         this.bound.map(([, { keys }]) => keys),
       ),
       replacedFactories: settings.replacedFactories,
+      decorators: settings.decorators,
       findService: (id) => this.services.find(id),
       application: () => this.app?.application,
       warn: this.warn,

@@ -5,6 +5,7 @@ import {
   assemble,
   Call,
   Collection,
+  Decorated,
   fieldsOfStep,
   FreshValue,
   Given,
@@ -23,6 +24,7 @@ import {
 import { secretFieldsOf } from "../secrets/secrecy.js";
 import { failAt, type Place } from "../tree/place.js";
 import { BuildState } from "./build-state.js";
+import { wrapperOf } from "./decoration.js";
 import { FactoryRun } from "./factory-run.js";
 import { awaitResult, failureOf, isAsyncRefusal, nameOfCall, serviceName } from "./invocation.js";
 import type { BuildServices, Job } from "./job.js";
@@ -91,6 +93,7 @@ export class Build extends BuildState {
     if (step instanceof Scoping) return this.scoped(step, needs);
     if (step instanceof Service) return this.service(step, needs);
     if (step instanceof LifecycleArgument) return this.lifecycle(needs);
+    if (step instanceof Decorated) return this.decorated(step, needs);
     return this.refined(step as Refined, needs);
   }
 
@@ -125,6 +128,18 @@ export class Build extends BuildState {
       refine(rule, value, place);
       return value;
     });
+  }
+
+  private decorated(step: Decorated, needs: Dependencies): unknown {
+    const inner = isStep(step.inner) ? this.step(step.inner, needs) : step.inner;
+    const outcome = andThen(inner, (instance) => wrapperOf(this, step, instance));
+    if (!(outcome instanceof Pending) || this.job.waitPolicy !== "never" || this.isResult(step)) return outcome;
+    return this.refuseAsync(outcome, step.place, "the decorator is asynchronous");
+  }
+
+  /** Whether a step gives the result of the whole call, apart from any decorators. */
+  private isResult(step: Step, top: Plan = this.plan): boolean {
+    return step === top || (top instanceof Decorated && this.isResult(step, top.inner));
   }
 
   private lifecycle(needs: Dependencies): unknown {
@@ -173,7 +188,7 @@ export class Build extends BuildState {
     const outcome = slot === undefined ? this.make(call, needs, undefined) : this.shared(call, slot, needs);
     if (!(outcome instanceof Pending) || this.job.waitPolicy !== "never") return outcome;
     // `instantiate` returns the promise of an async root as it is.
-    if (call === this.plan && outcome.promise !== undefined) return outcome;
+    if (this.isResult(call) && outcome.promise !== undefined) return outcome;
     return this.refuseAsync(outcome, call.place, `${nameOfCall(call)} is asynchronous`);
   }
 
@@ -228,7 +243,7 @@ export class Build extends BuildState {
     if (builder !== undefined && builder !== this.lease) builder.isJoined = true;
     this.lease.hold(resource);
     needs.add(resource);
-    if (call !== this.plan || this.job.waitPolicy !== "never" || promise === undefined) return outcome;
+    if (promise === undefined || this.job.waitPolicy !== "never" || !this.isResult(call)) return outcome;
     return new Pending(Promise.resolve(boxOf(outcome)), promise);
   }
 

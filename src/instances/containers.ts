@@ -1,4 +1,11 @@
-import type { BindingScope, Container } from "inversify" with { "resolution-mode": "import" };
+import type {
+  BindingConstraints,
+  BindingScope,
+  BindToFluentSyntax,
+  BindWhenFluentSyntax,
+  Container,
+  ServiceIdentifier,
+} from "inversify" with { "resolution-mode": "import" };
 import { dependencies } from "../dependencies.cjs";
 import { ConfigError } from "../issues/config-error.js";
 import { makeIssue } from "../issues/issue.js";
@@ -62,4 +69,72 @@ export function bindingsBehind(top: Inspection): { readonly serviceIdentifier: u
     }
   }
   return bindings;
+}
+
+/** What inversify's plugin interface shows of a container. Nothing else lists the bindings or handlers of an id. */
+interface Internals {
+  readonly bindingService: {
+    get(id: unknown): Iterable<ContainerBinding> | undefined;
+    getNonParentBindings(id: unknown): Iterable<ContainerBinding> | undefined;
+    set(binding: ContainerBinding): void;
+  };
+  readonly activationService: { get(id: unknown): Iterable<unknown> | undefined };
+  readonly planResultCacheService: { clearCache(): void };
+}
+
+interface ContainerBinding {
+  readonly id: number;
+  isSatisfiedBy(request: BindingConstraints): boolean;
+}
+
+const internals: WeakMap<Container, Internals> = new WeakMap();
+
+function internalsOf(container: Container): Internals {
+  if (!internals.has(container)) {
+    container.register(
+      class {
+        constructor(_: Container, context: Internals) {
+          internals.set(container, context);
+          Object.assign(this, { [Symbol.for("@inversifyjs/plugin/isPlugin")]: true });
+        }
+        load(): void {}
+      },
+    );
+  }
+  return internals.get(container)!;
+}
+
+export function hasActivationHandler(container: Container, id: unknown): boolean {
+  return [...(internalsOf(container).activationService.get(id) ?? [])].length > 0;
+}
+
+/**
+ * Replaces what a plain `container.get(id)` gives, and returns the number of the new binding, which `bindTo` completes.
+ * Named, tagged and other conditional bindings of the id stay, and win where they apply.
+ */
+export function replaceBinding(
+  container: Container,
+  id: ServiceIdentifier,
+  bindTo: (syntax: BindToFluentSyntax<unknown>) => BindWhenFluentSyntax<unknown>,
+): number {
+  const { bindingService, planResultCacheService } = internalsOf(container);
+  const plainRequest = {
+    serviceIdentifier: id,
+    name: undefined,
+    tags: new Map(),
+    getAncestor: (): undefined => undefined,
+  };
+  const own = [...(bindingService.getNonParentBindings(id) ?? [])];
+  const conditional = [...(bindingService.get(id) ?? [])].filter((binding) => !binding.isSatisfiedBy(plainRequest));
+  // Unbinding the id as a whole also removes its activation handlers, which the conditional bindings would still need.
+  if (conditional.length === 0 && container.isCurrentBound(id)) container.unbind(id);
+  const identifier = bindTo(container.bind(id))
+    .when((request) => !conditional.some((binding) => binding.isSatisfiedBy(request)))
+    .getIdentifier();
+  if (conditional.length === 0) return identifier.id;
+  for (const binding of own) if (!conditional.includes(binding)) container.unbind({ ...identifier, id: binding.id });
+  // A child container with any binding of an id hides all of its parent's, so it gets the conditional ones too.
+  for (const binding of conditional) if (!own.includes(binding)) bindingService.set(binding);
+  planResultCacheService.clearCache();
+  return identifier.id;
 }

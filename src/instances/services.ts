@@ -1,8 +1,9 @@
 import type { Container, ServiceIdentifier } from "inversify" with { "resolution-mode": "import" };
 import { messageOf } from "../issues/config-error.js";
+import { makeIssue, type Warn } from "../issues/issue.js";
 import { isPromise } from "../issues/promises.js";
 import type { NodeProvider, Provider } from "../plan/context.js";
-import { bindingsBehind, childOf, newContainer } from "./containers.js";
+import { bindingsBehind, childOf, hasActivationHandler, newContainer, replaceBinding } from "./containers.js";
 import { ASYNC_REFUSAL, serviceName } from "./invocation.js";
 
 interface Binding {
@@ -18,8 +19,8 @@ interface Binding {
 export const FROM_CONTAINER: Provider = { kind: "container", injects: [] };
 
 /**
- * What `provide` and `bind` were given. A plan reaches it directly, since inversify mistakes a thenable for a promise
- * and caches a rejection. It goes into a container only once there is one: not every toolchain can load inversify.
+ * The bindings from `provide` and `bind`. A plan uses them directly, since inversify mistakes a thenable for a promise
+ * and caches a rejection. They are put into a container only once there is one: not every toolchain can load inversify.
  */
 export class Services {
   #container: Container | undefined;
@@ -27,6 +28,7 @@ export class Services {
 
   constructor(
     container: Container | undefined,
+    private readonly warn: Warn,
     private readonly parent?: Services,
   ) {
     this.#container = container;
@@ -60,7 +62,7 @@ export class Services {
     try {
       const { root } = this.container.inspectCurrentPlan(id as symbol);
       const provider = this.#provider(id, "binding" in root ? root.binding?.id : undefined);
-      if (provider.kind !== "container") return provider;
+      if (provider.kind !== "container") return this.#withActivation(id, provider);
       const asked = bindingsBehind(root).map((binding) => this.#provider(binding.serviceIdentifier, binding.id));
       return { kind: "container", injects: [...new Set(asked.filter((each) => each.kind === "node"))] };
     } catch (error) {
@@ -82,6 +84,18 @@ export class Services {
     if (this.#hasContainer()) return this.container.getAsync(id as symbol);
     const binding = this.#nearest(id)!;
     return binding.build === undefined ? (binding.value = await binding.value) : binding.build();
+  }
+
+  /**
+   * inversify keeps what an `onActivation` handler makes of a constant, so a provided value is taken from the container.
+   * A bound node changes with each reload and so cannot be an inversify singleton, and the handler runs at every `get`.
+   */
+  #withActivation(id: unknown, provider: Provider): Provider {
+    if (!hasActivationHandler(this.container, id)) return provider;
+    if (provider.kind !== "node") return FROM_CONTAINER;
+    const message = `${serviceName(id)} has an onActivation handler, which service() skips and container.get runs at every call`;
+    this.warn(makeIssue("definition", message, { hint: "Use decorate(), which wraps each instance once for both." }));
+    return provider;
   }
 
   #add(id: ServiceIdentifier, binding: Binding): void {
@@ -106,8 +120,8 @@ export class Services {
 }
 
 function enter(container: Container, id: ServiceIdentifier, binding: Binding): void {
-  const fresh = container.isCurrentBound(id) ? container.rebind(id) : container.bind(id);
   const { build, value } = binding;
-  const bound = build === undefined ? fresh.toConstantValue(value) : fresh.toDynamicValue(build).inTransientScope();
-  binding.number = bound.getIdentifier().id;
+  binding.number = replaceBinding(container, id, (syntax) =>
+    build === undefined ? syntax.toConstantValue(value) : syntax.toDynamicValue(build).inTransientScope(),
+  );
 }

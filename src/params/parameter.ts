@@ -2,7 +2,7 @@ import type { Rule } from "../builders/rule.js";
 import { failOnAny } from "../issues/config-error.js";
 import { DEFAULT_MODE, type Mode, withSecrecy } from "../plan/mode.js";
 import { planAt, planOrThrow } from "../plan/planner.js";
-import { Collection, dataOfPlan, FreshValue, isStep, type Plan, rootOf } from "../plan/steps.js";
+import { Collection, dataOfPlan, Decorated, FreshValue, isStep, type Plan, rootOf } from "../plan/steps.js";
 import { secrecyAt } from "../secrets/secrecy.js";
 import { foldPath, formatPath, type Key } from "../tree/path.js";
 import { type Frame, usage } from "./frame.js";
@@ -23,6 +23,7 @@ export interface Cell {
 
 /** A plan with what its factories and converters made in their place, since that is passed on as it is. */
 function withResults(given: Plan, value: unknown): Plan {
+  if (given instanceof Decorated) return value;
   const plan = rootOf(given);
   if (plan instanceof FreshValue && !plan.converts) return plan;
   if (!(plan instanceof Collection)) return value;

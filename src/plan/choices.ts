@@ -5,8 +5,9 @@ import type { Issue } from "../issues/issue.js";
 import { listNames } from "../issues/suggestion.js";
 import { hideReferred } from "../secrets/marking.js";
 import type { Secrecy } from "../secrets/secrecy.js";
+import { nodeFromData } from "../tree/code-data.js";
 import { isTypeKey, mergeSpellings } from "../tree/merge.js";
-import { type Node, type RecordNode, type ScalarNode, stringIn, textOf } from "../tree/node.js";
+import { makeOrigin, type Node, type RecordNode, type ScalarNode, stringIn, textOf } from "../tree/node.js";
 import { failAt, issueAt, type Place, placeIn, withNode } from "../tree/place.js";
 import type { Reader } from "../tree/reader.js";
 import { fold, matchName } from "../tree/spelling.js";
@@ -15,6 +16,8 @@ import { refuseType } from "./refusals.js";
 /** The value of a `type` key, with references followed and placeholders filled. Undefined if it is not set. */
 export function typeText(place: Place, reader: Reader): Place<Node> | undefined {
   const target = reader.follow(place);
+  const override = reader.overrideAt(target);
+  if (override) return withNode(place, nodeFromData(override.value, makeOrigin({ literal: true }), reader.limits));
   if (target.node?.kind !== "scalar") return target.node && withNode(place, target.node);
   const node = reader.scalar(target as Place<ScalarNode>);
   return withNode(place, target === place ? node : hideReferred(node));
@@ -46,15 +49,24 @@ export function chooseType(
   secrecy: Secrecy,
 ): string {
   const plain = stringIn(at.node);
-  if (plain !== undefined && choices.has(plain) && !plain.includes("$") && reader.onRead === undefined) return plain;
+  if (plain !== undefined && choices.has(plain) && !plain.includes("$") && reader.canUseCachedScalars) return plain;
   return matchType([...choices.keys()], at, reader, secrecy);
 }
 
 function matchType(names: readonly string[], at: Place, reader: Reader, secrecy: Secrecy): string {
   const place = typeText(at, reader);
-  if (place === undefined) failAt(at, "missing", `a type is required; the choices are ${listNames(names)}`);
+  if (place === undefined) refuseMissingType(names, at);
   const text = place.node.kind === "scalar" ? textOf(place.node) : "";
   return matchName(text, names) ?? refuseType(names, place, reader, secrecy);
+}
+
+function refuseMissingType(names: readonly string[], at: Place): never {
+  const message = `a type is required; the choices are ${listNames(names)}`;
+  if (at.parent?.node !== undefined) failAt(at, "missing", message);
+  // With no section at all, the program may have meant an array of factories as "all of these".
+  const example = names.length < 5 && names.every((name) => /^\w+$/.test(name)) ? names.join(", ") : "a, b";
+  const hint = `This is a choice, so the configuration picks one. To take all of them, declare object({ ${example} }).`;
+  return failAt(at, "missing", message, hint);
 }
 
 /**

@@ -1,10 +1,11 @@
 import { isSameData } from "../tree/plain-objects.js";
-import { Call, Collection, FreshValue, isStep, Service, type Step } from "./steps.js";
+import { Call, Collection, Decorated, FreshValue, isStep, Service, type Step } from "./steps.js";
 
 /** Whether two steps do the same thing, such as calling the same factory. Their parts are not compared. */
 export function isSameStep(a: Step, b: Step): boolean {
   if (a.constructor !== b.constructor || a.parts.length !== b.parts.length) return false;
   if (a instanceof Call) return a.factory === (b as Call).factory && a.shared === (b as Call).shared;
+  if (a instanceof Decorated) return a.decorator === (b as Decorated).decorator;
   if (a instanceof Collection) return isSameData(a.keys, (b as Collection).keys);
   if (a instanceof FreshValue) {
     return a.maker === (b as FreshValue).maker && isSameData(a.input, (b as FreshValue).input);

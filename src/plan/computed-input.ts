@@ -94,7 +94,9 @@ export function readInput(context: Context, shapes: readonly Rule[], path: Path,
     reader.onRead = (input) => onRead?.(secretInput(input));
   }
   try {
-    return dataOfPlan(planOrThrow(context, rule, place, { mode: withSecrecy(DEFAULT_MODE, secrecy) }));
+    return dataOfPlan(
+      planOrThrow({ ...context, decorators: [] }, rule, place, { mode: withSecrecy(DEFAULT_MODE, secrecy) }),
+    );
   } finally {
     reader.onRead = onRead;
   }

@@ -5,6 +5,7 @@ import type { Key } from "../tree/path.js";
 import type { Place } from "../tree/place.js";
 import type { Reader } from "../tree/reader.js";
 import type { Sharing } from "./sharing.js";
+import type { Decorator } from "./targets.js";
 
 /** A config-built object that is bound as a service. */
 export interface NodeProvider {
@@ -27,6 +28,8 @@ export type Lookup = readonly [id: unknown, provider: Provider];
 
 /** Where a planning run starts: the builder that was passed to `instantiate`, and its section. */
 export interface PlanRoot {
+  /** The optional nodes with no section that are present all the same, because something in this call requires them. */
+  readonly required: Set<string>;
   readonly rule: Rule;
   readonly place: Place;
 }
@@ -37,6 +40,7 @@ export interface Context {
   readonly secrets: Secrets;
   readonly sharing: Sharing;
   readonly replacedFactories: ReadonlyMap<Definition, unknown>;
+  readonly decorators: readonly Decorator[];
   readonly findService: (id: unknown) => Provider;
   /** The value of the `application` builder, while `run` has the injector. */
   readonly application: () => unknown;

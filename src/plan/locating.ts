@@ -1,4 +1,5 @@
 // Finds the value that a builder reads: at its own key, at another path, in a variable, or in its default.
+import { structureOf } from "../builders/kinds.js";
 import type { Rule } from "../builders/rule.js";
 import { ConfigError } from "../issues/config-error.js";
 import { secrecyAt, secrecyThrough } from "../secrets/secrecy.js";
@@ -6,7 +7,7 @@ import { nodeFromData } from "../tree/code-data.js";
 import { isReference } from "../tree/directives.js";
 import { locatedAt } from "../tree/expansion.js";
 import { makeOrigin, type Node, scalarNode, variableOrigin } from "../tree/node.js";
-import { failAt, issueAt, type Place, withNode } from "../tree/place.js";
+import { issueAt, type Place, withNode } from "../tree/place.js";
 import { canBeAbsent, countsAsAbsent, isEmptyFor } from "./blanks.js";
 import { type Mode, SHARED_MODE } from "./mode.js";
 import { PlanRun } from "./plan-run.js";
@@ -85,7 +86,11 @@ function withFallback(run: PlanRun, rule: Rule, place: Place): Place {
 }
 
 export function refuseMissing(rule: Rule, place: Place): never {
-  if (rule.env === undefined) return failAt(place, "missing", "a value is required");
-  const issue = issueAt(place, "missing", `a value is required, here or in variable ${rule.env}`);
-  throw new ConfigError([{ ...issue, source: { ...issue.source, variable: rule.env } }]);
+  const { env } = rule;
+  const message = env === undefined ? "a value is required" : `a value is required, here or in variable ${env}`;
+  const { source: around, ...issue } = issueAt(place, "missing", message);
+  // A missing section at the top could go into any file, so the first line of the last file would only mislead.
+  const position = structureOf(rule) !== undefined && place.parent?.parent === undefined ? undefined : around;
+  const source = env === undefined ? position : { ...position, variable: env };
+  throw new ConfigError([{ ...issue, ...(source && { source }) }]);
 }

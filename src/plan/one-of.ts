@@ -1,5 +1,6 @@
 // Plans a `oneOf`: reads which factory is chosen, and plans that one.
 import type { Definition } from "../builders/rule.js";
+import { unlessFaulty } from "../issues/config-error.js";
 import { Entries } from "../tree/entries.js";
 import { type Node, type RecordNode, recordNode, type ScalarNode } from "../tree/node.js";
 import { type Place, placeIn, withNode } from "../tree/place.js";
@@ -19,6 +20,9 @@ export function planChoice(
   const { reader } = planner.context;
   const { node } = given;
   if (node?.kind === "opaque") return planner.passThrough(node.value);
+  const typeKey = placeIn(given, "type", undefined);
+  planner.reached?.push(typeKey);
+  if (reader.overrideAt(typeKey)) return planOverriddenChoice(planner, choices, given, mode, explicit);
   const isShort = isShortForm(planner, given);
   const place = isShort || node === undefined ? given : structureAt(planner, given as Place<Node>, "record", mode);
   const record = place.node?.kind === "record" ? place.node : undefined;
@@ -34,6 +38,27 @@ export function planChoice(
   if (hasNoTypeKey && !inText) planner.observer?.shortChoice?.(place, type!);
   const typed = hasNoTypeKey && factory.fields.find("type") !== undefined ? withType(place, record, type!) : place;
   return planFactory(planner, factory, typed, inText === mode.inText ? mode : { ...mode, inText }, explicit, choice);
+}
+
+/** An `override` of `type` makes the choice. The keys that the chosen factory lacks were meant for another, and are dropped. */
+function planOverriddenChoice(
+  planner: PlanRun,
+  choices: ReadonlyMap<string, Definition>,
+  given: Place,
+  mode: Mode,
+  explicit?: Values,
+): Plan {
+  const choice = chooseType(choices, placeIn(given, "type", undefined), planner.context.reader, mode.secrecy);
+  const factory = choices.get(choice)!;
+  const node = given.node && unlessFaulty(() => structureAt(planner, given as Place<Node>, "record", mode))?.node;
+  const declared = (record: RecordNode): RecordNode =>
+    recordNode(
+      Entries.from([...record.entries].filter(([key]) => factory.fields.find(key))),
+      record.origin,
+      record.mark,
+    );
+  const place = withNode(given, node?.kind === "record" ? declared(node) : undefined);
+  return planFactory(planner, factory, place, mode, explicit, choice);
 }
 
 /** Whether a place holds just a name: `"memory"` is short for `{"type": "memory"}`. Text that is a JSON object is not. */

@@ -34,6 +34,9 @@ export interface PlanOptions {
   readonly subject?: PlanRoot | undefined;
 }
 
+const CYCLE_HINT: string =
+  "lazy and scoped do not break a loop. Move what both sides need into a third factory, or have one side register with the other: see docs/guides/circular-dependencies.md.";
+
 /** A place that planning is inside of, and the factory or builder that is reading it. */
 interface Visit {
   readonly place: Place;
@@ -48,6 +51,8 @@ export abstract class PlanRun {
   readonly issues: Issue[] = [];
   readonly budget: Budget;
   readonly lookups: Lookup[] = [];
+  /** The places that were asked for. They are kept only if there is an override or a decorator, whose path may be wrong. */
+  readonly reached: Place[] | undefined;
   /** How many faults were met, repeats included. */
   faults: number = 0;
   /** The first error from users' code that led to an issue. */
@@ -67,6 +72,7 @@ export abstract class PlanRun {
     readonly isCheck: boolean,
   ) {
     this.budget = new Budget(context.reader.limits);
+    this.reached = context.reader.settings.overrides.size + context.decorators.length > 0 ? [] : undefined;
   }
 
   /** `explicit` holds the arguments that the caller passes, which are left out. */
@@ -124,7 +130,7 @@ export abstract class PlanRun {
     if (again >= 0) {
       const loop = trail.slice(again).map((visit) => visit.place);
       // A recursive factory with no section would nest for ever. That is a missing value, unless a `ref()` made the loop.
-      if (place.node !== undefined || pathOf(place) === pathOf(loop[0]!)) failCycle(place, loop);
+      if (place.node !== undefined || pathOf(place) === pathOf(loop[0]!)) failCycle(place, loop, CYCLE_HINT);
       failAt(loop[0]!, "missing", "a value is required");
     }
     const { limits } = this.context.reader;

@@ -12,15 +12,18 @@ import { countsAsAbsent } from "./blanks.js";
 import { withRefinements } from "./checks.js";
 import type { Context } from "./context.js";
 import { planConversion } from "./conversions.js";
+import { withDecorators } from "./decorating.js";
 import { planLazy, planScoped } from "./deferred.js";
 import { unknownExplicit } from "./keys.js";
 import { unscopedIssues } from "./lifetimes.js";
 import { choosePlace, findValue, followFor, type Found, refuseMissing } from "./locating.js";
 import { DEFAULT_MODE, type Mode, withSecrecy } from "./mode.js";
 import { planChoice } from "./one-of.js";
+import { Optionals } from "./optionals.js";
 import { type PlanOptions, PlanRun } from "./plan-run.js";
 import { plainScalar, planScalar } from "./scalars.js";
 import { Given, hasValues, type Plan, type Values } from "./steps.js";
+import { warnOfStrayTargets } from "./stray-targets.js";
 import { planFactory, planItems, planObject, withKeptKeys } from "./structures.js";
 import { planApplication, planLifecycle, planService, withoutValue } from "./supplied.js";
 
@@ -34,16 +37,20 @@ export interface Planned {
 
 /** Checks a subtree against a rule. It runs no factory, and goes on past a fault to find the others. */
 class Planner extends PlanRun {
-  /** Whether shortcuts may be taken: no tool is watching each value, and no `override` can replace one. */
-  private readonly isUnobserved: boolean = this.observer === undefined && this.context.reader.canUseCachedScalars;
+  /** Whether shortcuts may be taken: no tool is watching each value, and no override or decorator can apply to one. */
+  private readonly isUnobserved: boolean =
+    this.observer === undefined && this.reached === undefined && this.context.reader.canUseCachedScalars;
+  readonly optionals: Optionals = new Optionals(this.context, this.context.planning.subject!.required);
 
   plan(given: Rule, place: Place, mode: Mode, explicit?: Values): Plan {
     const { isInFactory } = this;
     try {
       const rule = resolved(given);
       const hasOnePlace = rule.sharedPath === undefined && rule.alternative === undefined;
-      if (hasOnePlace) return this.planHere(rule, place, mode, explicit);
-      return this.planHere(rule, ...choosePlace(this, rule, place, mode), explicit);
+      const [chosen, chosenMode] = hasOnePlace ? [place, mode] : choosePlace(this, rule, place, mode);
+      this.reached?.push(place, chosen);
+      const plan = this.planHere(rule, chosen, chosenMode, explicit);
+      return this.context.decorators.length === 0 ? plan : withDecorators(this, rule, place, chosen, plan);
     } catch (error) {
       return this.recover(error);
     } finally {
@@ -73,7 +80,9 @@ class Planner extends PlanRun {
     const { node } = found.place;
 
     // 3. An optional value may be left out, and a nullable one may be null.
-    if (node === undefined && rule.optional && takesConfiguration(rule)) return undefined;
+    if (node === undefined && takesConfiguration(rule) && this.optionals.isAbsent(rule, found.place, found.mode)) {
+      return undefined;
+    }
     if (node?.kind === "scalar" && node.value === null && rule.nullable) return null;
 
     // 4. `lazy` and `scoped` leave the value to their inner builder.
@@ -167,22 +176,35 @@ function required(rule: Rule, place: Place): Place<Node> {
 
 /** Checks what a place holds against a rule, and gives the plan for building it along with every issue. */
 export function planAt(context: Context, rule: Rule, place: Place, options: PlanOptions = {}): Planned {
-  const { explicit, deferred = false, nested = false, observer, mode = DEFAULT_MODE } = options;
-  const planner = new Planner(context, rule, observer, deferred);
   declarePendingPaths();
-  if (explicit !== undefined) unknownExplicit(rule, place, explicit).forEach(planner.report);
   const outer = context.planning.subject;
-  context.planning.subject ??= options.subject ?? { rule, place };
-  let plan: Plan;
+  context.planning.subject ??= options.subject ?? { rule, place, required: new Set() };
   try {
-    plan = withinStack(() => planner.plan(rule, place, mode, explicit));
-    if (!nested) unscopedIssues(plan, deferred).forEach(planner.report);
-  } catch (error) {
-    issuesOf(error).forEach(planner.report);
+    for (;;) {
+      const planner = new Planner(context, rule, options.observer, options.deferred === true);
+      const plan = planWith(planner, place, options);
+      if (planner.optionals.hasMissedOne) continue;
+      if (planner.reached !== undefined && outer === undefined && !options.nested) {
+        warnOfStrayTargets(context, planner.reached);
+      }
+      return { plan, issues: planner.issues, cause: planner.cause };
+    }
   } finally {
     context.planning.subject = outer;
   }
-  return { plan, issues: planner.issues, cause: planner.cause };
+}
+
+function planWith(planner: Planner, place: Place, { explicit, nested, mode = DEFAULT_MODE }: PlanOptions): Plan {
+  const rule = planner.shape;
+  if (explicit !== undefined) unknownExplicit(rule, place, explicit).forEach(planner.report);
+  let plan: Plan;
+  try {
+    plan = withinStack(() => planner.plan(rule, place, mode, explicit));
+    if (!nested) unscopedIssues(plan, planner.isCheck).forEach(planner.report);
+  } catch (error) {
+    issuesOf(error).forEach(planner.report);
+  }
+  return plan;
 }
 
 export type { PlanOptions };

@@ -1,6 +1,7 @@
 import type { Definition, Fields, Rule } from "../builders/rule.js";
 import type { Place } from "../tree/place.js";
 import { assign, copyData } from "../tree/plain-objects.js";
+import type { Decorator } from "./targets.js";
 
 /**
  * A checked subtree: a `Step`, or else a value that is used as it is. Building changes nothing in a plan, so it can be
@@ -176,9 +177,20 @@ export class Refined extends Step {
   }
 }
 
-/** The step of a plan that explicit arguments go to. */
+/** A value that whatever takes it gets through the function of a `decorate` call. */
+export class Decorated extends Step {
+  constructor(
+    place: Place,
+    readonly inner: Plan,
+    readonly decorator: Decorator,
+  ) {
+    super(place, [inner]);
+  }
+}
+
+/** The step inside any checks and decorators, which is the one that explicit arguments go to. */
 export function rootOf(plan: Plan): Plan {
-  return plan instanceof Refined ? plan.inner : plan;
+  return plan instanceof Refined || plan instanceof Decorated ? rootOf(plan.inner) : plan;
 }
 
 /** The declared arguments of a step, which its parts follow one by one. */

@@ -2,7 +2,7 @@ import { type ListNode, type Node, type RecordNode, stringIn } from "./node.js";
 import type { Key } from "./path.js";
 import { failAt, type Place } from "./place.js";
 
-// The flags that `contentsOf` gives. They let a walk skip the subtrees that hold no directive, which is most of them.
+// The flags that `flagsOf` gives. They let a walk skip the subtrees that hold no directive, which is most of them.
 
 /** The node or a descendant has a directive that merging acts on, or is a step of a path such as `a.b[0]`. */
 const HAS_MERGE_DIRECTIVE: number = 1;
@@ -52,19 +52,19 @@ export function refuseVerbatimKey(place: Place): never {
 
 /** The value of the directive `key`, if the node is a record that has that directive. */
 export function directiveIn(node: Node | undefined, key: string): Node | undefined {
-  const value = node?.kind === "record" && contentsOf(node) !== 0 ? node.entries.get(key) : undefined;
+  const value = node?.kind === "record" && flagsOf(node) !== 0 ? node.entries.get(key) : undefined;
   return value?.origin.verbatim === false ? value : undefined;
 }
 
-/** The flags of a node. Those of a list or record are computed once, and cached in its `contents`. */
-export function contentsOf(node: Node): number {
+/** The flags of a node. Those of a list or record are computed once, and cached in its `flags`. */
+export function flagsOf(node: Node): number {
   switch (node.kind) {
     case "scalar":
       return node.isTemplate && (node.value as string).includes("${ref:") ? HAS_TEXT_REFERENCE : 0;
     case "list":
-      return (node.contents ??= flagsOfList(node));
+      return (node.flags ??= flagsOfList(node));
     case "record":
-      return (node.contents ??= flagsOfRecord(node));
+      return (node.flags ??= flagsOfRecord(node));
     default:
       return 0;
   }
@@ -72,7 +72,7 @@ export function contentsOf(node: Node): number {
 
 function flagsOfList({ items }: ListNode): number {
   let flags = 0;
-  for (const item of items) flags |= contentsOf(item) & PASSED_TO_PARENT;
+  for (const item of items) flags |= flagsOf(item) & PASSED_TO_PARENT;
   return flags;
 }
 
@@ -84,7 +84,7 @@ function flagsOfRecord({ entries, pathStep }: RecordNode): number {
     if (key.startsWith("$") && !value.origin.verbatim) {
       flags |= FLAGS_BY_DIRECTIVE.get(key) ?? (isForeignKey(key) ? HAS_FOREIGN_KEY : 0);
     }
-    flags |= contentsOf(value) & PASSED_TO_PARENT;
+    flags |= flagsOf(value) & PASSED_TO_PARENT;
   }
   return flags;
 }
@@ -94,7 +94,7 @@ function flagsOfRecord({ entries, pathStep }: RecordNode): number {
  * in the lower layers, goes into the merged tree as it is, uncopied.
  */
 export function hasMergeDirectives(node: Node): boolean {
-  return (contentsOf(node) & HAS_MERGE_DIRECTIVE) !== 0;
+  return (flagsOf(node) & HAS_MERGE_DIRECTIVE) !== 0;
 }
 
 /**
@@ -102,12 +102,12 @@ export function hasMergeDirectives(node: Node): boolean {
  * it.
  */
 export function mayHoldReferences(node: Node): boolean {
-  return (contentsOf(node) & HAS_REFERENCE) !== 0;
+  return (flagsOf(node) & HAS_REFERENCE) !== 0;
 }
 
 /** Like `mayHoldReferences`, but a `${ref:}` placeholder counts too. */
 export function mayHoldAnyReference(node: Node): boolean {
-  return (contentsOf(node) & (HAS_REFERENCE | HAS_TEXT_REFERENCE)) !== 0;
+  return (flagsOf(node) & (HAS_REFERENCE | HAS_TEXT_REFERENCE)) !== 0;
 }
 
 /**
@@ -115,19 +115,18 @@ export function mayHoldAnyReference(node: Node): boolean {
  * has used up their merge directives, and cannot have added a reference.
  */
 export function inheritFlags(merged: RecordNode, base: Node | undefined, over: Node): void {
-  merged.contents =
-    (contentsOf(over) | (base === undefined ? 0 : contentsOf(base))) & ~(HAS_MERGE_DIRECTIVE | IS_REFERENCE);
-  if (directiveIn(merged, "$ref")) merged.contents |= IS_REFERENCE;
+  merged.flags = (flagsOf(over) | (base === undefined ? 0 : flagsOf(base))) & ~(HAS_MERGE_DIRECTIVE | IS_REFERENCE);
+  if (directiveIn(merged, "$ref")) merged.flags |= IS_REFERENCE;
 }
 
 /** Whether a node is a `$ref`. JSON from an environment variable is always data, even if it has a `$ref` key. */
 export function isReference(node: Node | undefined): boolean {
-  return node?.kind === "record" && (contentsOf(node) & IS_REFERENCE) !== 0 && node.origin.hiddenAs === undefined;
+  return node?.kind === "record" && (flagsOf(node) & IS_REFERENCE) !== 0 && node.origin.hiddenAs === undefined;
 }
 
 /** Whether a record may have a `$ref` key, which a reader follows, or another tool's directive, which it warns of. */
 export function hasReferenceOrForeignKey(node: Node): boolean {
-  return node.kind === "record" && (contentsOf(node) & (IS_REFERENCE | HAS_FOREIGN_KEY)) !== 0;
+  return node.kind === "record" && (flagsOf(node) & (IS_REFERENCE | HAS_FOREIGN_KEY)) !== 0;
 }
 
 /** The path that a `$ref` record points to, if the record has no other key and the path has no placeholder. */

@@ -20,7 +20,7 @@ export function unsetNode(origin: Origin): Node {
 }
 
 function editableCopy(record: RecordNode): RecordNode {
-  return { ...record, entries: record.entries.copy(), contents: undefined };
+  return { ...record, entries: record.entries.copy(), flags: undefined };
 }
 
 /**

@@ -61,7 +61,7 @@ export interface ListNode extends Located {
   /**
    * Caches which kinds of directive the node holds. Only `directives.ts` reads it. Leave it undefined in a new node.
    */
-  contents: number | undefined;
+  flags: number | undefined;
 }
 
 export interface RecordNode extends Located {
@@ -70,7 +70,7 @@ export interface RecordNode extends Located {
   /**
    * Caches which kinds of directive the node holds. Only `directives.ts` reads it. Leave it undefined in a new node.
    */
-  contents: number | undefined;
+  flags: number | undefined;
   /**
    * Set on a record that stands for one step of a path such as `a.b[0]`. It changes one child of the value below, and
    * keeps the rest. An `index` step is into a list, and a `loose` step matches a key in any spelling.
@@ -167,11 +167,11 @@ export function blankNode(value: string | null, origin: Origin, mark: Mark = 0):
 }
 
 export function listNode(items: readonly Node[], origin: Origin, mark: Mark = 0): ListNode {
-  return { kind: "list", origin, mark, items, contents: undefined };
+  return { kind: "list", origin, mark, items, flags: undefined };
 }
 
 export function recordNode(entries: Entries<Node>, origin: Origin, mark: Mark = 0): RecordNode {
-  return { kind: "record", origin, mark, entries, contents: undefined };
+  return { kind: "record", origin, mark, entries, flags: undefined };
 }
 
 /** A scalar as it was written. */

@@ -37,11 +37,16 @@ export function pathOf(place: Place): string {
   return (place.path ??= formatPath(keysOf(place)));
 }
 
-/** The place's position, or for a missing value that of the nearest value around it. */
+/**
+ * The place's position. A missing value has the position of its section, or of the text that should have held it. If its
+ * section is missing too, no file has anything to do with it, and it has no position.
+ */
 export function sourceOf(place: Place, side: Side = "value"): Source | undefined {
   let at: Place | undefined = place;
   while (at !== undefined && at.node === undefined) at = at.parent;
-  return at?.node?.origin.locate(at.node.mark, side);
+  const node = at?.node;
+  const isNear = at === place || at === place.parent || node?.kind === "scalar" || node?.origin.isInsideText;
+  return isNear ? node?.origin.locate(node.mark, side) : undefined;
 }
 
 export function detailsOf(place: Place, side: Side = "value"): IssueDetails {
@@ -64,9 +69,9 @@ export function failAt(place: Place, code: IssueCode, message: string, hint?: st
   throw new ConfigError([issueAt(place, code, message, hint)]);
 }
 
-export function failCycle(at: Place, loop: readonly Place[]): never {
+export function failCycle(at: Place, loop: readonly Place[], hint?: string): never {
   const names = [...loop, loop[0]!].map((place) => pathOf(place) || "(root)");
-  return failAt(at, "cycle", `references form a loop: ${names.join(" → ")}`);
+  return failAt(at, "cycle", `references form a loop: ${names.join(" → ")}`, hint);
 }
 
 /** Visits a place and all below it, parents first, without following references. */

@@ -33,13 +33,19 @@ export interface Evaluation {
   readonly inputs: readonly Place<ScalarNode>[];
 }
 
+/** A value that was given to `override`, and its path. */
+export interface Override {
+  readonly keys: readonly Key[];
+  readonly value: unknown;
+}
+
 export interface ReaderSettings {
   readonly tree: Tree;
   readonly variables: Variables;
   readonly schemes: ReadonlyMap<string, Scheme>;
   readonly limits: Limits;
   /** The values given to `override`, by the `foldPath` of their paths. */
-  readonly overrides: ReadonlyMap<string, unknown>;
+  readonly overrides: ReadonlyMap<string, Override>;
   /** The results of the computed values that run only once. They are kept across loads, and so outlive a reader. */
   readonly computedOnce: Map<ComputedNode, Evaluation>;
   /** The calls of async resolvers, by `keyOfCall`. They are kept across loads too. */
@@ -77,7 +83,7 @@ export class Reader implements PlaceholderContext {
   /** Caches the result of filling each text, by origin, since many values of a file often hold the same placeholder. */
   private readonly filledTexts: Map<Origin, Map<unknown, ScalarNode>> = new Map();
   /** Undefined if there are none, which saves building the path of each place that is read. */
-  private readonly overrides: ReadonlyMap<string, unknown> | undefined;
+  private readonly overrides: ReadonlyMap<string, Override> | undefined;
 
   constructor(
     readonly settings: ReaderSettings,
@@ -113,14 +119,9 @@ export class Reader implements PlaceholderContext {
     warnOfDroppedKeys(place as Place<RecordNode>, this.warn);
   }
 
-  /**
-   * The value that `override` put at a place, if any. It is wrapped in an object because the value may be undefined.
-   */
-  overrideAt(place: Place): { readonly value: unknown } | undefined {
-    const overrides = this.overrides;
-    if (overrides === undefined) return undefined;
-    const path = foldPath(keysOf(place));
-    return overrides.has(path) ? { value: overrides.get(path) } : undefined;
+  /** What `override` put at a place, if anything. */
+  overrideAt(place: Place): Override | undefined {
+    return this.overrides?.get(foldPath(keysOf(place)));
   }
 
   /**

@@ -1,4 +1,4 @@
-// The one list of formats. To add a format, write its parser and add a row to `ROWS`.
+// The one list of formats. To add a format, write its parser, add its name to the types, and add its row to `ROWS`.
 import { fail } from "../../issues/config-error.js";
 import type { Warn } from "../../issues/issue.js";
 import { quote } from "../../issues/rendering.js";
@@ -9,6 +9,11 @@ import { parseJson } from "./json.js";
 import { writeJson, writeYaml } from "./serialize.js";
 import { parseToml } from "./toml.js";
 import { parseYaml } from "./yaml.js";
+
+/** The formats that snapshots can be written in. */
+export type OutputFormat = "json" | "yaml";
+export type Format = "json" | "yaml" | "toml" | "ini" | "module";
+export type DataFormat = Exclude<Format, "module">;
 
 interface FormatRow {
   /** Without the dot, and the usual one first. Each also serves as a name for the format. */
@@ -21,21 +26,15 @@ interface FormatRow {
   readonly inVariables?: true;
 }
 
-const ROWS = {
+const ROWS: Readonly<Record<DataFormat, FormatRow> & Record<OutputFormat, Required<Pick<FormatRow, "write">>>> = {
   json: { extensions: ["json", "jsonc"], parse: parseJson, write: writeJson, inVariables: true },
   yaml: { extensions: ["yaml", "yml"], parse: parseYaml, write: writeYaml, inVariables: true },
   toml: { extensions: ["toml"], parse: parseToml, inVariables: true },
   ini: { extensions: ["ini", "cfg"], parse: parseIni },
-} satisfies Record<string, FormatRow>;
+};
 
 /** A module is run, not parsed, so it has no row. */
 const MODULE_EXTENSIONS: readonly string[] = ["js", "mjs", "cjs", "ts", "mts", "cts"];
-
-export type DataFormat = keyof typeof ROWS;
-export type Format = DataFormat | "module";
-export type OutputFormat = {
-  [Name in DataFormat]: "write" extends keyof (typeof ROWS)[Name] ? Name : never;
-}[DataFormat];
 
 export const DATA_FORMATS: readonly DataFormat[] = Object.keys(ROWS) as DataFormat[];
 export const FORMATS: readonly Format[] = [...DATA_FORMATS, "module"];

@@ -1,4 +1,4 @@
-import { contentsOf } from "../../tree/directives.js";
+import { flagsOf } from "../../tree/directives.js";
 import { Entries } from "../../tree/entries.js";
 import {
   exactNumber,
@@ -106,7 +106,7 @@ function toNodes({ data, tokens, keyCount: written }: Parsed, document: Document
       ? listNode(convert(value, depth + 1), origin, mark)
       : recordNode(entriesOf(value, depth), origin, mark);
     // This is far quicker now, with its parts at hand, than in a walk of its own.
-    contentsOf(node);
+    flagsOf(node);
     return node;
   }
 
