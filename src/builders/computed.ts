@@ -13,6 +13,9 @@ interface Get {
 /**
  * A value for a code or module layer, or a default, that is worked out from the final tree. `get` converts and takes
  * defaults, and `root` is the tree as plain data. It is evaluated at each read, or with `once: true` at the first only.
+ *
+ * @example
+ * injector.set("workers", computed((_, get) => get("cores", int) * 2));
  */
 // oxlint-disable-next-line typescript/no-explicit-any -- the tree is untyped unless the caller annotates it
 export function computed<T, Root = any>(

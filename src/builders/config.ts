@@ -1,30 +1,34 @@
 import { fail } from "../issues/config-error.js";
 import { quote } from "../issues/rendering.js";
 import { argumentsOf, isClass, ownRule, RULE } from "./builder.js";
+import type { ArrayFormFault, Faulty, ObjectFormFault, Refusal } from "./refusals.js";
 import { type Definition, type Fields, makeRule } from "./rule.js";
 import { durationOption } from "./times.js";
 import type { Args, Declaration, Factory, Named, Positional, PositionalFactory, Positions } from "./types.js";
 
 export interface FactoryOptions<I = unknown> {
-  /** What messages and `oneOf([...])` call it. By default, the function's or class's own name. */
+  /** The factory's name in messages and in `oneOf([...])`. By default, the function's or class's own name. */
   readonly name?: string;
+  /** Text for `--help` and for editors. */
   readonly description?: string;
   /**
    * Closes an instance. Without it, the instance's `Symbol.asyncDispose` or `Symbol.dispose` is used. `false` says that
    * the factory only borrows what it returns, which is then never closed.
    */
   readonly dispose?: ((instance: I) => unknown) | false;
-  /** Runs, awaited, once all of the call is built, dependencies first. If it fails, what the call built is closed. */
+  /** Runs once the whole graph is built, dependencies first, and is awaited. If it fails, the graph is closed again. */
   readonly start?: (instance: I) => unknown;
-  /** Makes a shared node one for each scope. To reach it from outside any scope is an issue. */
+  /** Gives a `ref()` to this factory a scoped lifetime: one instance for each scope. Using it outside a scope is an issue. */
   readonly perScope?: boolean;
-  /** It holds a port or a lock, so a reload closes the old instance before it builds the new one. */
+  /** The instance holds a port or a lock, so a reload closes the old instance before it builds the new one. */
   readonly exclusive?: boolean;
   /** How long this factory and each of its hooks may take, such as `"1m"`. It replaces the `timeout` of `run`. */
   readonly timeout?: number | string;
 }
 
 type Made<I> = 0 extends 1 & I ? unknown : I | Promise<I>;
+
+type StaticMethodContext = ClassMethodDecoratorContext & { readonly static: true };
 
 /** What `config` returns: call it with a function or class, or use it as a decorator. */
 export interface Registrar<A, I = unknown> {
@@ -33,7 +37,16 @@ export interface Registrar<A, I = unknown> {
   /** Registers a class in place. */
   <C extends new (args: A) => Made<I>>(type: C, context?: ClassDecoratorContext): C;
   /** Registers a static method. */
-  <M extends (args: A) => Made<I>>(method: M, context: ClassMethodDecoratorContext & { readonly static: true }): M;
+  <M extends (args: A) => Made<I>>(method: M, context: StaticMethodContext): M;
+  /** Reports a fault in what is decorated, as a result that no decorator may return. */
+  <F>(
+    target: Faulty<F, ObjectFormFault<F, A>>,
+    context: ClassDecoratorContext | StaticMethodContext,
+  ): { error: ObjectFormFault<F, A> };
+  /** Takes nothing. With four overloads to choose from, TypeScript 5 reports only the last, as later versions do. */
+  (target: never): never;
+  /** Takes nothing, and reports why the overloads above refused the target. */
+  <F>(target: Refusal<F, ObjectFormFault<F, A>, [args: A], Made<I>>): never;
   /** Registers a static method, under `experimentalDecorators`. */
   <M extends (args: A) => Made<I>>(
     type: { readonly prototype: unknown },
@@ -50,10 +63,16 @@ export interface PositionalRegistrar<P extends unknown[], A, I = unknown> {
   <C extends new (...parameters: P) => Made<I>>(type: C, context: ClassDecoratorContext): C;
   <C extends new (...parameters: P) => Made<I>>(type: C): C & { readonly "~args"?: A };
   /** Registers a static method. */
-  <M extends (...parameters: P) => Made<I>>(
-    method: M,
-    context: ClassMethodDecoratorContext & { readonly static: true },
-  ): M;
+  <M extends (...parameters: P) => Made<I>>(method: M, context: StaticMethodContext): M;
+  /** Reports a fault in what is decorated, as a result that no decorator may return. */
+  <F>(
+    target: Faulty<F, ArrayFormFault<F, P>>,
+    context: ClassDecoratorContext | StaticMethodContext,
+  ): { error: ArrayFormFault<F, P> };
+  /** Takes nothing. With four overloads to choose from, TypeScript 5 reports only the last, as later versions do. */
+  (target: never): never;
+  /** Takes nothing, and reports why the overloads above refused the target. */
+  <F>(target: Refusal<F, ArrayFormFault<F, P>, P, Made<I>>): never;
   /** Registers a static method, under `experimentalDecorators`. */
   <M extends (...parameters: P) => Made<I>>(
     type: { readonly prototype: unknown },
@@ -134,14 +153,27 @@ function register(use: Decorated, fields: Fields, options: FactoryOptions<never>
 
 /* oxlint-disable typescript/no-explicit-any -- `dispose` is written before the factory's result is known */
 
-/** Declares a factory's positional parameters: for each, an object whose one key names it in the configuration. */
+/**
+ * Registers a function or class that has ordinary, positional parameters. Each is declared by an object whose one key
+ * names it in the configuration.
+ *
+ * @example
+ * class Users {
+ *   constructor(readonly db: Pool, readonly pageSize: number) {}
+ * }
+ * const users = config([{ db }, { pageSize: int.default(50) }])(Users);
+ */
 export function config<const P extends Positions, I = any>(
   parameters: P,
   options?: FactoryOptions<I>,
 ): PositionalRegistrar<Positional<P>, Named<P>, I>;
 /**
- * Declares a factory's arguments. The factory takes one object, whose type is inferred from the declaration.
- * Use it as `config(args)(fn)`, or as `@config(args)` on a class or a static method.
+ * Registers a factory, and declares its settings and dependencies. The factory takes one object, whose type is inferred
+ * from the declaration. Use it as `config(args)(fn)`, or as the decorator `@config(args)` on a class or a static method.
+ *
+ * @example
+ * const postgres = config({ host: str, port: int.default(5432) })(({ host, port }) => new Pool({ host, port }));
+ * const pool = new Injector().loadFile("config.yaml").at("db").instantiate(postgres);
  */
 export function config<D extends Declaration = Record<never, never>, I = any>(
   args?: D,

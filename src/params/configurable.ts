@@ -1,6 +1,7 @@
 import { argumentsOf } from "../builders/builder.js";
 import { decorate, type Decorated } from "../builders/config.js";
 import { takesConfiguration } from "../builders/kinds.js";
+import type { After, Faulty, Refusal, UndeclaredKeys } from "../builders/refusals.js";
 import { type Fields, modified } from "../builders/rule.js";
 import type { Args, Declaration, Named, Positional, PositionalFactory, Positions } from "../builders/types.js";
 import { builtin } from "../builtins.js";
@@ -35,6 +36,15 @@ export interface Configurer<A> {
     context?: ClassDecoratorContext,
   ): C & (new (explicit?: Partial<A>, ...rest: RestOf<C>) => InstanceType<C>);
   <M extends (args: A, ...rest: never[]) => unknown>(method: M, context: ClassMethodDecoratorContext): M;
+  /** Reports a fault in what is decorated, as a result that no decorator may return. */
+  <F>(
+    target: Faulty<F, UndeclaredKeys<F, A>>,
+    context: ClassDecoratorContext | ClassMethodDecoratorContext,
+  ): { error: UndeclaredKeys<F, A> };
+  /** Takes nothing. With four overloads to choose from, TypeScript 5 reports only the last, as later versions do. */
+  (target: never): never;
+  /** Takes nothing, and reports why the overloads above refused the target. */
+  <F>(target: Refusal<F, UndeclaredKeys<F, A>, [args: A, ...rest: never[]], unknown>): never;
   <M extends (args: A, ...rest: never[]) => unknown>(
     owner: object,
     name: string | symbol,
@@ -63,12 +73,6 @@ export interface PositionalConfigurer<P extends unknown[], A> {
 
 /** What a caller passes: any of the declared parameters `P`, and then those of `All` that follow them. */
 type Passed<P extends unknown[], All extends unknown[]> = [...Omissible<P>, ...After<P, All>];
-
-type After<P extends unknown[], All extends unknown[]> = P extends [unknown, ...infer Others]
-  ? All extends [unknown?, ...infer Rest]
-    ? After<Others, All extends [] ? [] : Rest>
-    : []
-  : All;
 
 type Omissible<P extends unknown[]> = { [I in keyof P]?: P[I] | undefined };
 
