@@ -22,10 +22,13 @@ export {
   service,
   str,
   url,
+  value,
 } from "./builders/catalogue.js";
 export { computed } from "./builders/computed.js";
 export { config } from "./builders/config.js";
 export { lifecycle } from "./builders/lifecycle.js";
+export { build } from "./injector/build.js";
+export { decorate } from "./injector/decorate.js";
 export { Injector } from "./injector/injector.js";
 export { ConfigError } from "./issues/config-error.js";
 export { verbatim } from "./tree/code-data.js";
@@ -37,11 +40,16 @@ export type {
   Buildable,
   Builder,
   Choice,
+  Explicit,
   Factory,
   Infer,
+  Named,
+  Positional,
   PositionalFactory,
+  Result,
   Scope,
   Scoped,
+  Settled,
   Shape,
 } from "./builders/types.js";
 export type { AnyInjector, InjectorOptions } from "./injector/injector.js";

@@ -135,6 +135,7 @@ export function parametersOf(outline: Outline, shape: Rule | undefined): Paramet
     const place = spec.kind === "json" ? written : target(written);
     if (++visits > MOST_PARAMETERS) return;
     switch (spec.kind) {
+      case "value":
       case "service":
       case "given":
       case "lifecycle":

@@ -31,6 +31,7 @@ const TRAITS: Readonly<Record<Spec["kind"], Traits>> = {
   json: { source: "configuration", reads: "any", keys: "verbatim", isData: true },
   standard: { source: "configuration", reads: "any", keys: "unspecified", isData: true },
   converter: { source: "configuration", reads: "any", keys: "unspecified", isData: true },
+  value: { source: "injector", reads: "nothing", keys: "unspecified", isData: false },
   service: { source: "injector", reads: "nothing", keys: "unspecified", isData: false },
   given: { source: "caller", reads: "nothing", keys: "unspecified", isData: false },
   lifecycle: { source: "injector", reads: "nothing", keys: "unspecified", isData: false },

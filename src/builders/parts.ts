@@ -50,6 +50,7 @@ export function rulesUnder(rule: Rule, key: Key): Rule[] {
     case "converter":
       return [ANY_PART];
     case "scalar":
+    case "value":
     case "service":
     case "given":
     case "lifecycle":

@@ -83,11 +83,14 @@ export type Spec =
   | { readonly kind: "object"; readonly fields: Fields; readonly open?: boolean }
   | { readonly kind: "factory"; readonly factory: Definition }
   | { readonly kind: "choice"; readonly choices: ReadonlyMap<string, Definition> }
-  | { readonly kind: "lazy" | "scoped"; readonly inner: Rule }
+  | { readonly kind: "lazy"; readonly inner: Rule }
+  /** `givens` are the `given()` builders that the scope lists, if it has a list. */
+  | { readonly kind: "scoped"; readonly inner: Rule; readonly givens: Fields | undefined }
   | { readonly kind: "recursive"; readonly resolve: () => Rule }
   | { readonly kind: "json"; readonly schema: JsonSchema | boolean }
   | { readonly kind: "standard"; readonly schema: StandardSchema }
   | { readonly kind: "converter"; readonly convert: (value: unknown) => unknown }
+  | { readonly kind: "value"; readonly value: unknown }
   | { readonly kind: "service"; readonly id: unknown }
   | { readonly kind: "given" }
   | { readonly kind: "lifecycle" }
@@ -230,6 +233,7 @@ export function fieldSetsOf(rule: Rule): Fields[] {
     case "json":
     case "standard":
     case "converter":
+    case "value":
     case "service":
     case "given":
     case "lifecycle":

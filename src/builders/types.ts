@@ -42,9 +42,17 @@ export interface StandardSchema<Output = unknown> {
   };
 }
 
-/** A function that `config` registered. It can still be called directly. */
+/**
+ * A function that `config` registered, which takes the arguments `A` and returns `R`. It can still be called directly.
+ * `Factory` alone stands for any such function, and `Factory<never, Store>` for any that returns a `Store`.
+ */
 export interface Factory<A = never, R = unknown> {
   (args: object extends A ? A | void : A): R;
+  /**
+   * It does not exist at run time. A mapped type makes the compiler compare two factories by their signatures, where it
+   * would otherwise demand the very same `A`.
+   */
+  readonly "~keys"?: { [K in keyof A & string]?: unknown };
 }
 
 /** A function with positional parameters that `config` registered. `A` has them by name. */
@@ -62,12 +70,18 @@ export interface Scope<T = unknown> {
   [Symbol.asyncDispose](): Promise<void>;
 }
 
-/** What `scoped` gives. The `given` values reach each `given()` argument of that name, at any depth. */
-export interface Scoped<T = unknown> {
+/**
+ * What `scoped` gives. The `given` values reach each `given()` argument of that name, at any depth. `Given` is their
+ * type, which comes from the builders that were listed in `scoped(factory, { ... })`.
+ */
+export interface Scoped<T = unknown, Given = object> {
   /** Builds and starts a new scope, which is the caller's to close. If that fails, what it built is closed. */
-  readonly open: (given?: object) => Promise<Scope<T>>;
+  readonly open: (...given: object extends Given ? [given?: Given] : [given: Given]) => Promise<Scope<T>>;
   /** Opens a scope, awaits `action`, and closes the scope whatever happens. */
-  readonly run: <R>(given: object | undefined, action: (value: T) => R) => Promise<Awaited<R>>;
+  readonly run: <R>(
+    given: object extends Given ? Given | undefined : Given,
+    action: (value: T) => R,
+  ) => Promise<Awaited<R>>;
 }
 
 /* oxlint-disable typescript/no-explicit-any -- only `any` lets a function with any parameter type stand here */
@@ -118,7 +132,7 @@ export type Explicit<B> = "~args" extends keyof B
 
 /* oxlint-enable typescript/no-explicit-any */
 
-/** Only a real promise is awaited. Another thenable, such as a Fastify app, is a value. */
+/** What a result is once it has been awaited. Only a real promise is awaited. Another thenable, such as a Fastify app, is a value. */
 export type Settled<R> = R extends Promise<infer V> ? V : R;
 
 /** What a builder gives to the factory that declares it. */
@@ -148,7 +162,7 @@ type EachOf<P> = { -readonly [I in keyof P]: Infer<P[I][keyof P[I]]> };
 /** The parameters for positional declarations. */
 export type Positional<P> = EachOf<P> extends infer V extends unknown[] ? V : never;
 
-/** The same by name, as explicit arguments give them. */
+/** Positional parameters by name, as explicit arguments give them. */
 export type Named<P> = P extends readonly [infer First, ...infer Rest] ? Flat<Args<First> & Named<Rest>> : unknown;
 
 /** A factory for the whole tree, or one for each section. */

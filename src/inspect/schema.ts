@@ -42,6 +42,7 @@ function isOmittable(given: Rule, seen: Set<Fields> = new Set()): boolean {
     case "factory":
       return areOmittable(spec.factory.fields, seen);
     case "standard": // Only running the schema would tell whether it takes `undefined`.
+    case "value":
     case "service":
     case "given":
     case "lifecycle":
@@ -124,6 +125,7 @@ class SchemaWriter {
       case "standard":
         return this.#standard(spec);
       case "converter":
+      case "value":
       case "service":
       case "given":
       case "lifecycle":

@@ -1,10 +1,11 @@
 // Plans `lazy` and `scoped`. What they hold is checked now, and built later.
-import { resolved, type Rule } from "../builders/rule.js";
+import { resolved, type Rule, type SpecOf } from "../builders/rule.js";
 import { failOnAny } from "../issues/config-error.js";
 import type { Place } from "../tree/place.js";
 import { withRefinements } from "./checks.js";
 import type { Context, Lookup } from "./context.js";
 import { unknownExplicit } from "./keys.js";
+import { TypedScoping } from "./lifetimes.js";
 import type { Found } from "./locating.js";
 import { inside, type Mode } from "./mode.js";
 import { type PlanOptions, PlanRun } from "./plan-run.js";
@@ -23,9 +24,10 @@ interface Product {
 }
 
 /** The inner builder reads the same place as the `scoped` around it. */
-export function planScoped(run: PlanRun, inner: Rule, { written, place, mode }: Found): Scoping {
+export function planScoped(run: PlanRun, { inner, givens }: SpecOf<"scoped">, found: Found): Scoping {
   run.isInFactory = false;
-  return new Scoping(place, run.plan(inner, written, inside(mode, false, false)));
+  const plan = run.plan(inner, found.written, inside(found.mode, false, false));
+  return givens === undefined ? new Scoping(found.place, plan) : new TypedScoping(found.place, plan, givens);
 }
 
 export function planLazy(run: PlanRun, inner: Rule, found: Found, replan: Replan): Lazy {

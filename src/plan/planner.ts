@@ -87,7 +87,7 @@ class Planner extends PlanRun {
 
     // 4. `lazy` and `scoped` leave the value to their inner builder.
     if (spec.kind === "lazy") return planLazy(this, spec.inner, found, planOrThrow);
-    if (spec.kind === "scoped") return planScoped(this, spec.inner, found);
+    if (spec.kind === "scoped") return planScoped(this, spec, found);
 
     // 5. Text has its placeholders filled, and then the builder's kind decides.
     if (node?.kind === "scalar") return this.planText(rule, found, explicit);
@@ -152,6 +152,9 @@ class Planner extends PlanRun {
       case "standard":
         // The schema itself decides whether its value may be missing.
         return planConversion(this, rule, place, mode);
+      case "value":
+        withoutValue(place, "is a constant from code");
+        return this.planOverride(spec.value, mode);
       case "service":
         return planService(this, rule, spec.id, place);
       case "given":
