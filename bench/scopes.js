@@ -4,41 +4,7 @@ import { Container } from "@inferdi/inferdi";
 import { asClass, asValue, createContainer } from "awilix";
 import { config, given, Injector, ref, scoped } from "config-injector";
 import { createInjector } from "typed-inject";
-import { median } from "./measure.js";
-
-const REQUESTS = 20_000;
-let closed = 0;
-
-/** Each contender gets classes of its own, since they are marked in different ways. */
-function classes() {
-  class Pool {}
-  class Transaction {
-    static inject = ["pool", "request"];
-    constructor(pool, request) {
-      this.pool = pool;
-      this.request = request;
-    }
-    dispose() {
-      closed++;
-    }
-  }
-  class Repository {
-    static inject = ["transaction"];
-    constructor(transaction) {
-      this.transaction = transaction;
-    }
-  }
-  class Handler {
-    static inject = ["repository", "transaction"];
-    constructor(repository, transaction) {
-      this.repository = repository;
-      this.transaction = transaction;
-    }
-  }
-  return { Pool, Transaction, Repository, Handler };
-}
-
-const dispose = (transaction) => transaction.dispose();
+import { classes, dispose, timeOf, timesOf } from "./requests.js";
 
 const contenders = {
   "config-injector"({ Pool, Transaction, Repository, Handler }) {
@@ -94,31 +60,16 @@ const contenders = {
   },
 };
 
-async function timeOf(serve, count) {
-  const [before, start] = [closed, performance.now()];
-  for (let n = 0; n < count; n++) await serve({ n });
-  const time = performance.now() - start;
-  strictEqual(closed - before, count);
-  return (time * 1e6) / count;
-}
-
-const servers = Object.entries(contenders).map(([name, make]) => ({ name, serve: make(classes()), samples: [] }));
+const servers = Object.entries(contenders).map(([name, make]) => ({ name, serve: make(classes()) }));
 for (const { name, serve } of servers) {
   const [a, b] = [await serve("a"), await serve("b")];
   ok(a.transaction === a.repository.transaction && a.transaction.pool === b.transaction.pool, name);
   strictEqual(a.transaction.request + b.transaction.request, "ab", name);
 }
-for (let round = -3; round < 15; round++) {
-  for (const { serve, samples } of servers) {
-    const time = await timeOf(serve, REQUESTS);
-    if (round >= 0) samples.push(time);
-  }
-}
+const times = await timesOf(servers);
 
 const heap = () => (globalThis.gc(), process.memoryUsage().heapUsed);
 const before = heap();
 await timeOf(servers[0].serve, 1_000_000);
 const growth = heap() / before;
-console.log(
-  JSON.stringify({ times: Object.fromEntries(servers.map(({ name, samples }) => [name, median(samples)])), growth }),
-);
+console.log(JSON.stringify({ times, growth }));

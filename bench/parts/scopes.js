@@ -8,4 +8,8 @@ export function run() {
   report("to typed-inject", ours / times["typed-inject"], 2);
   report("to inferdi", ours / times.inferdi);
   report("the heap after a million, to before", growth, 1.05);
+
+  const routed = inProcess("handlers.js");
+  list("A request that reaches one of 30 handlers through lazy", routed, "ns");
+  report("to awilix", routed["config-injector"] / routed.awilix, 0.5);
 }

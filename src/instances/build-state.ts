@@ -33,7 +33,7 @@ export class BuildState {
   track(call: Call, taker: Dependencies, slot?: Slot): Resource {
     const resource = new Resource(call, this.scrub(), this.job.scope ?? this.host.registry, slot);
     this.lease.hold(resource);
-    taker.add(resource);
+    taker.addResource(resource);
     return resource;
   }
 

@@ -66,16 +66,16 @@ export class Build extends BuildState {
   /** Builds all of a step, and then runs its starts, dependencies first. */
   private buildAndStart(step: Step, needs: Dependencies): unknown {
     const outcome = this.step(step, needs);
-    if (!(outcome instanceof Pending)) {
-      return needs.items === undefined ? outcome : this.start(outcome, needs, this.job.waitPolicy !== "never");
-    }
+    if (!(outcome instanceof Pending)) return this.start(outcome, needs, this.job.waitPolicy !== "never");
     const { box } = andThen(outcome, (value) => this.start(value, needs, true)) as Pending;
     return new Pending(box, this.mayHaveStarts || needs.starts() ? undefined : outcome.promise);
   }
 
   private start(value: unknown, needs: Dependencies, canWait: boolean): unknown {
+    const starts = needs.starts();
+    if (starts === undefined) return value;
     let outcome: unknown;
-    for (const start of needs.starts() ?? []) {
+    for (const start of starts) {
       outcome = andThen(outcome, () => start.begin());
       if (outcome instanceof Pending && !canWait) {
         this.refuseAsync(outcome, start.call!.place, `the start of ${nameOfCall(start.call!)} is asynchronous`);
@@ -149,22 +149,24 @@ export class Build extends BuildState {
   }
 
   private lazy(step: Lazy, needs: Dependencies): unknown {
-    const { context, scope } = this.job;
-    return this.handle(step, needs, () => new LazyHandle(this.host, this.lease, step, context, scope));
+    const { context, scope, supervisor } = this.job;
+    const handle = supervisor?.keptHandle(step) ?? new LazyHandle(this.host, this.lease, step, context, scope);
+    return this.useHandle(step, handle, needs);
   }
 
   /** The singletons that the scopes will use are built now, so that opening a scope builds only what is its own. */
   private scoped(step: Scoping, needs: Dependencies): unknown {
-    const { context, scope } = this.job;
+    const { context, scope, supervisor } = this.job;
     const singletons = this.values(new Collection(step.place, requirementsOf(step).shared, undefined), needs);
-    return andThen(singletons, () =>
-      this.handle(step, needs, () => new ScopedHandle(this.host, this.lease, step, context, scope)),
-    );
+    return andThen(singletons, () => {
+      const handle = supervisor?.keptHandle(step) ?? new ScopedHandle(this.host, this.lease, step, context, scope);
+      return this.useHandle(step, handle, needs);
+    });
   }
 
-  private handle(step: Step, needs: Dependencies, make: () => Handle): unknown {
-    const handle = this.job.supervisor?.handleFor(step, make) ?? make();
-    needs.add(handle);
+  private useHandle(step: Step, handle: Handle, needs: Dependencies): unknown {
+    this.job.supervisor?.noteHandle(step, handle);
+    needs.addHandle(handle);
     return handle.value;
   }
 
@@ -242,7 +244,7 @@ export class Build extends BuildState {
     const { outcome, promise, builder } = resource;
     if (builder !== undefined && builder !== this.lease) builder.isJoined = true;
     this.lease.hold(resource);
-    needs.add(resource);
+    needs.addResource(resource);
     if (promise === undefined || this.job.waitPolicy !== "never" || !this.isResult(call)) return outcome;
     return new Pending(Promise.resolve(boxOf(outcome)), promise);
   }

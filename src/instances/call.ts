@@ -6,7 +6,7 @@ import { issuesOfFailures } from "./failures.js";
 import type { BuildServices, Job } from "./job.js";
 import { joinErrors, Pending } from "./pending.js";
 import type { Registry } from "./registry.js";
-import { Dependencies, Resource } from "./resource.js";
+import { Dependencies } from "./resource.js";
 
 const GIVEN_UP: string = "this call took longer than the timeout, and what it needs was closed meanwhile";
 
@@ -34,7 +34,7 @@ function finishLater(registry: Registry, { lease }: Build, job: Job, needs: Depe
   const canWait = job.waitPolicy !== "never";
   job.scope?.waitsFor(lease);
   const rollBack = async (error: unknown): Promise<never> => {
-    if (lease.isGivenUp) for (const item of needs.items ?? []) if (item instanceof Resource) lease.hold(item);
+    if (lease.isGivenUp) for (const resource of needs.resources ?? []) lease.hold(resource);
     const failures = await registry.rollBack(lease, error, job.supervisor?.timeout);
     if (!canWait) registry.warnOf(failures);
     throw joinErrors([error], issuesOfFailures(failures));

@@ -87,7 +87,7 @@ export class FactoryRun extends Dependencies {
     hooks?.markReturned();
     this.finish?.();
     const close = build.host.claims.closerOf(call, instance, hooks, build.job.scope?.given);
-    if (call.factory.start !== undefined || hooks?.starts.length) this.add(this.startOf(instance, close));
+    if (call.factory.start !== undefined || hooks?.starts.length) this.addStart(this.startOf(instance, close));
     if (this.resource === undefined && close === undefined && hooks === undefined) this.taker.addAll(this);
     else this.tracked().open(instance, close, hooks, this);
     return instance;

@@ -51,8 +51,9 @@ export interface Supervisor {
   /** Awaited just before an `exclusive` factory runs. It closes the instances that stand in the way. */
   makeRoom(call: Call): Promise<void>;
   slotFor(call: Call): Slot;
-  /** The handle for a `lazy` or `scoped` step: one that is kept from before the reload, or else a new one. */
-  handleFor(step: Step, make: () => Handle): Handle;
+  /** The handle that a `lazy` or `scoped` step has already, as from before a reload. */
+  keptHandle(step: Step): Handle | undefined;
+  noteHandle(step: Step, handle: Handle): void;
 }
 
 /** How to build a plan. */

@@ -7,7 +7,7 @@ import { Drain } from "./drain.js";
 import type { Events } from "./events.js";
 import { failOnFailures, type Failure, failureIn } from "./failures.js";
 import type { Hook } from "./hooks.js";
-import { type Dependencies, Handle, type Lease, type Owner, Resource } from "./resource.js";
+import type { Dependencies, Handle, Lease, Owner, Resource } from "./resource.js";
 
 /** A closer may build something, which then has to be closed too. This many rounds of that count as a loop. */
 const MOST_ROUNDS: number = 100;
@@ -69,16 +69,15 @@ export class Registry implements Owner, ClosingHost {
     this.leases.delete(lease);
     if (lease.held !== undefined) for (const resource of lease.held) resource.holds--;
     lease.ended?.resolve();
-    lease.held = lease.handles = lease.ended = undefined;
+    lease.held = lease.ended = undefined;
   }
 
   /** Ends a call that succeeded. What a `lazy` call built belongs to its `handle`, and otherwise to the caller. */
-  commit(lease: Lease, { items }: Dependencies, handle: Handle | undefined): void {
-    for (const item of items ?? []) {
-      if (item instanceof Handle) item.settle(handle);
-      if (!(item instanceof Resource)) continue;
-      if (handle === undefined) item.kept = true;
-      else handle.take(item);
+  commit(lease: Lease, { resources, handles }: Dependencies, handle: Handle | undefined): void {
+    for (const each of handles ?? []) each.settle(handle);
+    for (const resource of resources ?? []) {
+      if (handle === undefined) resource.kept = true;
+      else handle.take(resource);
     }
     this.end(lease);
   }
@@ -86,7 +85,7 @@ export class Registry implements Owner, ClosingHost {
   /** Ends a call that failed with `error`, and closes what only that call was using. */
   rollBack(lease: Lease, error: unknown, timeout?: number): Failure[] | Promise<Failure[]> {
     const held = lease.held ?? [];
-    for (const handle of lease.handles ?? []) handle.abandon();
+    lease.hasFailed = true;
     this.end(lease);
     return this.close(markUnused(held), timeout, { failed: true, error });
   }

@@ -6,7 +6,7 @@ import type { Place } from "../tree/place.js";
 import type { Drain } from "./drain.js";
 import type { Closer, Hooks } from "./hooks.js";
 import { Deferred } from "./pending.js";
-import { Start } from "./start.js";
+import type { Start } from "./start.js";
 
 /** Masks the secrets in a message from users' code. */
 export type Scrub = (message: string) => string;
@@ -105,12 +105,10 @@ export class Resource {
     this.builder = undefined;
     this.order = ++openedCount;
     this.starts = dependencies.starts();
-    for (const item of dependencies.items ?? []) {
-      if (item instanceof Resource) this.need(item);
-      if (!(item instanceof Handle)) continue;
-      (this.handles ??= []).push(item);
-      item.settle(this);
-    }
+    const { resources, handles } = dependencies;
+    this.handles = handles;
+    if (resources !== undefined) for (const resource of resources) this.need(resource);
+    if (handles !== undefined) for (const handle of handles) handle.settle(this);
     this.owner.adopt(this);
   }
 
@@ -150,29 +148,43 @@ export class Resource {
   }
 }
 
-/** Collects the resources, handles and starts behind a factory's arguments. Most have none, so it starts with no array. */
+/** Collects what lies behind a factory's arguments. Most have nothing, so each list is made when it is first needed. */
 export class Dependencies {
-  items: (Resource | Handle | Start)[] | undefined = undefined;
+  resources: Resource[] | undefined = undefined;
+  handles: Handle[] | undefined = undefined;
+  /** The starts of the instances that are not tracked. A resource carries its own. */
+  private ownStarts: Start[] | undefined = undefined;
 
-  add(item: Resource | Handle | Start): void {
-    if (this.items === undefined) this.items = [item];
-    else if (this.items.at(-1) !== item) this.items.push(item);
+  addResource(resource: Resource): void {
+    if (this.resources === undefined) this.resources = [resource];
+    else if (this.resources.at(-1) !== resource) this.resources.push(resource);
   }
 
-  addAll({ items }: Dependencies): void {
-    if (items !== undefined) for (const item of items) this.add(item);
+  addHandle(handle: Handle): void {
+    (this.handles ??= []).push(handle);
   }
 
-  /** The starts that have yet to finish, dependencies first. */
+  addStart(start: Start): void {
+    (this.ownStarts ??= []).push(start);
+  }
+
+  addAll({ resources, handles, ownStarts }: Dependencies): void {
+    if (resources !== undefined) for (const resource of resources) this.addResource(resource);
+    if (handles !== undefined) for (const handle of handles) this.addHandle(handle);
+    if (ownStarts !== undefined) for (const start of ownStarts) this.addStart(start);
+  }
+
+  /** The starts that have yet to finish, dependencies first. Undefined if there are none. */
   starts(): Start[] | undefined {
-    let found: Set<Start> | undefined;
-    if (this.items === undefined) return undefined;
-    for (const item of this.items) {
-      const starts = item instanceof Resource ? item.starts : item instanceof Start ? [item] : undefined;
-      if (starts !== undefined) for (const start of starts) if (!start.isDone) (found ??= new Set()).add(start);
-    }
-    return found && [...found].sort((a, b) => a.order - b.order);
+    if (this.ownStarts === undefined && !this.resources?.some(hasStarts)) return undefined;
+    const all = [...(this.ownStarts ?? []), ...(this.resources?.flatMap(({ starts }) => starts ?? []) ?? [])];
+    const left = [...new Set(all)].filter(({ isDone }) => !isDone);
+    return left.length === 0 ? undefined : left.sort((a, b) => a.order - b.order);
   }
+}
+
+function hasStarts({ starts }: Resource): boolean {
+  return starts !== undefined;
 }
 
 /** The open scopes behind a lease. */
@@ -191,9 +203,9 @@ export interface AbandonedScope {
 /** Keeps resources open for a call in progress, or for the open scopes of one `scoped`. Closing waits for it to end. */
 export class Lease {
   held: Resource[] | undefined = undefined;
-  /** The handles that its call made. They have no holder until the factory that takes them has returned. */
-  handles: Handle[] | undefined = undefined;
   ended: Deferred | undefined = undefined;
+  /** Set when its call is rolled back. */
+  hasFailed: boolean = false;
   /** Set if closing waited too long for it, and went on. */
   isGivenUp: boolean = false;
   /** Set if another call is waiting for a shared node that this call is building. */
@@ -222,12 +234,13 @@ export abstract class Handle {
   abstract readonly step: Step;
   abstract readonly context: Context;
   private holder: Resource | Handle | undefined = undefined;
-  /** Until the holder is known: the call that made the handle, and what the handle has built so far. */
-  private unsettled: { readonly lease: Lease; readonly built: Resource[] } | undefined;
+  /** The lease of the call that made the handle, until its holder is known. */
+  private lease: Lease | undefined;
+  /** What the handle has built until then. */
+  private built: Resource[] | undefined = undefined;
 
   constructor(lease: Lease) {
-    this.unsettled = { lease, built: [] };
-    (lease.handles ??= []).push(this);
+    this.lease = lease;
   }
 
   /** Makes it build from a reload's new plan. `hasChanged` says whether that plan builds something else than before. */
@@ -238,23 +251,18 @@ export abstract class Handle {
 
   /** Names the holder, which takes over what has been built so far. */
   settle(holder: Resource | Handle | undefined): void {
-    const built = this.unsettled?.built ?? [];
-    this.abandon();
+    const { built } = this;
+    this.lease = this.built = undefined;
     this.holder = holder;
-    for (const resource of built) this.take(resource);
-  }
-
-  /** The call that made it has failed, and closes what was built so far. */
-  abandon(): void {
-    this.unsettled = undefined;
+    if (built !== undefined) for (const resource of built) this.take(resource);
   }
 
   /** Records a resource that was built through this handle. */
   take(resource: Resource): void {
     const holder = this.holder;
-    if (this.unsettled !== undefined) {
-      this.unsettled.lease.hold(resource);
-      this.unsettled.built.push(resource);
+    if (this.lease?.hasFailed === false) {
+      this.lease.hold(resource);
+      (this.built ??= []).push(resource);
     } else if (holder instanceof Handle) holder.take(resource);
     else if (holder?.isUsable) holder.need(resource);
     else resource.kept = true;

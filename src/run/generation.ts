@@ -35,9 +35,10 @@ export class Generation {
   /** Every slot, with the call that it stands for here. */
   readonly calls: Map<Slot, Call> = new Map();
   readonly kept: KeptHandle[] = [];
+  /** The handle of each `lazy` and `scoped` step that has been built. */
+  readonly handles: Map<Step, Handle> = new Map();
   readonly #slots: Map<Call, Slot> = new Map();
   readonly #shared: NodeTable<Slot> = new NodeTable();
-  readonly #handles: Map<Step, Handle> = new Map();
   /** The slots that it replaces or drops. That includes singletons which the program built directly, outside the shape. */
   #outdated: Slot[] = [];
   /** The changed singletons whose old instance is open. They are rebuilt at once, even if only a `lazy` leads to them. */
@@ -73,10 +74,6 @@ export class Generation {
 
   slotFor(call: Call): Slot {
     return this.#slots.get(call) ?? this.#add(call, new Slot(call, this.context));
-  }
-
-  handleFor(step: Step, make: () => Handle): Handle {
-    return this.#handles.get(step) ?? this.#handles.set(step, make()).get(step)!;
   }
 
   /** Points every surviving slot, instance and handle at this generation, so that the last one can be collected. */
@@ -122,7 +119,7 @@ export class Generation {
   #keep({ handles }: Pairing, holder: Resource | undefined): void {
     for (const kept of handles) {
       this.kept.push({ ...kept, holder });
-      this.#handles.set(kept.step, kept.handle);
+      this.handles.set(kept.step, kept.handle);
     }
   }
 
@@ -145,7 +142,7 @@ export class Generation {
   }
 
   #handleOf(old: Step): Handle | undefined {
-    return (this.#last && this.#last.#handles.get(old)) ?? this.#handles.get(old);
+    return this.#last?.handles.get(old) ?? this.handles.get(old);
   }
 
   /** Compares the parts of two steps. It goes on past a difference, since each unchanged part keeps its instance. */
@@ -192,7 +189,7 @@ export class Generation {
       const previous = own ?? this.slots.latest.get(next);
       // No generation knows the handles of a singleton that the program built directly. Only its resource does.
       if (own === undefined) {
-        for (const handle of previous?.resource?.handles ?? []) this.#handles.set(handle.step, handle);
+        for (const handle of previous?.resource?.handles ?? []) this.handles.set(handle.step, handle);
       }
       const isSame = this.#slotLike(next, previous?.call, previous, {
         old: previous?.context,

@@ -99,7 +99,8 @@ export class LiveGraph {
       stages: handover.stages.map((calls) => new Collection(context.reader.root, calls, undefined)),
       makeRoom: (call) => handover.makeRoom(call),
       slotFor: (call) => next.slotFor(call),
-      handleFor: (step, make) => next.handleFor(step, make),
+      keptHandle: (step) => next.handles.get(step),
+      noteHandle: (step, handle) => void next.handles.set(step, handle),
     };
     this.#incoming = next;
     const [values] = await boxOf(state.build(next.work, { context, waitPolicy: "always", supervisor }));
