@@ -1,4 +1,5 @@
 import { ruleOfShape } from "../builders/builder.js";
+import type { Rule } from "../builders/rule.js";
 import type { Shape } from "../builders/types.js";
 import { builtin } from "../builtins.js";
 import type { AnyInjector } from "../injector/injector.js";
@@ -6,9 +7,12 @@ import { type Settings, type State, stateOf } from "../injector/state.js";
 import { changesBetween, flatValues, renderChange, renderValue } from "../inspect/changes.js";
 import { outlineOf } from "../inspect/dry-run.js";
 import { codeOf, failOnAny, issuesOf } from "../issues/config-error.js";
+import { type Issue, makeIssue, type Warn } from "../issues/issue.js";
+import { type OptionTypes, readOptions } from "../issues/options.js";
 import { renderIssue, visible } from "../issues/rendering.js";
 import type { Outline } from "../secrets/outline.js";
 import { fileSource } from "../sources/source.js";
+import type { Load } from "../tree/history.js";
 import { layerOf } from "../tree/layer.js";
 import type { Tree } from "../tree/tree.js";
 import { defaultsAround } from "./assignment.js";
@@ -35,6 +39,14 @@ export interface ArgsOptions {
   readonly name?: string | undefined;
 }
 
+const OPTIONS: OptionTypes<ArgsOptions> = {
+  shape: "other",
+  argv: "other",
+  passThrough: "boolean",
+  exit: "boolean",
+  name: "string",
+};
+
 export interface ArgsResult {
   /** The arguments that are not flags, those after `--`, and with `passThrough` the unknown flags. */
   readonly rest: string[];
@@ -55,6 +67,20 @@ function exitWith(code: number, text: string): never {
   return process.exit(code);
 }
 
+/** The option `argv` as text. A program in JavaScript may well write `["--port", 80]`. */
+function argumentsIn(argv: unknown, warn: Warn): string[] {
+  if (argv === undefined) return process.argv.slice(2);
+  if (Array.isArray(argv)) return argv.filter((each) => each !== undefined && each !== null).map(String);
+  warn(makeIssue("usage", "the option argv of loadArgs() takes a list, so no flag is read"));
+  return [];
+}
+
+/** A warning for each likely slip in the `--config` files, unless the shape reads that path through a reference. */
+function slipsIn(loads: readonly Load[], shapes: readonly Rule[], outline: Outline): Issue[] {
+  const misses = loads.flatMap(({ layers }) => layers.flatMap((layer) => nearMisses(layer, shapes)));
+  return misses.flatMap(({ keys, issue }) => (outline.at(keys).rules.length === 0 ? issue : []));
+}
+
 function report(verbosity: number, before: Outline, after: State, shape: Shape | undefined): string[] {
   if (verbosity === 0) return [];
   if (verbosity === 1) return changesBetween(before, after.outline()).map(renderChange);
@@ -65,16 +91,22 @@ function report(verbosity: number, before: Outline, after: State, shape: Shape |
  * Loads the command line: first each `--config` file, then one layer for all other flags.
  * If anything in it is wrong, the injector does not change.
  */
-export function loadArgs(injector: AnyInjector, options: ArgsOptions = {}): ArgsResult {
-  const { argv = process.argv.slice(2), passThrough = false, exit = true } = options;
+export function loadArgs(injector: AnyInjector, given?: ArgsOptions): ArgsResult {
   const state = stateOf(injector);
+  const { argv, ...options } = state.warnings.enforce(() => {
+    const checked = readOptions("loadArgs", given, OPTIONS, state.warn);
+    return { ...checked, argv: argumentsIn(checked.argv, state.warn) };
+  });
+  const { passThrough = false, exit = true } = options;
   const shape = options.shape === undefined ? undefined : ruleOfShape(options.shape);
   const shapes = shape === undefined ? state.settings.shapes : [...state.settings.shapes, shape];
   const settings: Settings = { ...state.settings, shapes, variables: state.readVariables() };
   const conversionFor = (tree: Tree): Conversion => new Conversion(state, { ...settings, tree });
 
   const before = conversionFor(settings.tree);
-  const loads = configFiles(argv, before).map((file) => fileSource(file).read(state.reading()));
+  const [loads, refused] = state.warnings.gather(() =>
+    configFiles(argv, before).map((file) => fileSource(file).read(state.reading())),
+  );
   let tree = loads.reduce((below, load) => below.with(load), settings.tree);
   const conversion = loads.length === 0 ? before : conversionFor(tree);
   let listed: Parameter[] | undefined;
@@ -92,8 +124,9 @@ export function loadArgs(injector: AnyInjector, options: ArgsOptions = {}): Args
     return { rest: flags.rest, help: true };
   }
 
+  const warnings = [...slipsIn(loads, shapes, conversion.outline), ...flags.warnings];
   try {
-    failOnAny(flags.issues);
+    failOnAny([...refused, ...flags.issues, ...(state.settings.strict ? warnings : [])]);
     if (flags.assignments.length > 0) {
       tree = tree.with({
         layers: [...defaultsAround(flags.assignments, conversion), layerOf(flags.assignments, state.limits)],
@@ -109,11 +142,7 @@ export function loadArgs(injector: AnyInjector, options: ArgsOptions = {}): Args
     );
   }
   state.change({ ...settings, tree });
-  for (const { keys, issue } of loads.flatMap(({ layers }) => layers.flatMap((layer) => nearMisses(layer, shapes)))) {
-    // The shape may read it through a reference.
-    if (conversion.outline.at(keys).rules.length === 0) state.warn(issue);
-  }
-  flags.warnings.forEach(state.warn);
+  warnings.forEach(state.warn);
   for (const line of report(flags.verbosity, before.outline, state, options.shape)) process.stdout.write(`${line}\n`);
   return { rest: flags.rest };
 }

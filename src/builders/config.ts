@@ -1,4 +1,5 @@
-import { fail } from "../issues/config-error.js";
+import { emitWarning, fail } from "../issues/config-error.js";
+import { type OptionTypes, readOptions } from "../issues/options.js";
 import { quote } from "../issues/rendering.js";
 import { argumentsOf, isClass, ownRule, RULE } from "./builder.js";
 import type { ArrayFormFault, Faulty, ObjectFormFault, Refusal } from "./refusals.js";
@@ -25,6 +26,16 @@ export interface FactoryOptions<I = unknown> {
   /** How long this factory and each of its hooks may take, such as `"1m"`. It replaces the `timeout` of `run`. */
   readonly timeout?: number | string;
 }
+
+const OPTIONS: OptionTypes<FactoryOptions<never>> = {
+  name: "string",
+  description: "string",
+  dispose: "other",
+  start: "other",
+  perScope: "boolean",
+  exclusive: "boolean",
+  timeout: "other",
+};
 
 type Made<I> = 0 extends 1 & I ? unknown : I | Promise<I>;
 
@@ -179,7 +190,8 @@ export function config<D extends Declaration = Record<never, never>, I = any>(
   args?: D,
   options?: FactoryOptions<I>,
 ): Registrar<Args<D>, I>;
-export function config(args?: object, options: FactoryOptions<never> = {}): unknown {
+export function config(args?: object, given?: FactoryOptions<never>): unknown {
+  const options = readOptions("config", given, OPTIONS, emitWarning);
   const fields = argumentsOf(args ?? {});
   if (options.dispose !== undefined && options.dispose !== false && typeof options.dispose !== "function") {
     fail("definition", "the dispose option takes a function, or false");

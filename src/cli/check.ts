@@ -1,26 +1,20 @@
 import { ruleOfShape } from "../builders/builder.js";
-import { ANY_VALUE, type Rule } from "../builders/rule.js";
-import { refsIn } from "../builders/sections.js";
+import { ANY_VALUE } from "../builders/rule.js";
 import type { Shape } from "../builders/types.js";
 import type { Injector } from "../injector/injector.js";
 import { type State, stateOf } from "../injector/state.js";
-import { dryContext, dryPlan, lacksVariable } from "../inspect/dry-run.js";
+import { dryContext, lacksVariable } from "../inspect/dry-run.js";
 import { variablesOf, type VariableUse } from "../inspect/variables.js";
 import { fail } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { visible } from "../issues/rendering.js";
-import { didYouMean } from "../issues/suggestion.js";
 import type { Context } from "../plan/context.js";
 import { planFetching } from "../plan/fetching.js";
 import { Environment } from "../sources/variables/environment.js";
 import type { MappedLayer, Mapping } from "../sources/variables/variable-layers.js";
-import { isNote } from "../tree/directives.js";
 import { Entries } from "../tree/entries.js";
-import { joinedChildren } from "../tree/lookup.js";
 import { foldPath, formatPath, readPath } from "../tree/path.js";
-import { issueAt } from "../tree/place.js";
 import type { Scheme } from "../tree/resolutions.js";
-import { fold } from "../tree/spelling.js";
 
 /** Takes away all that lies outside the files: variables, `${file:}` and resolvers. */
 export function withoutEnvironment(injector: Injector): Injector {
@@ -52,22 +46,6 @@ export function variablesNeeded(injector: Injector, shape: Shape | undefined): V
   return [...uses.keys()].sort().map((name) => uses.get(name)!);
 }
 
-/** A `{ section: factory }` shape allows other sections, but one that is nearly a declared name is worth a word. */
-function warnOfStraySections(state: State, shape: Rule): void {
-  const { spec } = shape;
-  if (spec.kind !== "object" || spec.open !== true) return;
-  for (const place of joinedChildren(state.reader.root)) {
-    const key = String(place.key);
-    const hint =
-      spec.fields.find(key) ||
-      isNote(key, place.node) ||
-      refsIn(shape).some(({ sharedPath }) => fold(String(sharedPath![0])) === fold(key))
-        ? undefined
-        : didYouMean(key, spec.fields.names);
-    if (hint !== undefined) state.warn(issueAt(place, "unknown-key", "no factory reads this section", hint));
-  }
-}
-
 export async function checkProject(
   injector: Injector,
   shape: Shape | undefined,
@@ -76,9 +54,9 @@ export async function checkProject(
   const state = stateOf(useEnvironment ? injector : withoutEnvironment(injector));
   const rule = shape === undefined ? ANY_VALUE : ruleOfShape(shape);
   const context: Context = { ...state.context, findService: dryContext(state).findService };
-  warnOfStraySections(state, rule);
-  const { issues } = await planFetching(context.reader, state.settings.resolverTimeout, () => dryPlan(context, rule));
-  state.warnOfDefaults(rule, [], issues);
+  const { issues } = await planFetching(context.reader, state.settings.resolverTimeout, () =>
+    state.check(context, rule, []),
+  );
   if (useEnvironment) return issues;
   const mapped = new Set(mappingsIn(state).map(({ keys }) => foldPath(keys)));
   const isMapped = ({ code, path }: Issue): boolean => code === "missing" && mapped.has(foldPath(readPath(path) ?? []));

@@ -9,6 +9,7 @@ import { toSchema } from "../inspect/schema.js";
 import { fail } from "../issues/config-error.js";
 import type { Issue, Warn } from "../issues/issue.js";
 import { renderSource, visible } from "../issues/rendering.js";
+import { withIssues } from "../issues/warnings.js";
 import { Printer } from "../secrets/printer.js";
 import { DATA_FORMATS, OUTPUT_FORMATS, type OutputFormat, serialize } from "../sources/formats/formats.js";
 import { checkProject, envExample, variablesNeeded, withoutEnvironment } from "./check.js";
@@ -51,14 +52,24 @@ async function open(
   return { ...declarations, injector: loadProject(files, options, declarations, warn) };
 }
 
-async function check(files: string[], options: Options<{ readonly useEnv?: false }>): Promise<void> {
+async function check(
+  files: string[],
+  options: Options<{ readonly useEnv?: false; readonly strict?: true }>,
+): Promise<void> {
   const warnings: Issue[] = [];
-  const { injector, shape } = await open(
-    files,
-    options.useEnv === false ? { ...options, envPrefix: undefined } : options,
-    options.json ? (issue) => void warnings.push(issue) : printWarning,
-  );
-  const issues = await checkProject(injector, shape, options.useEnv !== false);
+  const issues: Issue[] = [];
+  // A strict injector would stop at the first file with a warning, so it becomes strict only once all are loaded.
+  const onWarning: Warn = (issue) => {
+    if (options.strict) issues.push(issue);
+    else if (options.json) warnings.push(issue);
+    else printWarning(issue);
+  };
+  const project = options.useEnv === false ? { ...options, envPrefix: undefined } : options;
+  const { injector, shape } = await open(files, project, onWarning).catch((error: unknown) => {
+    throw withIssues(issues, error);
+  });
+  stateOf(injector).change({ strict: options.strict === true });
+  for (const issue of await checkProject(injector, shape, options.useEnv !== false)) issues.push(issue);
   const variables = options.json || options.useEnv === false ? variablesNeeded(injector, shape) : [];
   if (issues.length > 0) process.exitCode = 1;
   if (options.json) return printJson({ ok: issues.length === 0, issues, warnings, variables });
@@ -133,6 +144,7 @@ export function addConfigCommands(program: Command): void {
 
   withProject(command("check", "find every fault, and build nothing").argument(...files))
     .addOption(noEnv)
+    .option("--strict", "count each warning as a fault, and each section that the module does not reach")
     .action(check);
   withProject(command("print", "show the merged configuration, without its secrets").argument(...files))
     .addOption(format(...OUTPUT_FORMATS))

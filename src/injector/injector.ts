@@ -6,8 +6,9 @@ import type { Buildable, Builder, Constructible, Infer } from "../builders/types
 import type { InjectorEvent } from "../instances/event-types.js";
 import { emitWarning, fail } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
+import { readOptions } from "../issues/options.js";
 import { SecretMemory } from "../secrets/memory.js";
-import type { DirectoryOptions } from "../sources/directory-options.js";
+import { type DirectoryOptions, requestFor } from "../sources/directory-options.js";
 import { Disk } from "../sources/disk.js";
 import { fileName, type FileOptions, LayerReader } from "../sources/file.js";
 import { type Resolver, schemesFor } from "../sources/schemes.js";
@@ -22,7 +23,7 @@ import { makeOrigin, type Node } from "../tree/node.js";
 import { foldPath, parsePath, type Path } from "../tree/path.js";
 import { keysOf } from "../tree/place.js";
 import { Tree } from "../tree/tree.js";
-import { checkOptions } from "./options.js";
+import { checkOptions, disposeTimeout } from "./options.js";
 import { type Keys, POSITION, type SectionMethods, SectionObject } from "./section.js";
 import { STATE, State, stateOf } from "./state.js";
 import { targetOf } from "./target.js";
@@ -39,6 +40,11 @@ export interface InjectorOptions {
   /** With `false`, an object whose `type` changes is merged like any other, instead of replaced. */
   readonly replaceOnType?: boolean | undefined;
   readonly limits?: Partial<Limits> | undefined;
+  /**
+   * Makes each warning about the configuration an issue. In `check` and `run`, so is a top-level section that a
+   * `{ section: factory }` shape does not reach.
+   */
+  readonly strict?: boolean | undefined;
   /** Takes the warnings, which otherwise go to `process.emitWarning`. */
   readonly onWarning?: ((issue: Issue) => void) | undefined;
   /** Called after each instance is built, started, drained or closed, and after each reload. For logs and traces. */
@@ -110,17 +116,28 @@ const OPTIONS: readonly string[] = [
   "resolverTimeout",
   "replaceOnType",
   "limits",
+  "strict",
   "onWarning",
   "onEvent",
 ];
 
 function newState(options: InjectorOptions): State {
   checkOptions(options, OPTIONS);
-  const { env, container, resolvers = {}, replaceOnType = true, onWarning = emitWarning, onEvent } = options;
-  if (container !== undefined && typeof container.inspectCurrentPlan !== "function") {
+  const { env, container, resolvers = {}, replaceOnType = true, strict = false, onEvent } = options;
+  const { onWarning = emitWarning } = readOptions(
+    "Injector",
+    { onWarning: options.onWarning },
+    { onWarning: "function" },
+    emitWarning,
+  );
+  if (container !== undefined && typeof container?.inspectCurrentPlan !== "function") {
     fail("usage", "the container option takes a Container of inversify 8.3 or later");
   }
   if (typeof replaceOnType !== "boolean") fail("usage", "the option replaceOnType takes true or false");
+  if (typeof strict !== "boolean") fail("usage", "the option strict takes true or false");
+  for (const name of ["resolvers", "limits"] as const) {
+    if (options[name] === null) fail("usage", `the option ${name} takes an object`);
+  }
   if (onEvent !== undefined && typeof onEvent !== "function") fail("usage", "the option onEvent takes a function");
   const limits = options.limits === undefined ? DEFAULT_LIMITS : readLimits(options.limits);
   const disk = new Disk(limits);
@@ -141,6 +158,7 @@ function newState(options: InjectorOptions): State {
       shapes: [],
       limits,
       env,
+      strict,
       onWarning,
       onEvent,
     },
@@ -170,7 +188,7 @@ class InjectorObject extends SectionObject {
     const state = this[STATE];
     if (typeof data === "string") fail("usage", "expected an object", { hint: "To read a file, use loadFile." });
     const node = nodeOf(exportOf(data), state);
-    if (directiveIn(node, "$extends")) state.addSource(extendingSource(node));
+    if (directiveIn(node, "$extends")) state.addSource(() => extendingSource(node));
     else state.addLayers(new LayerReader(state.reading(state.settings.variables)).content(node));
     return this;
   }
@@ -194,22 +212,27 @@ class InjectorObject extends SectionObject {
   }
 
   loadFile(file: string | URL, options?: FileOptions): this {
-    this[STATE].addSource(fileSource(fileName(file), options));
+    this[STATE].addSource((warn) =>
+      fileSource(fileName(file), readOptions("loadFile", options, { format: "other", optional: "boolean" }, warn)),
+    );
     return this;
   }
 
   loadDir(folders: string | URL | readonly (string | URL)[], options?: DirectoryOptions): this {
-    this[STATE].addSource(folderSource(folders, options));
+    this[STATE].addSource((warn) => folderSource(requestFor(folders, options, warn)));
     return this;
   }
 
-  loadEnvFile(file: string | URL = ".env", { optional = false }: { readonly optional?: boolean } = {}): this {
-    this[STATE].addSource(envFileSource(fileName(file), optional));
+  loadEnvFile(file: string | URL = ".env", options?: { readonly optional?: boolean }): this {
+    this[STATE].addSource((warn) => {
+      const { optional = false } = readOptions("loadEnvFile", options, { optional: "boolean" }, warn);
+      return envFileSource(fileName(file), optional);
+    });
     return this;
   }
 
   loadEnv(which: string | Readonly<Record<string, string>>): this {
-    this[STATE].addSource(variableSource(which));
+    this[STATE].addSource(() => variableSource(which));
     return this;
   }
 
@@ -238,9 +261,9 @@ class InjectorObject extends SectionObject {
     return this;
   }
 
-  async dispose(options: { readonly timeout?: number | string | undefined } = {}): Promise<void> {
-    // It is passed as a listener too, and then gets a signal's name or an event.
-    await stateOf(this).dispose(durationOption("timeout", (Object(options) as typeof options).timeout));
+  async dispose(options?: unknown): Promise<void> {
+    const state = stateOf(this);
+    await state.dispose(disposeTimeout(options, state.warnings.notify));
   }
 
   [Symbol.asyncDispose](): Promise<void> {

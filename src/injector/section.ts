@@ -3,7 +3,6 @@ import type { Buildable, Explicit, Result, Settled, Shape } from "../builders/ty
 import { Pending } from "../instances/pending.js";
 import { issuesOf } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
-import { planAt } from "../plan/planner.js";
 import type { Values } from "../plan/steps.js";
 import { Printer } from "../secrets/printer.js";
 import type { Computed, Verbatim } from "../tree/code-data.js";
@@ -177,9 +176,7 @@ export class SectionObject {
     const rule = ruleOfShape(factory);
     try {
       const { state, keys } = this[POSITION];
-      const { issues } = planAt(state.context, rule, placeOf(this[POSITION]), { deferred: true });
-      state.warnOfDefaults(rule, keys, issues);
-      return issues;
+      return state.check(state.context, rule, keys).issues;
     } catch (error) {
       return issuesOf(error);
     }

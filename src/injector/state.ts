@@ -11,9 +11,9 @@ import { Lease } from "../instances/resource.js";
 import { Services } from "../instances/services.js";
 import { Slots } from "../instances/slots.js";
 import { fail } from "../issues/config-error.js";
-import type { Issue, Warn } from "../issues/issue.js";
+import type { Warn } from "../issues/issue.js";
 import { isPromise } from "../issues/promises.js";
-import { renderIssue } from "../issues/rendering.js";
+import { Warnings } from "../issues/warnings.js";
 import { readInput } from "../plan/computed-input.js";
 import type { Context, NodeProvider } from "../plan/context.js";
 import { refusedDefaults } from "../plan/defaults.js";
@@ -35,6 +35,7 @@ import type { Key, Path } from "../tree/path.js";
 import { lazyData } from "../tree/plain-read.js";
 import { Reader, type ReaderSettings } from "../tree/reader.js";
 import { Tree } from "../tree/tree.js";
+import { watchingSections } from "./stray-sections.js";
 
 /** The property through which the other entry points reach an injector's state. */
 export const STATE: unique symbol = Symbol.for("config-injector.state");
@@ -45,6 +46,7 @@ export interface Settings extends ReaderSettings {
   /** The `env` option. */
   readonly env: Env | undefined;
   readonly onWarning: Warn;
+  readonly strict: boolean;
   readonly onEvent: ((event: InjectorEvent) => unknown) | undefined;
   readonly replacedFactories: ReadonlyMap<Definition, unknown>;
   readonly decorators: readonly Decorator[];
@@ -64,6 +66,9 @@ export interface RunningApp {
 
 /** What an injector holds. A change replaces `settings` whole, so one that throws changes nothing. */
 export class State implements BuildServices {
+  readonly warnings: Warnings;
+  /** Gives a warning about the configuration, which `strict` makes an issue. */
+  readonly warn: Warn;
   readonly registry: Registry;
   readonly claims: Claims;
   readonly services: Services;
@@ -79,7 +84,6 @@ export class State implements BuildServices {
   private resolving: Context | undefined = undefined;
   private readonly outlines: WeakMap<Settings, { readonly inputs: readonly unknown[]; readonly outline: Outline }> =
     new WeakMap();
-  private readonly warned: Set<string> = new Set();
 
   constructor(
     public settings: Settings,
@@ -87,10 +91,13 @@ export class State implements BuildServices {
     parent?: State,
   ) {
     const { onEvent, onWarning } = settings;
-    // Each failure to close is news, even if it reads like the last one, so the registry does not go through `warn`.
-    this.registry = new Registry(onWarning, onEvent && new Events(onEvent, this.warn, this.scrub));
-    this.claims = new Claims(this.warn);
-    this.services = new Services(container, this.warn, parent?.services);
+    this.warnings = new Warnings(onWarning, () => this.settings.strict);
+    this.warn = this.warnings.warn;
+    const { notify } = this.warnings;
+    // Each failure to close is news, even if it reads like the last one, so the registry does not go through `notify`.
+    this.registry = new Registry(onWarning, onEvent && new Events(onEvent, notify, this.scrub));
+    this.claims = new Claims(notify);
+    this.services = new Services(container, notify, parent?.services);
     this.params = parent?.params;
     for (const [id, provider] of parent?.bound ?? []) this.bind(id, provider);
   }
@@ -111,14 +118,6 @@ export class State implements BuildServices {
   get reader(): Reader {
     return this.context.reader;
   }
-
-  /** Each warning is given once, though planning may meet it at every call. */
-  readonly warn: Warn = (issue: Issue): void => {
-    const text = renderIssue(issue);
-    if (this.warned.has(text)) return;
-    this.warned.add(text);
-    this.settings.onWarning(issue);
-  };
 
   readonly scrub = (message: string): string => this.context.secrets.scrub(message);
 
@@ -181,10 +180,11 @@ export class State implements BuildServices {
     this.change({ tree: this.settings.tree.with({ layers }), variables: this.readVariables() });
   }
 
-  addSource(source: LayerSource): void {
+  /** `describe` checks a loader's arguments, so under `strict` its warnings fail the load too. */
+  addSource(describe: (warn: Warn) => LayerSource): void {
     const reading = this.reading();
-    const load = source.read(reading);
-    this.change({ tree: this.settings.tree.with(load), variables: reading.variables });
+    const tree = this.warnings.enforce(() => this.settings.tree.with(describe(this.warn).read(reading)));
+    this.change({ tree, variables: reading.variables });
   }
 
   fork(settings: Settings = this.settings): State {
@@ -237,6 +237,34 @@ export class State implements BuildServices {
     return runBuild(this, plan, job);
   }
 
+  /** Runs a planning step. Under `strict`, its warnings join its issues. */
+  plan(context: Context, step: () => Planned): Planned {
+    const [planned, issues] = this.warnings.gather(step);
+    if (issues.length === 0) return planned;
+    // A reader caches where references lead, and would not meet a warning on the way there a second time.
+    if (context.reader === this.current?.reader) this.current = undefined;
+    return { ...planned, issues: [...issues, ...planned.issues] };
+  }
+
+  /** Like `plan`, for a shape that stands for the whole program, which should therefore reach every section. */
+  planShape(context: Context, shape: Rule, step: () => Planned): Planned {
+    if (shape.spec.kind !== "object" || shape.spec.open !== true) return this.plan(context, step);
+    const shapes = [shape, ...this.settings.shapes, ...(this.params ? [this.params()] : [])];
+    const consumers = { shapes, bound: this.bound.map(([, provider]) => provider) };
+    return this.plan(context, () => watchingSections(context, consumers, this.settings.strict, step));
+  }
+
+  /** Plans a section without building it, as `check` does. It also warns of each `.default()` that its builder refuses. */
+  check(context: Context, shape: Rule, keys: readonly Key[]): Planned {
+    const step = (): Planned => {
+      const planned = planAt(context, shape, context.reader.find(keys), { deferred: true });
+      const empty = this.preview({ ...this.settings, tree: new Tree(), overrides: new Map(), schemes: new Map() });
+      refusedDefaults({ ...empty, warn: () => {} }, shape, keys, planned.issues).forEach(this.warn);
+      return planned;
+    };
+    return keys.length === 0 ? this.planShape(context, shape, step) : this.plan(context, step);
+  }
+
   /** Plans and builds. The result is a `Pending` only if the call may wait. */
   instantiate(
     rule: Rule,
@@ -245,7 +273,7 @@ export class State implements BuildServices {
     options: PlanOptions = {},
     context: Context = this.context,
   ): unknown {
-    const plan = (): Planned => planAt(context, rule, context.reader.find(keys), options);
+    const plan = (): Planned => this.plan(context, () => planAt(context, rule, context.reader.find(keys), options));
     const build = (planned: Planned): unknown =>
       this.build(orThrow(planned), { context, waitPolicy, explicit: options.explicit });
     const planned =
@@ -255,12 +283,6 @@ export class State implements BuildServices {
     const lease = new Lease(context.reader.root);
     this.registry.begin(lease);
     return new Pending(planned.then((fetched) => boxOf(build(fetched))).finally(() => this.registry.end(lease)));
-  }
-
-  /** Warns of each `.default()` that its own builder refuses, but for those among the `known` issues. */
-  warnOfDefaults(shape: Rule, keys: readonly Key[], known: readonly Issue[]): void {
-    const empty = this.preview({ ...this.settings, tree: new Tree(), overrides: new Map(), schemes: new Map() });
-    refusedDefaults({ ...empty, warn: () => {} }, shape, keys, known).forEach(this.warn);
   }
 
   dispose(timeout?: number): Promise<void> {

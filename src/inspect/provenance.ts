@@ -1,6 +1,7 @@
 import type { AnyInjector } from "../injector/injector.js";
 import { stateOf } from "../injector/state.js";
 import type { Source } from "../issues/issue.js";
+import { readOptions } from "../issues/options.js";
 import { Printer } from "../secrets/printer.js";
 import { directiveIn } from "../tree/directives.js";
 import { childOf, hintForMissing } from "../tree/lookup.js";
@@ -15,9 +16,13 @@ export interface Explanation {
   readonly source: Source;
 }
 
+function shapeIn(options: ShapeOption | undefined, caller: string, injector: AnyInjector): ShapeOption["shape"] {
+  return readOptions(caller, options, { shape: "other" }, stateOf(injector).warnings.notify).shape;
+}
+
 /** The value at a path, and then each value that it overrode, from the latest to the earliest. It is whole for the last 100 loads. */
-export function explain(injector: AnyInjector, path: Path, { shape }: ShapeOption = {}): Explanation[] {
-  const outline = outlineOf(stateOf(injector), shape);
+export function explain(injector: AnyInjector, path: Path, options?: ShapeOption): Explanation[] {
+  const outline = outlineOf(stateOf(injector), shapeIn(options, "explain", injector));
   const winner = outline.reader.find(parsePath(path));
   const keys = keysOf(winner);
   const history = stateOf(injector)
@@ -42,13 +47,14 @@ export function explain(injector: AnyInjector, path: Path, { shape }: ShapeOptio
 }
 
 /** The printable form as `{ "a.b": value }`, for an experiment logger. A list is one value. */
-export function flatten(injector: AnyInjector, { shape }: ShapeOption = {}): Record<string, unknown> {
-  return Object.fromEntries(flatValues(outlineOf(stateOf(injector), shape)));
+export function flatten(injector: AnyInjector, options?: ShapeOption): Record<string, unknown> {
+  return Object.fromEntries(flatValues(outlineOf(stateOf(injector), shapeIn(options, "flatten", injector))));
 }
 
 /** What differs between two configurations, in printable form. A secret that changed is listed, and masked. */
-export function diff(a: AnyInjector, b: AnyInjector, { shape }: ShapeOption = {}): Change[] {
+export function diff(a: AnyInjector, b: AnyInjector, options?: ShapeOption): Change[] {
   const [before, after] = [stateOf(a), stateOf(b)];
+  const shape = shapeIn(options, "diff", b);
   return changesBetween(
     outlineOf(before, shape, after.settings.shapes),
     outlineOf(after, shape, before.settings.shapes),

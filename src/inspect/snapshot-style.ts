@@ -1,17 +1,15 @@
 import type { Rule } from "../builders/rule.js";
 import { issuesOf, unlessFaulty } from "../issues/config-error.js";
-import { mapSecrets, readsStructure } from "../secrets/masking.js";
-import { isSecretName } from "../secrets/names.js";
 import type { Declared, Outline } from "../secrets/outline.js";
-import { passwordsIn } from "../secrets/passwords.js";
 import type { Style } from "../secrets/printer.js";
 import { joinLiterals, mapTemplate, writeTemplate } from "../secrets/template.js";
+import { SecretVariables, variableAt } from "../secrets/variables.js";
 import { Digits } from "../sources/formats/serialize.js";
 import { Budget } from "../tree/budget.js";
 import { refuseVerbatimKey } from "../tree/directives.js";
 import { exactNumber, type Node, type OpaqueNode, type RecordNode, type ScalarNode, textOf } from "../tree/node.js";
 import { readReference } from "../tree/path.js";
-import { failAt, keysOf, type Place, sourceOf, withNode } from "../tree/place.js";
+import { failAt, keysOf, type Place, withNode } from "../tree/place.js";
 import { countsAsSet, type Part, type Placeholder, variablePart } from "../tree/placeholders.js";
 import { wordsOf } from "../tree/spelling.js";
 import type { Anchors } from "./anchors.js";
@@ -28,8 +26,6 @@ export class SnapshotStyle implements Style {
   readonly #budget: Budget;
   /** The last number that each placeholder's name was given. */
   readonly #counts: Map<string, number> = new Map();
-  /** For each variable that was looked at, whether a secret has a part in it. */
-  readonly #verdicts: Map<string, boolean> = new Map();
   /** The values that a `${ref:}` puts into other text. Complete once the whole tree has been printed. */
   readonly #interpolated: Set<Node | undefined> = new Set();
 
@@ -38,14 +34,12 @@ export class SnapshotStyle implements Style {
     /** The variable names in use, which a secret's new placeholder must not take. */
     private readonly taken: Set<string>,
     private readonly anchors: Anchors,
-    /** To fill variables in: those to leave alone, which a first pass found. */
-    private readonly expand: ReadonlySet<string> | undefined,
+    private readonly secretVariables: SecretVariables,
+    /** Whether to fill variables in. A pass without this must come first, to show `secretVariables` every text. */
+    private readonly expand: boolean,
   ) {
     this.#budget = new Budget(outline.reader.limits);
   }
-
-  /** The variables that stand for a secret anywhere. They are filled nowhere. */
-  readonly hidden: Set<string> = new Set();
 
   mask(place: Place): Part {
     const base = wordsOf(keysOf(place).join(" "))
@@ -57,14 +51,14 @@ export class SnapshotStyle implements Style {
     while (this.taken.has(name)) name = `${base}_${++count}`;
     this.#counts.set(base, count);
     this.taken.add(name);
-    this.hidden.add(name);
+    this.secretVariables.add(name);
     return variablePart(name);
   }
 
   text(given: readonly Part[], place: Place<ScalarNode>, _changed: boolean, declared: Declared): unknown {
     const parts = this.anchors.text(given, place, declared, place.node.origin.directory);
     this.#noteInterpolated(parts);
-    if (!this.expand) this.#noteHidden(parts, place, declared);
+    if (!this.expand) this.secretVariables.note(parts, place, declared);
     if (!this.expand || declared.secrecy === "secret") return writeTemplate(parts);
     const filled = joinLiterals(
       mapTemplate(parts, false, (part, secret) => {
@@ -99,49 +93,16 @@ export class SnapshotStyle implements Style {
     }
   }
 
-  #noteHidden(parts: readonly Part[], place: Place<ScalarNode>, declared: Declared): void {
-    if (parts.every((part) => typeof part === "string")) return;
-    const hide = (part: Part): Part => {
-      if (typeof part !== "string") this.hidden.add(part.name);
-      return part;
-    };
-    mapSecrets(this.outline, parts, place, declared, hide);
-    if (!readsStructure(declared)) return;
-    // A variable may hold a whole object, of which only one key is secret.
-    mapTemplate(parts, false, (part) => {
-      const value = typeof part === "string" ? undefined : this.#valueOf(part, place);
-      this.#budget.addText(place, value);
-      return value && mapSecrets(this.outline, [value], place, declared, (each) => each) ? hide(part) : part;
-    });
-  }
-
-  #valueOf({ kind, name }: Placeholder, place: Place<ScalarNode>): string | undefined {
-    if (kind !== "variable") return undefined;
-    if (sourceOf(place)?.variable === name) return textOf(place.node);
-    return unlessFaulty(() => this.outline.reader.variable(name, place));
-  }
-
-  readonly #isSecretVariable = (name: string): boolean => {
-    const value = unlessFaulty(() => this.outline.reader.settings.variables.get(name));
-    return this.expand!.has(name) || isSecretName(name, value) || /_(?:KEY|PAT)$/.test(name);
-  };
-
   /** The text of a variable's placeholder, unless a secret has a part in it. */
   #fill(part: Placeholder, place: Place<ScalarNode>): string | undefined {
     if (part.kind !== "variable") return undefined;
     let value: string | undefined;
     try {
-      value =
-        sourceOf(place)?.variable === part.name ? textOf(place.node) : this.outline.reader.variable(part.name, place);
+      value = variableAt(this.outline.reader, part.name, place);
     } catch (error) {
       return void issuesOf(error);
     }
-    if (!this.#verdicts.has(part.name)) {
-      const { variables } = this.outline.reader.settings;
-      const isSecret = variables.drawsOn(part.name, this.#isSecretVariable) || passwordsIn(value ?? "").length > 0;
-      this.#verdicts.set(part.name, isSecret);
-    }
-    if (this.#verdicts.get(part.name)) return undefined;
+    if (this.secretVariables.isSecret(part.name, value)) return undefined;
     const isSet = countsAsSet(value, part.operator);
     if (isSet && !part.operator.endsWith("+")) return value;
     if (!isSet && !part.operator.endsWith("-")) return part.operator.endsWith("+") ? "" : undefined;

@@ -4,7 +4,9 @@ import { builtin } from "../builtins.js";
 import type { AnyInjector } from "../injector/injector.js";
 import { type State, stateOf } from "../injector/state.js";
 import { codeOf } from "../issues/config-error.js";
+import { type OptionTypes, readOptions } from "../issues/options.js";
 import { Printer } from "../secrets/printer.js";
+import { SecretVariables } from "../secrets/variables.js";
 import { fileName } from "../sources/file.js";
 import { type OutputFormat, serialize } from "../sources/formats/formats.js";
 import { failToWrite, replaceFile } from "../sources/writing.js";
@@ -29,6 +31,8 @@ export interface SaveOptions extends SnapshotOptions {
   readonly defaults?: AnyInjector | undefined;
 }
 
+const OPTIONS: OptionTypes<SnapshotOptions> = { shape: "other", format: "other", expand: "boolean" };
+
 function write(
   state: State,
   { shape, format = "json", expand = false }: SnapshotOptions,
@@ -39,11 +43,13 @@ function write(
   const shapes = shape === undefined ? state.settings.shapes : [ruleOfShape(shape)];
   const anchors = new Anchors(outline, pathsRead(context, shapes));
   const taken = variablesOf(context).map((use) => use.name);
-  const print = (style: SnapshotStyle): Record<string, unknown> =>
-    new Printer(outline, style).print(outline.reader.root) as Record<string, unknown>;
-  const plain = new SnapshotStyle(outline, new Set(taken), anchors, undefined);
-  let data = print(plain);
-  if (expand) data = print(new SnapshotStyle(outline, new Set(taken), anchors, plain.hidden));
+  const secretVariables = new SecretVariables(outline);
+  const print = (fills: boolean): Record<string, unknown> => {
+    const style = new SnapshotStyle(outline, new Set(taken), anchors, secretVariables, fills);
+    return new Printer(outline, style).print(outline.reader.root) as Record<string, unknown>;
+  };
+  let data = print(false);
+  if (expand) data = print(true);
   // It is relative to a file that the snapshot is no longer beside.
   delete data["$schema"];
   return serialize(data, format);
@@ -53,8 +59,9 @@ function write(
  * Text that loads back to the same configuration. Placeholders stay, and a literal secret becomes a placeholder named
  * after its path. With a shape, defaults are filled in and relative `path` values are made absolute.
  */
-export function snapshot(injector: AnyInjector, options: SnapshotOptions = {}): string {
-  return write(stateOf(injector), options, []);
+export function snapshot(injector: AnyInjector, options?: SnapshotOptions): string {
+  const state = stateOf(injector);
+  return write(state, readOptions("snapshot", options, OPTIONS, state.warnings.notify), []);
 }
 
 function newFolder(directory: string): string {
@@ -70,14 +77,16 @@ function newFolder(directory: string): string {
 }
 
 /** Saves a snapshot as `config.*` in a new folder: `directory`, or else `directory_1` and so on. Returns its path. */
-export function saveSnapshot(injector: AnyInjector, directory: string | URL, options: SaveOptions = {}): string {
-  const { defaults, format = "json" } = options;
+export function saveSnapshot(injector: AnyInjector, directory: string | URL, options?: SaveOptions): string {
+  const state = stateOf(injector);
+  const checked = readOptions("saveSnapshot", options, { ...OPTIONS, defaults: "other" }, state.warnings.notify);
+  const { defaults, shape, format = "json" } = checked;
   const files = new Map<string, string>();
   if (defaults !== undefined) {
-    files.set("default", write(stateOf(defaults), options, stateOf(injector).settings.shapes));
-    files.set("diff", serialize(diff(defaults, injector, options), format));
+    files.set("default", write(stateOf(defaults), checked, state.settings.shapes));
+    files.set("diff", serialize(diff(defaults, injector, { shape }), format));
   }
-  files.set("config", snapshot(injector, options));
+  files.set("config", write(state, checked, []));
   const wanted = nodePath.resolve(fileName(directory));
   let folder: string | undefined;
   try {

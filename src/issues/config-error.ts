@@ -9,7 +9,7 @@ export class ConfigError extends Error {
   declare readonly issues: Issue[];
 
   constructor(issues: readonly Issue[], options?: { readonly cause?: unknown }) {
-    super(renderIssues(issues), options);
+    super(renderIssues(listOfIssues(issues)), options);
     // Not enumerable, or Node would print each issue twice for an uncaught error.
     Object.defineProperty(this, "issues", { value: [...issues] });
   }
@@ -32,6 +32,11 @@ export class ConfigError extends Error {
       },
     });
   }
+}
+
+function listOfIssues(issues: readonly Issue[]): readonly Issue[] {
+  const isList = Array.isArray(issues) && issues.every((issue) => typeof issue === "object" && issue !== null);
+  return isList ? issues : fail("usage", "a ConfigError takes a list of issues");
 }
 
 export function fail(code: IssueCode, message: string, details?: IssueDetails): never {

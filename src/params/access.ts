@@ -43,7 +43,7 @@ export function getParam(path: Path): unknown;
 export function getParam(path: Path, fallback?: unknown): unknown {
   const frame = currentFrame();
   const [type, rule] = ruleLike(fallback);
-  const name = `${type} ${typeof path === "string" ? path : formatPath(path)}`;
+  const name = `${type} ${typeof path === "string" ? path : formatPath(parsePath(path))}`;
   let cell = frame.named.get(name) as Cell | undefined;
   if (cell === undefined) {
     const keys = parsePath(path);

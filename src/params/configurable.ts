@@ -5,7 +5,8 @@ import type { After, Faulty, Refusal, UndeclaredKeys } from "../builders/refusal
 import { type Fields, modified } from "../builders/rule.js";
 import type { Args, Declaration, Named, Positional, PositionalFactory, Positions } from "../builders/types.js";
 import { builtin } from "../builtins.js";
-import { fail } from "../issues/config-error.js";
+import { emitWarning, fail } from "../issues/config-error.js";
+import { readOptions } from "../issues/options.js";
 import { quote } from "../issues/rendering.js";
 import { suggest } from "../issues/suggestion.js";
 import { assemble, type Values } from "../plan/steps.js";
@@ -124,7 +125,8 @@ export function configurable<D extends Declaration>(
   args: D,
   options?: ConfigurableOptions,
 ): Configurer<Args<D>>;
-export function configurable(path: Path, args: object, { file }: ConfigurableOptions = {}): unknown {
+export function configurable(path: Path, args: object, options?: ConfigurableOptions): unknown {
+  const { file } = readOptions("configurable", options, { file: "other" }, emitWarning);
   const fields = argumentsOf(args);
   const keys = parsePath(path);
   const parameters = fields.list.map(({ name, rule }) => {
@@ -158,6 +160,7 @@ const settings: Map<string, RecordNode> = new Map();
  */
 export function configure<F extends object>(fn: F, values: NoInfer<ArgumentsOf<F>>): void {
   const filler = fillers.get(fn) ?? fail("usage", "configure() takes what configurable() returned");
+  if (values === undefined || values === null) fail("usage", "configure() takes an object of arguments");
   const next = new Map(settings);
   const changed: Parameter[] = [];
   const { limits } = activeState();

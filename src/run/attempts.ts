@@ -105,9 +105,14 @@ export class Attempts {
     return (this.#cancellation = new Cancellation());
   }
 
-  /** Plans the shape, and the bound nodes that the container has handed out, which are kept current too. */
   #plan(context: Context): Planned {
-    const { reader } = (this.#context = context);
+    this.#context = context;
+    return this.state.planShape(context, this.shape, () => this.#planRoots(context));
+  }
+
+  /** Plans the shape, and the bound nodes that the container has handed out, which are kept current too. */
+  #planRoots(context: Context): Planned {
+    const { reader } = context;
     const bound = this.state.boundInUse;
     const all = [
       planAt(context, this.shape, reader.root),

@@ -19,7 +19,7 @@ async function reloadNow(state: State, shape: Rule | undefined): Promise<Change[
     (context) =>
       shape === undefined
         ? { plan: undefined, issues: [] }
-        : planAt(context, shape, context.reader.root, { deferred: true }),
+        : state.planShape(context, shape, () => planAt(context, shape, context.reader.root, { deferred: true })),
     undefined,
   );
   const changes = changesFrom(state, before, rereading.context, shape);

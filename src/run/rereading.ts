@@ -82,14 +82,14 @@ export class Rereading {
    * `planned` are the resolver calls that belonged to the last plan.
    */
   async plan(plan: (context: Context) => Planned, planned: ReadonlyMap<string, Fetch> | undefined): Promise<Plan> {
-    this.#read();
+    const [, refused] = this.state.warnings.gather(() => this.#read());
     const { reader } = this.context;
     const others = this.#readOutsidePlan(planned);
     const all = (): Planned => {
       const result = plan(this.context);
       const known = new Set(result.issues.map(({ path }) => path));
       const more = others.flatMap((place) => (known.has(pathOf(place)) ? [] : faultsIn(reader, place)));
-      return { ...result, issues: [...result.issues, ...more] };
+      return { ...result, issues: [...refused, ...result.issues, ...more] };
     };
     return orThrow(await planFetching(reader, this.base.resolverTimeout, all, this.awaited));
   }

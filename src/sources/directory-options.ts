@@ -1,4 +1,6 @@
 import { fail } from "../issues/config-error.js";
+import type { Warn } from "../issues/issue.js";
+import { type OptionTypes, readOptions } from "../issues/options.js";
 import { fileName } from "./file.js";
 
 export interface DirectoryOptions {
@@ -22,10 +24,14 @@ export interface DirectoryRequest {
   readonly jsonVariable: string | undefined;
 }
 
+const OPTIONS: OptionTypes<DirectoryOptions> = { environment: "other", instance: "other", jsonVariable: "other" };
+
 export function requestFor(
   folders: string | URL | readonly (string | URL)[],
-  { environment, instance, jsonVariable }: DirectoryOptions = {},
+  options: DirectoryOptions | undefined,
+  warn: Warn,
 ): DirectoryRequest {
+  const { environment, instance, jsonVariable } = readOptions("loadDir", options, OPTIONS, warn);
   const paths = [folders].flat().map(fileName);
   if (paths.length === 0) fail("usage", "loadDir takes at least one folder");
   const environments = [environment ?? []].flat().filter(Boolean);

@@ -48,8 +48,10 @@ function chooseFormat(file: string, format: string | undefined): Format {
 
 function refuseFormat(file: string, format: string | undefined): never {
   if (format !== undefined) {
-    fail("usage", `no such format ${quote(format)}`, {
-      hint: suggest(format, FORMATS, "The formats are"),
+    // A program in JavaScript may pass anything.
+    const name = typeof format === "string" ? format : `[${typeof format}]`;
+    fail("usage", `no such format ${quote(name)}`, {
+      hint: suggest(name, FORMATS, "The formats are"),
     });
   }
   const extensions = FORMATS.map((each) => `.${extensionsOf(each)[0]}`);

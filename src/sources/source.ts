@@ -1,6 +1,6 @@
 import type { Load } from "../tree/history.js";
 import { type Node, type RecordNode, reserveOrder } from "../tree/node.js";
-import { type DirectoryOptions, requestFor } from "./directory-options.js";
+import type { DirectoryRequest } from "./directory-options.js";
 import { layersIn } from "./directory.js";
 import type { Disk } from "./disk.js";
 import { type FileOptions, LayerReader } from "./file.js";
@@ -46,11 +46,7 @@ export function fileSource(file: string, { optional, format }: FileOptions = {})
   }));
 }
 
-export function folderSource(
-  folders: string | URL | readonly (string | URL)[],
-  options?: DirectoryOptions,
-): LayerSource {
-  const request = requestFor(folders, options);
+export function folderSource(request: DirectoryRequest): LayerSource {
   const source: LayerSource = new LayerSource(`folders ${JSON.stringify(request)}`, (reading) => {
     const directory = { ...layersIn(request, reading), folders: request.folders };
     const loads = reading.tree.loads.filter(isSourceLoad);

@@ -1,5 +1,6 @@
-import { ConfigError, messageOf } from "../issues/config-error.js";
+import { ConfigError, fail, messageOf } from "../issues/config-error.js";
 import { makeIssue, type Warn } from "../issues/issue.js";
+import { type OptionTypes, readOptions } from "../issues/options.js";
 import { renderIssue } from "../issues/rendering.js";
 import { withParams } from "../params/overrides.js";
 import { activeState, currentFrame } from "../params/scope.js";
@@ -17,6 +18,13 @@ export interface SweepOptions {
   /** Told of each point that this call finishes. Without it, a failure is a warning. */
   readonly onOutcome?: ((outcome: Outcome) => void) | undefined;
 }
+
+const OPTIONS: OptionTypes<SweepOptions> = {
+  progress: "other",
+  concurrency: "other",
+  shard: "other",
+  onOutcome: "function",
+};
 
 export const warn: Warn = (issue) => activeState().settings.onWarning(issue);
 
@@ -40,7 +48,13 @@ export async function runSweep<P extends object>(
   trial: (point: P, index: number) => unknown,
   options: SweepOptions = {},
 ): Promise<Counts> {
-  const { progress, concurrency = 1, shard, onOutcome = warnOfFailure } = options;
+  const {
+    progress,
+    concurrency = 1,
+    shard,
+    onOutcome = warnOfFailure,
+  } = readOptions("runSweep", options, OPTIONS, warn);
+  if (typeof trial !== "function") fail("usage", "runSweep() takes a sweep and a function");
   const printPoint = pointPrinter();
   const attempt = async (point: Point, index: number): Promise<Ending> => {
     try {

@@ -47,7 +47,9 @@ export interface Schedule {
 
 export function readShard(shard: string | Shard): Shard {
   const [index, count] =
-    typeof shard === "string" ? (/^(\d+)\/(\d+)$/.exec(shard)?.slice(1).map(Number) ?? []) : [shard.index, shard.count];
+    typeof shard === "string"
+      ? (/^(\d+)\/(\d+)$/.exec(shard)?.slice(1).map(Number) ?? [])
+      : [shard?.index, shard?.count];
   if (Number.isSafeInteger(index) && Number.isSafeInteger(count) && index! >= 0 && index! < count!) {
     return { index: index!, count: count! };
   }

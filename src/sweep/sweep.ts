@@ -47,7 +47,7 @@ class Grid implements Sweep {
 
   at(index: number): Point {
     if (!Number.isInteger(index) || index < 0 || index >= this.size) {
-      fail("usage", `there is no point ${index}: the sweep has ${this.size}, counted from 0`);
+      fail("usage", `there is no point ${String(index)}: the sweep has ${this.size}, counted from 0`);
     }
     const point: Point = {};
     this.fill(index, point);

@@ -37,6 +37,27 @@ describe("the command", () => {
     expect(cli("check --password=hunter2").stderr).to.include("--password").and.not.include("hunter2");
   });
 
+  it("warns of a misspelt section, and under --strict fails with the warnings of every file", () => {
+    write(cwd, {
+      "strict/a.json": String.raw`{ "mongodb": { "user": "C:\temp" }, "app": { "db": { "$ref": "mongodb" } } }`,
+      "strict/b.json": String.raw`{ "mongdb": { "user": "D:\new" }, "other": {} }`,
+      "strict/clean.json": { app: { db: { user: "me" } } },
+      "strict/shape.js": `import { object, str } from "config-injector";
+        export default { app: object({ db: object({ user: str }) }) };`,
+    });
+    const line = "check strict/a.json strict/b.json -m strict/shape.js";
+    const lenient = cli(line);
+    expect(lenient.status).to.equal(0);
+    expect(lenient.stderr).to.include('Did you mean "mongodb"?').and.not.include("other");
+
+    const { status, stdout } = cli(`${line} --strict --json`);
+    const { issues, warnings } = JSON.parse(stdout);
+    expect([status, warnings]).to.deep.equal([1, []]);
+    expect(issues.map(({ path }: any) => path)).to.deep.equal(["mongodb.user", "mongdb.user", "mongdb", "other"]);
+    expect(JSON.parse(cli("check strict/a.json broken.json --strict --json").stdout).issues).to.have.length(2);
+    expect(cli("check strict/clean.json -m strict/shape.js --strict").status).to.equal(0);
+  });
+
   it("reports faults as text and as JSON", () => {
     const { stderr } = cli("check -d config -e staging -m shape.js", { REGION: "r" });
     expect(stderr)
