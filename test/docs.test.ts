@@ -7,6 +7,10 @@ import { node, output, root, run, tsx, write } from "./support.js";
 const docs = readdirSync(join(root, "docs"), { recursive: true, encoding: "utf8" });
 const pages = ["README.md", ...docs.filter((name) => name.endsWith(".md")).map((name) => `docs/${name}`)];
 const read = (name: string) => readFileSync(join(root, name), "utf8");
+const folderOf = (page: string) => page.replace(/\W/g, "-");
+
+/** The pages whose examples need compiler options of their own, and show them. */
+const selfConfigured = pages.filter((page) => "tsconfig.json" in filesOf(page));
 
 describe("the docs", () => {
   const home = exampleProject({
@@ -19,7 +23,7 @@ describe("the docs", () => {
         types: ["node"],
         skipLibCheck: true,
       },
-      exclude: ["**/samples"],
+      exclude: ["**/samples", ...selfConfigured.map((page) => `${folderOf(page)}-*`)],
     },
   });
   const shell = `npx() { if [ "$1" = tsx ]; then "$NODE" "$ROOT/node_modules/tsx/dist/cli.mjs" "\${@:2}"; else "$NODE" "$ROOT/dist/cli.js" "\${@:2}"; fi; }`;
@@ -32,7 +36,7 @@ describe("the docs", () => {
         if (name !== undefined) files[name] = content;
         else expect(["ts", "js"], "an example needs a file name").not.to.include(language);
         if (language !== "console") continue;
-        mkdirSync((cwd = join(home, `${page.replace(/\W/g, "-")}-${count++}`)));
+        mkdirSync((cwd = join(home, `${folderOf(page)}-${count++}`)));
         write(cwd, files);
         if (body.includes("samples/")) cpSync(join(root, "samples"), join(cwd, "samples"), { recursive: true });
         for (const [, command, printed] of body.matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm)) {
@@ -43,7 +47,7 @@ describe("the docs", () => {
         }
       }
       // A guide that needs a server to run has a test of its own, and is only compiled here.
-      if (count === 0 && page.startsWith("docs/guides/")) write(join(home, page.replace(/\W/g, "-")), filesOf(page));
+      if (count === 0 && page.startsWith("docs/guides/")) write(join(home, folderOf(page)), filesOf(page));
       for (const [, target] of read(page).matchAll(/\]\(([^)#]+)[^)]*\)/g)) {
         expect(existsSync(join(root, dirname(page), target!)), target).to.equal(true);
       }
@@ -51,7 +55,8 @@ describe("the docs", () => {
   }
 
   it("has examples and samples that compile", () => {
-    for (const directory of [home, "samples", "samples/service"]) {
+    const ownProjects = selfConfigured.map((page) => exampleProject(filesOf(page)));
+    for (const directory of [home, ...ownProjects, "samples", "samples/service"]) {
       output(node(["node_modules/typescript/bin/tsc", "-p", directory]));
     }
   });

@@ -24,10 +24,26 @@ export function filesOf(page: string): Record<string, string> {
   return { ...borrowedBy(page), ...Object.fromEntries(own) };
 }
 
+const examplePackages = [
+  "@aws-sdk",
+  "@opentelemetry",
+  "@types",
+  "awilix",
+  "express",
+  "fastify",
+  "inversify",
+  "pg",
+  "pino",
+  "reflect-metadata",
+  "tsx",
+  "tsyringe",
+  "ws",
+];
+
 /** A project that has the packages which the examples import. */
 export function exampleProject(files: Files) {
   const directory = project(files);
-  for (const name of ["tsx", "inversify", "@types", "fastify", "pino", "pg", "ws", "@aws-sdk", "@opentelemetry"]) {
+  for (const name of examplePackages) {
     symlinkSync(join(root, "node_modules", name), join(directory, "node_modules", name));
   }
   return directory;

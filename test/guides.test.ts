@@ -1,6 +1,7 @@
 // Puts the guides' own code through what their console examples cannot show. docs.test.ts runs those examples.
 import { once } from "node:events";
 import { Agent, get } from "node:http";
+import { createConnection } from "node:net";
 import { text } from "node:stream/consumers";
 import { expect } from "chai";
 import { load } from "js-yaml";
@@ -114,6 +115,118 @@ describe("the guides", () => {
       expect(status).to.equal(undefined);
       expect(stderr).to.include("admin").and.include("still draining");
     });
+  });
+
+  describe("the scope in middleware", () => {
+    const files = guide("middleware-scope");
+    const post = (port: number, item: string) => fetch(`${origin(port)}/orders/${item}`, { method: "POST" });
+    const afterInsert = (code: string) => edited(files, "main.ts", "orders.add();", `orders.add(); ${code};`);
+    const withExecute = (code: string) =>
+      edited(files, "context.ts", "=> console.log(sql)", `=> { console.log(sql); ${code}; }`);
+    const count = (log: string, statement: string) => log.split(statement).length - 1;
+
+    /** Starts the server, and leaves out of its log the request that found it listening. */
+    async function ready(variant: Record<string, string>) {
+      const running = await serving(variant);
+      await until(() => running.seen.stdout.includes("ROLLBACK"));
+      running.seen.stdout = "";
+      return running;
+    }
+
+    /** Sends requests on one connection, without waiting for an answer. */
+    function pipeline(port: number, items: string[]) {
+      const socket = createConnection(port, "127.0.0.1");
+      socket.write(items.map((item) => `POST /orders/${item} HTTP/1.1\r\nHost: localhost\r\n\r\n`).join(""));
+      return socket;
+    }
+
+    it("gives each of several concurrent requests its own scope", async () => {
+      const waitForAll = "await new Promise((go) => waiting.push(go) === 3 && waiting.forEach((each) => each()))";
+      const variant = afterInsert(`${waitForAll}; await current().orders.add()`);
+      const { seen, port } = await ready(
+        edited(variant, "main.ts", "const routes", "const waiting = [];\nconst routes"),
+      );
+      const items = ["tea", "cake", "milk"];
+
+      const responses = await Promise.all(items.map((item) => post(port, item)));
+      await until(() => seen.stdout.includes("ROLLBACK") && count(seen.stdout, "COMMIT") === 2);
+
+      expect(responses.map(({ status }) => status)).to.deep.equal([201, 500, 201]);
+      expect(items.map((item) => count(seen.stdout, `/orders/${item}`))).to.deep.equal([2, 2, 2]);
+    });
+
+    it("rolls back every request of a client that goes away, and refuses their later commits", async () => {
+      const { child, seen, ended, port } = await ready(
+        afterInsert('await new Promise((go) => process.once("SIGUSR2", go))'),
+      );
+      const client = pipeline(port, ["tea", "milk"]);
+      await until(() => count(seen.stdout, "INSERT") === 2);
+
+      client.destroy();
+      await until(() => count(seen.stdout, "ROLLBACK") === 2);
+      child.kill("SIGUSR2");
+      await until(() => count(seen.stderr, "the transaction has ended") === 2);
+      child.kill("SIGTERM");
+
+      expect([await ended, count(seen.stdout, "COMMIT")]).to.deep.equal([0, 0]);
+    });
+
+    it("runs no handler for a client that goes away while its scope opens", async () => {
+      const wait = 'await new Promise((go) => request.socket.once("close", go))';
+      const taking = edited(
+        files,
+        "context.ts",
+        "lifecycle }, { perScope: true })(async ({ life",
+        "lifecycle, request })(async ({ request, life",
+      );
+      const { seen, port } = await ready(
+        edited(taking, "context.ts", '"BEGIN");', `"BEGIN"); if (request.method === "POST") ${wait};`),
+      );
+      const client = pipeline(port, ["tea"]);
+      await until(() => seen.stdout.includes("BEGIN"));
+
+      client.destroy();
+      await until(() => seen.stdout.includes("ROLLBACK"));
+
+      expect(seen.stdout).to.equal("BEGIN\nROLLBACK\n");
+    });
+
+    for (const statement of ["BEGIN", "COMMIT"]) {
+      it(`answers 500 when ${statement} fails`, async () => {
+        const { port } = await serving(withExecute(`if (sql === "${statement}") throw new Error("no connection")`));
+
+        expect((await post(port, "tea")).status).to.equal(500);
+      });
+    }
+
+    it("builds a lazy handler in the current scope", async () => {
+      const importing = edited(files, "context.ts", "lifecycle, object", "lazy, lifecycle, object");
+      const listing = edited(importing, "context.ts", "transaction, orders }", "transaction, orders: lazy(orders) }");
+      const { seen, port } = await ready(edited(listing, "main.ts", "orders.add()", "orders().add()"));
+
+      expect((await post(port, "tea")).status, seen.stderr).to.equal(201);
+      await until(() => seen.stdout.includes("COMMIT"));
+      expect(seen.stdout).to.equal("BEGIN\nINSERT for /orders/tea\nCOMMIT\n");
+    });
+  });
+
+  it("has an optional module that is left out unless its section is there", () => {
+    const files = edited(
+      guide("modules"),
+      "router.ts",
+      "{ accounts, billing }",
+      "{ accounts, billing: billing.optional() }",
+    );
+    const main = `import { Injector } from "config-injector";
+      import { router } from "./router.js";
+      for (const billing of [undefined, { plan: { price: 1 } }]) {
+        const injector = new Injector({ accounts: { directory: { domain: "example.com" } }, billing, router: {} });
+        console.log(await injector.at("router").instantiate(router)("/billing/price", "alice"));
+      }`;
+
+    expect(output(node([...tsx, "main.ts"], { cwd: exampleProject({ ...files, "main.ts": main }) }))).to.equal(
+      "not found\n1 EUR\n",
+    );
   });
 
   describe("the WebSocket server", () => {
