@@ -8,8 +8,8 @@ export const hasAny = (...keys: string[]): JsonSchema => ({
 /** `doNotSuggest` is VS Code's, and keeps these from crowding out the real keys. */
 export const quiet = (schema: JsonSchema): JsonSchema => ({ ...schema, doNotSuggest: true });
 
-const PLACEHOLDER: string = "\\$[{<]|^\\$+[A-Z_]";
-export const JSON_TEXT: JsonSchema = { type: "string", pattern: `^\\s*\\{|${PLACEHOLDER}` };
+/** Text with a whole placeholder in it: `${NAME}` with or without an operator, `$<NAME>`, or `$NAME` by itself. */
+const PLACEHOLDER: string = String.raw`\$\{[A-Za-z_]\w*([-+?:][^}]*)?\}|\$<[A-Z_][A-Z\d_]*>|^\$+[A-Z_][A-Z\d_]*$`;
 export const REFERENCE: JsonSchema = {
   type: "string",
   description: "Stands for the node at this path, which is then shared.",
@@ -23,13 +23,16 @@ export const DIRECTIVES: JsonSchema = {
 };
 
 export const COMMON: Readonly<Record<string, JsonSchema>> = {
+  // Anything but text that ends inside a placeholder.
+  closed: {
+    pattern: String.raw`^(?![\s\S]*\$\{[^}]*$)`,
+    patternErrorMessage: "This placeholder is not closed. End it with }.",
+  },
+  // Text that stands for an object.
+  objectText: { type: "string", pattern: String.raw`^\s*\{|${PLACEHOLDER}` },
   indirect: {
     anyOf: [
-      {
-        type: "string",
-        pattern: PLACEHOLDER,
-        patternErrorMessage: "Expected a value of the declared type, or a placeholder.",
-      },
+      { type: "string", pattern: PLACEHOLDER },
       { type: "object", properties: DIRECTIVES, additionalProperties: false, ...hasAny("$ref", "$unset") },
     ],
   },

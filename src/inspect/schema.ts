@@ -1,5 +1,5 @@
 import { ruleOfShape } from "../builders/builder.js";
-import { takesConfiguration } from "../builders/kinds.js";
+import { structureOf, takesConfiguration } from "../builders/kinds.js";
 import { type Definition, type Fields, resolved, type ResolvedRule, type Rule, type SpecOf } from "../builders/rule.js";
 import type { JsonSchema } from "../builders/scalars.js";
 import { withSections } from "../builders/sections.js";
@@ -8,21 +8,12 @@ import type { Shape } from "../builders/types.js";
 import { Injector } from "../injector/injector.js";
 import { stateOf } from "../injector/state.js";
 import type { Outline } from "../secrets/outline.js";
-import { hasComputedDefault, printDefault } from "../secrets/printer.js";
 import { secrecyOf, secretFieldsOf } from "../secrets/secrecy.js";
-import {
-  COMMON,
-  DIRECTIVES,
-  FILE_KEYS,
-  hasAny,
-  JSON_TEXT,
-  link,
-  quiet,
-  REFERENCE,
-  referring,
-} from "./directive-schema.js";
+import { COMMON, DIRECTIVES, FILE_KEYS, hasAny, link, quiet, REFERENCE, referring } from "./directive-schema.js";
 import { embed } from "./embedding.js";
-import { anySpelling, literalForms, scalarForms } from "./scalar-schema.js";
+import { annotationsOf } from "./hover.js";
+import { anySpelling, literalForms, scalarForms, TEXT_FORMATS } from "./scalar-schema.js";
+import { either, type Forms, schemaOf, unless, when } from "./schema-forms.js";
 
 export interface SchemaOptions {
   /** Require no key, for a file that is one layer of several. */
@@ -70,8 +61,23 @@ function areOmittable(fields: Fields, seen: Set<Fields>): boolean {
 
 const omittable: WeakMap<Fields, boolean> = new WeakMap();
 
+const ANYTHING: Forms = { usual: {}, others: [], takesAnyText: true };
+const NULL: JsonSchema = { type: "null" };
+
+function orIndirect(forms: Forms): Forms {
+  return { ...forms, others: [...forms.others, link("indirect")] };
+}
+
+function objectForms(usual: JsonSchema): Forms {
+  return { usual, others: [link("objectText")], takesAnyText: false };
+}
+
+function embeddedForms(usual: JsonSchema, others: readonly JsonSchema[]): Forms {
+  return { usual, others, offers: [usual], takesAnyText: true };
+}
+
 class SchemaWriter {
-  readonly definitions: Record<string, unknown> = { ...COMMON };
+  readonly definitions: Record<string, unknown> = { ...COMMON, ...TEXT_FORMATS };
   readonly #names: Map<unknown, string> = new Map();
   readonly #outline: Outline = stateOf(new Injector({}, { env: {} })).outline();
 
@@ -79,47 +85,44 @@ class SchemaWriter {
 
   /** `secret` keeps a default out of the schema. */
   value(given: Rule, secret: boolean): JsonSchema {
-    const rule = resolved(given);
-    const hidden = secrecyOf(rule, secret ? "secret" : "unknown") === "secret";
-    const fallback =
-      hidden || hasComputedDefault(rule, this.#outline) ? undefined : printDefault(rule, "unknown", this.#outline);
-    const description = rule.description ?? (rule.spec.kind === "factory" ? rule.spec.factory.description : undefined);
-    const forms = [...this.#forms(rule, hidden), ...(rule.nullable ? [{ type: "null" }] : [])];
-    return {
-      ...(description === undefined ? {} : { description }),
-      ...(fallback === undefined ? {} : { default: fallback }),
-      ...(forms.length === 1 && !("$ref" in forms[0]!) ? forms[0] : { anyOf: forms }),
-    };
+    return this.#schema(given, secret, this.#allForms(given, secret));
   }
 
-  #forms(rule: ResolvedRule, secret: boolean): JsonSchema[] {
+  #schema(rule: Rule, secret: boolean, forms: Forms): JsonSchema {
+    return { ...annotationsOf(rule, secret, this.#outline), ...schemaOf(forms) };
+  }
+
+  #allForms(given: Rule, secret: boolean): Forms {
+    const rule = resolved(given);
+    const forms = this.#forms(rule, secrecyOf(rule, secret ? "secret" : "unknown") === "secret");
+    if (rule.nullable) return { ...forms, others: [...forms.others, NULL], offers: [...(forms.offers ?? []), NULL] };
+    // A YAML key with nothing under it counts as left out, and a schema cannot tell it from null.
+    const mayBeBlank = structureOf(rule) === "record" && (this.partial || isOmittable(rule));
+    return mayBeBlank ? { ...forms, others: [...forms.others, NULL] } : forms;
+  }
+
+  #forms(rule: ResolvedRule, secret: boolean): Forms {
     const { spec } = rule;
     switch (spec.kind) {
       case "scalar":
-        return [...scalarForms(rule, spec), link("indirect")];
-      case "list": {
-        const items = this.value(spec.item, secret);
-        const append: JsonSchema = {
-          type: "object",
-          required: ["$append"],
-          properties: { $append: { type: "array", items } },
-        };
-        return [{ ...rule.check!.schema, items }, { type: ["string", "number", "boolean"] }, append, link("indirect")];
-      }
+        return orIndirect(scalarForms(rule, spec));
+      case "list":
+        return orIndirect(this.#list(rule, spec, secret));
       case "dict":
-        return [
-          { type: "object", properties: DIRECTIVES, additionalProperties: this.value(spec.item, secret) },
-          JSON_TEXT,
-        ];
+        return objectForms({
+          type: "object",
+          properties: DIRECTIVES,
+          additionalProperties: this.value(spec.item, secret),
+        });
       case "object":
-        return [this.#define(spec.fields, secret, "object", () => this.record(spec.fields, secret, {})), JSON_TEXT];
+        return objectForms(this.#define(spec.fields, secret, "object", () => this.record(spec.fields, secret, {})));
       case "factory":
-        return [this.#factory(spec.factory, secret), JSON_TEXT];
+        return objectForms(this.#factory(spec.factory, secret));
       case "choice":
         return this.#choice(spec, secret);
       case "lazy":
       case "scoped":
-        return [this.value(spec.inner, secret)];
+        return this.#allForms(spec.inner, secret);
       case "json":
         return this.#json(spec);
       case "standard":
@@ -130,8 +133,20 @@ class SchemaWriter {
       case "given":
       case "lifecycle":
       case "application":
-        return [{}];
+        return ANYTHING;
     }
+  }
+
+  #list(rule: Rule, { item }: SpecOf<"list" | "dict">, secret: boolean): Forms {
+    const forms = this.#allForms(item, secret);
+    const items = this.#schema(item, secret, forms);
+    const append: JsonSchema = { properties: { $append: { type: "array", items } } };
+    return {
+      usual: { ...when({ type: "object", required: ["$append"] }, append), else: { ...rule.check!.schema, items } },
+      // Text holds items between commas, and any other single value is a list of one.
+      others: [{ type: ["string", "number", "boolean"] }],
+      takesAnyText: forms.takesAnyText,
+    };
   }
 
   #define(identity: object, secret: boolean, wanted: string, make: (name: string) => unknown): JsonSchema {
@@ -158,9 +173,7 @@ class SchemaWriter {
       type: "object",
       properties: { ...extra, ...Object.fromEntries(own), ...DIRECTIVES },
       additionalProperties: false,
-      ...(this.partial || required.length === 0
-        ? {}
-        : { if: hasAny("$ref", "$unset", "$extends"), else: { required } }),
+      ...(this.partial || required.length === 0 ? {} : unless([hasAny("$ref", "$unset", "$extends")], { required })),
     };
   }
 
@@ -168,42 +181,44 @@ class SchemaWriter {
     return this.#define(factory, secret, name, () => this.record(factory.fields, secret, { type: quiet({}) }));
   }
 
-  #choice({ choices }: SpecOf<"choice">, secret: boolean): JsonSchema[] {
+  #choice({ choices }: SpecOf<"choice">, secret: boolean): Forms {
     const names = [...choices.keys()];
-    const [values, ...spellings] = literalForms(names);
-    const enumDescriptions = [...choices.values()].map((factory) => factory.description ?? "");
-    const typeForms = [{ ...values, ...(enumDescriptions.some(Boolean) && { enumDescriptions }) }, ...spellings];
+    const descriptions = [...choices.values()].map((factory) => factory.description ?? "");
+    const short = literalForms(names, descriptions);
     const cases = names.map((name) => this.#factory(choices.get(name)!, secret, name));
-    const branches = names.map((name, at) => {
-      // oxlint-disable-next-line unicorn/no-thenable -- a JSON Schema keyword
-      return { if: { required: ["type"], properties: { type: anySpelling([name]) } }, then: cases[at] };
-    });
-    const untyped: JsonSchema = this.partial ? { anyOf: cases } : { required: ["type"] };
+    const branches = names.map((name, at) =>
+      when({ required: ["type"], properties: { type: anySpelling([name]) } }, cases[at]!),
+    );
+    const untyped: JsonSchema = this.partial ? either(cases) : { required: ["type"] };
     const record: JsonSchema = {
-      type: "object",
       properties: {
-        type: { description: "Which implementation to build.", anyOf: [...typeForms, link("indirect")] },
+        type: { description: "Which implementation to build.", ...schemaOf(orIndirect(short)) },
         $ref: REFERENCE,
       },
-      allOf: [...branches, { if: hasAny("type", "$ref", "$unset", "$extends"), else: untyped }],
+      allOf: [...branches, unless([hasAny("type", "$ref", "$unset", "$extends")], untyped)],
     };
-    return [record, ...typeForms, JSON_TEXT];
+    return {
+      ...short,
+      usual: { ...when({ type: "object" }, record), else: short.usual },
+      others: [...short.others, link("objectText")],
+    };
   }
 
-  #json({ schema }: SpecOf<"json">): JsonSchema[] {
-    if (typeof schema === "boolean" || this.partial) return [{}];
-    const own = this.#define(schema, false, "json", (name) => embed(schema, `/definitions/${name}`));
+  #json({ schema }: SpecOf<"json">): Forms {
+    if (typeof schema === "boolean" || this.partial) return ANYTHING;
+    const usual = this.#define(schema, false, "json", (name) => embed(schema, `/definitions/${name}`));
     const fromText = schema["type"] === "object" || schema["type"] === "array";
-    return [own, link("unfinished"), ...(fromText ? [{ type: "string" }] : [])];
+    const others = [link("unfinished"), ...(fromText ? [{ type: "string" }] : [])];
+    return embeddedForms(usual, others);
   }
 
-  #standard({ schema }: SpecOf<"standard">): JsonSchema[] {
+  #standard({ schema }: SpecOf<"standard">): Forms {
     const input = inputSchemaOf(schema);
-    if (input === undefined) return [{}];
+    if (input === undefined) return ANYTHING;
     // A default may be a secret. Without `required`, more than one of the alternatives may fit.
     const without = ["default", ...(this.partial ? ["required", "oneOf", "minItems", "minProperties"] : [])];
-    const own = this.#define(schema, false, "schema", (name) => embed(input, `/definitions/${name}`, without));
-    return [own, link("unfinished"), this.#define(referring, false, "referring", referring)];
+    const usual = this.#define(schema, false, "schema", (name) => embed(input, `/definitions/${name}`, without));
+    return embeddedForms(usual, [link("unfinished"), this.#define(referring, false, "referring", referring)]);
   }
 }
 
