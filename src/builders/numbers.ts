@@ -1,11 +1,16 @@
 import type { ScalarNode } from "../tree/node.js";
 
 const DECIMAL: RegExp = /^([-+]?)(\d*)(?:\.(\d*))?(?:e([-+]?\d+))?$/i;
+const OCTAL: RegExp = /^0o[0-7]{1,100}$/;
 const LARGEST_EXPONENT: number = 1000;
 
-/** The parts of text that is wholly a decimal number. An underscore may stand between two digits. */
+/**
+ * The decimal parts of text that is wholly a number, decimal or as in `0o666`. An underscore may stand between two
+ * digits.
+ */
 function decimalIn(text: string): RegExpExecArray | undefined {
-  const match = DECIMAL.exec(text.trim().replace(/(?<=\d)_(?=\d)/g, ""));
+  const bare = text.trim().replace(/(?<=\d)_(?=\d)/g, "");
+  const match = DECIMAL.exec(OCTAL.test(bare) ? String(BigInt(bare)) : bare);
   return match !== null && (match[2] !== "" || Boolean(match[3])) ? match : undefined;
 }
 

@@ -41,6 +41,11 @@ function toText(node: ScalarNode): string | undefined {
   return node.value === null ? undefined : textOf(node);
 }
 
+/** Whether a scalar is the text `null`, which is all that a variable can hold in place of that value. */
+export function spellsNull({ value }: ScalarNode): boolean {
+  return typeof value === "string" && /^\s*null\s*$/i.test(value);
+}
+
 function toBoolean(node: ScalarNode): boolean | undefined {
   return typeof node.value === "boolean" ? node.value : BOOLEAN_WORDS.get(textOf(node).trim().toLowerCase());
 }
@@ -163,6 +168,7 @@ export function literalType(values: readonly Literal[]): ScalarType {
     convert(node: ScalarNode): Literal | undefined {
       if (node.value === null) return null;
       const readings: unknown[] = [node.value, matchName(textOf(node), texts), toFloat(node), toBoolean(node)];
+      if (spellsNull(node)) readings.push(null);
       return readings.find((reading) => values.includes(reading as Literal)) as Literal | undefined;
     },
     hint: (text, shown) => (shown ? didYouMean(text, texts) : undefined),

@@ -14,10 +14,20 @@ interface ZodPart {
   readonly _zod: { readonly def: { readonly type: string; readonly coerce?: boolean; readonly in?: ZodPart } };
 }
 
+/** What zod passes to the `override` option, for each part of a schema. */
+interface ZodVisit {
+  readonly zodSchema: ZodPart;
+  readonly jsonSchema: Record<string, unknown>;
+}
+
+function isPreprocess({ _zod: { def } }: ZodPart): boolean {
+  return def.in?._zod.def.type === "transform";
+}
+
 /** zod describes the input of `preprocess`, `catch` and `coerce` by what comes out of them, which is narrower. */
-function widen({ zodSchema, jsonSchema }: { zodSchema: ZodPart; jsonSchema: Record<string, unknown> }): void {
+function widen({ zodSchema, jsonSchema }: ZodVisit): void {
   const { def } = zodSchema._zod;
-  if (def.in?._zod.def.type === "transform") {
+  if (isPreprocess(zodSchema)) {
     for (const keyword of Object.keys(jsonSchema)) if (keyword !== "description") delete jsonSchema[keyword];
   } else if (def.type === "catch") {
     for (const keyword of Object.keys(jsonSchema)) {
@@ -28,8 +38,8 @@ function widen({ zodSchema, jsonSchema }: { zodSchema: ZodPart; jsonSchema: Reco
   }
 }
 
-function convert({ vendor, jsonSchema }: Offer): JsonSchema | undefined {
-  const libraryOptions = vendor === "zod" ? { unrepresentable: "any", override: widen } : undefined;
+function convert({ vendor, jsonSchema }: Offer, override: (visit: ZodVisit) => void): JsonSchema | undefined {
+  const libraryOptions = vendor === "zod" ? { unrepresentable: "any", override } : undefined;
   for (const target of ["draft-07", "draft-2020-12"]) {
     try {
       const schema = jsonSchema?.input({ target, libraryOptions });
@@ -44,8 +54,30 @@ function convert({ vendor, jsonSchema }: Offer): JsonSchema | undefined {
 const offered: WeakMap<StandardSchema, JsonSchema | undefined> = new WeakMap();
 
 export function inputSchemaOf(schema: StandardSchema): JsonSchema | undefined {
-  if (!offered.has(schema)) offered.set(schema, convert(schema["~standard"] as Offer));
+  if (!offered.has(schema)) offered.set(schema, convert(schema["~standard"] as Offer, widen));
   return offered.get(schema);
+}
+
+/** The keys that a Standard Schema declares. */
+export interface KeyLayout {
+  /** Unlike `inputSchemaOf`, this describes the schemas inside a `preprocess` or a `catch` too. */
+  readonly root: JsonSchema | undefined;
+  /** Whether a function of the user's sees some of the data before the schema that declares its keys does. */
+  readonly preprocesses: boolean;
+}
+
+const layouts: WeakMap<StandardSchema, KeyLayout> = new WeakMap();
+
+export function keyLayoutOf(schema: StandardSchema): KeyLayout {
+  if (!layouts.has(schema)) {
+    let preprocesses = false;
+    const root = convert(
+      schema["~standard"] as Offer,
+      ({ zodSchema }) => void (preprocesses ||= isPreprocess(zodSchema)),
+    );
+    layouts.set(schema, { root, preprocesses });
+  }
+  return layouts.get(schema)!;
 }
 
 /** The schemas that may describe one value: these, and those that they refer to or combine. */
@@ -82,7 +114,7 @@ export function namesInJsonSchema(schema: JsonSchema): Set<string> {
 
 /** The same for a Standard Schema. valibot offers no JSON Schema, but its own are plain objects with `entries`. */
 export function namesInStandardSchema(schema: StandardSchema): Set<string> {
-  const input = inputSchemaOf(schema);
+  const input = keyLayoutOf(schema).root;
   if (input !== undefined) return namesInJsonSchema(input);
   const parts = allSubschemas(schema as unknown as JsonSchema);
   return new Set(parts.flatMap(({ entries }) => (isPlainObject(entries) ? Object.keys(entries) : [])));

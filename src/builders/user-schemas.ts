@@ -1,6 +1,7 @@
-import type { Ajv, FuncKeywordDefinition, Options, ValidateFunction } from "ajv";
+import type { Ajv, ErrorObject, FuncKeywordDefinition, Options, ValidateFunction } from "ajv";
 import { dependencies } from "../dependencies.cjs";
 import { fail, messageOf } from "../issues/config-error.js";
+import { isPlainObject } from "../tree/plain-objects.js";
 import { refuseStandardSchema } from "./builder.js";
 import type { JsonSchema } from "./scalars.js";
 import { allSubschemas, isPortablePattern } from "./subschemas.js";
@@ -45,12 +46,12 @@ const OPTIONS: Options = {
 /** Draft-07 only adds to draft-06. */
 const DRAFT: RegExp = /^https?:\/\/json-schema\.org\/(?:draft[-/](0[67]|2019-09|2020-12)\/)?schema#?$/;
 
-function ajvFor(draft: string): Pick<Ajv, "removeKeyword"> {
-  if (draft === "2020-12") return new (dependencies.ajv2020().Ajv2020)(OPTIONS);
-  return draft === "2019-09" ? new (dependencies.ajv2019().Ajv2019)(OPTIONS) : new (dependencies.ajv().Ajv)(OPTIONS);
+function ajvFor(draft: string, options: Options): Pick<Ajv, "removeKeyword"> {
+  if (draft === "2020-12") return new (dependencies.ajv2020().Ajv2020)(options);
+  return draft === "2019-09" ? new (dependencies.ajv2019().Ajv2019)(options) : new (dependencies.ajv().Ajv)(options);
 }
 
-function compile({ $schema, ...schema }: JsonSchema): ValidateFunction {
+function compile({ $schema, ...schema }: JsonSchema, options: Options): ValidateFunction {
   const named = typeof $schema === "string" ? DRAFT.exec($schema) : null;
   if ($schema !== undefined && named === null) {
     const hint = 'Its "$schema" may name draft-06, draft-07, 2019-09 or 2020-12.';
@@ -61,7 +62,7 @@ function compile({ $schema, ...schema }: JsonSchema): ValidateFunction {
   }
   const draft = named?.[1] ?? "07";
   try {
-    return ajvFor(draft).removeKeyword("multipleOf").addKeyword(MULTIPLE_OF).compile(schema);
+    return ajvFor(draft, options).removeKeyword("multipleOf").addKeyword(MULTIPLE_OF).compile(schema);
   } catch (error) {
     if ((error as Error).name === "EvalError") {
       const hint = "Use builders such as object({...}), a Standard Schema, or json() with no schema.";
@@ -77,7 +78,29 @@ const byUserSchema: WeakMap<JsonSchema, ValidateFunction> = new WeakMap();
 export function userValidator(schema: JsonSchema): ValidateFunction {
   if (!byUserSchema.has(schema)) {
     allSubschemas(schema).forEach(refuseStandardSchema);
-    byUserSchema.set(schema, compile(schema));
+    byUserSchema.set(schema, compile(schema, OPTIONS));
   }
   return byUserSchema.get(schema)!;
+}
+
+const finiteByUserSchema: WeakMap<JsonSchema, ValidateFunction> = new WeakMap();
+
+function holdsNonFinite(data: unknown): boolean {
+  if (typeof data === "number") return !Number.isFinite(data);
+  return (Array.isArray(data) || isPlainObject(data)) && Object.values(data).some(holdsNonFinite);
+}
+
+/**
+ * What a schema given to `json()` finds wrong with data, if anything. Infinity and NaN have to pass twice: only with
+ * ajv's `strictNumbers` does `"type": "number"` refuse them, and only without it does a bare `"maximum"` apply to them.
+ */
+export function schemaErrors(schema: JsonSchema, data: unknown): ErrorObject[] | undefined {
+  const validators = [userValidator(schema)];
+  if (holdsNonFinite(data)) {
+    if (!finiteByUserSchema.has(schema)) {
+      finiteByUserSchema.set(schema, compile(schema, { ...OPTIONS, strictNumbers: true }));
+    }
+    validators.unshift(finiteByUserSchema.get(schema)!);
+  }
+  return validators.find((validate) => !validate(data))?.errors ?? undefined;
 }

@@ -13,9 +13,10 @@ import { structureIn } from "../sources/formats/inline.js";
 import { partsOf } from "../tree/expansion.js";
 import { exceed } from "../tree/limits.js";
 import { type RecordNode, type ScalarNode, textOf } from "../tree/node.js";
-import { foldPath, readReference } from "../tree/path.js";
+import { foldPath, formatPath, readReference } from "../tree/path.js";
 import { detailsOf, keysOf, pathOf, type Place, withNode } from "../tree/place.js";
 import type { Part } from "../tree/placeholders.js";
+import { keysOfTarget } from "../tree/relative-paths.js";
 import { dryPlan } from "./dry-run.js";
 
 const nodePath = builtin("path");
@@ -79,6 +80,22 @@ function anchorFiles(parts: readonly Part[], directory: string | undefined): Par
   });
 }
 
+/**
+ * Gives each relative `${ref:}` of the text at a place its path from the root, so that the text means the same wherever
+ * it is put. A path with a brace or a `$` in a key would not read back, so that reference stays relative.
+ */
+function anchorReferences(parts: readonly Part[], place: Place): Part[] {
+  return parts.map((part) => {
+    if (typeof part === "string") return part;
+    const [path, more] = part.parts;
+    const isRelative =
+      part.kind === "scheme" && part.name === "ref" && typeof path === "string" && path.startsWith(".");
+    const keys = isRelative && more === undefined ? keysOfTarget(path, place) : undefined;
+    const full = keys && formatPath(keys);
+    return { ...part, parts: full === undefined || /[{}$]/.test(full) ? anchorReferences(part.parts, place) : [full] };
+  });
+}
+
 /** Rewrites what is relative to a file or to the working directory, so that it means the same from any folder. */
 export class Anchors {
   /** The text of a target, as it is and as an absolute path. */
@@ -103,7 +120,7 @@ export class Anchors {
 
   /** A value's text, in which a relative path starts at `directory`. */
   text(given: readonly Part[], place: Place, declared: Declared, directory: string | undefined): readonly Part[] {
-    const parts = anchorFiles(given, place.node!.origin.directory);
+    const parts = anchorFiles(anchorReferences(given, place), place.node!.origin.directory);
     if (this.read.size === 0) return parts;
     if (!readsStructure(declared)) return this.#value(parts, this.isPath(place, declared), directory);
     // All of a text is relative to what gave its first character.
@@ -139,7 +156,7 @@ export class Anchors {
     const end = unlessFaulty(() => reader.follow(target));
     if (end?.node?.kind !== "scalar" || end.node.value === null) return undefined;
     const { directory, hiddenAs } = end.node.origin;
-    const written = anchorFiles(partsOf(end, reader.limits) ?? [textOf(end.node)], directory);
+    const written = anchorFiles(anchorReferences(partsOf(end, reader.limits) ?? [textOf(end.node)], end), directory);
     const isSecret = mapSecrets(this.outline, written, end, this.outline.of(end), (part) => part) !== undefined;
     if (isSecret || hiddenAs !== undefined) return undefined;
     const key = `${isWhole} ${pathOf(end)}`;

@@ -10,9 +10,11 @@ import { planAt, type Planned } from "../plan/planner.js";
 import type { Outline } from "../secrets/outline.js";
 import { Entries } from "../tree/entries.js";
 import { type Assignment, layerOf } from "../tree/layer.js";
-import { type Node, recordNode } from "../tree/node.js";
+import type { Limits } from "../tree/limits.js";
+import { childOf, dictEntries } from "../tree/lookup.js";
+import { makeOrigin, type Node, recordNode, scalarNode } from "../tree/node.js";
 import { formatPath, type Key } from "../tree/path.js";
-import type { Place } from "../tree/place.js";
+import { type Place, rootPlace } from "../tree/place.js";
 import { fold } from "../tree/spelling.js";
 import type { Tree } from "../tree/tree.js";
 
@@ -58,10 +60,20 @@ function spellingsAt({ parent, key, node }: Place): Spelt[] {
   return found.sort((a, b) => b.node!.origin.order - a.node!.origin.order);
 }
 
+/** The tree with the keys of one `dict` spelt as the `dict` gives them. */
+function withWrittenKeys(tree: Tree, keys: readonly Key[], limits: Limits): Tree {
+  const { node } = keys.reduce<Place>(childOf, rootPlace(tree.root));
+  if (node?.kind !== "record") return tree;
+  const entries = Entries.from(dictEntries(node).map(([, value, written]): [string, Node] => [written, value]));
+  entries.set("$replace", scalarNode(true, makeOrigin()));
+  return tree.with({ layers: [layerOf([{ keys, node: recordNode(entries, node.origin, node.mark) }], limits)] });
+}
+
 /** The tree with all that planning would fill in: defaults, `.env()` values and the long form of each choice. */
 export function withDefaults(state: State, rule: Rule, skip?: (rule: Rule, place: Place) => boolean): Tree {
   const fills = new Map<string, Assignment & { readonly rule?: Rule }>();
   const disputed = new Set<string>();
+  const respelt: (readonly Key[])[] = [];
   dryPlan(dryContext(state), rule, {
     value(each: Rule, place: Place, filled: boolean): void {
       if (!filled || place.node === undefined || place.parent === undefined || skip?.(each, place)) return;
@@ -71,6 +83,7 @@ export function withDefaults(state: State, rule: Rule, skip?: (rule: Rule, place
       if (other !== undefined && other.fallback?.value !== each.fallback?.value) disputed.add(path);
       fills.set(path, { keys, node: place.node, rule: each });
     },
+    respeltDict: (place) => void respelt.push(spellingsAt(place)[0]!.keys),
     shortChoice(place: Place, type: Node): void {
       const node = recordNode(Entries.from([["type", type]]), type.origin, type.mark);
       const { keys } = spellingsAt(place)[0]!;
@@ -88,7 +101,10 @@ export function withDefaults(state: State, rule: Rule, skip?: (rule: Rule, place
   const unknown = dryPlan(dryContext(state, tree), rule).issues.filter(({ code }) => code === "unknown-key");
   const folded = new Set(unknown.map(({ path }) => fold(path)));
   for (const path of fills.keys()) if (folded.has(fold(path))) disputed.add(path);
-  return unknown.length === 0 ? tree : apply();
+  return respelt.reduce(
+    (last, keys) => withWrittenKeys(last, keys, state.limits),
+    unknown.length === 0 ? tree : apply(),
+  );
 }
 
 /** An injector's tree, ready to print. With a shape, its secrets are known and its defaults filled in. */

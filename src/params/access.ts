@@ -52,6 +52,7 @@ export function getParam(path: Path, fallback?: unknown): unknown {
       frame,
       keys,
       modified(declared ?? rule, { optional: true, secrecy: declaredAt(keys)?.rule.secrecy ?? "unknown" }),
+      declaredAt(keys),
     );
     if (!found.volatile) frame.named.set(name, found);
     cell = found;

@@ -2,7 +2,7 @@ import { argumentsOf } from "../builders/builder.js";
 import { decorate, type Decorated } from "../builders/config.js";
 import { takesConfiguration } from "../builders/kinds.js";
 import type { After, Faulty, Refusal, UndeclaredKeys } from "../builders/refusals.js";
-import { type Fields, modified } from "../builders/rule.js";
+import { type Fields, modified, type Rule } from "../builders/rule.js";
 import type { Args, Declaration, Named, Positional, PositionalFactory, Positions } from "../builders/types.js";
 import { builtin } from "../builtins.js";
 import { emitWarning, fail } from "../issues/config-error.js";
@@ -15,7 +15,7 @@ import { nodeFromData } from "../tree/code-data.js";
 import { layerOf } from "../tree/layer.js";
 import { makeOrigin, type RecordNode } from "../tree/node.js";
 import { foldPath, formatPath, parsePath, type Path } from "../tree/path.js";
-import { declare } from "./declarations.js";
+import { declare, declaredRule, ruleOfParameters } from "./declarations.js";
 import { Filler, nameOf } from "./filler.js";
 import { Parameter } from "./parameter.js";
 import { activeState, checkFlags, configured } from "./scope.js";
@@ -129,10 +129,12 @@ export function configurable(path: Path, args: object, options?: ConfigurableOpt
   const { file } = readOptions("configurable", options, { file: "other" }, emitWarning);
   const fields = argumentsOf(args);
   const keys = parsePath(path);
-  const parameters = fields.list.map(({ name, rule }) => {
+  const shape = file === undefined ? declaredRule : (): Rule => ruleOfParameters(parameters);
+  const parameters: Parameter[] = fields.list.map(({ name, rule }) => {
     return new Parameter(
       [...keys, name],
       takesConfiguration(rule) ? modified(rule, { alternative: ["global", name] }) : rule,
+      shape,
     );
   });
   if (file === undefined) parameters.forEach(declare);

@@ -59,9 +59,13 @@ function ruleOfBranch(branch: Branch, keys: readonly Key[]): Rule {
 }
 
 export function declaredRule(): Rule {
-  if (shape !== undefined) return shape;
+  return (shape ??= ruleOfParameters([...declared.values()]));
+}
+
+/** One shape, from the root, for some parameters. */
+export function ruleOfParameters(all: readonly Parameter[]): Rule {
   const root: Branch = new Map();
-  const parameters = [...declared.values()].filter(({ rule }) => traitsOf(rule).source !== "caller");
+  const parameters = all.filter(({ rule }) => traitsOf(rule).source !== "caller");
   // A caller may pass any argument of a configurable, so none is required of the configuration.
   for (const { keys, rule } of parameters) {
     insert(root, keys, rule.alternative ? modified(rule, { optional: true }) : rule);
@@ -80,7 +84,7 @@ export function declaredRule(): Rule {
       }),
     );
   }
-  return (shape = ruleOfBranch(root, []));
+  return ruleOfBranch(root, []);
 }
 
 /** The parameters declared so far, as a shape for `loadArgs`, `check`, `toSchema` and snapshots. */

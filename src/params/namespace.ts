@@ -11,7 +11,7 @@ import { makeOrigin } from "../tree/node.js";
 import { formatPath, type Key, parsePath, type Path } from "../tree/path.js";
 import { keysOf, withNode } from "../tree/place.js";
 import { currentState } from "./current.js";
-import { declare, describeNamespace } from "./declarations.js";
+import { declare, declaredRule, describeNamespace } from "./declarations.js";
 import { Parameter } from "./parameter.js";
 import { currentFrame } from "./scope.js";
 
@@ -53,7 +53,7 @@ export function params<D extends Declaration>(
   if (options.description !== undefined) describeNamespace(keys, options.description);
   const namespace: object = {};
   for (const { name, rule } of fields.list) {
-    const parameter = declare(new Parameter([...keys, name], rule));
+    const parameter = declare(new Parameter([...keys, name], rule, declaredRule));
     Object.defineProperty(namespace, name, {
       enumerable: true,
       get: () => parameter.read(currentFrame()),

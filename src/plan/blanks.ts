@@ -1,7 +1,9 @@
 import { structureOf } from "../builders/kinds.js";
-import type { Rule } from "../builders/rule.js";
-import { BOOL } from "../builders/scalars.js";
+import { resolved, type Rule } from "../builders/rule.js";
+import { BOOL, spellsNull } from "../builders/scalars.js";
+import { schemaErrors } from "../builders/user-schemas.js";
 import type { ScalarNode } from "../tree/node.js";
+import { matchName } from "../tree/spelling.js";
 
 function takesObject(rule: Rule): boolean {
   return structureOf(rule) === "record";
@@ -35,4 +37,23 @@ export function countsAsAbsent(rule: Rule, written: ScalarNode, filled: ScalarNo
   if (!isVariable || !isEmptyFor(rule, filled) || (written.isTemplate && rule.check?.type === BOOL)) return false;
   // If there is nothing to fall back on, keep the value: "the variable is empty" helps more than "missing".
   return written.covered !== undefined || canBeAbsent(rule) || rule.env !== undefined || rule.sharedPath !== undefined;
+}
+
+/** Whether a builder would refuse the text `null`, which is in `node`. A schema or a converter is left to judge it. */
+function refusesNullText(given: Rule, node: ScalarNode): boolean {
+  const rule = resolved(given);
+  const { spec, check } = rule;
+  if (spec.kind === "scalar") return !check!.allows(check!.convert!(node));
+  // A list reads text as its items.
+  if (spec.kind === "list") return resolved(spec.item).kind !== "list" && refusesNullText(spec.item, node);
+  if (spec.kind === "choice") return matchName("null", spec.choices.keys()) === undefined;
+  if (spec.kind === "json") {
+    return typeof spec.schema === "object" && schemaErrors(spec.schema, node.value) !== undefined;
+  }
+  return takesObject(rule);
+}
+
+/** Whether text means `null`: it is that word, and the builder is nullable and has no other use for the word. */
+export function countsAsNull(rule: Rule, filled: ScalarNode): boolean {
+  return rule.nullable && spellsNull(filled) && refusesNullText(rule, filled);
 }

@@ -8,7 +8,10 @@ export function isSameStep(a: Step, b: Step): boolean {
   if (a instanceof Decorated) return a.decorator === (b as Decorated).decorator;
   if (a instanceof Collection) return isSameData(a.keys, (b as Collection).keys);
   if (a instanceof FreshValue) {
-    return a.maker === (b as FreshValue).maker && isSameData(a.input, (b as FreshValue).input);
+    const { maker, input, primitive } = b as FreshValue;
+    // The inputs decide, since a default such as a random id differs in every plan. Other inputs may give one result.
+    const hasSameResult = primitive !== undefined && isSameData(a.primitive, primitive);
+    return a.maker === maker && (hasSameResult || isSameData(a.input, input));
   }
   return !(a instanceof Service) || a.id === (b as Service).id;
 }

@@ -1,6 +1,6 @@
 import type { Rule, Spec, SpecOf } from "../builders/rule.js";
 import type { StandardSchema } from "../builders/types.js";
-import { userValidator } from "../builders/user-schemas.js";
+import { schemaErrors } from "../builders/user-schemas.js";
 import { failOnAny, messageOf } from "../issues/config-error.js";
 import { isPromise } from "../issues/promises.js";
 import { secretsIn } from "../secrets/quoting.js";
@@ -14,7 +14,7 @@ import type { Reader } from "../tree/reader.js";
 import { refusePromise } from "./checks.js";
 import type { Mode } from "./mode.js";
 import type { PlanRun } from "./plan-run.js";
-import { respell } from "./respelling.js";
+import { copyRespelt, respell } from "./respelling.js";
 import { jsonIssues, type SchemaInput, type StandardIssue, standardIssues } from "./schema-issues.js";
 import { FreshValue, type Plan } from "./steps.js";
 
@@ -31,6 +31,7 @@ function inputAt(planner: PlanRun, { kind, spec }: Rule, place: Place, secrecy: 
   const data = plainData(context.reader, place, {
     asWritten: kind === "json",
     joined: kind === "standard",
+    isSecret: secrecy === "secret",
     budget,
     leaf,
   });
@@ -53,8 +54,8 @@ function jsonPlace({ schema }: SpecOf<"json">, place: Place<Node>, reader: Reade
 function checkJson({ schema }: SpecOf<"json">, data: unknown, subject: SchemaInput): void {
   if (schema === false) failAt(subject.place, "invalid", "the schema allows no value");
   if (schema === true) return;
-  const validate = userValidator(schema);
-  if (!validate(data)) failOnAny(jsonIssues(validate.errors!, schema, subject));
+  const errors = schemaErrors(schema, data);
+  if (errors !== undefined) failOnAny(jsonIssues(errors, schema, subject));
 }
 
 function runConverter(convert: (value: unknown) => unknown, data: unknown, { place, secrets }: SchemaInput): unknown {
@@ -102,23 +103,19 @@ export function planConversion(planner: PlanRun, rule: Rule, given: Place, mode:
   const place = spec.kind === "json" ? jsonPlace(spec, given as Place<Node>, planner.context.reader) : given;
   planner.warnOfDroppedKeys(place);
   const [data, subject] = inputAt(planner, rule, place, mode.secrecy);
-  const input = copyData(data);
   if (spec.kind === "json") {
     checkJson(spec, data, subject);
-    return typeof data === "object" && data !== null ? new FreshValue(place, itself, input, itself, data) : data;
+    return typeof data === "object" && data !== null
+      ? new FreshValue(place, copyData, copyData(data), copyData, data)
+      : data;
   }
   const maker = spec.kind === "standard" ? spec.schema : (spec as SpecOf<"converter">).convert;
   const make = converterFor(spec, subject);
-  const first = make(data);
-  // A later build gets an object of its own by converting again, since only the converter knows how to make one.
-  return Object(first) === first ? new FreshValue(place, maker, input, make, first) : first;
+  return new FreshValue(place, maker, data, make, make(data));
 }
 
+/** A schema or converter may change what it is given, so each call gets a copy. */
 function converterFor(spec: Spec, subject: SchemaInput): (data: unknown) => unknown {
-  if (spec.kind === "standard") return (data) => checkStandard(spec, data, subject);
-  return (data) => runConverter((spec as SpecOf<"converter">).convert, data, subject);
-}
-
-function itself(data: unknown): unknown {
-  return data;
+  if (spec.kind === "standard") return (data) => checkStandard(spec, copyRespelt(data, spec.schema), subject);
+  return (data) => runConverter((spec as SpecOf<"converter">).convert, copyData(data), subject);
 }

@@ -11,6 +11,7 @@ import type { Key } from "../tree/path.js";
 import { type Place, placeIn, withNode } from "../tree/place.js";
 import { chooseType, typeNodeOf } from "./choices.js";
 import type { Context } from "./context.js";
+import { withKeptKeys } from "./kept-keys.js";
 import { planAt } from "./planner.js";
 
 /** A place as the planner would reach it, with the builder that would read it and the secrecy that it inherits. */
@@ -59,7 +60,7 @@ export function declaredUnder(context: Context, outer: DeclaredPlace, key: Key):
   if (inner !== undefined) return declaredUnder(context, { rule: inner, place: found, secrecy: around }, key);
 
   const { spec } = rule;
-  const parent = withTextParsed(context, rule, found);
+  const parent = withKeptKeys(reader, rule, withTextParsed(context, rule, found));
   const child = { place: childOf(parent, key), secrecy: secrecyUnder(key, around) };
   if (spec.kind === "choice") {
     const { node } = parent;

@@ -3,13 +3,14 @@ import { foldPath } from "../tree/path.js";
 import { keysOf, type Place } from "../tree/place.js";
 import { followFor } from "./locating.js";
 import type { PlanRun } from "./plan-run.js";
-import { Call, Decorated, type Plan, rootOf } from "./steps.js";
+import { Call, Decorated, FreshValue, type Plan, rootOf } from "./steps.js";
 import type { Decorator } from "./targets.js";
 
 /** Puts the decorators that are meant for a value around its plan. The value was asked for at `own`, and read at `place`. */
 export function withDecorators(run: PlanRun, rule: Rule, own: Place, place: Place, plan: Plan): Plan {
   // Under `lazy` or `scoped`, a decorator is meant for what they build.
-  if (plan === undefined || plan === null || innerOf(rule) !== undefined) return plan;
+  const value = plan instanceof FreshValue ? plan.peek() : plan;
+  if (value === undefined || value === null || innerOf(rule) !== undefined) return plan;
   const paths = [own, place, followFor(run, rule, place)].map((each) => foldPath(keysOf(each)));
   const factory = factoryOf(run, rule, rootOf(plan));
   return run.context.decorators

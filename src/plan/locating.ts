@@ -1,13 +1,17 @@
 // Finds the value that a builder reads: at its own key, at another path, in a variable, or in its default.
 import { structureOf } from "../builders/kinds.js";
-import type { Rule } from "../builders/rule.js";
-import { ConfigError } from "../issues/config-error.js";
+import { fieldSetsOf, type Rule } from "../builders/rule.js";
+import { ConfigError, unlessFaulty } from "../issues/config-error.js";
+import { listNames } from "../issues/suggestion.js";
 import { secrecyAt, secrecyThrough } from "../secrets/secrecy.js";
 import { nodeFromData } from "../tree/code-data.js";
 import { isReference } from "../tree/directives.js";
 import { locatedAt } from "../tree/expansion.js";
+import { changesType } from "../tree/merge.js";
 import { makeOrigin, type Node, scalarNode, variableOrigin } from "../tree/node.js";
 import { issueAt, type Place, withNode } from "../tree/place.js";
+import { isSameData } from "../tree/plain-objects.js";
+import { lostKeys } from "../tree/warnings.js";
 import { canBeAbsent, countsAsAbsent, isEmptyFor } from "./blanks.js";
 import { type Mode, SHARED_MODE } from "./mode.js";
 import { PlanRun } from "./plan-run.js";
@@ -34,12 +38,12 @@ export function choosePlace(run: PlanRun, rule: Rule, own: Place, mode: Mode): [
   if (own.node?.kind === "scalar" && own.node.blank && countsAsAbsent(rule, own.node, own.node)) {
     return choosePlace(run, rule, run.uncover(own, own.node.covered), mode);
   }
-  const other = rule.alternative && !own.node ? reader.find(rule.alternative) : undefined;
+  const other = rule.alternative && !own.node ? reader.findForBuilder(rule.alternative) : undefined;
   const place = other?.node ? other : own;
   const hasValue = place.parent !== undefined && (place.node !== undefined || reader.overrideAt(place) !== undefined);
   if (rule.sharedPath === undefined || hasValue) return [place, mode];
   const secrecy = secrecyAt(rule.sharedPath, mode.secrecy);
-  return [reader.find(rule.sharedPath), { ...SHARED_MODE, secrecy, referred: rule.kind !== "scalar" }];
+  return [reader.findForBuilder(rule.sharedPath), { ...SHARED_MODE, secrecy, referred: rule.kind !== "scalar" }];
 }
 
 /** Follows references from a place. Inside `json()` data, `$ref` is an ordinary key. */
@@ -50,6 +54,7 @@ export function followFor(run: PlanRun, rule: Rule, place: Place): Place {
 /** Settles on the value for `asked`, whose references lead to `target`, and tells the observer. */
 export function findValue(run: PlanRun, rule: Rule, asked: Place, target: Place, mode: Mode): Found {
   const isFallback = target.node === undefined && (rule.env !== undefined || rule.fallback !== undefined);
+  if (rule.fallback !== undefined && !isFallback) warnOfLostDefault(run, rule, target, mode);
   const written = isFallback ? withFallback(run, rule, target) : asked;
   const place = isFallback ? followFor(run, rule, written) : target;
   if (!mode.inText) run.observer?.value?.(rule, isFallback ? written : place, isFallback);
@@ -77,12 +82,50 @@ function withFallback(run: PlanRun, rule: Rule, place: Place): Place {
   const text = env === undefined ? undefined : reader.variable(env, place);
   const node = text === undefined ? undefined : scalarNode(text, variableOrigin(reader.sourceOfVariable(env!)));
   if (node !== undefined && !(canBeAbsent(rule) && isEmptyFor(rule, node))) return withNode(place, node);
-  if (fallback === undefined) return place;
+  return fallback === undefined ? place : withNode(place, defaultNode(run, fallback, place));
+}
+
+function defaultNode({ context }: PlanRun, fallback: NonNullable<Rule["fallback"]>, place: Place): Node {
   if (!defaults.has(fallback)) {
-    const data = locatedAt(place, () => nodeFromData(fallback.value, makeOrigin(), reader.limits));
+    const data = locatedAt(place, () => nodeFromData(fallback.value, makeOrigin(), context.reader.limits));
     defaults.set(fallback, data);
   }
-  return withNode(place, defaults.get(fallback));
+  return defaults.get(fallback)!;
+}
+
+/**
+ * The keys or items of a builder's default that a value lacks, but for those that get the same from their own default.
+ */
+function lostParts(rule: Rule, node: Node, whole: Node | undefined): string[] {
+  if (node.kind === "list" && whole?.kind === "list") {
+    return whole.items.map((_, at) => `[${at}]`).slice(node.items.length);
+  }
+  if (node.kind !== "record" || whole?.kind !== "record" || isReference(whole)) return [];
+  if (rule.kind === "choice" && changesType(whole, node)) return [];
+  const values = rule.fallback!.value as Readonly<Record<string, unknown>>;
+  const hasSameDefault = (key: string): boolean =>
+    key in values &&
+    fieldSetsOf(rule).some((fields) => isSameData(fields.find(key)?.rule.fallback?.value, values[key]));
+  return lostKeys(node, whole).filter((key) => !hasSameDefault(key));
+}
+
+/**
+ * A default applies whole or not at all. Someone who sets one part by its path, as `APP_DB__POOL` does, expects a
+ * merge.
+ */
+function warnOfLostDefault(run: PlanRun, rule: Rule, place: Place, { secrecy }: Mode): void {
+  const { node } = place;
+  if ((node?.kind !== "record" && node?.kind !== "list") || !node.isPartial) return;
+  const lost = lostParts(
+    rule,
+    node,
+    unlessFaulty(() => defaultNode(run, rule.fallback!, place)),
+  );
+  if (lost.length === 0) return;
+  const names = secrecy === "secret" ? "its other parts" : listNames(lost);
+  const message = `the default is replaced whole and loses ${names}, because only a part of this value is set`;
+  const hint = "Set those too, or move the default into a file or into the builders of the parts.";
+  run.context.warn(issueAt(place, "dropped-keys", message, hint));
 }
 
 export function refuseMissing(rule: Rule, place: Place): never {

@@ -19,6 +19,10 @@ export interface Observer {
   value?(rule: Rule, place: Place, filled: boolean): void;
   /** A choice was made by the short form, `"a"` for `{"type": "a"}`. */
   shortChoice?(place: Place, type: Node): void;
+  /**
+   * A `dict` has been read with some keys as variables spelt them, and not as the tree does. Inner dicts come first.
+   */
+  respeltDict?(place: Place): void;
 }
 
 export interface PlanOptions {

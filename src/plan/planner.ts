@@ -8,12 +8,13 @@ import { withinStack } from "../tree/limits.js";
 import { type Node, type ScalarNode, textOf } from "../tree/node.js";
 import type { Key } from "../tree/path.js";
 import { type Place, placeIn, withNode } from "../tree/place.js";
-import { countsAsAbsent } from "./blanks.js";
+import { countsAsAbsent, countsAsNull } from "./blanks.js";
 import { withRefinements } from "./checks.js";
 import type { Context } from "./context.js";
 import { planConversion } from "./conversions.js";
 import { withDecorators } from "./decorating.js";
 import { planLazy, planScoped } from "./deferred.js";
+import { belowBlanks } from "./kept-keys.js";
 import { unknownExplicit } from "./keys.js";
 import { unscopedIssues } from "./lifetimes.js";
 import { choosePlace, findValue, followFor, type Found, refuseMissing } from "./locating.js";
@@ -24,7 +25,7 @@ import { type PlanOptions, PlanRun } from "./plan-run.js";
 import { plainScalar, planScalar } from "./scalars.js";
 import { Given, hasValues, type Plan, type Values } from "./steps.js";
 import { warnOfStrayTargets } from "./stray-targets.js";
-import { planFactory, planItems, planObject, withKeptKeys } from "./structures.js";
+import { planFactory, planItems, planObject, uncoverKeys } from "./structures.js";
 import { planApplication, planLifecycle, planService, withoutValue } from "./supplied.js";
 
 export interface Planned {
@@ -109,6 +110,7 @@ class Planner extends PlanRun {
       const below = this.uncover(place, written.covered);
       return mode.referred ? this.planHere(rule, below, mode, explicit) : this.plan(rule, below, mode, explicit);
     }
+    if (countsAsNull(rule, filled)) return null;
     if (filled !== written) this.budget.addText(asked, filled.value);
     if (mode.secrecy !== "unknown" && filled.value !== null) secrets.declare(textOf(filled), mode.secrecy);
     // A factory's node is recognised as shared by what was written, so it keeps that node.
@@ -120,7 +122,7 @@ class Planner extends PlanRun {
 
   private planAndRefine(rule: Rule, found: Place, around: Mode, explicit: Values | undefined): Plan {
     const mode = rule.kind === "scalar" ? around : this.withSharing(found, around);
-    const place = withKeptKeys(this, rule, found);
+    const place = uncoverKeys(this, rule, found);
     const faultsBefore = this.faults;
     const plan = this.planByKind(rule, place, mode, explicit);
     return this.faults === faultsBefore ? withRefinements(rule, plan, place, hasValues(explicit)) : plan;
@@ -185,7 +187,7 @@ export function planAt(context: Context, rule: Rule, place: Place, options: Plan
   try {
     for (;;) {
       const planner = new Planner(context, rule, options.observer, options.deferred === true);
-      const plan = planWith(planner, place, options);
+      const plan = planWith(planner, options.nested ? place : belowBlanks(context.reader, place), options);
       if (planner.optionals.hasMissedOne) continue;
       if (planner.reached !== undefined && outer === undefined && !options.nested) {
         warnOfStrayTargets(context, planner.reached);

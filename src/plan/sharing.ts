@@ -1,6 +1,7 @@
 import type { Definition, SharedPath } from "../builders/rule.js";
 import { unlessFaulty } from "../issues/config-error.js";
 import { isReference, mayHoldReferences, plainTargetOf } from "../tree/directives.js";
+import { withEveryKey } from "../tree/lookup.js";
 import type { Node, RecordNode } from "../tree/node.js";
 import { foldPath, type Key } from "../tree/path.js";
 import { keysOf, pathOf, type Place, placeIn } from "../tree/place.js";
@@ -40,7 +41,7 @@ export class Sharing {
   }
 
   private pathAt(keys: readonly Key[]): string {
-    return foldPath(keysOf(this.reader.follow(this.reader.find(keys))));
+    return foldPath(keysOf(this.reader.follow(this.reader.findForBuilder(keys))));
   }
 
   private findTargets(): Map<Node | undefined, Set<string>> {
@@ -57,8 +58,8 @@ export class Sharing {
     };
     const search = (place: Place<Node>): void => {
       const { node } = place;
-      // References among the keys that a change of `type` dropped count too, since a builder may keep those keys.
-      if (node.kind === "record" && node.typeChange) return search({ ...place, node: node.typeChange.withAllKeys });
+      const whole = node.kind === "record" ? withEveryKey(node) : node;
+      if (whole !== node) return search({ ...place, node: whole });
       if (node.kind === "list") for (let at = 0; at < node.items.length; at++) enter(place, at, node.items[at]!);
       if (node.kind !== "record") return;
       const { names, nodes, size } = node.entries;
@@ -67,14 +68,15 @@ export class Sharing {
     const enter = (parent: Place, key: Key, node: Node): void => {
       if (!mayHoldReferences(node)) return;
       if (!isReference(node)) return search(placeIn(parent, key, node));
-      const link = plainTargetOf(node as RecordNode) ?? node;
-      if (!links.has(link)) addTarget(placeIn(parent, key, node as RecordNode));
+      // A path with a placeholder may lead somewhere else from each place that a YAML alias puts it.
+      const link = plainTargetOf(node as RecordNode);
+      if (link === undefined || !links.has(link)) addTarget(placeIn(parent, key, node as RecordNode));
       links.add(link);
     };
     const addTarget = (place: Place<RecordNode>): void => add(() => reader.targetOf(place));
     if (isReference(reader.root.node)) addTarget(reader.root);
     else if (mayHoldReferences(reader.root.node)) search(reader.root);
-    for (const keys of this.bound) add(() => reader.find(keys));
+    for (const keys of this.bound) add(() => reader.findForBuilder(keys));
     return targets;
   }
 }

@@ -1,6 +1,6 @@
 import type { Definition, Fields, Rule } from "../builders/rule.js";
 import type { Place } from "../tree/place.js";
-import { assign, copyData } from "../tree/plain-objects.js";
+import { assign } from "../tree/plain-objects.js";
 import type { Decorator } from "./targets.js";
 
 /**
@@ -58,23 +58,30 @@ export class Collection extends Step {
   }
 }
 
-/** A value that a factory could mutate, such as a Date or a converter's result. Each build gets a new one. */
+/**
+ * A value that each build makes anew: a Date, which a factory could mutate, or the result of a schema or a converter,
+ * which may differ at each call, as a generated id does.
+ */
 export class FreshValue extends Step {
-  private spare: unknown = undefined;
+  /** The value that checking made, if it is a primitive. A reload that gives the same primitive changes nothing. */
+  readonly primitive: readonly [unknown] | undefined;
+  private spare: readonly [unknown] | undefined;
 
   /**
-   * `input` is plain data, and `make` turns a copy of it into the value. `maker` is the schema or converter behind `make`,
-   * by which two plans are compared. `first` is the value that checking made, which the first build uses.
+   * `make` turns the plain data `input` into the value, and must not change it. `maker` is the schema or converter
+   * behind `make`, by which two plans are compared. `first` is the value that checking made, which the first build
+   * uses.
    */
   constructor(
     place: Place,
     readonly maker: unknown,
     readonly input: unknown,
     private readonly make: (input: never) => unknown,
-    first?: unknown,
+    first: unknown,
   ) {
     super(place, NO_PARTS);
-    this.spare = first;
+    this.spare = [first];
+    this.primitive = Object(first) === first ? undefined : this.spare;
   }
 
   /** Whether users' own code makes it. */
@@ -84,7 +91,7 @@ export class FreshValue extends Step {
 
   /** The value that the next build will get. */
   peek(): unknown {
-    return (this.spare ??= this.make(copyData(this.input) as never));
+    return (this.spare ??= [this.make(this.input as never)])[0];
   }
 
   take(): unknown {

@@ -5,8 +5,11 @@ import { maskKeys } from "../secrets/quoting.js";
 import { secrecyUnder, secretFieldsOf, shownKey } from "../secrets/secrecy.js";
 import { structureIn } from "../sources/formats/inline.js";
 import { isNote } from "../tree/directives.js";
-import { forEachChild, type Node, type ScalarNode } from "../tree/node.js";
+import { dictEntries } from "../tree/lookup.js";
+import { forEachChild, type Node, type RecordNode, type ScalarNode } from "../tree/node.js";
+import type { Key } from "../tree/path.js";
 import { failAt, issueAt, pathOf, type Place, placeIn, withNode } from "../tree/place.js";
+import { withKeptKeys } from "./kept-keys.js";
 import { type ExtraKeys, matchKeys } from "./keys.js";
 import { inside, type Mode, withSecrecy } from "./mode.js";
 import type { PlanRun } from "./plan-run.js";
@@ -37,19 +40,26 @@ export function planItems(planner: PlanRun, rule: Rule, given: Place<Node>, mode
   const keys: string[] | undefined = spec.kind === "list" ? undefined : [];
   const parts: Plan[] = [];
   planner.warnOfDroppedKeys(place);
-  const planAll = (): void =>
-    forEachChild(place.node, (node, key) => {
-      if (isNote(key, node)) return;
-      keys?.push(key as string);
-      // A key from a variable's JSON is masked in paths, except for a shared node, whose path is its identity.
-      const name = mode.shared ? key : shownKey(place, key, node);
-      const own = inner.secrecy === "public" ? withSecrecy(inner, secrecyUnder(key, "public", node)) : inner;
-      const known = planner.issues.length;
-      parts.push(planner.planPart(spec.item, place, name, node, own));
-      if (keys === undefined) return;
-      if (rule.secrecy === "secret") planner.context.secrets.declare(key, "secret");
-      if (planner.issues.length > known) maskKeys(planner.issues, known, place, key, mode.secrecy);
-    });
+  const planItem = (node: Node, key: Key, written: Key = key): void => {
+    if (isNote(key, node)) return;
+    keys?.push(written as string);
+    // A key from a variable's JSON is masked in paths, except for a shared node, whose path is its identity.
+    const name = mode.shared ? key : shownKey(place, key, node);
+    const own = inner.secrecy === "public" ? withSecrecy(inner, secrecyUnder(key, "public", node)) : inner;
+    const known = planner.issues.length;
+    parts.push(planner.planPart(spec.item, place, name, node, own));
+    if (keys === undefined) return;
+    if (rule.secrecy === "secret") planner.context.secrets.declare(written, "secret");
+    if (planner.issues.length > known) maskKeys(planner.issues, known, place, key, mode.secrecy);
+  };
+  const planAll = (): void => {
+    const whole = place.node;
+    if (whole.kind !== "record" || !whole.writtenKeys?.size) {
+      return forEachChild(whole, (node, key) => planItem(node, key));
+    }
+    for (const [key, node, written] of dictEntries(whole)) planItem(node, key, written);
+    planner.observer?.respeltDict?.(place);
+  };
   if (mayRecur(place, mode)) planner.within(place, spec, planAll);
   else planAll();
   if (rule.constraints !== undefined && !rule.check!.allows(assemble(parts, keys, false))) {
@@ -58,19 +68,15 @@ export function planItems(planner: PlanRun, rule: Rule, given: Place<Node>, mode
   return new Collection(place, parts, keys);
 }
 
-/**
- * A later layer that changes `type` replaces the whole object, since it usually picks another implementation. If the
- * builder declares `type` as an ordinary argument, it does not, and this puts the keys of the earlier layers back.
- */
-export function withKeptKeys(planner: PlanRun, { spec }: Rule, place: Place): Place {
-  if (place.node?.kind !== "record" || place.node.typeChange === undefined) return place;
-  const fields = spec.kind === "object" ? spec.fields : spec.kind === "factory" ? spec.factory.fields : undefined;
-  if (fields?.find("type") === undefined) return place;
-  const { withAllKeys } = place.node.typeChange;
-  for (const [key, node] of withAllKeys.entries) {
-    if (node !== place.node.entries.get(key)) planner.uncover(placeIn(place, key, undefined), node);
+/** The place with the keys that its builder reads. The observer is told of those that the merged tree does not show. */
+export function uncoverKeys(planner: PlanRun, rule: Rule, place: Place): Place {
+  const kept = withKeptKeys(planner.context.reader, rule, place);
+  if (kept === place) return place;
+  const shown = (place.node as RecordNode).entries;
+  for (const [key, node] of (kept.node as RecordNode).entries) {
+    if (node !== shown.get(key)) planner.uncover(placeIn(place, key, undefined), node);
   }
-  return withNode(place, withAllKeys);
+  return kept;
 }
 
 /** Plans a place as declared arguments. `mode` is that of its parts. */

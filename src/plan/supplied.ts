@@ -33,7 +33,8 @@ export function planService(run: PlanRun, rule: Rule, id: unknown, place: Place)
   const { reader, findService } = run.context;
   const provider = findService(id);
   run.lookups.push([id, provider]);
-  const planBound = ({ rule: bound, keys }: NodeProvider): Plan => run.plan(bound, reader.find(keys), SHARED_MODE);
+  const planBound = ({ rule: bound, keys }: NodeProvider): Plan =>
+    run.plan(bound, reader.findForBuilder(keys), SHARED_MODE);
   switch (provider.kind) {
     case "value":
       return run.passThrough(provider.value);
@@ -41,7 +42,7 @@ export function planService(run: PlanRun, rule: Rule, id: unknown, place: Place)
       return planBound(provider);
     case "container": {
       // A loop through the container is reported when it is built, since only inversify knows its part of the loop.
-      const injects = provider.injects.filter(({ keys }) => !run.isWithin(reader.find(keys)));
+      const injects = provider.injects.filter(({ keys }) => !run.isWithin(reader.findForBuilder(keys)));
       return new Service(place, injects.map(planBound), id);
     }
     case "missing":

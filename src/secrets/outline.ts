@@ -5,11 +5,13 @@ import { refsIn } from "../builders/sections.js";
 import { unlessFaulty } from "../issues/config-error.js";
 import { isReference, mayHoldAnyReference, plainTargetOf } from "../tree/directives.js";
 import { partsOf } from "../tree/expansion.js";
+import { withEveryKey } from "../tree/lookup.js";
 import { forEachChild, type Node, type RecordNode } from "../tree/node.js";
-import { type Key, readReference } from "../tree/path.js";
+import type { Key } from "../tree/path.js";
 import { keysOf, type Place, placeIn } from "../tree/place.js";
 import type { Part } from "../tree/placeholders.js";
 import type { Reader } from "../tree/reader.js";
+import { keysOfTarget } from "../tree/relative-paths.js";
 import { fold } from "../tree/spelling.js";
 import { isSecretName, isSecretNameFor } from "./names.js";
 import { namesSecret, type Secrecy, secrecyOf, secrecyUnder } from "./secrecy.js";
@@ -188,10 +190,12 @@ export class Outline {
     // A broken reference is passed over here, because planning reports it.
     if (isReference(node)) return this.#passThroughReference(place as Place<RecordNode>, declared);
     if (node?.kind === "scalar") {
-      return unlessFaulty(() => this.#passThroughPlaceholders(partsOf(place, this.reader.limits) ?? [], declared));
+      return unlessFaulty(() =>
+        this.#passThroughPlaceholders(partsOf(place, this.reader.limits) ?? [], place, declared),
+      );
     }
     if (node === undefined) return;
-    forEachChild(node, (child, key) => {
+    forEachChild(node.kind === "record" ? withEveryKey(node) : node, (child, key) => {
       if (mayHoldAnyReference(child)) this.#passToTargets(placeIn(place, key, child), this.under(declared, key, child));
     });
   }
@@ -210,12 +214,14 @@ export class Outline {
     });
   }
 
-  #passThroughPlaceholders(parts: readonly Part[], { rules, secrecy }: Declared): void {
+  #passThroughPlaceholders(parts: readonly Part[], place: Place, { rules, secrecy }: Declared): void {
     mapTemplate(parts, secrecy === "secret", (part, secret) => {
       const target =
         typeof part !== "string" && part.kind === "scheme" && part.name === "ref" ? part.parts[0] : undefined;
-      const keys = typeof target === "string" ? readReference(target) : undefined;
-      if (keys !== undefined) this.#declareAtTarget(this.reader.find(keys), parts.length === 1 ? rules : [], secret);
+      const keys = typeof target === "string" ? keysOfTarget(target, place) : undefined;
+      if (keys !== undefined) {
+        this.#declareAtTarget(this.reader.findForBuilder(keys), parts.length === 1 ? rules : [], secret);
+      }
       return part;
     });
   }

@@ -3,10 +3,11 @@ import { forEachChange, isWrittenAlike } from "../tree/likeness.js";
 import { DEFAULT_LIMITS } from "../tree/limits.js";
 import { childOf } from "../tree/lookup.js";
 import { type Node, type RecordNode, stringIn, textOf } from "../tree/node.js";
-import { type Key, readReference } from "../tree/path.js";
+import { formatPath, type Key, readReference } from "../tree/path.js";
 import { type Place, rootPlace } from "../tree/place.js";
 import { scan } from "../tree/placeholders.js";
 import { isBuiltIn } from "../tree/plain-objects.js";
+import { keysOfTarget } from "../tree/relative-paths.js";
 import { hasSecretName } from "./names.js";
 import { mayHoldPassword, passwordsIn } from "./passwords.js";
 import { mapTemplate } from "./template.js";
@@ -24,6 +25,7 @@ function forEachNewValue(
   matters?: (node: Node) => boolean,
 ): void {
   forEachChange(place, other, {
+    includesHiddenKeys: true,
     skips: (node, counterpart) => matters?.(node) === false || isUnchanged(node, counterpart),
     enters: (node) => !isReference(node),
     visit,
@@ -38,7 +40,7 @@ function findInValue(
   place: Place<Node>,
   isKnownSecret: boolean,
   onSecret: (secret: string) => void,
-  onReference: (path: string) => void,
+  onReference: (keys: readonly Key[] | undefined) => void,
 ): void {
   const { node } = place;
   if (node.kind === "opaque" && isBuiltIn(node.value, "URL")) {
@@ -46,7 +48,7 @@ function findInValue(
   }
   if (node.kind === "record") {
     const path = stringIn(node.entries.get("$ref"));
-    if (path !== undefined && (isKnownSecret || hasSecretName(place))) onReference(path);
+    if (path !== undefined && (isKnownSecret || hasSecretName(place))) onReference(readReference(path));
   }
   if (node.kind !== "scalar" || node.value === null || typeof node.value === "boolean") return;
   const isSecret = isKnownSecret || hasSecretName(place);
@@ -56,7 +58,9 @@ function findInValue(
   }
   mapTemplate(scan(textOf(node), DEFAULT_LIMITS.depth) ?? [textOf(node)], isSecret, (part, secret) => {
     if (secret && typeof part === "string") onSecret(part);
-    else if (secret && typeof part !== "string" && part.name === "ref") onReference(String(part.parts[0] as string));
+    else if (secret && typeof part !== "string" && part.name === "ref") {
+      onReference(keysOfTarget(String(part.parts[0] as string), place));
+    }
     return part;
   });
 }
@@ -77,9 +81,9 @@ export class WrittenSecrets {
     const secrets: string[] = [];
     const note = (secret: string): void => void secrets.push(secret);
     const added = new Set<string>();
-    const link = (path: string): void => {
-      const keys = this.#targets.has(path) ? undefined : readReference(path);
-      if (!keys?.length) return;
+    const link = (keys: readonly Key[] = []): void => {
+      const path = formatPath(keys);
+      if (keys.length === 0 || this.#targets.has(path)) return;
       this.#targets.set(path, keys);
       added.add(path);
     };

@@ -69,6 +69,9 @@ function isSameTree(a: Node | undefined, b: Node | undefined): boolean {
   if (a.kind === "record" && !isSameTree(a.typeChange?.withAllKeys, (b as RecordNode).typeChange?.withAllKeys)) {
     return false;
   }
+  if (a.kind === "record" && !isSameTree(a.overBlank?.withCovered, (b as RecordNode).overBlank?.withCovered)) {
+    return false;
+  }
   const [left, right] = [[...childrenOf(a)], [...childrenOf(b)]];
   return (
     left.length === right.length &&

@@ -12,6 +12,8 @@ import { issueAt, type Place, placeIn, rootPlace } from "./place.js";
 export interface Assignment {
   readonly keys: readonly Key[];
   readonly node: Node;
+  /** For each of the keys, the spelling that a `dict` should have in its place, if there is one. */
+  readonly writtenKeys?: readonly (string | undefined)[] | undefined;
 }
 
 /** The node `{"$unset": true}`, which removes the key that it is merged over. */
@@ -35,7 +37,7 @@ export function layerOf(assignments: readonly Assignment[], limits: Limits, loos
   let root = stepRecord("", assignments[0]?.node ?? { origin: makeOrigin(), mark: 0 });
   // The records made here. Any other record belongs to the caller, and is copied before a key is set in it.
   const editable = new Set<Node>([root]);
-  for (const { keys, node } of assignments) {
+  for (const { keys, node, writtenKeys } of assignments) {
     if (keys.length > limits.depth) exceed(limits, "depth", { path: formatPath(keys.slice(0, 5)) });
     if (keys.length === 0) {
       if (node.kind !== "record") fail("invalid", "the top of a configuration must be an object");
@@ -61,8 +63,19 @@ export function layerOf(assignments: readonly Assignment[], limits: Limits, loos
       entries = (next as RecordNode).entries;
     }
     entries.set(String(keys.at(-1)), node);
+    if (writtenKeys !== undefined) noteWrittenKeys(root, keys, writtenKeys);
   }
   return root;
+}
+
+/** Records the other spellings of a path's keys, in the records along that path, which `layerOf` has made. */
+function noteWrittenKeys(record: RecordNode, keys: readonly Key[], written: readonly (string | undefined)[]): void {
+  let at: Node = record;
+  for (const [depth, key] of keys.entries()) {
+    const step = at as RecordNode & { writtenKeys?: Map<string, string> };
+    if (written[depth] !== undefined) (step.writtenKeys ??= new Map()).set(String(key), written[depth]);
+    at = step.entries.get(String(key))!;
+  }
 }
 
 /** The assignments in an object whose own keys are paths, such as `{ "a.b": 1 }`. */

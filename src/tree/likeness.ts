@@ -1,5 +1,7 @@
 // Compares two versions of a tree, such as those before and after a reload.
-import type { Node, ScalarNode } from "./node.js";
+import type { Entries } from "./entries.js";
+import { withEveryKey } from "./lookup.js";
+import type { Node, RecordNode, ScalarNode } from "./node.js";
 import type { Key } from "./path.js";
 import { type Place, placeIn } from "./place.js";
 
@@ -17,7 +19,8 @@ export function hasSameKeys(a: Node, b: Node | undefined): boolean {
 /**
  * Whether two nodes hold the same keys and values in the same order, wherever they were written. For two equal texts
  * with placeholders, `fillsAlike` decides. This is a quick test, and false means only "may differ": it is the answer
- * for a computed value, an instance, and a wide collection, whose children the caller would otherwise compare twice.
+ * for a computed value, an instance, an object that hides keys of lower layers, and a wide collection, whose children
+ * the caller would otherwise compare twice.
  */
 export function isWrittenAlike(
   a: Node | undefined,
@@ -39,6 +42,7 @@ export function isWrittenAlike(
   if (a.kind !== "record" || b.kind !== "record" || a.entries.size !== b.entries.size || a.entries.size > WIDEST) {
     return false;
   }
+  if (withEveryKey(a) !== a || withEveryKey(b) !== b) return false;
   for (let at = 0; at < a.entries.size; at++) {
     if (a.entries.names[at] !== b.entries.names[at]!) return false;
     if (!isWrittenAlike(a.entries.nodes[at]!, b.entries.nodes[at]!, fillsAlike)) return false;
@@ -47,6 +51,8 @@ export function isWrittenAlike(
 }
 
 export interface ChangeWalk {
+  /** Whether to visit the keys that a blank or a change of `type` hides. */
+  readonly includesHiddenKeys?: boolean;
   /** Whether a child can be passed over, with all that is inside it. */
   skips(node: Node, counterpart: Node | undefined): boolean;
   /** Whether to go inside a list or an object. One that is not entered is visited as a single value. */
@@ -68,11 +74,14 @@ export function forEachChange(place: Place<Node>, other: Place, walk: ChangeWalk
     const others = other.node?.kind === "list" ? other.node.items : [];
     return node.items.forEach((item, at) => descend(at, item, others[at]));
   }
-  const others = other.node?.kind === "record" ? other.node.entries : undefined;
-  for (let at = 0; at < node.entries.size; at++) {
-    const key = node.entries.names[at]!;
+  const entriesOf = (record: RecordNode): Entries<Node> =>
+    (walk.includesHiddenKeys ? withEveryKey(record) : record).entries;
+  const entries = entriesOf(node);
+  const others = other.node?.kind === "record" ? entriesOf(other.node) : undefined;
+  for (let at = 0; at < entries.size; at++) {
+    const key = entries.names[at]!;
     // A merge keeps the order of keys, so the counterpart is usually at the same index.
     const counterpart = others && (at < others.size && others.names[at] === key ? others.nodes[at] : others.get(key));
-    descend(key, node.entries.nodes[at]!, counterpart);
+    descend(key, entries.nodes[at]!, counterpart);
   }
 }

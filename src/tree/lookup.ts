@@ -2,7 +2,7 @@ import { suggest } from "../issues/suggestion.js";
 import { mergeSpellings } from "./merge.js";
 import { childrenOf, type Node, type RecordNode } from "./node.js";
 import { foldPath, indexIn, type Key } from "./path.js";
-import { keysOf, type Place, placeIn, rootPlace } from "./place.js";
+import { keysOf, type Place, placeIn, rootPlace, withNode } from "./place.js";
 
 /** A "did you mean" hint compares the missing key with every key of the record, so each record gives only this many. */
 const MAX_SUGGESTIONS: number = 25;
@@ -70,13 +70,39 @@ export function joinedChildren(place: Place): Place[] {
   return [...children.values()];
 }
 
+/**
+ * The entries of a record for a `dict`: each with its key in the tree, its value, and the key that the `dict` gives it.
+ * The two keys differ where a variable such as `APP_DRIVER__connect_timeout` added the entry.
+ */
+export function dictEntries({ entries, writtenKeys }: RecordNode): [key: string, node: Node, written: string][] {
+  const byWrittenKey = new Map<string, [string, Node, string]>();
+  for (const [key, node] of entries) {
+    const written = writtenKeys?.get(key) ?? key;
+    const other = byWrittenKey.get(written);
+    byWrittenKey.set(written, other ? [other[0], mergeSpellings(other[1], node), written] : [key, node, written]);
+  }
+  return [...byWrittenKey.values()];
+}
+
+/** A place as it is if a YAML key with nothing under it, between its record and a lower one, counts as absent. */
+export function withCoveredKeys(place: Place): Place {
+  return place.node?.kind === "record" && place.node.overBlank
+    ? withNode(place, place.node.overBlank.withCovered)
+    : place;
+}
+
+/** A record with the keys that a blank or a change of `type` hides, since some builders still read those keys. */
+export function withEveryKey(record: RecordNode): RecordNode {
+  const uncovered = record.overBlank?.withCovered ?? record;
+  return uncovered.typeChange?.withAllKeys ?? uncovered;
+}
+
 /** Every spelling of the path `keys` that the tree holds, such as both `db.poolSize` and `DB.pool_size`. */
 export function spellingsOf(node: Node | undefined, keys: readonly Key[]): Key[][] {
   const [key, ...rest] = keys;
   if (node === undefined || key === undefined) return node === undefined ? [] : [[]];
   const place = rootPlace(node);
-  // The keys that a change of `type` dropped count too, since a builder that is not a choice still reads them.
-  const record = node.kind === "record" ? (node.typeChange?.withAllKeys ?? node) : undefined;
+  const record = node.kind === "record" ? withEveryKey(node) : undefined;
   const children =
     record !== undefined
       ? keysFor(record, String(key)).map((name) => placeIn(place, name, record.entries.get(name)))

@@ -6,6 +6,7 @@ import {
   type ListNode,
   makeOrigin,
   type Node,
+  type OverBlank,
   type RecordNode,
   recordNode,
   type ScalarNode,
@@ -42,7 +43,8 @@ function typeOf(record: RecordNode): string | undefined {
   return node?.kind === "scalar" ? fold(textOf(node)) : undefined;
 }
 
-function changesType(base: RecordNode, over: RecordNode): boolean {
+/** Whether two records both name a `type`, and not the same one. */
+export function changesType(base: RecordNode, over: RecordNode): boolean {
   const next = over.alwaysMerges ? undefined : typeOf(over);
   return next !== undefined && (typeOf(base) ?? next) !== next;
 }
@@ -62,8 +64,8 @@ function append(base: Node | undefined, place: Place<RecordNode>, drafts: Drafts
 }
 
 /** Applies a record whose keys are indexes, as the path `hosts[1]` gives, to the items of a list. */
-function patchList(base: readonly Node[], place: Place<RecordNode>, drafts: Drafts): ListNode {
-  const items: (Node | undefined)[] = [...base];
+function patchList(base: ListNode | undefined, place: Place<RecordNode>, drafts: Drafts): ListNode {
+  const items: (Node | undefined)[] = [...(base?.items ?? [])];
   const patches = [...place.node.entries];
   patches.sort(([a], [b]) => Number(a) - Number(b));
   for (const [key, patch] of patches) {
@@ -74,7 +76,10 @@ function patchList(base: readonly Node[], place: Place<RecordNode>, drafts: Draf
     if (Number(key) <= items.length) items[Number(key)] = mergeNode(items[Number(key)], at, drafts);
   }
   const kept = items.filter((item): item is Node => item !== undefined);
-  return listNode(kept, place.node.origin, place.node.mark);
+  return {
+    ...listNode(kept, place.node.origin, place.node.mark),
+    isPartial: base === undefined || base.isPartial === true,
+  };
 }
 
 /** Whether a record takes the place of the value below it, and is not merged with that value. */
@@ -98,6 +103,7 @@ function startDraft(base: Node | undefined, over: RecordNode, drafts?: Drafts): 
   if (drafts?.has(base)) return base;
   const draft: Draft = recordNode(base.entries.copy(), over.origin, over.mark);
   if (base.impliedType !== undefined) draft.impliedType = base.impliedType;
+  if (base.writtenKeys !== undefined) draft.writtenKeys = base.writtenKeys;
   return draft;
 }
 
@@ -145,11 +151,27 @@ function mergeRecord(base: Node | undefined, place: Place<RecordNode>, drafts: D
   return mergeAcrossTypeChange(base, place.node, (below) => mergeKeys(below, place, drafts));
 }
 
+/**
+ * The `writtenKeys` of a draft once `over` is merged onto it. A variable's spelling counts only for a key that the
+ * variable adds, and only until a layer of whole objects, such as a file, spells that key itself.
+ */
+function mergeWrittenKeys({ entries, writtenKeys }: Draft, over: RecordNode): Map<string, string> {
+  const kept = [...(writtenKeys ?? [])].filter(
+    ([key]) => entries.has(key) && (over.pathStep || !over.entries.has(key)),
+  );
+  const added = [...(over.writtenKeys ?? [])].filter(([key]) => entries.spellingsOf(key).length === 0);
+  return new Map([...kept, ...added]);
+}
+
 function mergeKeys(base: Node | undefined, place: Place<RecordNode>, drafts: Drafts): Draft {
   const over = place.node;
   const draft = startDraft(base, over, drafts);
   drafts.add(draft);
   if (over.alwaysMerges) draft.alwaysMerges = true;
+  const isPartial =
+    over.pathStep !== undefined && (base === undefined || (base.kind === "record" && base.isPartial === true));
+  if (isPartial || draft.isPartial) draft.isPartial = isPartial;
+  if (draft.writtenKeys ?? over.writtenKeys) draft.writtenKeys = mergeWrittenKeys(draft, over);
 
   // Issues about the record point to where it was defined. Setting `a.b` by a path or a variable does not define `a`.
   const definer = (over.pathStep !== undefined || over.origin.isInsideText) && base?.kind === "record" ? base : over;
@@ -192,8 +214,62 @@ function coverWithBlank(base: Node | undefined, blank: ScalarNode): ScalarNode {
   return skipsBase ? coverWithBlank(base.covered, blank) : { ...blank, covered: base };
 }
 
+/**
+ * The YAML key with nothing under it that hides a record at or below a node, and all the keys if it counts as absent.
+ */
+function blankIn(node: Node | undefined): OverBlank | undefined {
+  if (node?.kind === "record") return node.overBlank;
+  if (node?.kind !== "scalar" || !node.blank) return undefined;
+  if (node.value !== null) return blankIn(node.covered);
+  const covered = mergeBaseOf(node);
+  return covered?.kind === "record"
+    ? { blank: node, withCovered: covered.overBlank?.withCovered ?? covered }
+    : undefined;
+}
+
+/** The value that `blankIn` hides the lower layers from: the record above the blank, or else an empty record. */
+function aboveBlank(node: Node): RecordNode {
+  if (node.kind === "record") return node;
+  const { value, covered, origin, mark } = node as ScalarNode;
+  return value === null ? recordNode(new Entries(), origin, mark) : aboveBlank(covered!);
+}
+
+/**
+ * Calls `merge`, and does so twice if a YAML key with nothing under it lies between two records. That key is `null`,
+ * which ends the lower record, unless a builder counts it as absent. Only the builder can tell, so this gives the
+ * record without the lower keys, and keeps the record with them in its `overBlank`.
+ */
+function mergeAcrossBlank(
+  below: Node,
+  over: Node,
+  merge: (below: Node, over: Node) => Node | undefined,
+): Node | undefined {
+  const own = over.kind === "record" ? over.overBlank : undefined;
+  const lower = over.kind === "scalar" && over.blank ? undefined : blankIn(below);
+  if (own === undefined && lower === undefined) return merge(below, over);
+  const withCovered = merge(lower?.withCovered ?? below, own?.withCovered ?? over);
+  if (withCovered?.kind !== "record" || isReference(withCovered) || directiveIn(over, "$replace")) return withCovered;
+  // A path such as `hosts[1]` may fit only the covered record.
+  const alone = own === undefined ? unlessFaulty(() => merge(aboveBlank(below), over)) : over;
+  if (alone?.kind !== "record") return withCovered;
+  const merged = { ...alone, overBlank: { blank: (own ?? lower)!.blank, withCovered } };
+  inheritFlags(merged, withCovered, merged);
+  return merged;
+}
+
+function touchesBlank(node: Node): boolean {
+  return node.kind === "scalar" ? node.blank === true : node.kind === "record" && node.overBlank !== undefined;
+}
+
 /** Merges the node at `place` over `below`. Gives undefined if the node unsets the value. */
 function mergeNode(below: Node | undefined, place: Place<Node>, drafts: Drafts): Node | undefined {
+  if (below === undefined || !(touchesBlank(below) || touchesBlank(place.node))) {
+    return mergeValue(below, place, drafts);
+  }
+  return mergeAcrossBlank(below, place.node, (base, over) => mergeValue(base, withNode(place, over), drafts));
+}
+
+function mergeValue(below: Node | undefined, place: Place<Node>, drafts: Drafts): Node | undefined {
   const over = place.node;
   const base = mergeBaseOf(below);
   if (over.kind === "scalar" && below !== undefined) {
@@ -216,14 +292,14 @@ function applyMergeDirectives(base: Node | undefined, place: Place<Node>, drafts
   if (directiveIn(over, "$unset")) return undefined;
   if (directiveIn(over, "$append")) return append(base, at, drafts);
   if (at.node.pathStep !== undefined && at.node.entries.keys().every((key) => indexIn(key) !== undefined)) {
-    if (base?.kind === "list") return patchList(base.items, at, drafts);
+    if (base?.kind === "list") return patchList(base, at, drafts);
     // Where there is no list yet, the variable `APP_HOSTS__0` starts one, while `APP_CODES__404` sets a key of an
     // object.
     const startsList = at.node.pathStep === "index" || (at.node.pathStep === "loose" && at.node.entries.has("0"));
     if (startsList && stringIn(base) !== undefined) {
       failAt(at, "invalid", "this is text, so one item of it cannot be set", "Set the whole list.");
     }
-    if (startsList && base?.kind !== "record") return patchList([], at, drafts);
+    if (startsList && base?.kind !== "record") return patchList(undefined, at, drafts);
   }
   return mergeRecord(base, at, drafts);
 }
@@ -242,11 +318,16 @@ export function mergeLayers(base: RecordNode | undefined, layers: Iterable<Recor
 /** Joins the values that two layers gave under two spellings of one key. The later layer wins at each leaf. */
 export function mergeSpellings(a: Node, b: Node): Node {
   const [older, newer] = a.origin.order <= b.origin.order ? [a, b] : [b, a];
+  return mergeAcrossBlank(older, newer, mergeOlderAndNewer)!;
+}
+
+function mergeOlderAndNewer(older: Node, newer: Node): Node {
   if (newer.kind === "scalar" && newer.blank) return coverWithBlank(older, newer);
   const [base, over] = [mergeBaseOf(older), mergeBaseOf(newer)];
   if (base?.kind !== "record" || over?.kind !== "record") return newer;
   const mergeOnto = (below: RecordNode | undefined): Draft => {
     const draft = startDraft(below, over);
+    if (draft.writtenKeys ?? over.writtenKeys) draft.writtenKeys = mergeWrittenKeys(draft, over);
     for (const [key, node] of over.entries) {
       const other = draft.entries.get(key);
       draft.entries.set(key, other === undefined ? node : mergeSpellings(other, node));

@@ -58,6 +58,8 @@ export interface ScalarNode extends Located {
 export interface ListNode extends Located {
   readonly kind: "list";
   readonly items: readonly Node[];
+  /** Set if no layer gave the list whole: paths such as `hosts[0]` set all of its items. */
+  readonly isPartial?: boolean;
   /**
    * Caches which kinds of directive the node holds. Only `directives.ts` reads it. Leave it undefined in a new node.
    */
@@ -76,6 +78,14 @@ export interface RecordNode extends Located {
    * keeps the rest. An `index` step is into a list, and a `loose` step matches a key in any spelling.
    */
   readonly pathStep?: "key" | "loose" | "index";
+  /** Set if no layer gave the record whole: paths such as `db.pool` set all of its keys. */
+  readonly isPartial?: boolean;
+  /**
+   * For each key that a variable added in camel case, the lower-case spelling in the variable's name. A `dict` uses it.
+   */
+  readonly writtenKeys?: ReadonlyMap<string, string> | undefined;
+  /** Set if a YAML key with nothing under it lies between this record and one in a lower layer. */
+  readonly overBlank?: OverBlank;
   /** Set if a change of `type` replaced what lower layers had here. */
   readonly typeChange?: TypeChange;
   /** Set under the option `replaceOnType: false`: the record merges with the one below even if their `type` differs. */
@@ -92,6 +102,13 @@ export interface TypeChange {
   readonly from: Node;
   /** The record with no keys dropped, for a builder to which `type` is an ordinary key. */
   readonly withAllKeys: RecordNode;
+}
+
+/** What a record is to a builder that counts the blank below it as absent. To any other reader, the blank is `null`. */
+export interface OverBlank {
+  readonly blank: ScalarNode;
+  /** The record merged with the one that the blank covers. */
+  readonly withCovered: RecordNode;
 }
 
 /** A function or instance from code, which passes through as it is. */

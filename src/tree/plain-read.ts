@@ -17,6 +17,8 @@ export interface PlainOptions {
    * Merges the keys that several layers spelt differently, for a schema that declares its keys. The later layer wins.
    */
   readonly joined?: boolean;
+  /** Set if the data is declared secret, so that no warning quotes it. */
+  readonly isSecret?: boolean;
   /** Lets several calls count towards one limit on values. */
   readonly budget?: Budget;
   /** Chooses the value for a scalar, given its filled node and the place where it is used. */
@@ -25,7 +27,7 @@ export interface PlainOptions {
 
 /** A fresh copy of what a place holds, with references followed and placeholders filled. Throws with all its issues. */
 export function plainData(reader: Reader, start: Place, options: PlainOptions = {}): unknown {
-  const { asWritten = false, joined = false, budget = new Budget(reader.limits), leaf } = options;
+  const { asWritten = false, joined = false, isSecret = false, budget = new Budget(reader.limits), leaf } = options;
   const issues: Issue[] = [];
   const parents: Place[] = [];
 
@@ -39,6 +41,7 @@ export function plainData(reader: Reader, start: Place, options: PlainOptions = 
     if (node?.kind === "scalar") {
       const filled = reader.scalar(place as Place<ScalarNode>);
       if (filled !== node) budget.addText(start, filled.value);
+      if (typeof filled.value === "number") reader.warnOfOctal(given, filled, isSecret);
       return leaf === undefined ? filled.value : leaf(filled, place);
     }
     if (node === undefined) return undefined;

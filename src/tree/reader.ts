@@ -6,7 +6,14 @@ import { CycleGuard } from "./cycle-guard.js";
 import { hasReferenceOrForeignKey, isReference } from "./directives.js";
 import { expand, locatedAt, partsOf, type PlaceholderContext, type Variables } from "./expansion.js";
 import type { Limits } from "./limits.js";
-import { childOf, findAmongDroppedKeys, hintForMissing, typeChangeThatDropped, writtenChildren } from "./lookup.js";
+import {
+  childOf,
+  findAmongDroppedKeys,
+  hintForMissing,
+  typeChangeThatDropped,
+  withCoveredKeys,
+  writtenChildren,
+} from "./lookup.js";
 import {
   type ComputedNode,
   makeOrigin,
@@ -16,13 +23,23 @@ import {
   type ScalarNode,
   scalarNode,
   stringIn,
+  textOf,
 } from "./node.js";
 import { foldPath, type Key, readReference } from "./path.js";
-import { failAt, issueAt, keysOf, type Place, rootPlace, withNode } from "./place.js";
+import { failAt, issueAt, keysOf, type Place, placeIn, rootPlace, withNode } from "./place.js";
 import { type FilledTexts, ReadRecord } from "./read-record.js";
+import { mayBeRelative, readRelative } from "./relative-paths.js";
 import { type Fetch, Resolutions, type Scheme, type SecretTracker } from "./resolutions.js";
 import type { Tree } from "./tree.js";
-import { isForeignText, warnOfDroppedKeys, warnOfForeignKeys, warnOfForeignText } from "./warnings.js";
+import {
+  isForeignText,
+  looksOctal,
+  warnOfBlankBetween,
+  warnOfDroppedKeys,
+  warnOfForeignKeys,
+  warnOfForeignText,
+  warnOfOctal,
+} from "./warnings.js";
 
 /** What messages show in place of a computed value, which may have been made from a secret. */
 export const COMPUTED_VALUE: string = "the computed value";
@@ -56,6 +73,11 @@ export interface ReaderSettings {
 
 function referenceName(path: string, canShowPath: boolean): string {
   return canShowPath ? `the reference ${quote(path)}` : "the reference";
+}
+
+function refuseMissingTarget(path: string, from: Place, target: Place, canShowPath: boolean): never {
+  const hint = canShowPath ? hintForMissing(target) : undefined;
+  return failAt(from, "bad-ref", `${referenceName(path, canShowPath)} points to nothing`, hint);
 }
 
 /** Whether `follow` has anything to do for a node: a reference to follow, a value to compute or a key to warn of. */
@@ -104,19 +126,46 @@ export class Reader implements PlaceholderContext {
     return rootPlace(this.settings.tree.root);
   }
 
-  /** The place at a path. References on the way are followed; one at its end is not. */
-  find(keys: readonly Key[]): Place {
-    const found = this.descend(keys);
+  /**
+   * The place at a path. References on the way are followed; one at its end is not. `enter` may choose another version
+   * of each place on the way, and is given the number of keys that lead there.
+   */
+  find(keys: readonly Key[], enter?: (place: Place, depth: number) => Place): Place {
+    const found = this.descend(this.root, keys, enter);
     if (found.node === undefined && this.warn !== undefined) {
       this.warnOfDroppedKeys(typeChangeThatDropped(found) ?? found);
     }
     return found;
   }
 
-  /** Warns if the record at a place lost keys to a change of `type`. */
+  /**
+   * Like `find`, for a value that a builder will read: a YAML key with nothing under it hides no section on the way.
+   */
+  findForBuilder(keys: readonly Key[]): Place {
+    return this.find(keys, withCoveredKeys);
+  }
+
+  /** Warns if the record at a place lost keys to a change of `type`, or to a YAML key with nothing under it. */
   warnOfDroppedKeys(place: Place): void {
-    if (place.node?.kind !== "record" || place.node.typeChange === undefined || this.warn === undefined) return;
-    warnOfDroppedKeys(place as Place<RecordNode>, this.warn);
+    if (place.node?.kind !== "record" || this.warn === undefined) return;
+    if (place.node.typeChange !== undefined) warnOfDroppedKeys(place as Place<RecordNode>, this.warn);
+    this.warnOfBlank(place);
+  }
+
+  /** Warns if a YAML key with nothing under it lies between the record at a place and one in a lower layer. */
+  warnOfBlank(place: Place): void {
+    if (place.node?.kind !== "record" || place.node.overBlank === undefined || this.warn === undefined) return;
+    warnOfBlankBetween(place as Place<RecordNode>, this.warn);
+  }
+
+  /**
+   * Warns if a scalar that is read as a number looks like an octal file mode. `isSecret` keeps it out of the message.
+   */
+  warnOfOctal(place: Place, node: ScalarNode, isSecret: boolean = false): void {
+    if (this.warn === undefined || !looksOctal(place.key, node)) return;
+    const text = textOf(node);
+    const canShow = !isSecret && node.origin.hiddenAs === undefined && this.secretTracker.scrub(text) === text;
+    warnOfOctal(withNode(place, node), canShow, this.warn);
   }
 
   /** What `override` put at a place, if anything. */
@@ -143,7 +192,9 @@ export class Reader implements PlaceholderContext {
     }
     const link = withNode(place, entries.get("$ref"));
     if (stringIn(link.node) === undefined) failAt(link, "bad-ref", "$ref takes a path as text");
-    const { value, origin } = this.scalar(link as Place<ScalarNode>);
+    // Issues name the `$ref` object, but a relative `${ref:}` has to start from where its text stands.
+    const text = mayBeRelative(link.node) ? placeIn(place, "$ref", link.node) : link;
+    const { value, origin } = this.scalar(text as Place<ScalarNode>);
     return this.findTarget(value as string, link, origin.hiddenAs === undefined);
   }
 
@@ -184,7 +235,7 @@ export class Reader implements PlaceholderContext {
   }
 
   referenced(target: string, place: Place, canShowPath: boolean): ScalarNode {
-    const followed = this.follow(this.findTarget(target, place, canShowPath));
+    const followed = this.follow(this.findPlaceholderTarget(target, place, canShowPath));
     const override = this.overrideAt(followed);
     const found = override
       ? withNode(followed, nodeFromData(override.value, makeOrigin({ literal: true }), this.limits))
@@ -203,8 +254,12 @@ export class Reader implements PlaceholderContext {
     return evaluation;
   }
 
-  private descend(keys: readonly Key[]): Place {
-    return keys.reduce<Place>((place, key) => childOf(this.followToEnd(place, true, false), key), this.root);
+  private descend(start: Place, keys: readonly Key[], enter?: (place: Place, depth: number) => Place): Place {
+    return keys.reduce<Place>((place, key, depth) => {
+      const parent = this.followToEnd(place, true, false);
+      this.warnOfBlank(parent);
+      return childOf(enter?.(parent, depth) ?? parent, key);
+    }, start);
   }
 
   private fill(place: Place<ScalarNode>): ScalarNode {
@@ -213,7 +268,7 @@ export class Reader implements PlaceholderContext {
     if (known !== undefined) return scalarNode(known.value, known.origin, mark);
     const text = value as string;
     const isForeign = isForeignText(text);
-    if (isForeign && this.warn !== undefined) warnOfForeignText(place, this.warn);
+    if (isForeign && this.warn !== undefined) warnOfForeignText(place, this.root, this.warn);
     const expandText = (): ScalarNode => {
       const filled = expand(place, partsOf(place, this.limits)!, this);
       this.record.add(place, filled);
@@ -271,7 +326,7 @@ export class Reader implements PlaceholderContext {
     const path = this.wholeValueReference(place);
     if (path === undefined) return place;
     return this.cycleGuard.run(place, node, () => {
-      return this.followToEnd(this.findTarget(path, place, true), followRefs, stopAtOverride);
+      return this.followToEnd(this.findPlaceholderTarget(path, place, true), followRefs, stopAtOverride);
     });
   }
 
@@ -290,12 +345,23 @@ export class Reader implements PlaceholderContext {
     const volatileReads = this.volatileReads;
     const keys = readReference(path);
     if (keys === undefined) failAt(from, "bad-ref", `${referenceName(path, canShowPath)} is not a path`);
-    const target = this.descend(keys);
+    const target = this.descend(this.root, keys, withCoveredKeys);
     if (target.node !== undefined && volatileReads === this.volatileReads) this.targets.set(path, target);
     if (target.node !== undefined || this.overrideAt(target) !== undefined) return target;
     const kept = typeChangeThatDropped(target) && findAmongDroppedKeys(from, keys);
-    if (kept !== undefined) return kept;
-    const hint = canShowPath ? hintForMissing(target) : undefined;
-    return failAt(from, "bad-ref", `${referenceName(path, canShowPath)} points to nothing`, hint);
+    return kept ?? refuseMissingTarget(path, from, target, canShowPath);
+  }
+
+  /** Like `findTarget`, but the path of a `${ref:}` may also be relative. Such a target is not cached, as it varies. */
+  private findPlaceholderTarget(path: string, from: Place, canShowPath: boolean): Place {
+    const relative = readRelative(path, from);
+    if (relative === undefined) return this.findTarget(path, from, canShowPath);
+    if (relative.start === undefined) {
+      const hint = "One dot is the object that holds the text, and each further dot is one level up.";
+      failAt(from, "bad-ref", `${referenceName(path, canShowPath)} leads above the top of the configuration`, hint);
+    }
+    const target = this.descend(relative.start, relative.keys, withCoveredKeys);
+    if (target.node !== undefined || this.overrideAt(target) !== undefined) return target;
+    return refuseMissingTarget(path, from, target, canShowPath);
   }
 }

@@ -2,9 +2,12 @@
 import type { Warn } from "../issues/issue.js";
 import { listNames } from "../issues/suggestion.js";
 import { isForeignKey } from "./directives.js";
-import type { RecordNode, ScalarNode } from "./node.js";
-import { issueAt, type Place, placeIn } from "./place.js";
-import { matchName } from "./spelling.js";
+import { childOf } from "./lookup.js";
+import { type RecordNode, type ScalarNode, textOf } from "./node.js";
+import { type Key, readPath } from "./path.js";
+import { issueAt, type Place, placeIn, withNode } from "./place.js";
+import { readRelative } from "./relative-paths.js";
+import { matchName, wordsOf } from "./spelling.js";
 
 const FOREIGN_KEY_HINTS: Readonly<Record<string, string>> = {
   $include: 'Write "$extends" at the top of the file, and "$section" in the other to place it.',
@@ -27,18 +30,39 @@ export function warnOfForeignKeys(place: Place<RecordNode>, warn: Warn): void {
   }
 }
 
-/** Whether text has a meaning in OmegaConf that it lacks here: `???`, or a resolver such as `${oc.env:NAME}`. */
+/** OmegaConf's reference to another value, such as `${train.fold}` or `${.fold}`. Without a dot it is our variable. */
+const FOREIGN_REFERENCE: RegExp = /(?<!\$)\$\{([\w-]*[.[][\w.[\]-]*)\}/g;
+
+/**
+ * Whether text may have a meaning in OmegaConf that it lacks here: `???`, a resolver such as `${oc.env:NAME}`, or a
+ * reference such as `${train.fold}`.
+ */
 export function isForeignText(text: string): boolean {
-  return text === "???" || text.includes("${oc.");
+  return text === "???" || text.includes("${oc.") || text.search(FOREIGN_REFERENCE) >= 0;
+}
+
+/** Text such as `${user.name}` may be a template for another program, so it gets a warning only if its path exists. */
+function warnOfForeignReferences(place: Place<ScalarNode>, root: Place, warn: Warn): void {
+  for (const [written, path] of (place.node.value as string).matchAll(FOREIGN_REFERENCE)) {
+    const relative = readRelative(path!, place);
+    const start = relative === undefined ? root : relative.start;
+    const keys: readonly Key[] | undefined = relative?.keys ?? readPath(path!);
+    if (start === undefined || keys === undefined || keys.reduce<Place>(childOf, start).node === undefined) continue;
+    return warn(
+      issueAt(place, "syntax", `${written} is no placeholder here, and is read as text`, `Write \${ref:${path}}.`),
+    );
+  }
 }
 
 /** Warns of text for which `isForeignText` holds, and says what to write instead. */
-export function warnOfForeignText(place: Place<ScalarNode>, warn: Warn): void {
+export function warnOfForeignText(place: Place<ScalarNode>, root: Place, warn: Warn): void {
   const text = place.node.value as string;
+  warnOfForeignReferences(place, root, warn);
   if (text === "???") {
     const hint = "Leave the key out, since a declared argument is required, or write ${NAME:?why}.";
     return warn(issueAt(place, "syntax", "??? marks no missing value here, and is read as text", hint));
   }
+  if (!text.includes("${oc.")) return;
   const [, name, comma] = /\$\{oc\.env:\s*(\w+)\s*(,)?/.exec(text) ?? [];
   const hint =
     name === undefined
@@ -48,7 +72,7 @@ export function warnOfForeignText(place: Place<ScalarNode>, warn: Warn): void {
 }
 
 /** The paths of the keys that `whole` has and `record` lacks, at any depth. */
-function lostKeys(record: RecordNode, whole: RecordNode): string[] {
+export function lostKeys(record: RecordNode, whole: RecordNode): string[] {
   return [...whole.entries].flatMap(([key, before]) => {
     const name = matchName(key, record.entries.spellingsOf(key));
     // The keys of JSON from a variable are part of the variable's value, which is never shown.
@@ -67,4 +91,38 @@ export function warnOfDroppedKeys(place: Place<RecordNode>, warn: Warn): void {
   const message = `"type" is written differently here, so the object was replaced and lost ${listNames(lost)}`;
   const hint = 'Repeat them in this layer, add "$replace": true, or pass the option replaceOnType: false.';
   warn(issueAt(place, "dropped-keys", message, hint));
+}
+
+/** Warns of a YAML key with nothing under it between two records, if the lower record has keys that the upper lacks. */
+export function warnOfBlankBetween(place: Place<RecordNode>, warn: Warn): void {
+  const { blank, withCovered } = place.node.overBlank!;
+  if (lostKeys(place.node, withCovered).length === 0) return;
+  const message =
+    "this key has nothing under it, between two layers that give it an object: the earlier layer's keys stay for a " +
+    "builder that requires an object, and are dropped for any other read";
+  const hint = 'To drop them, write "$replace": true under this key. To keep them, remove this key.';
+  warn(issueAt(withNode(place, blank), "dropped-keys", message, hint));
+}
+
+const FILE_MODE_NAME: RegExp = /^(?:(?:file|dir)?mode|chmod|umask|perms?|permissions?)$/;
+
+/**
+ * Whether a scalar is a file mode or umask with a leading zero, whose value would be another if it were read as octal.
+ */
+export function looksOctal(key: Key, node: ScalarNode): boolean {
+  const text = node.text ?? node.value;
+  if (typeof text !== "string" || !/^0[0-7]{2,4}$/.test(text) || Number(text) < 8) return false;
+  return FILE_MODE_NAME.test(wordsOf(String(key)).at(-1) ?? "");
+}
+
+/** Warns of a scalar for which `looksOctal` holds. Without `canShow`, the warning does not give its digits. */
+export function warnOfOctal(place: Place<ScalarNode>, canShow: boolean, warn: Warn): void {
+  const text = textOf(place.node);
+  const reading = canShow
+    ? `${text} is read as the decimal number ${Number(text)}`
+    : "this is read as a decimal number";
+  const hint = canShow
+    ? `For an octal number, write 0o${text.slice(1)}, which YAML, int and float read, or else ${Number.parseInt(text, 8)}.`
+    : "For an octal number, write 0o in place of the first zero, as in 0o666, which YAML, int and float read.";
+  warn(issueAt(place, "syntax", `${reading}, since a leading zero does not mean octal here`, hint));
 }

@@ -17,6 +17,7 @@ import { withoutServiceLinks } from "./service-links.js";
 export interface Mapping {
   readonly name: string;
   readonly keys: readonly Key[];
+  readonly writtenKeys?: Assignment["writtenKeys"];
   /** Gives the value for the variable's text, or undefined to leave the path alone. By default it is that text. */
   readonly read?: (text: ScalarNode) => Node | undefined;
 }
@@ -47,7 +48,7 @@ function layersFor(mappings: readonly Mapping[], reading: Reading): RecordNode[]
   const { limits } = reading;
   const setters = new Map<string, { readonly name: string; readonly node: Node }>();
   const layers: Assignment[][] = [[]];
-  for (const { name, keys, read } of mappings.toSorted((a, b) => a.keys.length - b.keys.length)) {
+  for (const { name, keys, writtenKeys, read } of mappings.toSorted((a, b) => a.keys.length - b.keys.length)) {
     const text = nodeFor(name, reading);
     const node = text && read ? read(text) : text;
     if (node === undefined) continue;
@@ -62,7 +63,7 @@ function layersFor(mappings: readonly Mapping[], reading: Reading): RecordNode[]
       level++;
     }
     setters.set(foldPath(keys), { name, node });
-    (layers[level] ??= []).push({ keys, node });
+    (layers[level] ??= []).push({ keys, node, writtenKeys });
   }
   return layers.map((assignments) => layerOf(assignments, limits, true));
 }
@@ -87,6 +88,13 @@ export function mappedLayers(mappings: readonly Mapping[], reading: Reading): Ma
 function camelCase(name: string): string {
   if (name !== name.toUpperCase() && name !== name.toLowerCase()) return name;
   return name.toLowerCase().replace(/(?<=[a-z\d])_([a-z\d])/g, (_, letter: string) => letter.toUpperCase());
+}
+
+/** An upper-case part of a name says nothing about a key's spelling. A lower-case part does, so a `dict` keeps it. */
+function mappingFor(name: string, parts: readonly string[]): Mapping {
+  const keys = parts.map(camelCase);
+  const writtenKeys = parts.map((part, at) => (part === keys[at] || part === part.toUpperCase() ? undefined : part));
+  return { name, keys, writtenKeys };
 }
 
 /** What the layers have under a key, apart from what variables put there. */
@@ -115,7 +123,7 @@ export function prefixedLayers(prefix: string, reading: Reading): RecordNode[] {
   const { names, variables } = withoutServiceLinks(prefixed, reading.variables);
   const mappings = names
     .sort((a, b) => a.length - b.length || (a < b ? -1 : 1))
-    .map((name) => ({ name, keys: name.slice(start.length).split("__").filter(Boolean).map(camelCase) }))
+    .map((name) => mappingFor(name, name.slice(start.length).split("__").filter(Boolean)))
     .filter(({ keys }) => keys.length > 0);
   const layers = layersFor(mappings, { ...reading, variables });
   warnOfNearMisses(mappings, start, { ...reading, variables });
