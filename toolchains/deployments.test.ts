@@ -1,12 +1,10 @@
-import { once } from "node:events";
 import { cpSync } from "node:fs";
-import { type AddressInfo, createServer } from "node:net";
 import { join } from "node:path";
 import { nodeFileTrace } from "@vercel/nft";
 import { expect } from "chai";
 import { entryPoints } from "../test/package/packed.js";
 import { folder, node, output, start, until } from "../test/support.js";
-import { app, data, tool, tour, toured } from "./project.js";
+import { app, data, freePort, tool, tour, toured } from "./project.js";
 
 /** A tracer can miss what loads at first use. So after the tour, this calls into every entry point and the container. */
 const program = (syntax: "import" | "require") => `${tour(syntax)}
@@ -48,7 +46,6 @@ describe("a deployment that holds only the files that were traced", () => {
     });
     output(node([tool("nitropack/dist/cli/index.mjs"), "build"], { cwd, env: { DO_NOT_TRACK: "1" } }));
 
-    // Nitro takes a port of 0 for none and listens on 3000, so the test finds a free port itself.
     const port = await freePort();
     const env = { NITRO_HOST: "127.0.0.1", NITRO_PORT: String(port) };
     const { child, seen, ended } = start(["output/server/index.mjs"], { cwd: away, env });
@@ -64,11 +61,3 @@ describe("a deployment that holds only the files that were traced", () => {
     }
   });
 });
-
-async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), "close");
-  return port;
-}

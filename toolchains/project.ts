@@ -1,7 +1,9 @@
-import { mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { once } from "node:events";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { type AddressInfo, createServer } from "node:net";
 import { dirname, join } from "node:path";
 import { entryPoints, installPacked } from "../test/package/packed.js";
-import { type Files, root, write } from "../test/support.js";
+import { type Files, folder, root, write } from "../test/support.js";
 
 export const tool = (path: string) => join(import.meta.dirname, "node_modules", path);
 
@@ -61,16 +63,48 @@ export const toured = '1 2 3 4 5 6 7 8 2 true object {"n":7}';
 
 let home: string | undefined;
 
-/** A folder with these files, under one in which the packed package is installed beside links to the tools. */
-export function app(name: string, files: Files) {
+/** The folder in which the packed package is installed, beside links to the tools. */
+function installed() {
   if (home === undefined) {
     home = installPacked({ "package.json": { private: true } }).cwd;
     for (const linked of ["@nestjs", "@types", "ts-jest", "vitest", ...BABEL_PLUGINS]) {
       mkdirSync(dirname(join(home, "node_modules", linked)), { recursive: true });
       symlinkSync(tool(linked), join(home, "node_modules", linked));
     }
+    symlinkSync(join(root, "node_modules/esbuild"), join(home, "node_modules/esbuild"));
   }
-  return write(join(home, name), { "package.json": { private: true }, ...data, ...files });
+  return home;
+}
+
+/** A folder with these files, whose programs can import the packed package and the linked tools. */
+export const app = (name: string, files: Files) =>
+  write(join(installed(), name), { "package.json": { private: true }, ...data, ...files });
+
+/** A folder with its own copies of the packed package and these tools, for a build that follows no link out of it. */
+export function selfContainedApp(tools: string[], files: Files) {
+  const cwd = folder({ "package.json": { private: true }, ...files });
+  copyPackage("config-injector", installed(), cwd);
+  for (const name of tools) copyPackage(name, import.meta.dirname, cwd);
+  return cwd;
+}
+
+/** Copies a package, and those that it depends on, from one folder's node_modules to another's. */
+function copyPackage(name: string, from: string, to: string) {
+  const [source, target] = [join(from, "node_modules", name), join(to, "node_modules", name)];
+  if (!existsSync(source) || existsSync(target)) return;
+  cpSync(source, target, { recursive: true });
+  const manifest = JSON.parse(readFileSync(join(source, "package.json"), "utf8"));
+  const needed = { ...manifest.dependencies, ...manifest.optionalDependencies, ...manifest.peerDependencies };
+  for (const each of Object.keys(needed)) copyPackage(each, from, to);
+}
+
+/** For a server that takes a port of 0 for none, and would then listen on its default. */
+export async function freePort() {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), "close");
+  return port;
 }
 
 const BABEL_PLUGINS = ["@babel/plugin-transform-modules-commonjs", "@babel/plugin-transform-export-namespace-from"];
