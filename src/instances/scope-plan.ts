@@ -1,6 +1,6 @@
 import type { Context } from "../plan/context.js";
 import { givensOf, sharedBelow } from "../plan/lifetimes.js";
-import type { Call, Given, Scoping } from "../plan/steps.js";
+import { type Call, type Given, Scoping } from "../plan/steps.js";
 import { failAt, type Place } from "../tree/place.js";
 import type { BuildServices, ScopeVersion } from "./job.js";
 import { type AbandonedScope, Lease, type LeasedScopes, type Resource, type Slot } from "./resource.js";

@@ -1,13 +1,13 @@
 import type { State } from "../injector/state.js";
+import type { Generation } from "../instances/generation.js";
 import { type Cancellation, Deferred } from "../instances/pending.js";
 import type { Resource } from "../instances/resource.js";
-import { requirementsOf } from "../instances/scope-plan.js";
 import { ScopedHandle } from "../instances/scopes.js";
+import { stagesOf } from "../instances/stages.js";
 import { failOnAny } from "../issues/config-error.js";
 import { isInTime } from "../issues/promises.js";
-import { Call, Collection, isStep, Lazy, type Plan, Scoping } from "../plan/steps.js";
+import { Call, Collection, type Plan } from "../plan/steps.js";
 import { issueAt, pathOf } from "../tree/place.js";
-import type { Generation } from "./generation.js";
 import { retire, withDependents } from "./retirement.js";
 
 export function isOpenAndExclusive({ call, state }: Resource): boolean {
@@ -37,7 +37,7 @@ export class Handover {
     private readonly cancellation: Cancellation,
   ) {
     this.#outgoing = next.retired.filter(isOpenAndExclusive);
-    this.stages = this.#outgoing.length === 0 ? [] : stagesOf(next);
+    this.stages = this.#outgoing.length === 0 ? [] : stagesOf([next.work], next, (slot) => slot.resource !== undefined);
   }
 
   /** The `exclusive` successors and their dependents, which are built while something is closed. */
@@ -111,24 +111,4 @@ function settingsIn(plan: Plan): unknown[] {
 function takesOver(call: Call, predecessor: Call | undefined, other: Call): boolean {
   const [before, others] = [predecessor?.parts.flatMap(settingsIn) ?? [], other.parts.flatMap(settingsIn)];
   return call.parts.flatMap(settingsIn).some((value) => others.includes(value) && !before.includes(value));
-}
-
-/** Sorts the calls that a generation has to build into stages. Each `exclusive` call begins a stage of its own. */
-function stagesOf(next: Generation): Call[][] {
-  const stages: Call[][] = [[]];
-  const known = new Map<unknown, number>();
-  const stageOf = (plan: Plan): number => {
-    if (!isStep(plan) || plan instanceof Lazy) return 0;
-    const slot = plan instanceof Call ? next.slotFor(plan) : undefined;
-    if (slot?.resource !== undefined || known.has(slot)) return known.get(slot) ?? 0;
-    const parts = plan instanceof Scoping ? requirementsOf(plan).shared : plan.parts;
-    const latest = parts.reduce<number>((most, part) => Math.max(most, stageOf(part)), 0);
-    if (!(plan instanceof Call)) return latest;
-    const stage = plan.factory.exclusive ? stages.push([]) - 1 : latest;
-    stages[stage]!.push(plan);
-    known.set(slot, stage);
-    return stage;
-  };
-  stageOf(next.work);
-  return stages;
 }

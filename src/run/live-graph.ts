@@ -1,4 +1,5 @@
 import type { State } from "../injector/state.js";
+import { Generation } from "../instances/generation.js";
 import type { Supervisor } from "../instances/job.js";
 import { boxOf, type Cancellation } from "../instances/pending.js";
 import type { Resource } from "../instances/resource.js";
@@ -8,7 +9,6 @@ import { buildsTheSame } from "../plan/comparison.js";
 import type { Context } from "../plan/context.js";
 import { type Call, Collection, type Plan, Scoping, type Step } from "../plan/steps.js";
 import { pathOf } from "../tree/place.js";
-import { Generation } from "./generation.js";
 import { Handover, isOpenAndExclusive } from "./handover.js";
 import { retire, withDependents } from "./retirement.js";
 

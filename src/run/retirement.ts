@@ -1,7 +1,7 @@
 // Closes the instances that a reload has replaced or dropped.
+import type { Generation } from "../instances/generation.js";
 import { markUnused, type Registry } from "../instances/registry.js";
 import type { Resource } from "../instances/resource.js";
-import type { Generation } from "./generation.js";
 
 /** Some instances and all that needs them. The holders of a `scoped` that stay are left out, and let go of them. */
 export function withDependents(resources: readonly Resource[], { kept }: Generation): Set<Resource> {

@@ -1,6 +1,5 @@
 import { expect } from "chai";
-import { config, given, int, lazy, object, oneOf, ref, scoped, service } from "config-injector";
-import { decorate } from "../../src/injector/decorate.js";
+import { config, decorate, given, int, lazy, object, oneOf, ref, scoped, service } from "config-injector";
 import { logged, started, stopAll } from "../run/support.js";
 import { injectorWith, issueOf, make, pause, rejected } from "../support.js";
 

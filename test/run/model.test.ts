@@ -1,5 +1,6 @@
 import { expect } from "chai";
 import { bool, config, dict, int, lazy, list, oneOf, recursive, scoped, str } from "config-injector";
+import { impact } from "../../src/inspect/impact.js";
 import fc from "fast-check";
 import { folder, make, pause, write } from "../support.js";
 import { started } from "./support.js";
@@ -54,7 +55,7 @@ function world() {
     if (exclusive && instances.some((other) => other.exclusive && other.name === args.name && !other.closed)) {
       faults.push("two exclusive");
     }
-    instances.push(Object.assign(args, { closed: 0, exclusive }));
+    instances.push(Object.assign(args, { closed: 0, exclusive, builtAfter: instances.filter(({ closed }) => closed) }));
     return args;
   };
   const dispose = async (instance: any) => {
@@ -100,9 +101,9 @@ function inputsOf(data: any, given: any, inLazy = false): unknown {
 }
 
 describe("any run of reloads, with random changes and failures", () => {
-  it("gives the graph of a fresh build, and rebuilds nothing that is unchanged", async () => {
+  it("gives the graph of a fresh build, rebuilds nothing that is unchanged, and does what impact foretells", async () => {
     const directory = folder();
-    const seen = { kept: 0, rebuilt: 0, failed: 0 };
+    const seen = { kept: 0, rebuilt: 0, failed: 0, interrupted: 0 };
     await fc.assert(
       fc.asyncProperty(
         fc.array(spec, { minLength: 5, maxLength: 5 }),
@@ -112,18 +113,26 @@ describe("any run of reloads, with random changes and failures", () => {
           let specs: Spec[] = first;
           write(directory, { "default.json": configOf(specs) });
           const { app, edit, warnings } = await started(directory, shape);
+          await describeAll(app.current);
 
           for (const { at, spec: changed, fails, keepsLinks } of steps) {
             const next = specs.with(at, { ...(keepsLinks ? { ...specs[at]!, n: changed.n } : changed), fails });
             const [old, data, before] = [configOf(specs), configOf(next), app.current.all];
             edit({ "default.json": data });
 
+            const foretold = impact(make(old), make(data), shape);
             const reloaded = await app.reload().catch(() => undefined);
             await pause();
 
             expect(reloaded === undefined).to.equal(fails !== "");
             if (reloaded === undefined) seen.failed++;
-            else specs = next;
+            else {
+              specs = next;
+              const interrupted = NAMES.filter((name) => app.current.all[name].builtAfter.includes(before[name]));
+              expect(foretold.rebuilt).to.have.members(reloaded.rebuilt);
+              expect(foretold.interrupted).to.have.members(interrupted.map((name) => `nodes.${name}`));
+              seen.interrupted += foretold.interrupted.length;
+            }
             for (const name of reloaded === undefined ? [] : NAMES) {
               const isSame =
                 JSON.stringify(inputsOf(old, old.nodes[name])) === JSON.stringify(inputsOf(data, data.nodes[name]));

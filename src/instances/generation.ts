@@ -1,9 +1,9 @@
-import { type Handle, type Resource, Slot } from "../instances/resource.js";
-import { requirementsOf } from "../instances/scope-plan.js";
-import { NodeTable, type Slots } from "../instances/slots.js";
 import { isSameStep } from "../plan/comparison.js";
 import type { Context } from "../plan/context.js";
 import { Call, Collection, isStep, keysOfStep, Lazy, type Plan, Scoping, type Step } from "../plan/steps.js";
+import { type Handle, type Resource, Slot } from "./resource.js";
+import { requirementsOf } from "./scope-plan.js";
+import { NodeTable, type Slots } from "./slots.js";
 
 /** A `lazy` function or `scoped` value that survives a reload, and the instance that holds it, if any does. */
 interface KeptHandle {
