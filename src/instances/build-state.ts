@@ -1,7 +1,6 @@
 import type { Call } from "../plan/steps.js";
 import { secretText } from "../secrets/memory.js";
 import type { Place } from "../tree/place.js";
-import type { Hooks } from "./hooks.js";
 import type { Invocation } from "./invocation.js";
 import type { BuildServices, Job } from "./job.js";
 import type { Pending } from "./pending.js";
@@ -14,8 +13,6 @@ export class BuildState {
   abandoned: Pending | undefined = undefined;
   /** The error of the first factory that failed. */
   firstFailure: { readonly error: unknown } | undefined = undefined;
-  /** The hooks of the async factories that are running. */
-  running: Set<Hooks> | undefined = undefined;
   /** The shared nodes that have failed, with their errors. None is tried twice in one call. */
   failed: Map<Slot, unknown> | undefined = undefined;
   /** The secrets among the caller's own values. */
@@ -43,7 +40,7 @@ export class BuildState {
     if (this.firstFailure !== undefined) return;
     this.firstFailure = { error };
     if (this.lease.isJoined) return;
-    for (const hooks of this.running ?? []) hooks.abort("Another part of the build has failed.");
+    for (const hooks of this.lease.running?.keys() ?? []) hooks.abort("Another part of the build has failed.");
   }
 
   noteSecret(value: unknown): void {

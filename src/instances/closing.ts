@@ -115,6 +115,9 @@ export class Closing {
       const what = lease.scopes === undefined ? "a call was still building" : "a scope was still open";
       this.#giveUp(lease.place, what, limit, this.timeout);
       lease.isGivenUp = true;
+      for (const interrupt of lease.running?.values() ?? []) {
+        yield { promise: interrupt(), limit: Math.min(this.timeout, this.host.deadline?.forCloser ?? Infinity) };
+      }
       for (const { resources, outcome } of lease.scopes?.abandon(this.host.deadline !== undefined) ?? []) {
         for (const resource of resources) if (resource.state !== "closed") yield* this.closeNow(resource, outcome);
       }
@@ -127,7 +130,12 @@ export class Closing {
     while (isStanding(resource) && !isFree(resource)) {
       if (resource.users?.size) yield* this.closeAll(resource.users, outcome);
       else if (resource.drain !== undefined) yield* this.#waitForDrain(resource);
-      else yield* this.waitFor([...this.host.leases].filter((lease) => lease.held?.includes(resource)));
+      else {
+        const leases = [...this.host.leases].filter((lease) => lease.held?.includes(resource));
+        // A call that was given up on may still hold what it has built since, and is not waited for again.
+        if (leases.length === 0) return;
+        yield* this.waitFor(leases);
+      }
     }
   }
 

@@ -1,14 +1,14 @@
 import { ConfigError } from "../issues/config-error.js";
 import { isPromise, isThenable } from "../issues/promises.js";
 import { assemble, type Call } from "../plan/steps.js";
-import { pathOf } from "../tree/place.js";
+import { issueAt, pathOf } from "../tree/place.js";
 import type { BuildState } from "./build-state.js";
 import { Closing } from "./closing.js";
 import type { Finish } from "./events.js";
 import { issuesOfFailures } from "./failures.js";
 import { type Hook, Hooks, type RunLate } from "./hooks.js";
 import { awaitResult, failureOf, type Invocation, nameOfCall } from "./invocation.js";
-import { andThen, boxOf, joinErrors, Pending, pendingOf } from "./pending.js";
+import { andThen, boxOf, Cancellation, joinErrors, Pending, pendingOf } from "./pending.js";
 import type { Registry } from "./registry.js";
 import { Dependencies, type Resource } from "./resource.js";
 import { Start } from "./start.js";
@@ -70,12 +70,20 @@ export class FactoryRun extends Dependencies {
       const close = build.host.claims.closerOf(call, late, hooks);
       if (close !== undefined) build.host.registry.runLate("close", { call, scrub: build.scrub() }, close);
     };
-    if (hooks !== undefined) (build.running ??= new Set()).add(hooks);
-    const result = awaitResult(this.invocation(nameOfCall(call)), made, discard);
+    const invocation = this.invocation(nameOfCall(call));
+    const cancellation = invocation.cancellation ?? (hooks && new Cancellation());
+    const result = awaitResult({ ...invocation, cancellation }, made, discard);
     const box = result.then(
       (instance): [unknown] => [this.keep(instance)],
       (error: ConfigError) => boxOf(this.fail(error, true)),
     );
+    const interrupt = (): Promise<unknown> => {
+      cancellation!.cancel(
+        new ConfigError([issueAt(call.place, "usage", `${invocation.name} was given up on at a shutdown`)]),
+      );
+      return box;
+    };
+    if (hooks !== undefined) (build.lease.running ??= new Map()).set(hooks, interrupt);
     const promise = call.factory.timeout === undefined ? made : result;
     if (this.resource !== undefined) this.resource.promise = promise;
     return new Pending(box, promise);
@@ -83,7 +91,7 @@ export class FactoryRun extends Dependencies {
 
   private keep(instance: unknown): unknown {
     const { call, build, hooks } = this;
-    if (hooks !== undefined) build.running?.delete(hooks);
+    if (hooks !== undefined) build.lease.running?.delete(hooks);
     hooks?.markReturned();
     this.finish?.();
     const close = build.host.claims.closerOf(call, instance, hooks, build.job.scope?.given);
@@ -103,7 +111,7 @@ export class FactoryRun extends Dependencies {
     build.noteFailure(error, this.resource?.slot);
     if (hooks === undefined) throw error;
 
-    build.running?.delete(hooks);
+    build.lease.running?.delete(hooks);
     hooks.abort("The factory failed, or was given up on.");
     const resource = this.tracked();
     resource.hooks = hooks;

@@ -59,7 +59,7 @@ export class Deferred {
   }
 }
 
-/** Ends one attempt at a start or a reload early. Its promise resolves when the attempt is cancelled. */
+/** Ends a wait early, such as an attempt at a start or a reload. Its promise resolves when it is cancelled. */
 export class Cancellation extends Deferred {
   error: ConfigError | undefined = undefined;
 

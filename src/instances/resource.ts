@@ -204,6 +204,8 @@ export interface AbandonedScope {
 export class Lease {
   held: Resource[] | undefined = undefined;
   ended: Deferred | undefined = undefined;
+  /** The call's async factories that have hooks and are still running. Each function ends one, and runs its closers. */
+  running: Map<Hooks, () => Promise<unknown>> | undefined = undefined;
   /** Set when its call is rolled back. */
   hasFailed: boolean = false;
   /** Set if closing waited too long for it, and went on. */

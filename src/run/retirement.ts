@@ -24,7 +24,9 @@ export async function retire(registry: Registry, resources: ReadonlySet<Resource
   const needs = [...resources].flatMap((resource) => [...(resource.needs ?? [])]);
   const closeUnused = async (): Promise<void> => registry.warnOf(await registry.close(markUnused(needs), timeout));
   registry.drain(resources);
-  const urgent = [...resources].filter((resource) => resource.hasCleanup || resource.drain !== undefined);
+  const urgent = [...resources].filter(
+    ({ hasCleanup, drain, call }) => hasCleanup || drain !== undefined || call.factory.exclusive,
+  );
   registry.warnOf(await registry.close(urgent, timeout));
   const rest = registry.close(resources);
   registry.warnOf(rest);

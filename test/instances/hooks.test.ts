@@ -92,6 +92,17 @@ describe("lifecycle", () => {
     expect(log).to.deep.equal(["late closer"]);
   });
 
+  it("aborts and closes a factory that dispose gives up on, before what it needs", async () => {
+    const injector = make();
+    const hang = (life: Lifecycle) => (life.signal.addEventListener("abort", () => log.push("abort")), never());
+    const building = rejected(injector.instantiateAsync(hooked("client", { tunnel: part("tunnel") }, hang)));
+
+    await rejected(injector.dispose({ timeout: 10 }));
+
+    expect((await building).message).to.include("given up on");
+    expect(log).to.deep.equal(["+tunnel", "+client", "abort", "-client!", "-tunnel"]);
+  });
+
   it("aborts the factories of a build that has failed, unless another call is waiting for one", async () => {
     const ready = gate();
     const connect = ({ signal }: Lifecycle) =>

@@ -72,6 +72,20 @@ describe("shutdown and failures", () => {
     await Promise.all([late, apart]);
   });
 
+  it("closes what a call goes on to build after it was given up on", async () => {
+    const [ready, injector] = [gate(), make()];
+    injector.get(
+      "server",
+      part("server", {}, () => (ready.open(), pause(5))),
+    );
+    const late = part("late", { first: config()(() => ready.opened) });
+    void injector.instantiateAsync(config({ late, stuck: config()(() => gate().opened) })(() => 1));
+
+    await rejected(injector.dispose({ timeout: 50 }));
+
+    expect(log).to.deep.equal(["+server", "+late", "-server", "-late"]);
+  });
+
   it("has a retry wait for the shared node that is still closing", async () => {
     const closed = gate();
     const pool = ref(
