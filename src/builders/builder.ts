@@ -91,6 +91,9 @@ class RuleBuilder {
     const { constraints } = this[RULE];
     const type = typeName(this[RULE]);
     if (!["str", "url", "path"].includes(type)) fail("definition", `.pattern() does not apply to ${type}`);
+    if (typeof given !== "string" && !isBuiltIn(given, "RegExp")) {
+      fail("definition", ".pattern() takes a RegExp or text");
+    }
     // With g or y, a test would depend on the one before it.
     const pattern = new RegExp(given, typeof given === "string" ? "" : given.flags.replace(/[gy]/g, ""));
     if (pattern.flags === "" && constraints?.["pattern"] === undefined) {

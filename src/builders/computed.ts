@@ -1,3 +1,5 @@
+import { emitWarning } from "../issues/config-error.js";
+import { readOptions } from "../issues/options.js";
 import { type Computed, computedValue } from "../tree/code-data.js";
 import type { Path } from "../tree/path.js";
 import type { Buildable, Infer } from "./types.js";
@@ -22,5 +24,6 @@ export function computed<T, Root = any>(
   compute: (root: Root, get: Get) => T,
   options: { readonly once?: boolean } = {},
 ): Computed<T> {
-  return computedValue(compute, options.once === true);
+  const { once } = readOptions("computed", options, { once: "boolean" }, emitWarning);
+  return computedValue(compute, once === true);
 }

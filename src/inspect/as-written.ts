@@ -61,7 +61,7 @@ class Speller {
     if (typeof part === "string") return part;
     const [path, more] = part.parts;
     if (part.kind === "scheme" && part.name === "ref" && typeof path === "string" && more === undefined) {
-      const target = unlessFaulty(() => this.reader.findTarget(path, place, true));
+      const target = unlessFaulty(() => this.reader.findPlaceholderTarget(path, place, true));
       return target === undefined ? part.source : this.spell(target);
     }
     this.isFromOutside = true;

@@ -7,6 +7,8 @@ import { inputSchemaOf } from "../builders/standard-json.js";
 import type { Shape } from "../builders/types.js";
 import { Injector } from "../injector/injector.js";
 import { stateOf } from "../injector/state.js";
+import { emitWarning } from "../issues/config-error.js";
+import { readOptions } from "../issues/options.js";
 import type { Outline } from "../secrets/outline.js";
 import { secrecyOf, secretFieldsOf } from "../secrets/secrecy.js";
 import { COMMON, DIRECTIVES, FILE_KEYS, hasAny, link, quiet, REFERENCE, referring } from "./directive-schema.js";
@@ -225,7 +227,8 @@ class SchemaWriter {
 const secretTwins: WeakMap<object, object> = new WeakMap();
 
 /** A JSON Schema (draft-07) for the config files of a shape. It allows placeholders, references and directives. */
-export function toSchema(shape: Shape, { partial = false }: SchemaOptions = {}): Record<string, unknown> {
+export function toSchema(shape: Shape, options: SchemaOptions = {}): Record<string, unknown> {
+  const { partial = false } = readOptions("toSchema", options, { partial: "boolean" }, emitWarning);
   const rule = withSections(resolved(ruleOfShape(shape)));
   const { spec } = rule;
   const writer = new SchemaWriter(partial);

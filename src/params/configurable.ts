@@ -184,8 +184,8 @@ export function configure<F extends object>(fn: F, values: NoInfer<ArgumentsOf<F
   const state = changed.length > 0 ? filler.frame().state : activeState();
   configured.change([...next.values()], () => {
     for (const parameter of changed) parameter.check(configured.frameOver(state));
+    checkFlags();
   });
   settings.clear();
   for (const [path, layer] of next) settings.set(path, layer);
-  checkFlags();
 }

@@ -4,16 +4,17 @@ import type { Node } from "../tree/node.js";
 import { formatPath } from "../tree/path.js";
 import { declaredAt } from "./declarations.js";
 import { usage } from "./frame.js";
-import { currentFrame } from "./scope.js";
+import { activeState, currentFrame } from "./scope.js";
 
 /** Warns of each value in a scope's layer whose path is a slip away from a parameter's. */
 export function warnOfNearMisses(layer: Node): void {
   const { state, shaped } = currentFrame();
   for (const { keys, issue } of nearMisses(layer, shaped.shapes)) {
     if (usage.doubted.has(issue.path)) continue;
-    usage.doubted.add(issue.path);
     // A parameter may read it through a reference.
     if (state.outline([], shaped).at(keys).rules.length === 0) state.warn(issue);
+    // Under `strict` the warning is thrown, and has to be thrown again next time.
+    usage.doubted.add(issue.path);
   }
 }
 
@@ -26,5 +27,5 @@ export function noteGiven(assignments: readonly Assignment[], layer: Node): void
   };
   assignments.forEach(note);
   // A loop sets the same paths over and over.
-  if (usage.given.size > known) warnOfNearMisses(layer);
+  if (usage.given.size > known || activeState().settings.strict) warnOfNearMisses(layer);
 }

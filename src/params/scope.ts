@@ -149,8 +149,9 @@ export function checkFlags(): void {
   const state = activeState();
   const frame = configured.frameOver(state);
   if (frame === checkedForFlags) return;
-  checkedForFlags = frame;
   warnOfShadowedFlags(rootPlace(state.settings.tree.root), rootPlace(frame.settings.tree.root), state.warn);
+  // Under `strict` the warning is thrown, and has to be thrown again next time.
+  checkedForFlags = frame;
 }
 
 function refresh(scope: ParamScope): Frame {

@@ -13,7 +13,7 @@ import type { Part } from "../tree/placeholders.js";
 import type { Reader } from "../tree/reader.js";
 import { keysOfTarget } from "../tree/relative-paths.js";
 import { fold } from "../tree/spelling.js";
-import { isSecretName, isSecretNameFor } from "./names.js";
+import { isSecretInPair, isSecretName, isSecretNameFor } from "./names.js";
 import { namesSecret, type Secrecy, secrecyOf, secrecyUnder } from "./secrecy.js";
 import { mapTemplate } from "./template.js";
 
@@ -155,8 +155,15 @@ export class Outline {
   }
 
   /** What is declared at a place. */
-  of({ parent, key, node }: Place): Declared {
-    return parent === undefined ? this.root : this.under(this.of(parent), key, node);
+  of(place: Place): Declared {
+    return place.parent === undefined ? this.root : this.ofChild(this.of(place.parent), place);
+  }
+
+  /** Like `of`, where the parent's result is at hand. A name beside the value counts as a key's name does. */
+  ofChild(parent: Declared, place: Place): Declared {
+    const declared = this.under(parent, place.key, place.node);
+    if (!isSecretInPair(place) || declared.rules.some((rule) => rule.secrecy === "public")) return declared;
+    return { ...declared, secrecy: "secret", children: new Map() };
   }
 
   /** What is declared for the child at `key`. `holds` is the child's value, if it is known. */
@@ -196,7 +203,9 @@ export class Outline {
     }
     if (node === undefined) return;
     forEachChild(node.kind === "record" ? withEveryKey(node) : node, (child, key) => {
-      if (mayHoldAnyReference(child)) this.#passToTargets(placeIn(place, key, child), this.under(declared, key, child));
+      if (!mayHoldAnyReference(child)) return;
+      const inner = placeIn(place, key, child);
+      this.#passToTargets(inner, this.ofChild(declared, inner));
     });
   }
 

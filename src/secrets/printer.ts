@@ -21,7 +21,7 @@ import { type Part, variablePart } from "../tree/placeholders.js";
 import { assign, isBuiltIn } from "../tree/plain-objects.js";
 import { COMPUTED_VALUE, type Evaluation } from "../tree/reader.js";
 import { mapSecrets, readsStructure } from "./masking.js";
-import { isSecretInPair, isSecretName } from "./names.js";
+import { isSecretName } from "./names.js";
 import { type Declared, declaredBy, hasSecretKeys, keepsSpelling, type Outline } from "./outline.js";
 import { mayHoldPassword, passwordsIn } from "./passwords.js";
 import { MASK } from "./scrubber.js";
@@ -77,12 +77,6 @@ function textOfInstance(value: unknown): string | undefined {
   return isBuiltIn(value, "URL") ? value.href : undefined;
 }
 
-/** What is declared at a place, made secret if the name beside the value marks it and its own builder is not public. */
-function withPairName(place: Place, declared: Declared): Declared {
-  if (!isSecretInPair(place) || declared.rules.some((rule) => rule.secrecy === "public")) return declared;
-  return { ...declared, secrecy: "secret", children: new Map() };
-}
-
 /** Turns a tree into plain data that holds no secret. Placeholders and references stay as they are written. */
 export class Printer {
   readonly #budget: Budget;
@@ -94,8 +88,7 @@ export class Printer {
     this.#budget = new Budget(outline.reader.limits);
   }
 
-  print(place: Place, byKey: Declared = this.outline.of(place)): unknown {
-    const declared = withPairName(place, byKey);
+  print(place: Place, declared: Declared = this.outline.of(place)): unknown {
     const { node } = place;
     if (node === undefined) return undefined;
     if (node.kind === "computed") return this.#computed(place as Place<ComputedNode>, declared);
@@ -145,7 +138,7 @@ export class Printer {
     if (child.node!.origin.verbatim && isReserved(key)) this.style.verbatimKey?.(child);
     // A reference's path is no secret, whatever it points to.
     const isLink = key === "$ref" && isDirective(key, child.node);
-    const value = this.print(child, isLink ? REFERENCE_PATH : this.outline.under(around, key, child.node));
+    const value = this.print(child, isLink ? REFERENCE_PATH : this.outline.ofChild(around, child));
     if (value !== undefined || typeof key === "number") assign(data, key, value ?? null);
   }
 
@@ -182,7 +175,7 @@ export class Printer {
   #filled(place: Place<ScalarNode>): ScalarNode | undefined {
     const { reader } = this.outline;
     let tainted = false;
-    reader.onRead = (input) => void (tainted ||= withPairName(input, this.outline.of(input)).secrecy === "secret");
+    reader.onRead = (input) => void (tainted ||= this.outline.of(input).secrecy === "secret");
     try {
       const node = unlessFaulty(() => reader.scalar(place));
       return tainted ? undefined : node;
@@ -238,7 +231,7 @@ export class Printer {
 
   #isSecret(input: Place<ScalarNode>): boolean {
     const { hiddenAs } = input.node.origin;
-    const { secrecy } = withPairName(input, this.outline.of(input));
+    const { secrecy } = this.outline.of(input);
     if (secrecy !== "unknown") return secrecy === "secret";
     // If the input is itself computed, its own inputs are in the list too, and they decide.
     if (hiddenAs !== undefined && hiddenAs !== COMPUTED_VALUE) return true;

@@ -353,7 +353,7 @@ export class Reader implements PlaceholderContext {
   }
 
   /** Like `findTarget`, but the path of a `${ref:}` may also be relative. Such a target is not cached, as it varies. */
-  private findPlaceholderTarget(path: string, from: Place, canShowPath: boolean): Place {
+  findPlaceholderTarget(path: string, from: Place, canShowPath: boolean): Place {
     const relative = readRelative(path, from);
     if (relative === undefined) return this.findTarget(path, from, canShowPath);
     if (relative.start === undefined) {

@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { expect } from "chai";
-import { config, Injector, int } from "config-injector";
+import { computed, config, Injector, int, str } from "config-injector";
 import { loadArgs } from "config-injector/args";
-import { diff, explain, flatten, saveSnapshot, snapshot } from "config-injector/inspect";
+import { diff, explain, flatten, saveSnapshot, snapshot, toSchema } from "config-injector/inspect";
 import { activate, configurable, configure, getParam, params } from "config-injector/params";
 import { reload, run } from "config-injector/run";
 import { product, runSweep } from "config-injector/sweep";
@@ -27,6 +27,8 @@ const calls: Record<string, [(injector: any, options: any) => unknown, string, s
   flatten: [flatten, "Shape", "shape"],
   diff: [(injector, options) => diff(injector, injector, options), "shap", "shape"],
   runSweep: [(_, options) => runSweep(sweep, () => 1, options), "concurency", "concurrency"],
+  toSchema: [(_, options) => toSchema({}, options), "partal", "partial"],
+  computed: [(_, options) => computed(() => 1, options), "onec", "once"],
   config: [(_, options) => config({}, options), "disposer", "dispose"],
   configurable: [(_, options) => configurable("unused", {}, options), "files", "file"],
 };
@@ -87,6 +89,7 @@ describe("options", () => {
     for (const name of ["container", "resolvers", "limits"]) thrown(() => new Injector({}, { [name]: wrong }));
     thrown(() => new Injector({}, wrong));
     thrown(() => make().loadFile(join(directory, "default.json"), { format: 5 }));
+    thrown(() => str.pattern(wrong));
     thrown(() => getParam(wrong));
     thrown(() =>
       configure(

@@ -3,7 +3,7 @@ import { expect } from "chai";
 import { computed, config, Injector, int, json, object, ref, str } from "config-injector";
 import { loadArgs } from "config-injector/args";
 import { snapshot } from "config-injector/inspect";
-import { activate, params } from "config-injector/params";
+import { activate, configurable, configure, params, withParams } from "config-injector/params";
 import { reload, run } from "config-injector/run";
 import { file, folder, injectorWith, make, rejected, summary, thrown, write } from "../support.js";
 
@@ -91,6 +91,22 @@ describe("strict", () => {
     expect(app.current.db.user).to.equal("b");
     await rejected(app.stop());
     expect(warnings.map(({ code }) => code)).to.include.members(["usage", "dispose-failed"]);
+  });
+
+  it("refuses a misspelt parameter and a shadowed flag each time, and changes nothing", () => {
+    const train = configurable("strictTrain", { epochs: int.default(1) })(({ epochs }) => epochs);
+    const injector = strict({ strictTrain: { epochs: 2 } });
+    loadArgs(injector, { argv: ["--strictTrain.epochs", "3"], exit: false });
+    activate(injector);
+    try {
+      for (let round = 0; round < 2; round++) {
+        thrown(() => withParams({ "strictTrain.epocs": 5 }, train));
+        thrown(() => configure(train, { epochs: 4 }));
+      }
+      expect(train()).to.equal(3);
+    } finally {
+      activate(new Injector());
+    }
   });
 
   it("still prints a configuration that it would refuse", () => {

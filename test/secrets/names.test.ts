@@ -69,6 +69,14 @@ describe("a value beside a secret's name", () => {
     expect(JSON.parse(saved).env.map(({ value }: any) => value)).to.deep.equal(["${ENV_0_VALUE}", "${T}"]);
   });
 
+  it("makes the target of its reference secret", () => {
+    const env = [
+      { name: "DB_PASSWORD", value: "${ref:a}" },
+      { name: "TOKEN", value: { $ref: "b" } },
+    ];
+    expect(make({ env, a: "hunter2", b: "hunter3" }).toJSON()).to.include({ a: "[secret]", b: "[secret]" });
+  });
+
   it("is shown if its builder is public, or the name is a count's", () => {
     const shape = { a: object({ name: str, value: str.public() }) };
     const injector = make({ a: pairs[0], b: { name: "MAX_TOKENS", value: 100 } });
