@@ -199,7 +199,10 @@ export function ref<B extends Buildable>(path: Path, builder: B): Builder<Infer<
   const sharedPath = parsePath(path);
   if (sharedPath.length === 0) fail("definition", 'ref() takes the path of a section, as in ref("db", database)');
   const rule = modified(ruleOf(builder), { sharedPath });
-  if (!takesConfiguration(rule)) fail("definition", `ref() does not apply to ${rule.kind}()`);
+  if (!takesConfiguration(rule)) {
+    const hint = 'To give a constant a path that a test can override, write ref("name", config()(() => constant)).';
+    fail("definition", `ref() does not apply to ${rule.kind}()`, { hint: rule.kind === "value" ? hint : undefined });
+  }
   declareSharedPath(rule);
   return builderOf(rule);
 }

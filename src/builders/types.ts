@@ -103,17 +103,17 @@ export type Result<B> = B extends { readonly "~returned": infer R }
         ? Date
         : B extends StringConstructor | NumberConstructor | BooleanConstructor | BigIntConstructor
           ? ReturnType<B>
-          : B extends abstract new (...args: any) => infer I
+          : B extends abstract new (...args: never) => infer I
             ? I
-            : B extends (...args: any) => infer R
+            : B extends (...args: never) => infer R
               ? R
               : B extends readonly (infer Item)[]
                 ? Returned<Item>
                 : never;
 
-type Returned<F> = F extends abstract new (...args: any) => infer I
+type Returned<F> = F extends abstract new (...args: never) => infer I
   ? I
-  : F extends (...args: any) => infer R
+  : F extends (...args: never) => infer R
     ? R
     : never;
 

@@ -12,6 +12,11 @@ export function targetOf(state: State, given: unknown, caller: string): Target {
     // A path through a reference names a value inside the reference's target.
     return { keys: keysOf(state.reader.find(sharedPath ?? parsePath(given as Path))) };
   }
-  if (spec?.kind !== "factory") fail("usage", `${caller}() takes a path, a ref() or a registered factory`);
+  if (spec?.kind !== "factory") {
+    const hint = 'To replace a constant, declare it as ref("name", config()(() => constant)), and pass that ref.';
+    fail("usage", `${caller}() takes a path, a ref() or a registered factory`, {
+      hint: spec?.kind === "value" ? hint : undefined,
+    });
+  }
   return { factory: spec.factory };
 }

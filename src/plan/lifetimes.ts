@@ -34,7 +34,8 @@ function visitScoped(plan: Plan, visit: (step: Step, chain: readonly Call[]) => 
 }
 
 export function missingGiven({ place }: Given): Issue {
-  return issueAt(place, "missing", "the caller must pass this as an explicit argument");
+  const hint = "Explicit arguments reach only the outermost factory. For a deeper one, open a scope with scoped().";
+  return issueAt(place, "missing", "the caller must pass this as an explicit argument", hint);
 }
 
 function captive(call: Call, chain: readonly Call[]): Issue {
