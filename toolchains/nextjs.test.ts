@@ -81,5 +81,6 @@ describe("the guide for Next.js, as standalone output", () => {
 
     expect(await ended).to.equal(1);
     expect(seen.stderr).to.include("config  there is no such file or folder");
+    expect(seen.stderr).to.include(join(away, "config"));
   });
 });

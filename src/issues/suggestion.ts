@@ -40,3 +40,8 @@ export function listNames(names: readonly string[]): string {
 export function suggest(word: string, names: readonly string[], label: string): string {
   return didYouMean(word, names) ?? `${label}: ${listNames(names)}.`;
 }
+
+/** Says where a relative file name led, since the reader may not know which folder it started from. */
+export function triedPathHint(name: string, absolutePath: string): string | undefined {
+  return name === absolutePath ? undefined : `The path that was tried is ${absolutePath}.`;
+}

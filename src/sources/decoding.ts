@@ -1,6 +1,7 @@
 import { builtin } from "../builtins.js";
-import { codeOf, ConfigError, fail } from "../issues/config-error.js";
+import { codeOf, fail } from "../issues/config-error.js";
 import type { Source } from "../issues/issue.js";
+import { triedPathHint } from "../issues/suggestion.js";
 import { exceed, type Limits } from "../tree/limits.js";
 
 const FILE_FAULTS: Readonly<Record<string, string>> = {
@@ -19,6 +20,12 @@ const FILE_FAULTS: Readonly<Record<string, string>> = {
 export function fileFault(error: unknown): string {
   const code = codeOf(error) ?? "an unknown error";
   return FILE_FAULTS[code] ?? `the system reports ${code}`;
+}
+
+/** Reports that the file or folder at `path`, which the user called `name`, could not be read. */
+export function failToRead(error: unknown, name: string, path: string): never {
+  const hint = triedPathHint(name, builtin("path").resolve(path));
+  return fail("file", fileFault(error), { source: { file: name }, hint });
 }
 
 /** Pipes and devices report no size, so the bound is kept while reading. */
@@ -104,7 +111,7 @@ export function readExactText(
     content = readContent(file, limits.fileSize);
   } catch (error) {
     if (optional && codeOf(error) === "ENOENT") return undefined;
-    throw new ConfigError([{ code: "file", path: "", message: fileFault(error), source }]);
+    failToRead(error, name, file);
   }
   if (content === undefined) exceed(limits, "fileSize", { source });
   const text = typeof content === "string" ? content : decodeText(content, source);

@@ -1,10 +1,10 @@
 import { builtin } from "../builtins.js";
-import { fail, issuesOf } from "../issues/config-error.js";
+import { issuesOf } from "../issues/config-error.js";
 import type { Warn } from "../issues/issue.js";
 import { renderIssues } from "../issues/rendering.js";
 import type { Limits } from "../tree/limits.js";
 import type { Node } from "../tree/node.js";
-import { fileFault, readExactText } from "./decoding.js";
+import { failToRead, readExactText } from "./decoding.js";
 
 /** What a file or folder held: its text, undefined if it was absent, or why it could not be read. */
 export type Content = string | undefined | { readonly fault: string };
@@ -63,7 +63,7 @@ export class Disk {
   /** A file's text, with its line breaks as they are. Undefined for an absent optional file. */
   text(name: string, optional: boolean = false): string | undefined {
     const text = this.see(name, textReader(this.pathOf(name), name, this.limits, this.contentBefore(name)));
-    return text ?? (optional ? undefined : fail("file", fileFault({ code: "ENOENT" }), { source: { file: name } }));
+    return text ?? (optional ? undefined : failToRead({ code: "ENOENT" }, name, this.pathOf(name)));
   }
 
   /** The names in a folder that pass a test, sorted. */
@@ -108,7 +108,7 @@ function listReader(path: string, name: string, test: (name: string) => boolean)
     try {
       return JSON.stringify(builtin("fs").readdirSync(path).filter(test).sort());
     } catch (error) {
-      return fail("file", fileFault(error), { source: { file: name } });
+      return failToRead(error, name, path);
     }
   };
 }

@@ -144,7 +144,8 @@ class Expansion {
     const canShowArgument = this.insertions.length === before;
     const description = `\${${name}:${canShowArgument ? argument : "..."}}`;
     if (name !== "ref") {
-      return this.insert(resolutions.resolve(name, argument, this.place, description), `the text of ${description}`);
+      const text = resolutions.resolve(name, argument, this.place, description, canShowArgument);
+      return this.insert(text, `the text of ${description}`);
     }
     const target = this.context.referenced(argument, this.place, canShowArgument);
     if (target.origin.variables) {

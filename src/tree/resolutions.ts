@@ -1,6 +1,7 @@
 import { ConfigError } from "../issues/config-error.js";
 import { makeIssue } from "../issues/issue.js";
 import { isInTime, isPromise } from "../issues/promises.js";
+import { triedPathHint } from "../issues/suggestion.js";
 import type { ScalarNode } from "./node.js";
 import { failAt, type Place } from "./place.js";
 
@@ -85,8 +86,15 @@ export class Resolutions {
 
   /**
    * The text for `${name:argument}`. Messages show `description` for the placeholder, as its argument may be secret.
+   * They give the path that `${file:}` tried only if `canShowArgument` is true.
    */
-  resolve(name: string, argument: string, place: Place<ScalarNode>, description: string): string {
+  resolve(
+    name: string,
+    argument: string,
+    place: Place<ScalarNode>,
+    description: string,
+    canShowArgument: boolean,
+  ): string {
     const { directory } = place.node.origin;
     const key = keyOfCall(name, argument, directory);
     const known = this.texts.get(key);
@@ -101,7 +109,13 @@ export class Resolutions {
       const isOurs = issue !== undefined && (name === "file" || issue.hint === TIMEOUT_HINT);
       const why = isOurs ? issue.message : this.secretTracker.resolverFailure(error, issue?.message);
       const hint = isOurs ? issue.hint : issue?.hint && this.secretTracker.resolverFailure(error, issue.hint);
-      failAt(place, issue?.code ?? "resolver", `${description} failed: ${why}`, hint);
+      const file = isOurs && canShowArgument ? issue.source?.file : undefined;
+      failAt(
+        place,
+        issue?.code ?? "resolver",
+        `${description} failed: ${why}`,
+        hint ?? (file && triedPathHint(argument, file)),
+      );
     }
     if (value instanceof Fetch) {
       failAt(place, "async", `${description} gave a promise`, "Fetch it first, with instantiateAsync, reload or run.");
