@@ -26,6 +26,13 @@ export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name]
 
 function load(name: string): object {
   const module = globalThis.process?.getBuiltinModule?.(`node:${name}`);
-  const hint = "Pass the configuration as data, with new Injector(data) or load(data).";
-  return module ?? fail("usage", `this needs Node's module "${name}", which this runtime does not have`, { hint });
+  if (module !== undefined) return module;
+  const message = `this needs Node's module "${name}", which this runtime does not have`;
+  const hint = "Where there are no files, as in a browser, pass the configuration as data to new Injector or load.";
+  return fail("usage", message, { hint });
+}
+
+/** The environment variables. A runtime with no `process`, such as a browser, has none. */
+export function processEnv(): Readonly<Record<string, string | undefined>> {
+  return globalThis.process?.env ?? {};
 }

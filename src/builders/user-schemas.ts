@@ -1,6 +1,7 @@
 import type { Ajv, ErrorObject, FuncKeywordDefinition, Options, ValidateFunction } from "ajv";
 import { dependencies } from "../dependencies.cjs";
-import { fail, messageOf } from "../issues/config-error.js";
+import { ConfigError, fail, messageOf } from "../issues/config-error.js";
+import { makeIssue } from "../issues/issue.js";
 import { isPlainObject } from "../tree/plain-objects.js";
 import { refuseStandardSchema } from "./builder.js";
 import type { JsonSchema } from "./scalars.js";
@@ -47,8 +48,15 @@ const OPTIONS: Options = {
 const DRAFT: RegExp = /^https?:\/\/json-schema\.org\/(?:draft[-/](0[67]|2019-09|2020-12)\/)?schema#?$/;
 
 function ajvFor(draft: string, options: Options): Pick<Ajv, "removeKeyword"> {
-  if (draft === "2020-12") return new (dependencies.ajv2020().Ajv2020)(options);
-  return draft === "2019-09" ? new (dependencies.ajv2019().Ajv2019)(options) : new (dependencies.ajv().Ajv)(options);
+  try {
+    if (draft === "2020-12") return new (dependencies.ajv2020().Ajv2020)(options);
+    return draft === "2019-09" ? new (dependencies.ajv2019().Ajv2019)(options) : new (dependencies.ajv().Ajv)(options);
+  } catch (cause) {
+    const hint = "If a bundler marks it as external, take it off that list.";
+    throw new ConfigError([makeIssue("usage", "json(schema) needs ajv, which could not be loaded", { hint })], {
+      cause,
+    });
+  }
 }
 
 function compile({ $schema, ...schema }: JsonSchema, options: Options): ValidateFunction {
@@ -61,8 +69,9 @@ function compile({ $schema, ...schema }: JsonSchema, options: Options): Validate
     fail("definition", 'the schema given to json() has "$async"', { hint: "Planning is synchronous: remove it." });
   }
   const draft = named?.[1] ?? "07";
+  const ajv = ajvFor(draft, options);
   try {
-    return ajvFor(draft, options).removeKeyword("multipleOf").addKeyword(MULTIPLE_OF).compile(schema);
+    return ajv.removeKeyword("multipleOf").addKeyword(MULTIPLE_OF).compile(schema);
   } catch (error) {
     if ((error as Error).name === "EvalError") {
       const hint = "Use builders such as object({...}), a Standard Schema, or json() with no schema.";

@@ -3,6 +3,7 @@ import type { Container, ServiceIdentifier } from "inversify" with { "resolution
 import { ruleOf } from "../builders/builder.js";
 import { durationOption } from "../builders/times.js";
 import type { Buildable, Builder, Constructible, Infer } from "../builders/types.js";
+import { processEnv } from "../builtins.js";
 import type { InjectorEvent } from "../instances/event-types.js";
 import { emitWarning, fail } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
@@ -45,7 +46,7 @@ export interface InjectorOptions {
    * `{ section: factory }` shape does not reach.
    */
   readonly strict?: boolean | undefined;
-  /** Takes the warnings, which otherwise go to `process.emitWarning`. */
+  /** Takes the warnings, which otherwise go to `process.emitWarning`, or to `console.warn` in a browser. */
   readonly onWarning?: ((issue: Issue) => void) | undefined;
   /** Called after each instance is built, started, drained or closed, and after each reload. For logs and traces. */
   readonly onEvent?: ((event: InjectorEvent) => unknown) | undefined;
@@ -144,7 +145,7 @@ function newState(options: InjectorOptions): State {
   return new State(
     {
       tree: new Tree(replaceOnType),
-      variables: new Environment(env ?? process.env, limits),
+      variables: new Environment(env ?? processEnv(), limits),
       schemes: schemesFor(resolvers, disk),
       disk,
       fetches: new Map(),

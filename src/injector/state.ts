@@ -1,5 +1,6 @@
 import type { Container } from "inversify" with { "resolution-mode": "import" };
 import { type Definition, modified, type Rule } from "../builders/rule.js";
+import { processEnv } from "../builtins.js";
 import { runBuild } from "../instances/call.js";
 import { Claims } from "../instances/claims.js";
 import type { InjectorEvent } from "../instances/event-types.js";
@@ -168,7 +169,7 @@ export class State implements BuildServices {
 
   /** The variables as they are now. */
   readVariables(variables: Environment = this.settings.variables): Environment {
-    return variables.next(this.settings.env ?? process.env);
+    return variables.next(this.settings.env ?? processEnv());
   }
 
   /** What reading a source needs. */

@@ -78,6 +78,8 @@ export function codeOf(error: unknown): string | undefined {
   return typeof code === "string" ? code : undefined;
 }
 
+/** Warns as Node does, or on the console in a runtime with no `process`. */
 export function emitWarning(issue: Issue): void {
-  process.emitWarning(renderIssue(issue), { type: "ConfigWarning", code: issue.code });
+  if (globalThis.process?.emitWarning === undefined) console.warn(`ConfigWarning: ${renderIssue(issue)}`);
+  else process.emitWarning(renderIssue(issue), { type: "ConfigWarning", code: issue.code });
 }

@@ -1,3 +1,4 @@
+import { processEnv } from "../builtins.js";
 import { messageOf, unlessFaulty } from "../issues/config-error.js";
 import type { RecordNode } from "../tree/node.js";
 import { isBuiltIn } from "../tree/plain-objects.js";
@@ -156,7 +157,7 @@ export class Secrets implements SecretTracker {
     // The resolver was probably parsing the secret itself. It never returned that text, so we cannot mask it.
     if (error instanceof SyntaxError) return "it threw a SyntaxError, whose message may quote the secret";
     // A resolver's own credentials do not pass through the configuration, so look for them in the environment.
-    const own = Object.entries(process.env).flatMap(([name, text = ""]) =>
+    const own = Object.entries(processEnv()).flatMap(([name, text = ""]) =>
       isSecretName(name, text) && name !== "PWD" ? [text] : [],
     );
     return this.scrub(message, own);

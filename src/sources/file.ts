@@ -35,8 +35,9 @@ export function isEnvFile(file: string): boolean {
 
 export function fileName(file: string | URL): string {
   if (typeof file === "string" && file !== "" && !file.startsWith("file://")) return file;
+  const url = builtin("url");
   try {
-    return builtin("url").fileURLToPath(file);
+    return url.fileURLToPath(file);
   } catch {
     return fail("usage", "expected a path or a file: URL");
   }

@@ -9,7 +9,7 @@ export type Env = Readonly<Record<string, string | undefined>>;
 
 /** Windows looks up variables without regard to case. */
 export function keyFor(name: string): string {
-  return process.platform === "win32" ? name.toUpperCase() : name;
+  return globalThis.process?.platform === "win32" ? name.toUpperCase() : name;
 }
 
 function copyOf(env: Env): Map<string, string> {
