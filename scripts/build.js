@@ -37,6 +37,9 @@ const { output } = await build({
     cleanDir: true,
     format: "cjs",
     strict: true,
+    minify: false,
+    // One character beyond ASCII would make the engine keep all of the text at two bytes for each, and read it slower.
+    charset: "ascii",
     esModule: false,
     generatedCode: { symbols: false },
     entryFileNames: "[name].cjs",

@@ -1,11 +1,6 @@
-import type {
-  BindingConstraints,
-  BindingScope,
-  BindToFluentSyntax,
-  BindWhenFluentSyntax,
-  Container,
-  ServiceIdentifier,
-} from "inversify" with { "resolution-mode": "import" };
+import type { BindingConstraints, BindingScope, Container, ServiceIdentifier } from "inversify" with {
+  "resolution-mode": "import",
+};
 import { dependencies } from "../dependencies.cjs";
 import { ConfigError } from "../issues/config-error.js";
 import { makeIssue } from "../issues/issue.js";
@@ -109,13 +104,13 @@ export function hasActivationHandler(container: Container, id: unknown): boolean
 }
 
 /**
- * Replaces what a plain `container.get(id)` gives, and returns the number of the new binding, which `bindTo` completes.
+ * Replaces what a plain `container.get(id)` gives, and returns the number of the new binding.
  * Named, tagged and other conditional bindings of the id stay, and win where they apply.
  */
 export function replaceBinding(
   container: Container,
   id: ServiceIdentifier,
-  bindTo: (syntax: BindToFluentSyntax<unknown>) => BindWhenFluentSyntax<unknown>,
+  { build, value }: { readonly build?: (() => unknown) | undefined; readonly value?: unknown },
 ): number {
   const { bindingService, planResultCacheService } = internalsOf(container);
   const plainRequest = {
@@ -128,7 +123,10 @@ export function replaceBinding(
   const conditional = [...(bindingService.get(id) ?? [])].filter((binding) => !binding.isSatisfiedBy(plainRequest));
   // Unbinding the id as a whole also removes its activation handlers, which the conditional bindings would still need.
   if (conditional.length === 0 && container.isCurrentBound(id)) container.unbind(id);
-  const identifier = bindTo(container.bind(id))
+  const syntax = container.bind(id);
+  const identifier = (
+    build === undefined ? syntax.toConstantValue(value) : syntax.toDynamicValue(build).inTransientScope()
+  )
     .when((request) => !conditional.some((binding) => binding.isSatisfiedBy(request)))
     .getIdentifier();
   if (conditional.length === 0) return identifier.id;

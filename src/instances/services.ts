@@ -120,8 +120,5 @@ export class Services {
 }
 
 function enter(container: Container, id: ServiceIdentifier, binding: Binding): void {
-  const { build, value } = binding;
-  binding.number = replaceBinding(container, id, (syntax) =>
-    build === undefined ? syntax.toConstantValue(value) : syntax.toDynamicValue(build).inTransientScope(),
-  );
+  binding.number = replaceBinding(container, id, binding);
 }
