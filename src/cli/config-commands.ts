@@ -7,14 +7,14 @@ import { type GraphFormat, toGraph } from "../inspect/graph.js";
 import { diff, explain } from "../inspect/provenance.js";
 import { toSchema } from "../inspect/schema.js";
 import { fail } from "../issues/config-error.js";
-import type { Issue, Warn } from "../issues/issue.js";
 import { renderSource, visible } from "../issues/rendering.js";
-import { withIssues } from "../issues/warnings.js";
 import { Printer } from "../secrets/printer.js";
 import { DATA_FORMATS, OUTPUT_FORMATS, type OutputFormat, serialize } from "../sources/formats/formats.js";
-import { checkProject, envExample, variablesNeeded, withoutEnvironment } from "./check.js";
-import { paint, print, printIssues, printJson, printWarning, table } from "./output.js";
+import { check } from "./check-command.js";
+import { envExample, variablesNeeded, withoutEnvironment } from "./check.js";
+import { paint, print, printJson, printWarning, table } from "./output.js";
 import { type Declarations, loadDeclarations, loadProject, type ProjectOptions } from "./project.js";
+import { ROUND_FLAG } from "./watch.js";
 
 type Options<More = unknown> = ProjectOptions & { readonly json?: boolean } & More;
 
@@ -43,47 +43,9 @@ function withProject(command: Command, module: Option = moduleOption()): Command
     .option("--json", "print JSON, for scripts");
 }
 
-async function open(
-  files: readonly string[],
-  options: Options,
-  warn: Warn = printWarning,
-): Promise<Declarations & { injector: Injector }> {
+async function open(files: readonly string[], options: Options): Promise<Declarations & { injector: Injector }> {
   const declarations = await loadDeclarations(options.module);
-  return { ...declarations, injector: loadProject(files, options, declarations, warn) };
-}
-
-async function check(
-  files: string[],
-  options: Options<{ readonly useEnv?: false; readonly strict?: true }>,
-): Promise<void> {
-  const warnings: Issue[] = [];
-  const issues: Issue[] = [];
-  // A strict injector would stop at the first file with a warning, so it becomes strict only once all are loaded.
-  const onWarning: Warn = (issue) => {
-    if (options.strict) issues.push(issue);
-    else if (options.json) warnings.push(issue);
-    else printWarning(issue);
-  };
-  const project = options.useEnv === false ? { ...options, envPrefix: undefined } : options;
-  const { injector, shape } = await open(files, project, onWarning).catch((error: unknown) => {
-    throw withIssues(issues, error);
-  });
-  stateOf(injector).change({ strict: options.strict === true });
-  for (const issue of await checkProject(injector, shape, options.useEnv !== false)) issues.push(issue);
-  const variables = options.json || options.useEnv === false ? variablesNeeded(injector, shape) : [];
-  if (issues.length > 0) process.exitCode = 1;
-  if (options.json) return printJson({ ok: issues.length === 0, issues, warnings, variables });
-  if (issues.length > 0) printIssues(issues);
-  else {
-    print([
-      `${paint("green", "No problems found")}${shape === undefined ? " (without --module, keys and types are not checked)" : ""}.`,
-    ]);
-  }
-  if (variables.length === 0) return;
-  const rows = variables.map(({ name, required, paths }) => {
-    return [`  ${name}`, required ? "required" : "optional", visible(paths.join(", "))];
-  });
-  print(["Variables, whose values were not checked:", ...table(rows)]);
+  return { ...declarations, injector: loadProject(files, options, declarations, printWarning) };
 }
 
 async function printConfig(
@@ -145,6 +107,9 @@ export function addConfigCommands(program: Command): void {
   withProject(command("check", "find every fault, and build nothing").argument(...files))
     .addOption(noEnv)
     .option("--strict", "count each warning as a fault, and each section that the module does not reach")
+    .addOption(format("text", "lines").conflicts("json"))
+    .option("--watch", "check again whenever a config file or the module changes")
+    .addOption(new Option(ROUND_FLAG).hideHelp())
     .action(check);
   withProject(command("print", "show the merged configuration, without its secrets").argument(...files))
     .addOption(format(...OUTPUT_FORMATS))

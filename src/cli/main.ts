@@ -4,7 +4,7 @@ import { Command, CommanderError } from "commander";
 import { codeOf, issuesOf } from "../issues/config-error.js";
 import { visible } from "../issues/rendering.js";
 import { addConfigCommands } from "./config-commands.js";
-import { printIssues, printJson } from "./output.js";
+import { exitCodeFor, flush, printIssues, printJson } from "./output.js";
 import { addSweepCommand } from "./sweep-command.js";
 
 // The package names itself, which finds its manifest from the source and from the build alike.
@@ -49,13 +49,13 @@ function report(error: unknown): void {
     const issues = issuesOf(error);
     if (json) printJson({ ok: false, issues });
     else printIssues(issues);
-    process.exitCode = issues.some((issue) => issue.code === "usage") ? 2 : 1;
+    process.exitCode = exitCodeFor(issues);
   }
 }
 
-function exit(): void {
-  // A module may have left a timer or a connection open.
-  process.stderr.write("", () => void process.stdout.write("", () => process.exit()));
-}
-
-void program.parseAsync().catch(report).then(exit);
+// The exit is explicit, since a module may have left a timer or a connection open.
+void program
+  .parseAsync()
+  .catch(report)
+  .then(flush)
+  .then(() => process.exit());

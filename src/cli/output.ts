@@ -26,6 +26,16 @@ export function printIssues(issues: readonly Issue[]): void {
   process.stderr.write(`${[title, ...issues.map(renderIssue)].join("\n  ")}\n`);
 }
 
+export function exitCodeFor(issues: readonly Issue[]): number {
+  if (issues.length === 0) return 0;
+  return issues.some((issue) => issue.code === "usage") ? 2 : 1;
+}
+
+/** Resolves when all that has been printed has left the process. */
+export async function flush(): Promise<void> {
+  for (const stream of [process.stderr, process.stdout]) await new Promise((resolve) => stream.write("", resolve));
+}
+
 /** Rows with their columns lined up. The cells must be printable already. */
 export function table(rows: readonly (readonly string[])[]): string[] {
   const widths: number[] = [];

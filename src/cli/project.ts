@@ -6,11 +6,14 @@ import { loadArgs } from "../args/load-args.js";
 import { ownRule } from "../builders/builder.js";
 import type { Shape } from "../builders/types.js";
 import { Injector, type InjectorOptions } from "../injector/injector.js";
+import { type Settings, State, stateOf } from "../injector/state.js";
 import { fail, messageOf } from "../issues/config-error.js";
 import type { Source, Warn } from "../issues/issue.js";
+import type { Disk } from "../sources/disk.js";
 import { formatOf, isEnvFile } from "../sources/file.js";
 import { alternatives, DATA_FORMATS, type Format } from "../sources/formats/formats.js";
 import { failToLoad, isTypeScript } from "../sources/formats/module.js";
+import type { Reading } from "../sources/reading.js";
 import { isPlainObject } from "../tree/plain-objects.js";
 
 /** The options that say where the configuration and its factories are. */
@@ -30,7 +33,7 @@ export interface Declarations {
   readonly resolvers?: InjectorOptions["resolvers"];
 }
 
-function nearestTsconfig(directory: string): string | undefined {
+export function nearestTsconfig(directory: string): string | undefined {
   const file = join(directory, "tsconfig.json");
   if (existsSync(file)) return file;
   return dirname(directory) === directory ? undefined : nearestTsconfig(dirname(directory));
@@ -84,17 +87,40 @@ function formatFor(file: string, { inputFormat }: ProjectOptions): Format | unde
   return fail("file", "the extension does not tell the format", { source: { file }, hint });
 }
 
+export function requireSources(files: readonly string[], { dir, env }: ProjectOptions): void {
+  if (files.length === 0 && dir === undefined) fail("usage", "name the config files, or their folder with --dir");
+  if (env !== undefined && dir === undefined) fail("usage", "--env goes with --dir");
+}
+
+/** An injector forgets what a failed load has read. This state lists every disk, so that those files can be watched too. */
+class RecordingState extends State {
+  constructor(
+    settings: Settings,
+    private readonly disks: Disk[],
+  ) {
+    super(settings);
+    disks.push(settings.disk);
+  }
+
+  override reading(...args: Parameters<State["reading"]>): Reading {
+    const reading = super.reading(...args);
+    this.disks.push(reading.disk);
+    return reading;
+  }
+}
+
+/** Adds to `disks` each disk that the injector reads through, even if loading fails. */
 export function loadProject(
   files: readonly string[],
   options: ProjectOptions,
   { shape, resolvers }: Declarations,
   onWarning: Warn,
+  disks: Disk[] = [],
 ): Injector {
-  if (files.length === 0 && options.dir === undefined) {
-    fail("usage", "name the config files, or their folder with --dir");
-  }
-  if (options.env !== undefined && options.dir === undefined) fail("usage", "--env goes with --dir");
-  const injector: Injector = new Injector({}, { resolvers, onWarning });
+  requireSources(files, options);
+  const { settings } = stateOf(new Injector({}, { resolvers, onWarning }));
+  // As for a fork, the constructor takes a state in place of the options.
+  const injector: Injector = new Injector(undefined, new RecordingState(settings, disks) as InjectorOptions);
   for (const file of options.dotenv ?? []) injector.loadEnvFile(file);
   if (options.dir !== undefined) injector.loadDir(options.dir, { environment: options.env });
   for (const file of files) injector.loadFile(file, { format: formatFor(file, options) });
