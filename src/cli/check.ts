@@ -2,25 +2,23 @@ import { ruleOfShape } from "../builders/builder.js";
 import { ANY_VALUE } from "../builders/rule.js";
 import type { Shape } from "../builders/types.js";
 import type { Injector } from "../injector/injector.js";
-import { type State, stateOf } from "../injector/state.js";
+import { stateOf } from "../injector/state.js";
+import { mappingsIn, unreadSchemes } from "../inspect/as-written.js";
 import { dryContext, lacksVariable } from "../inspect/dry-run.js";
 import { variablesOf, type VariableUse } from "../inspect/variables.js";
-import { fail } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 import { visible } from "../issues/rendering.js";
 import type { Context } from "../plan/context.js";
 import { planFetching } from "../plan/fetching.js";
 import { Environment } from "../sources/variables/environment.js";
-import type { MappedLayer, Mapping } from "../sources/variables/variable-layers.js";
+import type { MappedLayer } from "../sources/variables/variable-layers.js";
 import { Entries } from "../tree/entries.js";
 import { foldPath, formatPath, readPath } from "../tree/path.js";
-import type { Scheme } from "../tree/resolutions.js";
 
 /** Takes away all that lies outside the files: variables, `${file:}` and resolvers. */
 export function withoutEnvironment(injector: Injector): Injector {
   const state = stateOf(injector);
-  const absent: Scheme = (): never => fail("missing-env", "it is not read without the environment");
-  const schemes = new Map([...state.settings.schemes.keys()].map((name): [string, Scheme] => [name, absent]));
+  const schemes = unreadSchemes(state.settings.schemes);
   const { tree } = state.settings;
   const unset = (layer: MappedLayer): MappedLayer =>
     layer.mappings === undefined ? layer : { ...layer, entries: new Entries(), flags: undefined };
@@ -30,16 +28,11 @@ export function withoutEnvironment(injector: Injector): Injector {
   return injector;
 }
 
-/** What a folder's `custom-environment-variables` file maps. */
-function mappingsIn({ settings }: State): Mapping[] {
-  return settings.tree.loads.flatMap(({ layers }) => layers.flatMap((layer: MappedLayer) => layer.mappings ?? []));
-}
-
 export function variablesNeeded(injector: Injector, shape: Shape | undefined): VariableUse[] {
   const state = stateOf(injector);
   const found = variablesOf(dryContext(state), shape === undefined ? undefined : ruleOfShape(shape));
   const uses = new Map(found.map((use) => [use.name, use]));
-  for (const { name, keys } of mappingsIn(state)) {
+  for (const { name, keys } of mappingsIn(state.settings.tree)) {
     const { required = false, paths = [] } = uses.get(name) ?? {};
     uses.set(name, { name, required, paths: [...new Set([...paths, formatPath(keys)])] });
   }
@@ -58,7 +51,7 @@ export async function checkProject(
     state.check(context, rule, []),
   );
   if (useEnvironment) return issues;
-  const mapped = new Set(mappingsIn(state).map(({ keys }) => foldPath(keys)));
+  const mapped = new Set(mappingsIn(state.settings.tree).map(({ keys }) => foldPath(keys)));
   const isMapped = ({ code, path }: Issue): boolean => code === "missing" && mapped.has(foldPath(readPath(path) ?? []));
   return issues.filter((issue) => !lacksVariable(issue) && !isMapped(issue));
 }

@@ -12,6 +12,7 @@ import { Printer } from "../secrets/printer.js";
 import { DATA_FORMATS, OUTPUT_FORMATS, type OutputFormat, serialize } from "../sources/formats/formats.js";
 import { check } from "./check-command.js";
 import { envExample, variablesNeeded, withoutEnvironment } from "./check.js";
+import { reportImpact } from "./impact-report.js";
 import { paint, print, printJson, printWarning, table } from "./output.js";
 import { type Declarations, loadDeclarations, loadProject, type ProjectOptions } from "./project.js";
 import { ROUND_FLAG } from "./watch.js";
@@ -73,13 +74,15 @@ async function explainValue(path: string, files: string[], options: Options): Pr
   print(rows.map((row, at) => (at === 0 ? row : paint("dim", `${row}  (overridden)`))));
 }
 
-async function compare(a: string, b: string, options: Options): Promise<void> {
+async function compare(a: string, b: string, options: Options<{ readonly impact?: true }>): Promise<void> {
+  if (options.impact && options.module === undefined) fail("usage", "--impact needs --module, to know what is built");
   if (options.env !== undefined) fail("usage", "with --dir, the two arguments are the environments");
   const side = (name: string): ReturnType<typeof open> =>
     options.dir === undefined ? open([name], options) : open([], { ...options, env: name });
   const [before, after] = [await side(a), await side(b)];
   const changes = diff(before.injector, after.injector, { shape: before.shape });
-  if (options.json) printJson(changes);
+  if (options.impact) reportImpact(before.injector, after.injector, before.shape!, changes, options.json === true);
+  else if (options.json) printJson(changes);
   else print(changes.length === 0 ? ["No differences."] : changes.map(renderChange));
 }
 
@@ -122,7 +125,9 @@ export function addConfigCommands(program: Command): void {
   ).action(explainValue);
   withProject(
     command("diff", "compare two files, or with --dir two environments").argument("<before>").argument("<after>"),
-  ).action(compare);
+  )
+    .option("--impact", "also show what a reload would rebuild and interrupt")
+    .action(compare);
   command("schema", "print a JSON Schema for editors")
     .addOption(moduleOption().makeOptionMandatory())
     .option("--partial", "require no key, for a file that is one layer of several")

@@ -8,7 +8,7 @@ import type { Issue } from "../issues/issue.js";
 import type { Context } from "../plan/context.js";
 import { orThrow } from "../plan/planner.js";
 import type { Plan } from "../plan/steps.js";
-import type { MappedLayer } from "../sources/variables/variable-layers.js";
+import type { MappedLayer, Mapping } from "../sources/variables/variable-layers.js";
 import { Entries } from "../tree/entries.js";
 import { partsOf } from "../tree/expansion.js";
 import { type Assignment, layerOf } from "../tree/layer.js";
@@ -21,6 +21,7 @@ import { keysOf, pathOf, type Place } from "../tree/place.js";
 import type { Part } from "../tree/placeholders.js";
 import type { Override, Reader } from "../tree/reader.js";
 import type { Scheme } from "../tree/resolutions.js";
+import type { Tree } from "../tree/tree.js";
 import { dryContext, dryPlan, lacksVariable } from "./dry-run.js";
 
 /** A section whose factories depend on a placeholder that cannot be read, such as one for a `type`. */
@@ -73,6 +74,17 @@ function isData(rule: Rule): boolean {
   return rulesIn(rule).every(([, part]) => traitsOf(part).isData);
 }
 
+/** The variables that a `loadEnv` map or a folder's `custom-environment-variables` file names, with their paths. */
+export function mappingsIn(tree: Tree): Mapping[] {
+  return tree.loads.flatMap(({ layers }) => layers.flatMap((layer: MappedLayer) => layer.mappings ?? []));
+}
+
+/** The same schemes, each of which reports its placeholder as unset and reads nothing. */
+export function unreadSchemes(schemes: ReadonlyMap<string, Scheme>): Map<string, Scheme> {
+  const unread: Scheme = (): never => fail("missing-env", "no file or resolver is read for this");
+  return new Map([...schemes.keys()].map((name): [string, Scheme] => [name, unread]));
+}
+
 /** Decides what stands in for each value that planning comes to. */
 class StandIns {
   readonly overrides: Map<string, Override> = new Map();
@@ -86,9 +98,7 @@ class StandIns {
     private readonly reader: Reader,
     private readonly issues: readonly Issue[],
   ) {
-    const layers: MappedLayer[] = reader.settings.tree.loads.flatMap((load) => load.layers);
-    const mappings = layers.flatMap((layer) => layer.mappings ?? []);
-    this.#mapped = new Map(mappings.map(({ keys, name }) => [foldPath(keys), name]));
+    this.#mapped = new Map(mappingsIn(reader.settings.tree).map(({ keys, name }) => [foldPath(keys), name]));
   }
 
   add(rule: Rule, place: Place, isFallback: boolean): void {
@@ -139,8 +149,7 @@ class StandIns {
  * and no resolver is called. A variable is read only where it decides what is built. It throws any other issue.
  */
 export function planAsWritten(state: State, given: Settings, shape: Rule): WrittenPlan {
-  const unread: Scheme = (): never => fail("missing-env", "no file or resolver is read for this");
-  const schemes = new Map([...given.schemes.keys()].map((name): [string, Scheme] => [name, unread]));
+  const schemes = unreadSchemes(given.schemes);
   const { overrides, replacedFactories } = state.settings;
   const settings = {
     ...given,

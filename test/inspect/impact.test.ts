@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { config, int, json, lazy, list, oneOf, ref, scoped, secret, str } from "config-injector";
-import { impact } from "../../src/inspect/impact.js";
+import { impact } from "config-injector/inspect";
 import { everything, issueOf, make } from "../support.js";
 
 describe("impact", () => {

@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { bool, config, dict, int, lazy, list, oneOf, recursive, scoped, str } from "config-injector";
-import { impact } from "../../src/inspect/impact.js";
+import { impact } from "config-injector/inspect";
 import fc from "fast-check";
 import { folder, make, pause, write } from "../support.js";
 import { started } from "./support.js";
