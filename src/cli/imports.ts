@@ -11,13 +11,23 @@ const HOOKS: string = `
     port = data;
   }
   export async function resolve(specifier, context, next) {
-    if (/^(\\.\\.?\\/|file:)/.test(specifier) && context.parentURL?.startsWith("file:")) {
-      port.postMessage(new URL(specifier, context.parentURL).href);
+    try {
+      const result = await next(specifier, context);
+      port.postMessage({ url: result.url, isFound: true });
+      return result;
+    } catch (error) {
+      if (/^(\\.\\.?\\/|file:)/.test(specifier) && context.parentURL?.startsWith("file:")) {
+        port.postMessage({ url: new URL(specifier, context.parentURL).href, isFound: false });
+      }
+      throw error;
     }
-    const result = await next(specifier, context);
-    port.postMessage(result.url);
-    return result;
   }`;
+
+/** The files that would mend an import of a missing path. TypeScript's `./a.js` means `./a.ts`. */
+function candidatesFor(path: string): string[] {
+  const endings = ["", ".js", ".json", ".ts", ".tsx"];
+  return [...endings.map((ending) => path + ending), path.replace(/\.([cm]?)js(x?)$/, ".$1ts$2")];
+}
 
 type ResolveFilename = (request: string, parent?: { readonly filename?: string | null }, ...rest: unknown[]) => string;
 
@@ -32,7 +42,7 @@ function traceRequire(note: (path: string) => void): void {
       return path;
     } catch (error) {
       if (request.startsWith(".") && parent?.filename) {
-        for (const ending of ["", ".js", ".json"]) note(resolve(dirname(parent.filename), request + ending));
+        candidatesFor(resolve(dirname(parent.filename), request)).forEach(note);
       }
       throw error;
     }
@@ -45,8 +55,10 @@ export function traceImports(onFile: (path: string) => void): void {
     if (!path.split(sep).includes("node_modules")) onFile(path);
   };
   const { port1, port2 } = new MessageChannel();
-  port1.on("message", (url: string) => {
-    if (url.startsWith("file:///")) note(fileURLToPath(url));
+  port1.on("message", ({ url, isFound }: { readonly url: string; readonly isFound: boolean }) => {
+    if (!url.startsWith("file:///")) return;
+    const path = fileURLToPath(url);
+    (isFound ? [path] : candidatesFor(path)).forEach(note);
   });
   register(`data:text/javascript,${encodeURIComponent(HOOKS)}`, { data: port2, transferList: [port2] });
   traceRequire(note);
