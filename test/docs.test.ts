@@ -12,6 +12,9 @@ const folderOf = (page: string) => page.replace(/\W/g, "-");
 /** The pages whose examples need compiler options of their own, and show them. */
 const selfConfigured = pages.filter((page) => "tsconfig.json" in filesOf(page));
 
+/** NestJS is installed only under toolchains/, whose tests compile and boot this guide's module. */
+const nestGuide = "docs/guides/nestjs.md";
+
 describe("the docs", () => {
   const home = exampleProject({
     "tsconfig.json": {
@@ -23,7 +26,7 @@ describe("the docs", () => {
         types: ["node"],
         skipLibCheck: true,
       },
-      exclude: ["**/samples", ...selfConfigured.map((page) => `${folderOf(page)}-*`)],
+      exclude: ["**/samples", folderOf(nestGuide), ...selfConfigured.map((page) => `${folderOf(page)}-*`)],
     },
   });
   const shell = `npx() { if [ "$1" = tsx ]; then "$NODE" "$ROOT/node_modules/tsx/dist/cli.mjs" "\${@:2}"; else "$NODE" "$ROOT/dist/cli.js" "\${@:2}"; fi; }`;

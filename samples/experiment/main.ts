@@ -12,7 +12,7 @@ interface Result {
   snapshot: string;
 }
 
-const defaults = new Injector().loadFile(new URL("default.yaml", import.meta.url));
+const defaults = new Injector({}, { strict: true }).loadFile(new URL("default.yaml", import.meta.url));
 const injector = defaults.fork();
 const [runs = "runs"] = loadArgs(injector, { shape, name: "experiment" }).rest;
 activate(injector);

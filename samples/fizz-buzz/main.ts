@@ -2,6 +2,6 @@ import { Injector } from "config-injector";
 import { loadArgs } from "config-injector/args";
 import fizzBuzz from "./shape.js";
 
-const injector = new Injector().loadFile(new URL("default.yaml", import.meta.url));
+const injector = new Injector({}, { strict: true }).loadFile(new URL("default.yaml", import.meta.url));
 loadArgs(injector, { shape: fizzBuzz, name: "fizz-buzz" });
 console.log(injector.instantiate(fizzBuzz).join(" "));

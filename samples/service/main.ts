@@ -9,7 +9,7 @@ import { STORE, store } from "./store.js";
 const serves = process.argv.includes("--serve");
 const folder = serves ? new URL("config", import.meta.url) : copyOf(new URL("config", import.meta.url));
 
-const injector = new Injector({}, { onEvent: logEvent })
+const injector = new Injector({}, { strict: true, onEvent: logEvent })
   .loadEnvFile(new URL(".env", import.meta.url), { optional: true })
   .loadDir(folder);
 injector.bind(STORE, "store", store).container.bind(Statistics).toSelf();

@@ -118,7 +118,7 @@ describe("a link that reports EEXIST", () => {
 });
 
 describe("the docs' cluster examples", () => {
-  const page = readFileSync(join(root, "docs/sweep.md"), "utf8");
+  const page = readFileSync(join(root, "docs/guides/sweeps-on-a-cluster.md"), "utf8");
   const [byIndex, byShard] = page.match(/^#!\/bin\/sh\n[^`]*/gm)!;
 
   function installed() {
