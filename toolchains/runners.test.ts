@@ -76,7 +76,7 @@ describe("Jest", () => {
     const body = `const { Injector } = require("config-injector");
       test("the container", () => expect(new Injector().provide("n", 1).fork().container.get("n")).toBe(1));`;
     const files = {
-      "jest.config.cjs": `${example("docs/inversify.md", "jest.config.cjs")}module.exports.preset = "ts-jest";`,
+      "jest.config.cjs": `${example("docs/guides/jest.md", "jest.config.cjs")}module.exports.preset = "ts-jest";`,
       "tsconfig.json": { compilerOptions: { target: "es2022", types: ["jest", "node"] } },
       "a.test.js": body,
       "b.test.ts": body,

@@ -74,7 +74,7 @@ describe("NestJS", () => {
     const cwd = app("nest", {
       "tsconfig.json": { compilerOptions },
       "config.json": { db: { host: "db.internal" } },
-      "config.module.ts": example("docs/inversify.md", "config.module.ts"),
+      "config.module.ts": example("docs/guides/nestjs.md", "config.module.ts"),
       "database.ts": `import { config, str } from "config-injector";
         export class Database { constructor(readonly args: { host: string }) {} }
         export const database = config({ host: str }, { dispose: () => console.log("closed") })(Database);`,

@@ -12,7 +12,7 @@ export function newContainer(): Container {
     return new (dependencies.inversify().Container)();
   } catch (cause) {
     const hint =
-      "Import it yourself, and pass a Container as the option container. Jest must transform it: see docs/inversify.md.";
+      "Import it yourself, and pass a Container as the option container. Jest must transform it: see docs/guides/jest.md.";
     throw new ConfigError([makeIssue("usage", "inversify could not be loaded by require()", { hint })], { cause });
   }
 }

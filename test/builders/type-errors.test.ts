@@ -53,7 +53,8 @@ const accepted = {
   "any factory as a Factory": `
     const one: Factory = pg;
     const all: Record<string, Factory> = { pg, none: config()(() => 1), some: config({ n: int.optional() })(() => ({})) };
-    const byResult: Factory<never, Address> = pg;`,
+    const byResult: Factory<never, Address> = pg;
+    const inferred = (address: Address): import("config-injector").Infer<typeof byResult> => address;`,
   "exported generic wrappers": `
     export const now = <B extends Buildable>(builder: B) => injector.instantiate(builder);
     export const soon = <B extends Buildable>(builder: B) => injector.instantiateAsync(builder);

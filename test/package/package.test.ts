@@ -5,6 +5,7 @@ import { expect } from "chai";
 import { buildSync } from "esbuild";
 import ts from "typescript-5.4";
 import { folder, node, output, root, run, tsx, write } from "../support.js";
+import { linksIn } from "./links.js";
 import { entryPoints, installPacked, npm } from "./packed.js";
 
 const tool = (name: string) => join(root, "node_modules", name);
@@ -190,6 +191,13 @@ describe("the package", function () {
     const schemas = readdirSync(join(cwd, "node_modules/config-injector/schemas"));
 
     expect(schemas).to.have.members(["directives.schema.json", "sweep.schema.json"]);
+  });
+
+  it("has no link in its docs that leads outside it, or to no heading", () => {
+    const links = linksIn(join(cwd, "node_modules/config-injector"));
+
+    expect(links.filter(({ isWhole }) => !isWhole)).to.deep.equal([]);
+    expect(links).to.have.length.above(100);
   });
 
   it("has the command", () => {

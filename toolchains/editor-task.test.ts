@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { expect } from "chai";
-import { exampleProject, filesOf } from "../examples.js";
-import { type Files, node, project, root, start, until, write } from "../support.js";
+import { exampleProject, filesOf } from "../test/examples.js";
+import { type Files, node, project, root, start, until, write } from "../test/support.js";
 
 const bin = join(root, "dist/cli.js");
 const guide = filesOf("docs/guides/editor.md");

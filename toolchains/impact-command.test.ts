@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { expect } from "chai";
-import { file, node, output, project, root } from "../support.js";
+import { file, node, output, project, root } from "../test/support.js";
 
 const bin = join(root, "dist/cli.js");
 
