@@ -26,14 +26,15 @@ import { type Parameter, parametersOf } from "./settable.js";
 const { writeSync } = builtin("fs");
 const nodePath = builtin("path");
 
+/** The options of `loadArgs`. */
 export interface ArgsOptions {
   /** Declares the flags, their types and which are secret. Without it, the flags are the values already loaded. */
   readonly shape?: Shape | undefined;
-  /** `process.argv.slice(2)` by default. */
+  /** The arguments to read. The default is `process.argv.slice(2)`. */
   readonly argv?: readonly string[] | undefined;
-  /** Put unknown flags in `rest` instead of refusing them. */
+  /** With `true`, unknown flags are returned in `rest` instead of being refused. */
   readonly passThrough?: boolean | undefined;
-  /** With `false`, a usage error is thrown, and `--help` returns, instead of ending the process. */
+  /** With `false`, the process is never ended: a usage error is thrown, and `--help` makes the call return. */
   readonly exit?: boolean | undefined;
   /** The command's name in help and completion scripts. By default, the name of the running script. */
   readonly name?: string | undefined;
@@ -47,6 +48,7 @@ const OPTIONS: OptionTypes<ArgsOptions> = {
   name: "string",
 };
 
+/** What `loadArgs` returns. */
 export interface ArgsResult {
   /** The arguments that are not flags, those after `--`, and with `passThrough` the unknown flags. */
   readonly rest: string[];
@@ -88,8 +90,12 @@ function report(verbosity: number, before: Outline, after: State, shape: Shape |
 }
 
 /**
- * Loads the command line: first each `--config` file, then one layer for all other flags.
- * If anything in it is wrong, the injector does not change.
+ * Loads the command line into an injector: first each `--config` file, and then all other flags as one layer. It also
+ * answers `--help`. A wrong flag leaves the injector unchanged, and ends the process unless `exit` is `false`.
+ *
+ * @example
+ * // node main.js --db.port 5433 input.csv
+ * const { rest } = loadArgs(injector, { shape: { db: database } }); // rest is ["input.csv"]
  */
 export function loadArgs(injector: AnyInjector, given?: ArgsOptions): ArgsResult {
   const state = stateOf(injector);

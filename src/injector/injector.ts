@@ -29,84 +29,168 @@ import { type Keys, POSITION, type SectionMethods, SectionObject } from "./secti
 import { STATE, State, stateOf } from "./state.js";
 import { targetOf } from "./target.js";
 
+/** The second argument of `new Injector`. A fork has the options of its parent. */
 export interface InjectorOptions {
-  /** Stands in for `process.env`, which is otherwise read at each load and never written. */
+  /** The environment variables to use in place of `process.env`, which is otherwise read at each load. */
   readonly env?: Readonly<Record<string, string | undefined>> | undefined;
-  /** An application's own inversify container, to take services from and bind objects in. */
+  /** Your application's own inversify container. `service()` takes services from it, and `bind` adds services to it. */
   readonly container?: Container | undefined;
   /** Placeholder schemes of your own: `${vault:x}` calls `resolvers.vault("x")`. */
   readonly resolvers?: Readonly<Record<string, Resolver>> | undefined;
   /** How long an async resolver may take: milliseconds, or a duration such as `"5s"`. 30 seconds by default. */
   readonly resolverTimeout?: number | string | undefined;
-  /** With `false`, an object whose `type` changes is merged like any other, instead of replaced. */
+  /** By default, a layer that changes an object's `type` replaces the object. With `false`, the two are merged. */
   readonly replaceOnType?: boolean | undefined;
+  /** Raises or lowers the limits on the size of a configuration. A limit that is left out keeps its default. */
   readonly limits?: Partial<Limits> | undefined;
   /**
-   * Makes each warning about the configuration an issue. In `check` and `run`, so is a top-level section that a
-   * `{ section: factory }` shape does not reach.
+   * Turns each warning about the configuration into an error. `check` and `run` then also refuse a top-level section
+   * that a `{ section: factory }` shape does not reach.
    */
   readonly strict?: boolean | undefined;
-  /** Takes the warnings, which otherwise go to `process.emitWarning`, or to `console.warn` in a browser. */
+  /** Receives the warnings, which otherwise go to `process.emitWarning`, or to `console.warn` in a browser. */
   readonly onWarning?: ((issue: Issue) => void) | undefined;
   /** Called after each instance is built, started, drained or closed, and after each reload. For logs and traces. */
   readonly onEvent?: ((event: InjectorEvent) => unknown) | undefined;
 }
 
-/** What an injector can do beyond a section. Each loader adds its layers on top, or throws and changes nothing. */
+/**
+ * The methods that an injector has beyond those of a section. Each loader adds layers that override the earlier ones,
+ * and returns the injector. A loader that throws leaves the injector unchanged.
+ */
 export interface InjectorMethods<Data = unknown> extends SectionMethods {
-  /** Adds a copy of an object. Functions and instances in it pass through as they are. */
+  /**
+   * Adds a copy of an object as a layer. Functions and class instances in the object are kept, and are not copied.
+   *
+   * @example
+   * injector.load({ db: { host: "localhost", password: "${DB_PASSWORD}" } });
+   */
   load(data: object): this;
-  /** Adds one value. An object is merged into what is there, as in any layer. */
+  /**
+   * Sets the value at a path, as a new layer. If the value is an object, it is merged into the object that is there.
+   *
+   * @example
+   * injector.set("db.port", 5433);
+   */
   set(path: Path, value: unknown): this;
-  /** Removes a key or a list item, if it is there. */
+  /** Removes the key or list item at a path. It does nothing if the path has no value. */
   delete(path: Path): this;
-  /** Adds a JSON, YAML, TOML or INI file, or a module. */
+  /**
+   * Adds a JSON, YAML, TOML or INI file, or a module, as a layer. The file's extension decides the format.
+   *
+   * @example
+   * injector.loadFile("config.yaml").loadFile("local.yaml", { optional: true });
+   */
   loadFile(file: string | URL, options?: FileOptions): this;
   /**
-   * Adds `default.*`, `<environment>.*`, `local.*` and `local-<environment>.*`, those that exist, in that order,
-   * and then the variables that `custom-environment-variables.*` names.
-   * The environment is the option, `APP_ENV`, `NODE_ENV` or `development`.
-   * With a list of folders, each of those layers is taken from every folder before the next, as in node-config.
+   * Loads a config folder. It adds those of `default.*`, `<environment>.*`, `local.*` and `local-<environment>.*` that
+   * exist, in that order, and then the environment variables that `custom-environment-variables.*` names. The
+   * environment is the first that is set of the option `environment`, `APP_ENV` and `NODE_ENV`, or else `development`.
+   *
+   * With a list of folders, each layer is taken from every folder before the next layer, as in node-config.
+   *
+   * @example
+   * injector.loadDir("config", { environment: "production" });
    */
   loadDir(folders: string | URL | readonly (string | URL)[], options?: DirectoryOptions): this;
-  /** Reads variables for placeholders. The real environment wins over them, and `process.env` is not changed. */
+  /**
+   * Reads environment variables from a file, which is `.env` by default. Variables of the real environment win over
+   * those in the file, and `process.env` is not changed.
+   *
+   * @example
+   * injector.loadEnvFile(".env", { optional: true }).loadDir("config");
+   */
   loadEnvFile(file?: string | URL, options?: { readonly optional?: boolean | undefined }): this;
-  /** Adds the variables that start with a prefix: for `APP`, `APP_DB__POOL_SIZE` sets `db.poolSize`. */
+  /**
+   * Adds the environment variables that start with a prefix, as a layer. Two underscores separate the keys of a path.
+   *
+   * @example
+   * injector.loadEnv("APP"); // APP_DB__POOL_SIZE sets db.poolSize
+   */
   loadEnv(prefix: string): this;
-  /** Adds variables by name, as in `{ "db.password": "DB_PASSWORD" }`. One that is not set leaves its path alone. */
+  /**
+   * Sets each path from the environment variable that is named for it. A variable that is not set changes nothing.
+   *
+   * @example
+   * injector.loadEnv({ "db.password": "DB_PASSWORD" });
+   */
   loadEnv(variables: Readonly<Record<string, string>>): this;
-  /** An independent injector with these layers and then `data`, its own instances, and a child container. */
+  /**
+   * Creates an independent injector with this injector's layers, and `data` on top of them. The fork builds its own
+   * instances and has a child container, so dispose of it when you have finished with it.
+   *
+   * @example
+   * await using forTest = injector.fork({ db: { host: "localhost" } });
+   */
   fork(data?: object): Injector<Data>;
-  /** The inversify container. Reading this is what first loads inversify. */
+  /** The inversify container that holds the services. Inversify is not loaded until a container is needed. */
   readonly container: Container;
-  /** Binds a value as a service, in place of any earlier unnamed binding. The value stays the caller's to close. */
+  /**
+   * Binds an existing value as a service, in place of any earlier unnamed binding. Factories take it with
+   * `service(id)`. The injector never closes the value.
+   *
+   * @example
+   * injector.provide("logger", console);
+   */
   provide<T>(id: ServiceIdentifier<T>, value: T): this;
-  /** Binds the object that a factory builds from a path as a service. It is built once, when first asked for. */
+  /**
+   * Binds a service to the instance that a factory builds from the section at a path. The instance is a singleton, and
+   * is built when it is first asked for.
+   *
+   * @example
+   * injector.bind("db", "db", database);
+   */
   bind<B extends Buildable>(
     id: string | symbol | { readonly prototype: Partial<Infer<B>> },
     path: Path,
     factory: B,
   ): this;
-  /** Swaps a node, by its path or `ref()`, or every use of a factory, for a value. The configuration that it replaces is not checked. */
+  /**
+   * Replaces an instance with a value, such as a fake in a test. A path or a `ref()` replaces the one instance there,
+   * and a factory replaces every use of that factory. The configuration of what is replaced is not checked.
+   *
+   * @example
+   * injector.override("db", fakeDb); // the instance at one path
+   * injector.override(database, fakeDb); // every instance of a factory
+   */
   override(pathOrFactory: Path | Constructible | Builder, value: unknown): this;
   /**
-   * Waits for builds in progress, then closes what was built: dependents first, one at a time, each once.
-   * It goes on past failures, and rejects with all of them. A shared instance stays usable until its own turn, which
-   * waits for the scopes that use it. After `timeout`, a closer or scope is reported and given up on.
+   * Shuts down gracefully. It waits for builds in progress, and then closes each instance once, one at a time, with
+   * dependents before their dependencies. A singleton stays usable until its turn, which waits for the scopes that use
+   * it. If closers fail, the rest still run, and the promise rejects with all of the failures.
+   *
+   * `timeout` is in milliseconds, or a duration such as `"5s"`. A closer or scope that takes longer is reported as a
+   * failure, and is no longer waited for.
+   *
+   * @example
+   * await injector.dispose({ timeout: "5s" });
    */
   dispose(options?: { readonly timeout?: number | string | undefined }): Promise<void>;
-  /** Closes what was built, with no timeout. This form can be passed as a listener, whatever that is called with. */
+  /**
+   * Closes every instance that was built, dependents first, with no timeout. This form can be passed as an event
+   * listener, whatever arguments the listener gets.
+   *
+   * @example
+   * await injector.dispose();
+   */
   dispose(): Promise<void>;
+  /** Calls `dispose()` at the end of a block that declares the injector with `await using`. */
   [Symbol.asyncDispose](): Promise<void>;
 }
 
-/** The root section of a configuration, and the owner of what is built from it. `Data` types its keys. */
+/** The root section of a configuration, and the owner of the instances built from it. `Data` types its keys. */
 export type Injector<Data = unknown> = InjectorMethods<Data> & Keys<Data, InjectorMethods>;
 
-/** An injector, however its keys are typed. */
+/** Any injector, however its keys are typed. Use this type for a parameter that takes an injector. */
 export type AnyInjector = Pick<InjectorMethods, "check" | "container" | "dispose">;
 
 export interface InjectorConstructor {
+  /**
+   * Creates an injector. `data` is its first layer, as if it had been passed to `load`.
+   *
+   * @example
+   * const injector = new Injector({ db: { port: 5432 } }, { strict: true }).loadDir("config");
+   */
   new <Data = unknown>(data?: object, options?: InjectorOptions): Injector<Data>;
 }
 
@@ -277,7 +361,15 @@ export function injectorOf(state: State): Injector {
   return new InjectorObject(undefined, state) as unknown as Injector;
 }
 
-/** Loads configuration in layers, and builds object graphs from it. */
+/**
+ * The dependency-injection container. It loads configuration in layers, builds object graphs from that configuration,
+ * and closes the instances when it is disposed.
+ *
+ * @example
+ * const injector = new Injector().loadDir("config").loadEnv("APP");
+ * const db = injector.at("db").instantiate(database);
+ * await injector.dispose();
+ */
 export const Injector: InjectorConstructor = Object.defineProperty(InjectorObject, "name", {
   value: "Injector",
 }) as unknown as InjectorConstructor;

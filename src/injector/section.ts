@@ -16,25 +16,60 @@ import type { Reader } from "../tree/reader.js";
 import { isProbe } from "./probes.js";
 import type { State } from "./state.js";
 
-/** What every section can do. A section is live: it sees what is loaded after it was taken. */
+/** The methods of every section, and of the injector. A section is live: it sees layers that are loaded later. */
 export interface SectionMethods {
   /**
-   * Checks this section against a factory or any builder, and then builds it. All faults are thrown together, before
-   * any factory runs. If a factory throws, what the call had built is closed. Explicit arguments are not converted.
+   * Checks this section against a factory or any builder, and then builds it with its dependencies. All faults in the
+   * configuration are thrown in one `ConfigError`, before any factory runs. If a factory throws, the instances that
+   * this call had built are closed. `explicit` passes arguments directly to the outermost factory, without conversion.
+   *
+   * @example
+   * const db = injector.at("db").instantiate(database);
    */
   instantiate<B extends Buildable>(factory: B, explicit?: Explicit<B>): Result<B>;
-  /** The same, awaiting async factories. Those that do not depend on each other run concurrently. */
+  /**
+   * Does what `instantiate` does, and awaits async factories. Factories that do not depend on each other run
+   * concurrently.
+   *
+   * @example
+   * const db = await injector.at("db").instantiateAsync(database);
+   */
   instantiateAsync<B extends Buildable>(factory: B, explicit?: Explicit<B>): Promise<Settled<Result<B>>>;
-  /** The faults that `instantiate` would throw. It builds nothing. */
+  /**
+   * Returns the faults that `instantiate` would throw for this configuration, or an empty list. It builds nothing.
+   *
+   * @example
+   * for (const issue of injector.check({ db: database })) console.error(issue.path, issue.message);
+   */
   check(factory: Shape): Issue[];
-  /** The section at a path. Throws if there is nothing there. */
+  /**
+   * Returns the section at a path. It throws if the path has no value.
+   *
+   * @example
+   * const replica = injector.at("db.replicas[0]");
+   */
   at(path: Path): Section;
+  /** Tells whether a path has a value or an override. */
   has(path: Path): boolean;
-  /** A copy of the value at a path, with its placeholders filled. Throws if there is nothing there. */
+  /**
+   * Returns a copy of the value at a path, with its placeholders filled in. It throws if the path has no value.
+   *
+   * @example
+   * const host = injector.get("db.host");
+   */
   get(path: Path): unknown;
-  /** The value at a path, converted by a builder, whose default applies if there is nothing there. */
+  /**
+   * Returns the value at a path, checked and converted by a builder. If the path has no value, the builder's default
+   * applies.
+   *
+   * @example
+   * const port = injector.get("db.port", int.default(5432));
+   */
   get<B extends Buildable>(path: Path, builder: B): Result<B>;
-  /** The section as plain data with no secret in it: placeholders unfilled, and `[secret]` for literal ones. */
+  /**
+   * Returns the section as plain data that is safe to log. Placeholders stay as they are written, and a literal secret
+   * becomes `[secret]`.
+   */
   toJSON(): unknown;
 }
 

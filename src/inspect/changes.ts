@@ -10,10 +10,12 @@ import { appendKey, type Key } from "../tree/path.js";
 import { keysOf, pathOf, type Place, placeIn } from "../tree/place.js";
 import { isPlainObject } from "../tree/plain-objects.js";
 
-/** One value that differs. `before` is undefined for one that was added, and `after` for one that was removed. */
+/** A value that differs between two configurations. Secrets in it are masked. */
 export interface Change {
   readonly path: string;
+  /** The old value, or `undefined` if the value was added. */
   readonly before: unknown;
+  /** The new value, or `undefined` if the value was removed. */
   readonly after: unknown;
 }
 

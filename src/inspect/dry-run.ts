@@ -19,7 +19,9 @@ import { fold } from "../tree/spelling.js";
 import type { Tree } from "../tree/tree.js";
 
 export interface ShapeOption {
-  /** Tells which arguments are `.secret()`, and what the defaults are. */
+  /**
+   * The factories that read the configuration. They tell which arguments are `.secret()`, and what the defaults are.
+   */
   readonly shape?: Shape | undefined;
 }
 

@@ -123,7 +123,13 @@ function asDot(vertices: readonly Vertex[]): string[] {
   return ["digraph config {", "  rankdir=LR;", "  node [shape=box];", ...boxes, ...arrows, "}"];
 }
 
-/** Draws the objects that a shape would build. It shows no values, and needs a variable only if it picks a `type`. */
+/**
+ * Draws the dependency graph that a shape would build, as text, Mermaid or DOT. It builds nothing and shows no values.
+ * An environment variable needs to be set only if it chooses a `type`.
+ *
+ * @example
+ * console.log(toGraph(injector, { db: database }, "mermaid"));
+ */
 export function toGraph(injector: AnyInjector, shape: Shape, format: GraphFormat = "text"): string {
   if (!["text", "mermaid", "dot"].includes(format)) fail("usage", 'the format is "text", "mermaid" or "dot"');
   const leaves = new Set<string>();

@@ -10,9 +10,11 @@ import { failAt, keysOf, type Place, rootPlace, sourceOf } from "../tree/place.j
 import { type Change, changesBetween, flatValues } from "./changes.js";
 import { outlineOf, type ShapeOption } from "./dry-run.js";
 
-/** A value in printable form, and where it was given. The value is undefined where a layer removed it. */
+/** One entry in the result of `explain`: a value that a layer gave to the path. */
 export interface Explanation {
+  /** The value, with secrets masked. It is `undefined` if the layer removed the value. */
   readonly value: unknown;
+  /** The file and line, environment variable or flag that gave the value. */
   readonly source: Source;
 }
 
@@ -20,7 +22,13 @@ function shapeIn(options: ShapeOption | undefined, caller: string, injector: Any
   return readOptions(caller, options, { shape: "other" }, stateOf(injector).warnings.notify).shape;
 }
 
-/** The value at a path, and then each value that it overrode, from the latest to the earliest. It is whole for the last 100 loads. */
+/**
+ * Tells where a value came from. The first entry is the value in effect, and the others are the values that it
+ * overrode, from the latest to the earliest. Secrets are masked. The history is complete for the last 100 loads.
+ *
+ * @example
+ * for (const { value, source } of explain(injector, "db.port")) console.log(value, source.file, source.line);
+ */
 export function explain(injector: AnyInjector, path: Path, options?: ShapeOption): Explanation[] {
   const outline = outlineOf(stateOf(injector), shapeIn(options, "explain", injector));
   const winner = outline.reader.find(parsePath(path));
@@ -46,12 +54,24 @@ export function explain(injector: AnyInjector, path: Path, options?: ShapeOption
   return [winner, ...overridden].map(entry);
 }
 
-/** The printable form as `{ "a.b": value }`, for an experiment logger. A list is one value. */
+/**
+ * Returns the configuration as one flat object whose keys are paths, as an experiment logger takes it. Secrets are
+ * masked, and a list counts as one value.
+ *
+ * @example
+ * flatten(new Injector({ db: { port: 5432 } })); // { "db.port": 5432 }
+ */
 export function flatten(injector: AnyInjector, options?: ShapeOption): Record<string, unknown> {
   return Object.fromEntries(flatValues(outlineOf(stateOf(injector), shapeIn(options, "flatten", injector))));
 }
 
-/** What differs between two configurations, in printable form. A secret that changed is listed, and masked. */
+/**
+ * Lists the values that differ from configuration `a` to configuration `b`. A secret that changed is listed, with its
+ * values masked.
+ *
+ * @example
+ * diff(new Injector({ port: 80 }), new Injector({ port: 81 })); // [{ path: "port", before: 80, after: 81 }]
+ */
 export function diff(a: AnyInjector, b: AnyInjector, options?: ShapeOption): Change[] {
   const [before, after] = [stateOf(a), stateOf(b)];
   const shape = shapeIn(options, "diff", b);

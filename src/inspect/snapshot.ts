@@ -19,13 +19,15 @@ import { variablesOf } from "./variables.js";
 const { mkdirSync, rmSync } = builtin("fs");
 const nodePath = builtin("path");
 
+/** The options of `snapshot`. */
 export interface SnapshotOptions extends ShapeOption {
-  /** `"json"` by default. */
+  /** The format of the text. The default is `"json"`. */
   readonly format?: OutputFormat | undefined;
-  /** Fill in the variables that are not secret. */
+  /** With `true`, the placeholders of environment variables that are not secret are filled in. */
   readonly expand?: boolean | undefined;
 }
 
+/** The options of `saveSnapshot`. */
 export interface SaveOptions extends SnapshotOptions {
   /** The configuration before overrides. It is saved as `default.*`, and what differs from it as `diff.*`. */
   readonly defaults?: AnyInjector | undefined;
@@ -56,8 +58,12 @@ function write(
 }
 
 /**
- * Text that loads back to the same configuration. Placeholders stay, and a literal secret becomes a placeholder named
- * after its path. With a shape, defaults are filled in and relative `path` values are made absolute.
+ * Returns the configuration as text that loads back to the same configuration. Placeholders stay as they are written,
+ * and a literal secret becomes a placeholder named after its path. With a shape, defaults are filled in and relative
+ * `path` values are made absolute.
+ *
+ * @example
+ * const text = snapshot(injector, { shape: { db: database }, format: "yaml" });
  */
 export function snapshot(injector: AnyInjector, options?: SnapshotOptions): string {
   const state = stateOf(injector);
@@ -76,7 +82,13 @@ function newFolder(directory: string): string {
   }
 }
 
-/** Saves a snapshot as `config.*` in a new folder: `directory`, or else `directory_1` and so on. Returns its path. */
+/**
+ * Saves a snapshot as `config.*` in a new folder, and returns the folder's path. The folder is `directory`, or if that
+ * is taken, `directory_1` and so on.
+ *
+ * @example
+ * const folder = saveSnapshot(injector, "runs/baseline", { format: "yaml" });
+ */
 export function saveSnapshot(injector: AnyInjector, directory: string | URL, options?: SaveOptions): string {
   const state = stateOf(injector);
   const checked = readOptions("saveSnapshot", options, { ...OPTIONS, defaults: "other" }, state.warnings.notify);

@@ -3,7 +3,13 @@ import { renderIssue, renderIssues } from "./rendering.js";
 
 const BRAND: symbol = Symbol.for("config-injector.error");
 
-/** The one error that the library throws. `instanceof` also recognises it across two installed copies. */
+/**
+ * The library's error class. Its `issues` hold each fault as data. `instanceof` also recognises an error from another
+ * installed copy of the library.
+ *
+ * @example
+ * if (error instanceof ConfigError) console.error(error.issues.map((issue) => issue.path));
+ */
 export class ConfigError extends Error {
   /** Every fault that was found. The message lists the first hundred. */
   declare readonly issues: Issue[];

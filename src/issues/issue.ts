@@ -37,11 +37,15 @@ export interface Source {
 
 /** One fault or warning. No field holds a secret. */
 export interface Issue {
+  /** The kind of fault. Test this rather than `message`, whose wording may change. */
   readonly code: IssueCode;
-  /** The path from the root, such as `db.replicas[0].host`. Empty when the issue is about no one value. */
+  /** The path from the root, such as `db.replicas[0].host`. It is empty if the issue is not about a single value. */
   readonly path: string;
+  /** What is wrong. */
   readonly message: string;
+  /** What to do about the fault, or the name that was probably meant. */
   readonly hint?: string;
+  /** The file and line, environment variable or flag that gave the value. */
   readonly source?: Source;
 }
 

@@ -36,9 +36,18 @@ type Widened<T> = T extends string
         ? bigint
         : T;
 
-/** The current value at a path, converted to the type of `fallback`, which stands in if there is no value. */
+/**
+ * Returns the current value at a path, converted to the type of `fallback`. If the path has no value, it returns
+ * `fallback`.
+ *
+ * @example
+ * const epochs = getParam("train.epochs", 10);
+ */
 export function getParam<T>(path: Path, fallback: T): Widened<T>;
-/** The current value at a path, through its builder if it is declared. Undefined if it has neither value nor default. */
+/**
+ * Returns the current value at a path, converted by its builder if the parameter is declared. It returns `undefined` if
+ * the path has neither a value nor a default.
+ */
 export function getParam(path: Path): unknown;
 export function getParam(path: Path, fallback?: unknown): unknown {
   const frame = currentFrame();
@@ -63,7 +72,13 @@ export function getParam(path: Path, fallback?: unknown): unknown {
 
 const writtenPaths: WeakMap<RecordNode, string> = new WeakMap();
 
-/** Sets a value until the current scope ends, or outside any scope until the next `activate`. */
+/**
+ * Sets a parameter until the enclosing `withParams` call ends. Outside `withParams`, the value lasts until the next
+ * `activate`.
+ *
+ * @example
+ * setParam("train.epochs", 20);
+ */
 export function setParam(path: Path, value: unknown): void {
   if (value === undefined) fail("usage", "setParam() takes a value");
   const keys = parsePath(path);

@@ -22,8 +22,9 @@ import { activeState, checkFlags, configured } from "./scope.js";
 
 const nodePath = builtin("path");
 
+/** The options of `configurable`. */
 export interface ConfigurableOptions {
-  /** A config file that stands in for the active injector, for this function alone. It is read at the first call. */
+  /** A config file that this function reads in place of the active injector. It is read at the first call. */
   readonly file?: string | URL | undefined;
 }
 
@@ -110,15 +111,28 @@ function wrap({ target, kind, name }: Decorated, filler: Filler, { positional, n
   return Object.defineProperty(wrapper, "name", { value: name });
 }
 
-/** Has the positional parameters of a function, method or class filled at each call, but for those that are passed. */
+/**
+ * Wraps or decorates a function, method or class, so that each call takes the positional parameters that the caller
+ * leaves out from the current configuration.
+ *
+ * @example
+ * const scale = configurable("scale", [{ x: float }, { by: float.default(2) }])((x, by) => x * by);
+ * scale(3); // 6, unless scale.by is configured
+ */
 export function configurable<const P extends Positions>(
   path: Path,
   parameters: P,
   options?: ConfigurableOptions,
 ): PositionalConfigurer<Positional<P>, Named<P>>;
 /**
- * Has the object argument of a function, method or class filled at each call. An explicit argument wins, then
- * `path.name`, then `global.name`, then the builder's variable and default.
+ * Wraps or decorates a function, method or class, so that each call fills in its object argument from the current
+ * configuration. An argument that the caller passes wins. Next come the value under `path`, the value under `global`,
+ * the builder's environment variable, and the builder's default.
+ *
+ * @example
+ * const train = configurable("train", { epochs: int.default(10) })(({ epochs }) => console.log(epochs));
+ * train(); // train.epochs, or else 10
+ * train({ epochs: 3 });
  */
 export function configurable<D extends Declaration>(
   path: Path,
@@ -157,8 +171,12 @@ type Settable<A> = { readonly [K in keyof NonNullable<A>]?: NonNullable<A>[K] | 
 const settings: Map<string, RecordNode> = new Map();
 
 /**
- * Sets arguments of a configurable for the whole process, above the active injector and below any scope.
- * The values are checked at once, and nothing is set if one is wrong. `undefined` takes a setting back.
+ * Sets arguments of a configurable function for the whole process. They override the active injector, and `withParams`
+ * overrides them. The values are checked at once, and if any is wrong, none is set. Pass `undefined` to remove a
+ * setting.
+ *
+ * @example
+ * configure(train, { epochs: 20 });
  */
 export function configure<F extends object>(fn: F, values: NoInfer<ArgumentsOf<F>>): void {
   const filler = fillers.get(fn) ?? fail("usage", "configure() takes what configurable() returned");

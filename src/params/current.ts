@@ -15,7 +15,13 @@ import { declaredRule } from "./declarations.js";
 import { usage } from "./frame.js";
 import { currentFrame, setActive } from "./scope.js";
 
-/** Makes an injector, or what `exportParams` gave, the configuration of the whole process. Later loads show too. */
+/**
+ * Makes an injector the configuration that `params`, `configurable` and `getParam` read, in the whole process. They
+ * also see what the injector loads later. In a worker, pass the result of `exportParams` instead.
+ *
+ * @example
+ * activate(new Injector().loadFile("experiment.yaml"));
+ */
 export function activate(source: AnyInjector | Readonly<Record<string, unknown>>): void {
   setActive(stateOf(STATE in Object(source) ? source : new Injector(source)));
 }
@@ -27,7 +33,10 @@ export function currentState(): State {
   return fork;
 }
 
-/** A new injector that holds the current values, scopes included, for `flatten`, `explain` and snapshots. */
+/**
+ * Returns a new injector that holds the current values, including those from `withParams` and `setParam`. Pass it to
+ * `flatten`, `explain` or `snapshot`.
+ */
 export function currentParams(): Injector {
   return injectorOf(currentState());
 }
@@ -43,8 +52,8 @@ function exportScalar(place: Place<ScalarNode>, reader: Reader, rule: Rule | und
 }
 
 /**
- * The current values as plain data, defaults included, for `activate` in a worker thread or child process.
- * Unlike a snapshot, it holds the secrets.
+ * Returns the current values as plain data, defaults included, for `activate` in a worker thread or child process.
+ * Unlike a snapshot, the result holds the secrets, so do not log it.
  */
 export function exportParams(): Record<string, unknown> {
   const state = currentState();
@@ -83,6 +92,7 @@ export function exportParams(): Record<string, unknown> {
   return exportNode(reader.root) as Record<string, unknown>;
 }
 
+/** What `auditParams` returns. */
 export interface Audit {
   /** Configured paths that no parameter has read. */
   readonly unused: string[];
@@ -90,7 +100,13 @@ export interface Audit {
   readonly overridden: string[];
 }
 
-/** What became of the current settings since the last `activate`. Call it at the end of a run. */
+/**
+ * Lists the configured values that had no effect since the last `activate`, such as those with a misspelled key. Call
+ * it at the end of a run.
+ *
+ * @example
+ * const { unused, overridden } = auditParams();
+ */
 export function auditParams(): Audit {
   const touched = new Set([...usage.read, ...[...usage.overridden].map((path) => foldPath(parsePath(path)))]);
   const unused: string[] = [];

@@ -87,7 +87,12 @@ export function ruleOfParameters(all: readonly Parameter[]): Rule {
   return ruleOfBranch(root, []);
 }
 
-/** The parameters declared so far, as a shape for `loadArgs`, `check`, `toSchema` and snapshots. */
+/**
+ * Returns the parameters that have been declared so far, as a shape for `loadArgs`, `check`, `toSchema` or `snapshot`.
+ *
+ * @example
+ * loadArgs(injector, { shape: paramsShape() });
+ */
 export function paramsShape(): Builder {
   return builderOf(declaredRule());
 }

@@ -39,8 +39,12 @@ function printable(keys: readonly Key[], fields: Fields): object {
 }
 
 /**
- * A typed namespace whose properties read the current values. It prints without its secrets.
- * `description` is for `--help` and for editors.
+ * Declares parameters under a path, and returns a typed, read-only object whose properties read their current values.
+ * Printing the object masks its secrets. `description` is shown by `--help` and in editors.
+ *
+ * @example
+ * const model = params("model", { layers: int.default(4) });
+ * console.log(model.layers);
  */
 export function params<D extends Declaration>(
   path: Path,

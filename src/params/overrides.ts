@@ -10,7 +10,7 @@ import { declaredAt } from "./declarations.js";
 import { noteGiven, warnOfNearMisses } from "./given.js";
 import { currentFrame, currentScope, ParamScope, runIn } from "./scope.js";
 
-/** An object with nested or dotted keys, one or more `"a.b=1"` strings, or an injector. */
+/** What `withParams` takes: an object with nested or dotted keys, one or more `"a.b=1"` strings, or an injector. */
 export type Overrides = object | string | readonly string[] | AnyInjector;
 
 function assignmentsIn(texts: readonly unknown[], conversion: Conversion): Assignment[] {
@@ -47,7 +47,13 @@ function scopeFor(given: unknown): ParamScope {
   return new ParamScope(currentScope(), [...defaults, layer]);
 }
 
-/** Runs `action` with more values on top of the current ones. They follow `await`, and no other task sees them. */
+/**
+ * Runs `action` with `overrides` on top of the current values, and returns its result. The overrides still apply after
+ * an `await` in the action, and other tasks that run at the same time do not see them.
+ *
+ * @example
+ * withParams({ "train.epochs": 1 }, () => train());
+ */
 export function withParams<T>(overrides: Overrides, action: () => T): T {
   if (typeof action !== "function") fail("usage", "withParams() takes overrides and a function");
   return runIn(scopeFor(overrides), action);

@@ -5,13 +5,19 @@ import { fileName } from "./file.js";
 
 export interface DirectoryOptions {
   /**
-   * One environment or several, as a list or between commas. Later ones win.
-   * By default it is `APP_ENV`, `NODE_ENV` or `development`.
+   * The environment to load, or several as a list or separated by commas, of which later ones win. The default is
+   * `APP_ENV`, then `NODE_ENV`, then `development`.
    */
   readonly environment?: string | readonly string[] | undefined;
-  /** Each file is followed by this instance's own: for `2`, `default.*` by `default-2.*`. */
+  /**
+   * The name or number of this instance of the app. With `2`, `default-2.*` is loaded after `default.*`, and so on for
+   * each file.
+   */
   readonly instance?: string | number | undefined;
-  /** A variable, such as `NODE_CONFIG`, whose JSON object goes above the files and below the variables that they map. */
+  /**
+   * The name of an environment variable that holds a JSON object, such as `NODE_CONFIG`. The object overrides the
+   * files, and the variables in `custom-environment-variables.*` override the object.
+   */
   readonly jsonVariable?: string | undefined;
 }
 

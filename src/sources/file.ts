@@ -16,9 +16,9 @@ import { alternatives, extensionsOf, type Format, formatNamed, FORMATS, rowOf } 
 import { moduleNode } from "./formats/module.js";
 
 export interface FileOptions {
-  /** Load nothing if the file does not exist. */
+  /** With `true`, a file that does not exist is skipped instead of being an error. */
   readonly optional?: boolean | undefined;
-  /** The format, for a file whose extension does not tell. */
+  /** The format of the file, for a file whose extension does not show it. */
   readonly format?: Format | undefined;
 }
 

@@ -36,7 +36,13 @@ function describedAt(place: Place): Sweep {
   return locatedAt(form, () => (form.key === "chain" ? chainOf(parts) : product(...parts)));
 }
 
-/** Reads a description in JSON or YAML, or from any other file points as JSON Lines. */
+/**
+ * Reads a sweep from a file. A JSON or YAML file describes the sweep with `product`, `zip`, `chain` and `fixed`. Any
+ * other file is read as JSON Lines, with one point on each line.
+ *
+ * @example
+ * const sweep = loadSweep("sweep.yaml");
+ */
 export function loadSweep(source: string | URL): Sweep {
   const file = fileName(source);
   if (formatOf(file) === undefined) {

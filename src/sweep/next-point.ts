@@ -11,9 +11,15 @@ const held: Map<string, (code: number) => void> = new Map();
 let interrupted: boolean | undefined;
 
 /**
- * The next point for this run of the program: the first of those tried least often, or undefined when none is left.
- * The point is done when the process exits with 0, or asks for another. Any other exit code makes it failed.
- * After an interrupt such as SIGTERM it is given back instead, to run again, and this process gets no other.
+ * Claims the next point of a sweep, for a program that runs one point each time that it starts. It returns the first of
+ * the points that were tried least often, or `undefined` if none is left. `folder` records the progress.
+ *
+ * The point counts as done when the process exits with 0 or asks for another point, and as failed on any other exit
+ * code. After an interrupt such as SIGTERM, the point is released to run again, and this process gets no more points.
+ *
+ * @example
+ * const point = nextPoint(sweep, "progress");
+ * if (point !== undefined) withParams(point, () => train());
  */
 export function nextPoint<P extends object>(given: Sweep<P>, folder: string | URL): P | undefined {
   const sweep = asSweep(given);

@@ -20,17 +20,17 @@ const FORMAT: number = 1;
 /** Up to this size a sweep is known by its points, however it was described. */
 const MOST_HASHED: number = 10_000;
 
-/** What became of one point. */
+/** The result of running one point of a sweep. */
 export interface Outcome {
   readonly index: number;
-  /** In printable form: a secret is masked. */
+  /** The point's values, with secrets masked. */
   readonly point: Point;
   readonly status: "done" | "failed";
   /** What the trial returned. */
   readonly result?: unknown;
-  /** Why it failed. */
+  /** Why the trial failed. */
   readonly error?: string;
-  /** When it ended, in ISO 8601. */
+  /** When the trial ended, in ISO 8601. */
   readonly ended: string;
 }
 
@@ -176,7 +176,12 @@ export class Records {
   }
 }
 
-/** The last outcome of each point in a progress folder, in order, from every run and every worker. */
+/**
+ * Reads the latest outcome of each point from a progress folder, in order. It covers every run and every worker.
+ *
+ * @example
+ * const failed = readProgress("progress").filter(({ status }) => status === "failed");
+ */
 export function readProgress(folder: string | URL): Outcome[] {
   return new Records(folder).outcomes();
 }

@@ -8,14 +8,15 @@ import type { Outcome } from "./records.js";
 import { type Counts, type Ending, pointPrinter, readShard, runPoints, type Shard } from "./schedule.js";
 import { asSweep, type Point, type Sweep } from "./sweep.js";
 
+/** The options of `runSweep`. */
 export interface SweepOptions {
   /** A folder that records each point, so that a later run, or another process, does only what is left. */
   readonly progress?: string | URL | undefined;
   /** How many trials run at once. 1 by default. */
   readonly concurrency?: number | undefined;
-  /** Run only this part of the points: `"0/4"`, or `{ index: 0, count: 4 }`. */
+  /** Runs only one share of the points. `"0/4"`, or `{ index: 0, count: 4 }`, is the first of four shares. */
   readonly shard?: string | Shard | undefined;
-  /** Told of each point that this call finishes. Without it, a failure is a warning. */
+  /** Called for each point that this call finishes. Without this option, a failed trial is reported as a warning. */
   readonly onOutcome?: ((outcome: Outcome) => void) | undefined;
 }
 
@@ -42,7 +43,14 @@ function reasonFor(error: unknown, point: Point, printPoint: ReturnType<typeof p
   return error.issues.map((issue) => renderIssue({ ...issue, message: scrub(issue.message) })).join("; ");
 }
 
-/** Calls `trial` for each point, inside `withParams(point)`. A trial that throws counts as failed, and the rest go on. */
+/**
+ * Calls `trial` for each point of a sweep, inside `withParams(point)`, and resolves to the counts of the outcomes. A
+ * trial that throws counts as failed, and the other trials still run.
+ *
+ * @example
+ * const sweep = product({ "train.epochs": [10, 20] });
+ * const { done, failed } = await runSweep(sweep, () => train(), { progress: "progress" });
+ */
 export async function runSweep<P extends object>(
   sweep: Sweep<P>,
   trial: (point: P, index: number) => unknown,

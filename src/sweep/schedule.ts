@@ -18,10 +18,11 @@ export interface Shard {
   readonly count: number;
 }
 
+/** How many points of a sweep succeeded, failed or were skipped in one call of `runSweep`. */
 export interface Counts {
   done: number;
   failed: number;
-  /** Finished earlier, or taken by another worker. */
+  /** The points that an earlier run had finished, or that another worker took. */
   skipped: number;
 }
 

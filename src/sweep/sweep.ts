@@ -5,7 +5,7 @@ import { foldPath, parsePath } from "../tree/path.js";
 import { assign, copyData, isPlainObject } from "../tree/plain-objects.js";
 import { saveLines } from "./lines.js";
 
-/** One combination of values, by path. */
+/** One combination of values in a sweep. Its keys are paths, such as `train.rate`. */
 export type Point = Record<string, unknown>;
 
 /** Lists of values, by path. */
@@ -23,14 +23,15 @@ type ProductOf<P> = P extends readonly [infer First, ...infer Rest]
     ? object
     : Point;
 
-/** An ordered set of points. It holds its axes only, however many points they make. */
+/** An ordered set of points. It stores only its axes, so a sweep of very many points takes little memory. */
 export interface Sweep<P extends object = Point> extends Iterable<P> {
+  /** The number of points. */
   readonly size: number;
-  /** A fresh copy of the point at an index from 0, worked out without listing the others. */
+  /** Returns a new copy of the point at an index, counted from 0, without listing the other points. */
   at(index: number): P;
-  /** Writes the points as JSON Lines, whole or not at all. */
+  /** Writes the points to a file as JSON Lines. The file is written whole or not at all. */
   save(file: string | URL): void;
-  /** The description that `loadSweep` reads. */
+  /** Returns the description of the sweep, in the form that `loadSweep` reads. */
   toJSON(): object;
 }
 
@@ -75,7 +76,12 @@ function entriesOf(values: unknown, form: string): [string, unknown][] {
   return Object.entries(copyData(values) as object);
 }
 
-/** Steps through several lists together. They must be equally long. */
+/**
+ * Makes a sweep that takes the first value of every list, then the second, and so on. The lists must be equally long.
+ *
+ * @example
+ * zip({ width: [64, 128], depth: [2, 4] }); // 2 points
+ */
 export function zip<A extends Axes<A>>(axes: A): Sweep<PointOf<A>>;
 export function zip(axes: object): Sweep<object> {
   const lists = entriesOf(axes, "zip").map(([path, values]): [string, unknown[]] => {
@@ -96,7 +102,12 @@ export function zip(axes: object): Sweep<object> {
   return new Grid(size, paths, fill, () => ({ zip: copyData(Object.fromEntries(lists)) }));
 }
 
-/** One point with these values. */
+/**
+ * Makes a sweep of a single point with these values. A list in it is one value, and is not an axis.
+ *
+ * @example
+ * product(fixed({ layers: [64, 32] }), { seed: [1, 2] }); // 2 points
+ */
 export function fixed<V extends object>(values: V): Sweep<V>;
 export function fixed(values: object): Sweep<object> {
   const entries = entriesOf(values, "fixed");
@@ -121,7 +132,13 @@ export function asSweep(value: unknown): Sweep {
   return fail("usage", "expected a sweep", { hint: "Make one with product, zip, chain, fixed or loadSweep." });
 }
 
-/** Every combination of one point from each part. The last axis varies fastest. */
+/**
+ * Makes a grid: a sweep of every combination of one point from each part. A part is a sweep, or an object with a list
+ * of values for each path. The last axis varies fastest.
+ *
+ * @example
+ * product({ "train.rate": [0.1, 0.01], seed: [1, 2, 3] }); // 6 points
+ */
 export function product<P extends object[]>(...parts: P & Parts<P>): Sweep<ProductOf<P>>;
 export function product(...parts: object[]): Sweep<object> {
   const grids = parts.map(gridOf);
@@ -138,7 +155,12 @@ export function product(...parts: object[]): Sweep<object> {
   return new Grid(size, paths, fill, () => ({ product: grids.map((grid) => grid.toJSON()) }));
 }
 
-/** The points of each part in turn. */
+/**
+ * Makes a sweep of the points of the first part, then those of the second part, and so on.
+ *
+ * @example
+ * chain(fixed({ model: "linear" }), product({ model: ["tree"], depth: [2, 4] })); // 3 points
+ */
 export function chain<P extends object[]>(...parts: P & Parts<P>): Sweep<PointOf<P[number]>>;
 export function chain(...parts: object[]): Sweep<object> {
   return chainOf(parts);

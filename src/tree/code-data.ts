@@ -8,7 +8,7 @@ import { isPlainObject } from "./plain-objects.js";
 const VERBATIM: symbol = Symbol.for("config-injector.verbatim");
 const COMPUTED: symbol = Symbol.for("config-injector.computed");
 
-/** A value that is worked out from the rest of the configuration. */
+/** What `computed` returns: a value that is derived from the rest of the configuration. */
 export interface Computed<T = unknown> {
   readonly compute: (root: never, get: never) => T;
   readonly once: boolean;
@@ -19,14 +19,17 @@ export function computedValue<T>(compute: Computed<T>["compute"], once: boolean)
   return { [COMPUTED]: true, compute, once };
 }
 
-/** Text or data in which no placeholder or directive is read. See `verbatim`. */
+/** What `verbatim` returns: text or data in which no placeholder or directive is interpreted. */
 export interface Verbatim<T = unknown> {
   readonly verbatim: T;
 }
 
 /**
- * Marks text or data from code as final: no placeholder or directive in it is read. Use it for what you did not write
- * yourself, such as a request's data or a fetched secret.
+ * Marks text or data as literal, so that no placeholder or directive in it is interpreted. Use it for data that you did
+ * not write yourself, such as a request's data or a fetched secret.
+ *
+ * @example
+ * injector.set("greeting", verbatim("Hello, ${name}"));
  */
 export function verbatim<T>(data: T): Verbatim<T> {
   if (data === undefined) fail("usage", "verbatim() takes a value");

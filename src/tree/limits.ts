@@ -3,17 +3,17 @@ import { type Issue, type IssueDetails, makeIssue } from "../issues/issue.js";
 import { quote } from "../issues/rendering.js";
 import { suggest } from "../issues/suggestion.js";
 
-/** Bounds that turn a runaway input into a quick `limit` issue. */
+/** Limits on the size of a configuration. Input that exceeds a limit fails quickly, with a `limit` issue. */
 export interface Limits {
-  /** Bytes in one file. 16 MiB by default. */
+  /** The most bytes in one file. The default is 16 MiB. */
   readonly fileSize: number;
-  /** Levels of nesting, and links in a chain of references. 200 by default. */
+  /** The most levels of nesting, and the most links in a chain of references. The default is 200. */
   readonly depth: number;
-  /** Values after aliases and references are followed. 1,000,000 by default. */
+  /** The most values, counted after aliases and references are followed. The default is 1,000,000. */
   readonly values: number;
-  /** Characters in a string once its placeholders are filled. 1,048,576 by default. */
+  /** The most characters in a string after its placeholders are filled in. The default is 1,048,576. */
   readonly stringLength: number;
-  /** Characters that placeholders and aliases add up to, in one file or one read. 33,554,432 by default. */
+  /** The most characters that placeholders and aliases produce in one file or one read. The default is 33,554,432. */
   readonly totalText?: number;
 }
 

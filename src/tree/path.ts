@@ -4,7 +4,10 @@ import { fold } from "./spelling.js";
 
 export type Key = string | number;
 
-/** `a.b[0].c`, `hosts["api.example.com"]`, or an array of keys. The empty path is the root. */
+/**
+ * The address of a value: text such as `a.b[0].c` or `hosts["api.example.com"]`, or an array of keys. The empty path is
+ * the root.
+ */
 export type Path = string | readonly Key[];
 
 const BARE_KEY: RegExp = /[^.[\]]+/y;
