@@ -87,10 +87,10 @@ export class Flags {
         return;
       case "--completion":
         this.shell = tokens.optional() ?? "";
-        return SHELLS.includes(this.shell) ? undefined : tokens.complain("the shell is bash, zsh or fish");
+        return SHELLS.includes(this.shell) ? undefined : tokens.complain("the shell must be bash, zsh or fish");
       case "--verbose":
         this.verbosity = ["0", "1", "2"].indexOf(tokens.optional((token) => /^\d+$/.test(token)) ?? "1");
-        return this.verbosity < 0 ? tokens.complain("the level is 0, 1 or 2") : undefined;
+        return this.verbosity < 0 ? tokens.complain("the level must be 0, 1 or 2") : undefined;
       case "--set":
         return this.#setting();
       case "--define":

@@ -66,7 +66,9 @@ function compile({ $schema, ...schema }: JsonSchema, options: Options): Validate
     fail("definition", "the schema given to json() is of an unknown draft", { hint });
   }
   if (schema["$async"]) {
-    fail("definition", 'the schema given to json() has "$async"', { hint: "Planning is synchronous: remove it." });
+    fail("definition", 'the schema given to json() has "$async"', {
+      hint: "Remove it, since the configuration is validated synchronously.",
+    });
   }
   const draft = named?.[1] ?? "07";
   const ajv = ajvFor(draft, options);

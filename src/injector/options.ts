@@ -8,7 +8,7 @@ import { isPlainObject } from "../tree/plain-objects.js";
 
 /** Refuses an option that does not exist. Functions that only warn of one use `readOptions`. */
 export function checkOptions(options: object, names: readonly string[]): void {
-  if (options === null) fail("usage", "the options are an object, not null");
+  if (options === null) fail("usage", "the options must be an object, not null");
   const unknown = Object.keys(options).find((key) => !names.includes(key));
   if (unknown === undefined) return;
   fail("usage", `no such option ${quote(unknown)}`, { hint: suggest(unknown, names, "The options are") });

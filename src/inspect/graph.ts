@@ -131,7 +131,7 @@ function asDot(vertices: readonly Vertex[]): string[] {
  * console.log(toGraph(injector, { db: database }, "mermaid"));
  */
 export function toGraph(injector: AnyInjector, shape: Shape, format: GraphFormat = "text"): string {
-  if (!["text", "mermaid", "dot"].includes(format)) fail("usage", 'the format is "text", "mermaid" or "dot"');
+  if (!["text", "mermaid", "dot"].includes(format)) fail("usage", 'the format must be "text", "mermaid" or "dot"');
   const leaves = new Set<string>();
   const { plan, issues } = dryPlan(dryContext(stateOf(injector)), ruleOfShape(shape), {
     value(rule: Rule, place: Place): void {

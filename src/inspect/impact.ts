@@ -60,7 +60,7 @@ function refuseToGuess(old: WrittenPlan, next: WrittenPlan): void {
   const hiding = [...new Map([...old.unread, ...next.unread])].filter(
     ([path]) => old.unread.get(path)?.text !== next.unread.get(path)?.text,
   );
-  const hint = "It decides what is built here, and this part changes. Give it a value for this comparison.";
+  const hint = "The placeholder decides what is built in a part that changes. Give it a value for this comparison.";
   failOnAny(
     hiding.map(([, { issue }]) => ({ ...issue, message: `the impact cannot be told: ${issue.message}`, hint })),
   );

@@ -125,7 +125,13 @@ export class SnapshotStyle implements Style {
     // JSON cannot spell `0123` or `True`. As text, the first still converts to its number, and keeps its zero for `str`.
     if (declared.rules.length === 0 ? /^(?:\+|-?0)\d+$/.test(text) : declared.rules.some(isText)) return text;
     if (typeof node.value === "boolean") return node.value;
-    if (Number.isNaN(node.value)) failAt(place, "invalid", "NaN cannot be written to a snapshot");
+    if (Number.isNaN(node.value))
+      failAt(
+        place,
+        "invalid",
+        "NaN cannot be written to a snapshot",
+        "Snapshot a fork in which this key is changed or deleted.",
+      );
     return new Digits(String(node.value).replace("Infinity", "1e999"));
   }
 

@@ -225,7 +225,12 @@ export class Build extends BuildState {
     if (singleton?.isIntact) return singleton.outcome;
     if (this.failed?.has(slot)) throw this.failed.get(slot);
     if (resource?.state === "creating") {
-      failAt(call.place, "cycle", "this node is needed while it is being built, through a service or a call");
+      failAt(
+        call.place,
+        "cycle",
+        "this instance depends on itself through a service or a call",
+        "Move what both sides need into a third factory.",
+      );
     }
     if (resource?.isUsable) return this.join(call, resource, needs);
     if (isSingletonInScope) return refuseClosed(call.place);
@@ -236,7 +241,8 @@ export class Build extends BuildState {
   /** A `lazy` function from before a reload gets the node's current instance, and does not reopen the replaced one. */
   private successor(call: Call, needs: Dependencies): unknown {
     const latest = this.host.slots.latest.get(call);
-    if (latest === undefined || latest.isRetired) failAt(call.place, "usage", "a reload has closed this shared node");
+    if (latest === undefined || latest.isRetired)
+      failAt(call.place, "usage", "a reload has closed this shared instance");
     return this.shared(latest.call, latest, needs);
   }
 
@@ -253,7 +259,7 @@ export class Build extends BuildState {
   private afterClosing(call: Call, slot: Slot, needs: Dependencies): Pending {
     const old = slot.resource!;
     const refuse = (hint?: string): never =>
-      failAt(call.place, "async", "the last instance of this shared node is still closing", hint);
+      failAt(call.place, "async", "the previous shared instance at this path is still closing", hint);
     if (this.job.waitPolicy === "never") refuse("Use instantiateAsync, which waits for it.");
     const closed = isInTime(old.whenClosed(), old.hasFailed ? undefined : MOST_WAIT);
     return new Pending(closed.then((inTime) => (inTime ? boxOf(this.shared(call, slot, needs)) : refuse())));

@@ -8,7 +8,7 @@ import { joinErrors, Pending } from "./pending.js";
 import type { Registry } from "./registry.js";
 import { Dependencies } from "./resource.js";
 
-const GIVEN_UP: string = "this call took longer than the timeout, and what it needs was closed meanwhile";
+const GIVEN_UP: string = "this call was still building at the timeout, so its dependencies were closed";
 
 /** Runs a build as one call. Either all of it is built and started, or what only this call was using is closed. */
 export function runBuild(host: BuildServices, plan: Plan, job: Job): unknown {

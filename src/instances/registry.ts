@@ -162,7 +162,11 @@ export class Registry implements Owner, ClosingHost {
     yield* closing.waitFor([...this.leases].filter(({ scopes }) => scopes === undefined));
     for (let round = 0; this.open.size + this.leases.size > 0; round++) {
       if (round === MOST_ROUNDS) {
-        const issue = makeIssue("dispose-failed", "new objects were built for as long as the old ones were closed");
+        const issue = makeIssue(
+          "dispose-failed",
+          "dispose() could not finish, because new instances kept being built",
+          { hint: "Check for a closer, timer or listener that builds instances during the shutdown." },
+        );
         return void closing.failures.push({ issue });
       }
       for (const holder of this.open) {

@@ -19,7 +19,12 @@ export function requirementsOf(step: Scoping): Requirements {
 }
 
 export function refuseClosed(place: Place): never {
-  return failAt(place, "usage", "the shared objects that this scope needs have been closed");
+  return failAt(
+    place,
+    "usage",
+    "the singletons that this scope needs have been closed",
+    "Stop opening scopes before the injector is disposed.",
+  );
 }
 
 /** An open scope that has something to drain or to close. */

@@ -84,7 +84,7 @@ export class ScopedHandle extends Handle {
 
   async #open(own: object = NOTHING): Promise<OpenScope> {
     while (this.paused !== undefined) await this.paused;
-    if (typeof own !== "object" || own === null) fail("usage", "a scope's given values are an object");
+    if (typeof own !== "object" || own === null) fail("usage", "a scope's given values must be an object");
     const plan = this.#plan;
     const given = (this.outer === undefined ? own : { ...this.outer.given, ...own }) as Values;
     for (const { name } of plan.givens) if (!passes(given, name)) refuseMissing(plan, given);
@@ -128,6 +128,13 @@ function failedWith(error: unknown): Outcome {
 function refuseMissing({ givens }: ScopePlan, given: Values): never {
   const missing = givens.filter(({ name }) => !passes(given, name));
   throw new ConfigError(
-    missing.map(({ place, name }) => issueAt(place, "missing", `the scope must be given ${quote(name)}`)),
+    missing.map(({ place, name }) =>
+      issueAt(
+        place,
+        "missing",
+        `the scope must be given ${quote(name)}`,
+        "Pass it among the given values when you open the scope.",
+      ),
+    ),
   );
 }

@@ -31,7 +31,7 @@ export function readOptions<O extends object>(
   const options: Record<string, unknown> = {};
   const names = Object.keys(types);
   if (given === undefined) return options as O;
-  if (given === null) fail("usage", `the options of ${caller}() are an object, not null`);
+  if (given === null) fail("usage", `the options of ${caller}() must be an object, not null`);
   if (typeof given !== "object" || Array.isArray(given)) {
     const hint = `Write { ${names[0]}: ... }.`;
     warn(makeIssue("usage", `the options of ${caller}() are not an object, and have no effect`, { hint }));

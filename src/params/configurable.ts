@@ -179,7 +179,8 @@ const settings: Map<string, RecordNode> = new Map();
  * configure(train, { epochs: 20 });
  */
 export function configure<F extends object>(fn: F, values: NoInfer<ArgumentsOf<F>>): void {
-  const filler = fillers.get(fn) ?? fail("usage", "configure() takes what configurable() returned");
+  const filler =
+    fillers.get(fn) ?? fail("usage", "configure() takes a function or class that configurable() has wrapped");
   if (values === undefined || values === null) fail("usage", "configure() takes an object of arguments");
   const next = new Map(settings);
   const changed: Parameter[] = [];

@@ -59,7 +59,7 @@ export class Filler {
     const frame = this.frame();
     const prepared = (frame.cells[this.#cell] as Prepared | undefined) ?? this.#prepare(frame);
     if (explicit !== undefined && typeof explicit !== "object") {
-      fail("usage", "the first argument of a configurable is an object");
+      fail("usage", "the first argument of a configurable must be an object");
     }
     const args = withExplicit(prepared.constant, explicit);
     if (explicit !== undefined && prepared.unbypassed.size > 0) noteBypassed(explicit, prepared);

@@ -16,7 +16,7 @@ export type Overrides = object | string | readonly string[] | AnyInjector;
 function assignmentsIn(texts: readonly unknown[], conversion: Conversion): Assignment[] {
   return texts.map((text) => {
     const setting = typeof text === "string" ? splitSetting(text) : undefined;
-    if (setting === undefined) fail("usage", 'an override in text is "path=value"');
+    if (setting === undefined) fail("usage", 'an override in text must have the form "path=value"');
     return assignmentFor(setting.keys, setting.text, undefined, conversion);
   });
 }
@@ -34,7 +34,8 @@ function scopeFor(given: unknown): ParamScope {
     return new ParamScope(currentScope(), [settings.tree.root], settings);
   }
   const isText = typeof overrides === "string" || Array.isArray(overrides);
-  if (!isText && !isPlainObject(overrides)) fail("usage", 'overrides are an object, "path=value" text or an injector');
+  if (!isText && !isPlainObject(overrides))
+    fail("usage", 'overrides must be an object, "path=value" text or an injector');
   const frame = currentFrame();
   const { limits } = frame.settings;
   // It walks the whole tree, and most scopes need none.

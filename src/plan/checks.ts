@@ -50,5 +50,10 @@ export function refine({ refinements }: Rule, value: unknown, place: Place): voi
 export function refusePromise(value: unknown, place: Place, subject: string): void {
   if (!isPromise(value)) return;
   value.catch(() => {});
-  failAt(place, "async", `${subject} returned a promise`, "Planning is synchronous. For a factory, use config().");
+  failAt(
+    place,
+    "async",
+    `${subject} returned a promise`,
+    "Checks and converters must be synchronous. Do async work in a factory, registered with config().",
+  );
 }

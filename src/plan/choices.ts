@@ -34,7 +34,14 @@ export function typeNodeOf(record: RecordNode, place: Place, report: (issue: Iss
     if (!isTypeKey(names[at]!)) continue;
     const other = nodes[at]!;
     if (other.origin.order === node?.origin.order) {
-      report(issueAt(placeIn(place, "type", other), "duplicate-key", "this key is also given in another spelling"));
+      report(
+        issueAt(
+          placeIn(place, "type", other),
+          "duplicate-key",
+          "this key is also given in another spelling",
+          "Keep only one of the two spellings.",
+        ),
+      );
     }
     node = node === undefined ? other : mergeSpellings(node, other);
   }

@@ -25,7 +25,7 @@ function joinSpellings(planner: PlanRun, first: Place<Node>, node: Node): Node {
   if (first.node.origin.order === node.origin.order) {
     const where = renderSource(sourceOf(first, "key"));
     const message = `this key is also given in another spelling${where === "" ? "" : `, at ${where}`}`;
-    planner.report(issueAt(withNode(first, node), "duplicate-key", message));
+    planner.report(issueAt(withNode(first, node), "duplicate-key", message, "Keep only one of the two spellings."));
   }
   return mergeSpellings(first.node, node);
 }
@@ -55,7 +55,7 @@ export function matchKeys(planner: PlanRun, fields: Fields, place: Place, extraK
 
 /** An issue for each explicit argument that a rule does not take. */
 export function unknownExplicit(rule: Rule, place: Place, explicit: Values): Issue[] {
-  if (typeof explicit !== "object" || explicit === null) fail("usage", "explicit arguments are an object");
+  if (typeof explicit !== "object" || explicit === null) fail("usage", "explicit arguments must be an object");
   const sets = fieldSetsOf(rule);
   return Object.keys(explicit)
     .filter((key) => !sets.some((fields) => fields.has(key)))

@@ -40,7 +40,7 @@ export function missingGiven({ place }: Given): Issue {
 
 function captive(call: Call, chain: readonly Call[]): Issue {
   const names = chain.map(({ place }) => pathOf(place) || "(root)").join(" → ");
-  const message = `this is one for each scope, but is reached from outside any: ${names}`;
+  const message = `this instance is scoped, but is needed outside any scope: ${names}`;
   return issueAt(call.place, "captive", message, "Put scoped() around one of those factories.");
 }
 

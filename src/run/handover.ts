@@ -87,7 +87,8 @@ export class Handover {
     const closers = unfinished().map(([closer]) => closer);
     if (closers.length > 0) await isInTime(Promise.race([Promise.all(closers), cancellation.promise]), timeout);
     cancellation.throwIfCancelled();
-    const hint = "Two may not be open at once. Have its closer end the work that is left, or raise its timeout.";
+    const hint =
+      "Only one exclusive instance may be open at a time. Have its closer end the work that is left, or raise its timeout.";
     failOnAny(
       unfinished().map(([, old]) => {
         const message = `the exclusive instance at ${pathOf(old.call.place) || "the root"} is still closing, so its successor was not built`;

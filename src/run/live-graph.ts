@@ -124,7 +124,10 @@ export class LiveGraph {
       await this.#build(back, ...this.#prepare(back));
     } catch (error) {
       back.cancellation.throwIfCancelled();
-      const stop = makeIssue("factory-failed", "what the reload had closed could not be built again, so the app stops");
+      const stop = makeIssue(
+        "factory-failed",
+        "the instances that the failed reload had closed could not be built again, so the app stops",
+      );
       throw new Unrecoverable([...issuesOf(cause), ...issuesOf(error), stop], { cause: error });
     }
   }

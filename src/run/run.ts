@@ -27,7 +27,9 @@ export async function run<S extends Shape>(
   const state = stateOf(injector);
   const settings = settingsOf(options);
   if (state.app !== undefined) {
-    fail("usage", "this injector is being run already", { hint: "Put both in one shape, or run a fork." });
+    fail("usage", "this injector is being run already", {
+      hint: "Pass all of the factories to one call of run(), or run a fork.",
+    });
   }
   const runner = new Runner(state, ruleOfShape(shape), settings);
   try {

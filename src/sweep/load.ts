@@ -21,14 +21,20 @@ function describedAt(place: Place): Sweep {
   const children = writtenChildren(place).filter(({ key, node }) => !isNote(key, node));
   const form = children.find(({ key }) => FORMS.includes(key));
   if (form === undefined) {
-    if (children.length === 0) failAt(place, "invalid", "this describes no values");
+    if (children.length === 0)
+      failAt(place, "invalid", "this part of the sweep is empty", "Give it a list of values for at least one path.");
     const axes: Sweep[] = children.map((axis) =>
       locatedAt(axis, () => zip({ [axis.key]: dataOf(axis.node!) } as Axes)),
     );
     return axes.length === 1 ? axes[0]! : locatedAt(place, () => product(...axes));
   }
   if (children.length > 1) {
-    failAt(form, "invalid", `${form.key} stands alone in its object`, "To combine parts, list them under product.");
+    failAt(
+      form,
+      "invalid",
+      `${form.key} must be the only key in its object`,
+      "To combine parts, list them under product.",
+    );
   }
   if (form.key === "zip") return locatedAt(form, () => zip(dataOf(form.node!) as Axes));
   if (form.key === "fixed") return locatedAt(form, () => fixed(dataOf(form.node!) as Point));
@@ -50,7 +56,7 @@ export function loadSweep(source: string | URL): Sweep {
     if (points.length === 0) emitWarning(makeIssue("file", "the file holds no points", { source: { file } }));
     return chainOf(points.map(fixed));
   }
-  if (formatOf(file) === "module") fail("usage", "a sweep file is JSON, YAML or JSON Lines", { source: { file } });
+  if (formatOf(file) === "module") fail("usage", "a sweep file must be JSON, YAML or JSON Lines", { source: { file } });
   const node = parseFile(
     file,
     {},

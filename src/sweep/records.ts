@@ -105,6 +105,7 @@ export class Records {
     const manifest: Manifest | undefined = readRecord(file, isWhole, hint);
     if (manifest === undefined || manifest.format === FORMAT) return manifest;
     return fail("progress", `the folder has format ${manifest.format}, and this release reads ${FORMAT}`, {
+      hint: "Use the release of config-injector that wrote the folder, or start a new folder.",
       source: { file },
       hint: "Upgrade config-injector.",
     });
@@ -124,7 +125,7 @@ export class Records {
     if (this.#manifest()?.fingerprint === manifest.fingerprint) return;
     fail("progress", "the folder holds the progress of a different sweep", {
       source: { file: this.folder },
-      hint: "Use a new folder for this one.",
+      hint: "Use a new folder for this sweep.",
     });
   }
 
@@ -160,7 +161,10 @@ export class Records {
   /** The last outcome of each point that has one, in order. */
   outcomes(): Outcome[] {
     if (this.#manifest() === undefined) {
-      fail("progress", "this is not a progress folder", { source: { file: this.folder } });
+      fail("progress", "this is not a progress folder", {
+        source: { file: this.folder },
+        hint: "Give the folder in which a run of the sweep recorded its progress.",
+      });
     }
     return this.#outcomes();
   }

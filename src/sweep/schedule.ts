@@ -54,7 +54,7 @@ export function readShard(shard: string | Shard): Shard {
   if (Number.isSafeInteger(index) && Number.isSafeInteger(count) && index! >= 0 && index! < count!) {
     return { index: index!, count: count! };
   }
-  return fail("usage", "a shard is I/N, where I counts from 0 and is less than N", {
+  return fail("usage", "a shard must be I/N, where I counts from 0 and is less than N", {
     hint: "The shards of three are 0/3, 1/3 and 2/3.",
   });
 }
@@ -89,7 +89,7 @@ export function pointPrinter(): (point: Point, onSecret?: (text: string) => void
 export async function runPoints(sweep: Sweep, schedule: Schedule): Promise<Tally> {
   const { concurrency, shard, signal } = schedule;
   if (!(Number.isInteger(concurrency) && concurrency >= 1)) {
-    fail("usage", "the number of points to run at once is a whole number from 1");
+    fail("usage", "the number of points to run at once must be a whole number, 1 or more");
   }
   const progress =
     schedule.progress === undefined

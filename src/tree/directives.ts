@@ -47,7 +47,12 @@ export function isReserved(key: Key): boolean {
 }
 
 export function refuseVerbatimKey(place: Place): never {
-  return failAt(place, "invalid", "this key is data only under verbatim(), and would be read back as a directive");
+  return failAt(
+    place,
+    "invalid",
+    "this key is data only under verbatim(), and would be read back as a directive",
+    "Rename the key, or use a fork in which it is deleted.",
+  );
 }
 
 /** The value of the directive `key`, if the node is a record that has that directive. */

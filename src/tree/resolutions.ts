@@ -122,7 +122,12 @@ export class Resolutions {
     }
     if (!isText(value)) {
       this.hasFailed = true;
-      failAt(place, "resolver", `${description} gave no text`);
+      failAt(
+        place,
+        "resolver",
+        `${description} gave no text`,
+        "Check that the value exists, and that the resolver returns it as a string.",
+      );
     }
     this.texts.set(key, String(value));
     this.secretTracker.remember(String(value));

@@ -62,6 +62,6 @@ export function alternatives(names: readonly string[]): string {
 
 /** Data as the text of a file. */
 export function serialize(data: unknown, format: OutputFormat): string {
-  if (!OUTPUT_FORMATS.includes(format)) fail("usage", `the format is ${alternatives(OUTPUT_FORMATS.map(quote))}`);
+  if (!OUTPUT_FORMATS.includes(format)) fail("usage", `the format must be ${alternatives(OUTPUT_FORMATS.map(quote))}`);
   return ROWS[format].write(data);
 }

@@ -58,7 +58,10 @@ function layersFor(mappings: readonly Mapping[], reading: Reading): RecordNode[]
       const other = setters.get(foldPath(keys.slice(0, length)));
       if (other === undefined) continue;
       if (length === keys.length || !takesParts(other.node)) {
-        fail("duplicate-key", `variables ${other.name} and ${name} both set this value`, { path: formatPath(keys) });
+        fail("duplicate-key", `variables ${other.name} and ${name} both set this value`, {
+          path: formatPath(keys),
+          hint: "Unset one of the two variables.",
+        });
       }
       level++;
     }
