@@ -130,7 +130,8 @@ type Chosen<C> = C extends readonly unknown[] ? C[number] : C[keyof C];
 
 /**
  * Lets the configuration choose an implementation. Its key `type` names one of the factories: by its key in a record,
- * or by its name in an array. A minifier renames functions and classes, so prefer the record, or give `config` a `name`.
+ * or by its name in an array. A minifier renames functions and classes, so prefer the record, or give `config` a
+ * `name`.
  *
  * @example
  * // store: { type: postgres, host: db.internal }

@@ -19,7 +19,10 @@ export interface FactoryOptions<I = unknown> {
   readonly dispose?: ((instance: I) => unknown) | false;
   /** Runs once the whole graph is built, dependencies first, and is awaited. If it fails, the graph is closed again. */
   readonly start?: (instance: I) => unknown;
-  /** Gives a `ref()` to this factory a scoped lifetime: one instance for each scope. Using it outside a scope is an issue. */
+  /**
+   * Gives a `ref()` to this factory a scoped lifetime: one instance for each scope. Using it outside a scope is an
+   * issue.
+   */
   readonly perScope?: boolean;
   /** The instance holds a port or a lock, so a reload closes the old instance before it builds the new one. */
   readonly exclusive?: boolean;
@@ -180,7 +183,8 @@ export function config<const P extends Positions, I = any>(
 ): PositionalRegistrar<Positional<P>, Named<P>, I>;
 /**
  * Registers a factory, and declares its settings and dependencies. The factory takes one object, whose type is inferred
- * from the declaration. Use it as `config(args)(fn)`, or as the decorator `@config(args)` on a class or a static method.
+ * from the declaration. Use it as `config(args)(fn)`, or as the decorator `@config(args)` on a class or a static
+ * method.
  *
  * @example
  * const postgres = config({ host: str, port: int.default(5432) })(({ host, port }) => new Pool({ host, port }));

@@ -54,7 +54,10 @@ function withSection(rule: Rule | undefined, keys: readonly Key[], section: Rule
   );
 }
 
-/** A shape for describing a file, in which the path of each `ref()` is a section. Some may not be needed, so none is required. */
+/**
+ * A shape for describing a file, in which the path of each `ref()` is a section. Some may not be needed, so none is
+ * required.
+ */
 export function withSections(shape: Rule): Rule {
   const top = shape.sharedPath === undefined ? shape : makeRule({ kind: "object", fields: new Fields([]), open: true });
   return refsIn(shape).reduce(

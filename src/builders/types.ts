@@ -16,7 +16,10 @@ export interface Builder<T = unknown> {
   env(name: string): Builder<T>;
   /** Keeps the value out of everything that the library prints, throws or saves. */
   secret(): Builder<T>;
-  /** Says that the value is no secret, whatever its key is called and wherever it came from. It is printed as it is used. */
+  /**
+   * Says that the value is no secret, whatever its key is called and wherever it came from. It is printed as it is
+   * used.
+   */
   public(): Builder<T>;
   /** The least number, duration or date, or the least length of text, a list or a dict. */
   min(bound: number | bigint | Date | string): Builder<T>;
@@ -65,7 +68,9 @@ export interface PositionalFactory<P extends readonly unknown[] = never, R = unk
 /** One open scope. */
 export interface Scope<T = unknown> {
   readonly value: T;
-  /** Closes what the scope built, dependents first, each once. It goes on past failures, and rejects with all of them. */
+  /**
+   * Closes what the scope built, dependents first, each once. It goes on past failures, and rejects with all of them.
+   */
   dispose(): Promise<void>;
   [Symbol.asyncDispose](): Promise<void>;
 }
@@ -132,7 +137,10 @@ export type Explicit<B> = "~args" extends keyof B
 
 /* oxlint-enable typescript/no-explicit-any */
 
-/** What a result is once it has been awaited. Only a real promise is awaited. Another thenable, such as a Fastify app, is a value. */
+/**
+ * What a result is once it has been awaited. Only a real promise is awaited. Another thenable, such as a Fastify app,
+ * is a value.
+ */
 export type Settled<R> = R extends Promise<infer V> ? V : R;
 
 /** What a builder gives to the factory that declares it. */

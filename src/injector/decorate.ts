@@ -7,8 +7,8 @@ import { targetOf } from "./target.js";
 
 /**
  * Wraps the instances of a `ref()` or a factory, as for tracing or caching. Whatever takes such an instance gets
- * `wrap(instance)` instead. `wrap` runs once for each instance: in scopes, in forks and after each reload too. Starts and
- * closers get the real instance. Several decorators apply in the order in which they were added.
+ * `wrap(instance)` instead. `wrap` runs once for each instance: in scopes, in forks and after each reload too. Starts
+ * and closers get the real instance. Several decorators apply in the order in which they were added.
  *
  * @example
  * decorate(injector, store, (real) => ({ ...real, find: memoize(real.find) }));

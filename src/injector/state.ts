@@ -255,7 +255,9 @@ export class State implements BuildServices {
     return this.plan(context, () => watchingSections(context, consumers, this.settings.strict, step));
   }
 
-  /** Plans a section without building it, as `check` does. It also warns of each `.default()` that its builder refuses. */
+  /**
+   * Plans a section without building it, as `check` does. It also warns of each `.default()` that its builder refuses.
+   */
   check(context: Context, shape: Rule, keys: readonly Key[]): Planned {
     const step = (): Planned => {
       const planned = planAt(context, shape, context.reader.find(keys), { deferred: true });

@@ -45,7 +45,9 @@ interface Spelt {
   readonly node: Node | undefined;
 }
 
-/** Where a place is written, the latest first. Planning names it as it is declared, and layers may each spell it anew. */
+/**
+ * Where a place is written, the latest first. Planning names it as it is declared, and layers may each spell it anew.
+ */
 function spellingsAt({ parent, key, node }: Place): Spelt[] {
   if (parent === undefined) return [{ keys: [], node }];
   const around = spellingsAt(parent);

@@ -21,8 +21,8 @@ export interface Impact {
 
 /**
  * Tells what a reload from the configuration of `before` to that of `after` would rebuild and interrupt. It builds
- * nothing and needs no secret, since placeholders are compared as they are written. It throws if either configuration has
- * a fault, or if the answer depends on a placeholder that cannot be read.
+ * nothing and needs no secret, since placeholders are compared as they are written. It throws if either configuration
+ * has a fault, or if the answer depends on a placeholder that cannot be read.
  *
  * @example
  * const { interrupted } = impact(new Injector().loadFile("old.json"), new Injector().loadFile("new.json"), shape);
@@ -55,7 +55,9 @@ export function impact(before: AnyInjector, after: AnyInjector, shape: Shape): I
   };
 }
 
-/** A section that cannot be read does not matter if it is written alike on both sides, along with all that it refers to. */
+/**
+ * A section that cannot be read does not matter if it is written alike on both sides, along with all that it refers to.
+ */
 function refuseToGuess(old: WrittenPlan, next: WrittenPlan): void {
   const hiding = [...new Map([...old.unread, ...next.unread])].filter(
     ([path]) => old.unread.get(path)?.text !== next.unread.get(path)?.text,

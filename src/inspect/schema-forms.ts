@@ -1,7 +1,7 @@
 // Combines the ways to write a value into a schema that editors explain well.
 //
-// A plain `anyOf` would accept the same files. But an editor then has to guess which alternative was meant when it words
-// an error, and yaml-language-server shows three or more alternatives as `||` in place of the hover text.
+// A plain `anyOf` would accept the same files. But an editor then has to guess which alternative was meant when it
+// words an error, and yaml-language-server shows three or more alternatives as `||` in place of the hover text.
 import type { JsonSchema } from "../builders/scalars.js";
 import { link } from "./directive-schema.js";
 
@@ -27,7 +27,9 @@ export function when(condition: JsonSchema, schema: JsonSchema): JsonSchema {
   return { if: condition, then: schema };
 }
 
-/** Accepts what any of the schemas does, and completes from all of them. They are paired, to keep `||` out of a hover. */
+/**
+ * Accepts what any of the schemas does, and completes from all of them. They are paired, to keep `||` out of a hover.
+ */
 export function either(schemas: readonly JsonSchema[]): JsonSchema {
   if (schemas.length === 1) return schemas[0]!;
   const half = Math.ceil(schemas.length / 2);

@@ -122,7 +122,8 @@ export class SnapshotStyle implements Style {
       return new Digits(text, () => this.#interpolated.has(node));
     }
     if (text === String(node.value) && typeof node.value === "boolean") return node.value;
-    // JSON cannot spell `0123` or `True`. As text, the first still converts to its number, and keeps its zero for `str`.
+    // JSON cannot spell `0123` or `True`. As text, the first still converts to its number, and keeps its zero for
+    // `str`.
     if (declared.rules.length === 0 ? /^(?:\+|-?0)\d+$/.test(text) : declared.rules.some(isText)) return text;
     if (typeof node.value === "boolean") return node.value;
     if (Number.isNaN(node.value))

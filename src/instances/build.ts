@@ -97,7 +97,9 @@ export class Build extends BuildState {
     return this.refined(step as Refined, needs);
   }
 
-  /** Begins to build every part before waiting for any. After a failure it begins no more, but waits for those begun. */
+  /**
+   * Begins to build every part before waiting for any. After a failure it begins no more, but waits for those begun.
+   */
   private values(step: Step, needs: Dependencies): unknown[] | Pending {
     const fields = step === this.target ? fieldsOfStep(step) : undefined;
     const values = this.job.supervisor === undefined ? step.parts.slice() : step.parts.map(detached);
@@ -319,7 +321,9 @@ export class Build extends BuildState {
   }
 }
 
-/** Copies a string. A slice of a file's text can keep the whole text in memory, for an instance that outlives reloads. */
+/**
+ * Copies a string. A slice of a file's text can keep the whole text in memory, for an instance that outlives reloads.
+ */
 function detached(part: Plan): Plan {
   return typeof part === "string" ? ` ${part}`.slice(1) : part;
 }

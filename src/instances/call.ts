@@ -50,7 +50,9 @@ function finishLater(registry: Registry, { lease }: Build, job: Job, needs: Depe
   return outcome.promise;
 }
 
-/** Rolls back a call that cannot wait. Async closers, and factories that are still running, finish in the background. */
+/**
+ * Rolls back a call that cannot wait. Async closers, and factories that are still running, finish in the background.
+ */
 function failNow(registry: Registry, { lease, abandoned, job }: Build, error: unknown): unknown {
   if (abandoned !== undefined) {
     const rollBack = (): void => registry.warnOf(registry.rollBack(lease, error));

@@ -20,7 +20,9 @@ export class Deadline {
     return Math.max(0, this.#endOfWaiting - performance.now());
   }
 
-  /** How long the next closer may take. Near the end it gets half of what is left, so that the next one has time too. */
+  /**
+   * How long the next closer may take. Near the end it gets half of what is left, so that the next one has time too.
+   */
   get forCloser(): number {
     return Math.max(this.forWaiting, (this.#endOfClosing - performance.now()) / 2);
   }

@@ -5,7 +5,10 @@ import type { BuildState } from "./build-state.js";
 import { awaitResult, failureOf } from "./invocation.js";
 import { Pending } from "./pending.js";
 
-/** What one decorator has returned for each instance. A value that is no object has no identity, so only the last is kept. */
+/**
+ * What one decorator has returned for each instance. A value that is no object has no identity, so only the last is
+ * kept.
+ */
 class Wrappers {
   readonly #ofObjects: WeakMap<object, unknown> = new WeakMap();
   readonly #ofLastValue: Map<unknown, unknown> = new Map();

@@ -39,12 +39,18 @@ export class Generation {
   readonly handles: Map<Step, Handle> = new Map();
   readonly #slots: Map<Call, Slot> = new Map();
   readonly #shared: NodeTable<Slot> = new NodeTable();
-  /** The slots that it replaces or drops. That includes singletons which the program built directly, outside the shape. */
+  /**
+   * The slots that it replaces or drops. That includes singletons which the program built directly, outside the shape.
+   */
   #outdated: Slot[] = [];
-  /** The changed singletons whose old instance is open. They are rebuilt at once, even if only a `lazy` leads to them. */
+  /**
+   * The changed singletons whose old instance is open. They are rebuilt at once, even if only a `lazy` leads to them.
+   */
   readonly #renewed: Call[] = [];
   #last: Generation | undefined;
-  /** Counts the changes that ended at a `scoped`, so that a `scoped` around that one can tell that it has changed too. */
+  /**
+   * Counts the changes that ended at a `scoped`, so that a `scoped` around that one can tell that it has changed too.
+   */
   #changedScopes: number = 0;
 
   /** `plans` are the shape's, and then those of the bound nodes. */
@@ -159,7 +165,10 @@ export class Generation {
     return isSame;
   }
 
-  /** Gives `next` the slot of `old` if it would build the same, and otherwise a new slot. Returns true in the first case. */
+  /**
+   * Gives `next` the slot of `old` if it would build the same, and otherwise a new slot. Returns true in the first
+   * case.
+   */
   #slotLike(next: Call, old: Plan, slot: Slot | undefined, pairing: Pairing): boolean {
     const isSame = this.#carryParts(next, old, pairing);
 

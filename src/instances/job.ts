@@ -8,8 +8,9 @@ import type { Services } from "./services.js";
 import type { Slots } from "./slots.js";
 
 /**
- * Whether a call waits for promises. `instantiate` never does, and `instantiateAsync` always does. inversify does not say
- * which of `get` and `getAsync` is asking for a bound object, so that build stays synchronous for as long as it can.
+ * Whether a call waits for promises. `instantiate` never does, and `instantiateAsync` always does. inversify does not
+ * say which of `get` and `getAsync` is asking for a bound object, so that build stays synchronous for as long as it
+ * can.
  */
 export type WaitPolicy = "never" | "always" | "if-needed";
 

@@ -1,10 +1,16 @@
 import { ConfigError } from "../issues/config-error.js";
 import type { Issue } from "../issues/issue.js";
 
-/** A promise of a value inside an array. Resolving a promise with a bare thenable, such as a Fastify app, would await it. */
+/**
+ * A promise of a value inside an array. Resolving a promise with a bare thenable, such as a Fastify app, would await
+ * it.
+ */
 export type Box = Promise<readonly [unknown]>;
 
-/** A value that is not ready yet. Building returns either a value or a `Pending`, and so serves sync and async calls alike. */
+/**
+ * A value that is not ready yet. Building returns either a value or a `Pending`, and so serves sync and async calls
+ * alike.
+ */
 export class Pending {
   /** `promise` is the one that the factory returned, if that is all there is to wait for. */
   constructor(
@@ -30,7 +36,10 @@ export function joinErrors(errors: readonly unknown[], more: readonly Issue[] = 
   return new ConfigError([...new Set(issues)], { cause: own[0]!.cause });
 }
 
-/** Waits for each of `values` that is pending, and puts its value in its place. If one fails, it still waits for the rest. */
+/**
+ * Waits for each of `values` that is pending, and puts its value in its place. If one fails, it still waits for the
+ * rest.
+ */
 export function allOf(values: unknown[]): Pending {
   const waits = values.flatMap((outcome, at) =>
     outcome instanceof Pending ? outcome.box.then(([value]) => void (values[at] = value)) : [],

@@ -90,7 +90,9 @@ export class Registry implements Owner, ClosingHost {
     return this.close(markUnused(held), timeout, { failed: true, error });
   }
 
-  /** Closes some resources, and first all that needs them. It gives a promise only if there is something to wait for. */
+  /**
+   * Closes some resources, and first all that needs them. It gives a promise only if there is something to wait for.
+   */
   close(resources: Iterable<Resource>, timeout?: number, outcome: Outcome = SUCCEEDED): Failure[] | Promise<Failure[]> {
     const closing = new Closing(this, timeout);
     return closing.run(closing.closeAll(resources, outcome));
@@ -143,7 +145,9 @@ export class Registry implements Owner, ClosingHost {
     void Promise.resolve(failures).then((all) => all.forEach(({ issue }) => this.warn(issue)));
   }
 
-  /** Drains, waits for the calls in progress, and closes everything. `mayNeed` gives what a handle could still ask for. */
+  /**
+   * Drains, waits for the calls in progress, and closes everything. `mayNeed` gives what a handle could still ask for.
+   */
   async dispose(mayNeed: (handle: Handle) => Resource[], timeout?: number): Promise<void> {
     const closing = new Closing(this, timeout);
     this.#disposals++;

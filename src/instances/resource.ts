@@ -18,7 +18,9 @@ export interface Owner {
   forget(resource: Resource): void;
 }
 
-/** Holds the instance of one version of a node. A node gets a new slot when its configuration or a dependency changes. */
+/**
+ * Holds the instance of one version of a node. A node gets a new slot when its configuration or a dependency changes.
+ */
 export class Slot {
   /** Set from the start of building until the instance is closed, or building fails. */
   resource: Resource | undefined = undefined;
@@ -122,7 +124,9 @@ export class Resource {
     other.users?.delete(this);
   }
 
-  /** Hands over the next closer to run, so that each runs once. The `dispose` option goes before the `onClose` hooks. */
+  /**
+   * Hands over the next closer to run, so that each runs once. The `dispose` option goes before the `onClose` hooks.
+   */
   takeCloser(outcome: Outcome): Closer | undefined {
     const { close } = this;
     if (close === undefined) return this.hooks?.takeCloser(outcome);
@@ -191,7 +195,9 @@ function hasStarts({ starts }: Resource): boolean {
 export interface LeasedScopes {
   /** Calls their instances' drain hooks, if a shutdown has begun or a reload has replaced something that they use. */
   drainIfOutdated(): void;
-  /** Gives up on them. It returns, for each, the resources to close at once. With `everything`, that is all that it has. */
+  /**
+   * Gives up on them. It returns, for each, the resources to close at once. With `everything`, that is all that it has.
+   */
   abandon(everything: boolean): readonly AbandonedScope[];
 }
 

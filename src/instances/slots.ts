@@ -27,7 +27,9 @@ export class NodeTable<T> {
 /** The slots of an injector's singletons. A node keeps its slot from load to load, until it or a dependency changes. */
 export class Slots {
   readonly latest: NodeTable<Slot> = new NodeTable();
-  /** A `lazy` function goes on using the configuration that it was made from, so each configuration has its own table. */
+  /**
+   * A `lazy` function goes on using the configuration that it was made from, so each configuration has its own table.
+   */
   private readonly byContext: WeakMap<Context, NodeTable<Slot>> = new WeakMap();
   private readonly byCall: WeakMap<Call, Slot> = new WeakMap();
 

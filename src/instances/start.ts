@@ -3,7 +3,9 @@ import { andThen } from "./pending.js";
 
 let startCount: number = 0;
 
-/** The start of one instance: its `onStart` hooks and its `start` option. It runs once, however many calls wait for it. */
+/**
+ * The start of one instance: its `onStart` hooks and its `start` option. It runs once, however many calls wait for it.
+ */
 export class Start {
   /** Rises with each instance that is built, so sorting by it puts dependencies first. */
   readonly order: number = ++startCount;

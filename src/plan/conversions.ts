@@ -74,7 +74,10 @@ function runConverter(convert: (value: unknown) => unknown, data: unknown, { pla
   return result;
 }
 
-/** If a transform throws, zod starts over asynchronously. Its `safeParse` tells that apart from a schema that really is async. */
+/**
+ * If a transform throws, zod starts over asynchronously. Its `safeParse` tells that apart from a schema that really is
+ * async.
+ */
 function validate(schema: StandardSchema, data: unknown): unknown {
   const result = schema["~standard"].validate(data);
   if (!isPromise(result) || !("safeParse" in schema) || typeof schema.safeParse !== "function") return result;

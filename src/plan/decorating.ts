@@ -6,7 +6,10 @@ import type { PlanRun } from "./plan-run.js";
 import { Call, Decorated, FreshValue, type Plan, rootOf } from "./steps.js";
 import type { Decorator } from "./targets.js";
 
-/** Puts the decorators that are meant for a value around its plan. The value was asked for at `own`, and read at `place`. */
+/**
+ * Puts the decorators that are meant for a value around its plan. The value was asked for at `own`, and read at
+ * `place`.
+ */
 export function withDecorators(run: PlanRun, rule: Rule, own: Place, place: Place, plan: Plan): Plan {
   // Under `lazy` or `scoped`, a decorator is meant for what they build.
   const value = plan instanceof FreshValue ? plan.peek() : plan;

@@ -43,7 +43,8 @@ export function planLazy(run: PlanRun, inner: Rule, found: Found, replan: Replan
 
 /**
  * Each call of a lazy function reuses the plan that was checked, with two exceptions. It is planned again if it read a
- * value that is computed at each read, which is when there are no `lookups`, or if one of its services has been rebound.
+ * value that is computed at each read, which is when there are no `lookups`, or if one of its services has been
+ * rebound.
  */
 function planForEachCall(
   { context, rule, place, mode }: Product,

@@ -86,7 +86,9 @@ function unlistedGivens(plan: Plan): Issue[] {
   return issues;
 }
 
-/** The issues of a plan that will be built outside any scope. With `deferred`, the root's `given()` values come later. */
+/**
+ * The issues of a plan that will be built outside any scope. With `deferred`, the root's `given()` values come later.
+ */
 export function unscopedIssues(plan: Plan, deferred: boolean): Issue[] {
   if (!isStep(plan)) return [];
   const issues = unlistedGivens(plan);

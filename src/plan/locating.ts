@@ -62,7 +62,9 @@ export function findValue(run: PlanRun, rule: Rule, asked: Place, target: Place,
   return { asked, written, place, isFallback, mode: hasMoved ? throughReference(asked, written, mode) : mode };
 }
 
-/** The mode at the far end of a reference. A `$ref` shares what is built there, and a `${ref:}` only copies the value. */
+/**
+ * The mode at the far end of a reference. A `$ref` shares what is built there, and a `${ref:}` only copies the value.
+ */
 function throughReference(asked: Place, written: Place, { secrecy, shared, inText }: Mode): Mode {
   return {
     secrecy: secrecyThrough(asked, secrecy),

@@ -3,11 +3,17 @@ import type { Secrecy } from "../secrets/secrecy.js";
 /** What planning carries from a value down to its parts. */
 export interface Mode {
   readonly secrecy: Secrecy;
-  /** Whether a factory here gives a singleton, because a reference points to it or to a list or object that holds it. */
+  /**
+   * Whether a factory here gives a singleton, because a reference points to it or to a list or object that holds it.
+   */
   readonly shared: boolean;
-  /** Whether the value was parsed out of JSON text, such as a variable's, and so has no place of its own in the tree. */
+  /**
+   * Whether the value was parsed out of JSON text, such as a variable's, and so has no place of its own in the tree.
+   */
   readonly inText: boolean;
-  /** Whether a reference leads to this very value, so that planning could meet it again. Its parts do not inherit this. */
+  /**
+   * Whether a reference leads to this very value, so that planning could meet it again. Its parts do not inherit this.
+   */
   readonly referred: boolean;
 }
 

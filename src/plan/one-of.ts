@@ -40,7 +40,10 @@ export function planChoice(
   return planFactory(planner, factory, typed, inText === mode.inText ? mode : { ...mode, inText }, explicit, choice);
 }
 
-/** An `override` of `type` makes the choice. The keys that the chosen factory lacks were meant for another, and are dropped. */
+/**
+ * An `override` of `type` makes the choice. The keys that the chosen factory lacks were meant for another, and are
+ * dropped.
+ */
 function planOverriddenChoice(
   planner: PlanRun,
   choices: ReadonlyMap<string, Definition>,
@@ -61,7 +64,9 @@ function planOverriddenChoice(
   return planFactory(planner, factory, place, mode, explicit, choice);
 }
 
-/** Whether a place holds just a name: `"memory"` is short for `{"type": "memory"}`. Text that is a JSON object is not. */
+/**
+ * Whether a place holds just a name: `"memory"` is short for `{"type": "memory"}`. Text that is a JSON object is not.
+ */
 function isShortForm({ context }: PlanRun, place: Place): boolean {
   if (place.node?.kind !== "scalar") return false;
   const { value } = context.reader.scalar(place as Place<ScalarNode>);

@@ -55,7 +55,9 @@ export abstract class PlanRun {
   readonly issues: Issue[] = [];
   readonly budget: Budget;
   readonly lookups: Lookup[] = [];
-  /** The places that were asked for. They are kept only if there is an override or a decorator, whose path may be wrong. */
+  /**
+   * The places that were asked for. They are kept only if there is an override or a decorator, whose path may be wrong.
+   */
   readonly reached: Place[] | undefined;
   /** How many faults were met, repeats included. */
   faults: number = 0;
@@ -93,7 +95,9 @@ export abstract class PlanRun {
     this.faults++;
   };
 
-  /** Adds the names of the variables that filled a value to an issue about it, since a user's schema cannot know them. */
+  /**
+   * Adds the names of the variables that filled a value to an issue about it, since a user's schema cannot know them.
+   */
   private withVariables(issue: Issue): Issue {
     const { reader } = this.context;
     const place = issue.code === "invalid" ? readPath(issue.path)?.reduce<Place>(childOf, reader.root) : undefined;
@@ -119,7 +123,9 @@ export abstract class PlanRun {
     this.context.reader.warnOfDroppedKeys(place);
   }
 
-  /** Puts a node from a lower layer at a place, and tells the observer, since the merged tree does not show that node. */
+  /**
+   * Puts a node from a lower layer at a place, and tells the observer, since the merged tree does not show that node.
+   */
   uncover(place: Place, node: Node | undefined): Place {
     // A blank that covers nothing means "not set", and a snapshot has to leave it out.
     const shown = node ?? (place.node?.kind === "scalar" && place.node.blank ? unsetNode(makeOrigin()) : undefined);
@@ -127,13 +133,16 @@ export abstract class PlanRun {
     return withNode(place, node);
   }
 
-  /** Plans inside a node that a reference may lead back to. Coming back to it with the same builder, `kind`, is a cycle. */
+  /**
+   * Plans inside a node that a reference may lead back to. Coming back to it with the same builder, `kind`, is a cycle.
+   */
   within<T>(place: Place, kind: unknown, plan: () => T): T {
     const trail = this.trail;
     const again = trail.findIndex((visit) => visit.place.node === place.node && visit.kind === kind);
     if (again >= 0) {
       const loop = trail.slice(again).map((visit) => visit.place);
-      // A recursive factory with no section would nest for ever. That is a missing value, unless a `ref()` made the loop.
+      // A recursive factory with no section would nest for ever. That is a missing value, unless a `ref()` made the
+      // loop.
       if (place.node !== undefined || pathOf(place) === pathOf(loop[0]!)) failCycle(place, loop, CYCLE_HINT);
       failAt(loop[0]!, "missing", "a value is required");
     }

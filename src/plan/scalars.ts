@@ -30,8 +30,9 @@ function hasLeadingZero({ text, value }: ScalarNode): boolean {
 }
 
 /**
- * A shortcut for the commonest case: a valid single value that is no secret, whose placeholders have been filled before.
- * It gives what the general path would, without making a `Place`. Undefined means that the general path must decide.
+ * A shortcut for the commonest case: a valid single value that is no secret, whose placeholders have been filled
+ * before. It gives what the general path would, without making a `Place`. Undefined means that the general path must
+ * decide.
  */
 export function plainScalar(run: PlanRun, rule: Rule, parent: Place, node: ScalarNode): Literal | undefined {
   const check = rule.check!;

@@ -42,7 +42,10 @@ export function jsonIssues(errors: readonly ErrorObject[], schema: JsonSchema, s
   });
 }
 
-/** Whether an issue is about an absent key. A path below a single value is not: it leads into what the schema parsed from it. */
+/**
+ * Whether an issue is about an absent key. A path below a single value is not: it leads into what the schema parsed
+ * from it.
+ */
 function isMissing({ node, parent }: Place): boolean {
   if (node !== undefined || parent?.node?.kind === "scalar") return false;
   return parent === undefined || parent.node !== undefined || isMissing(parent);

@@ -7,9 +7,13 @@ import { foldPath, type Key } from "../tree/path.js";
 import { keysOf, pathOf, type Place, placeIn } from "../tree/place.js";
 import type { Reader } from "../tree/reader.js";
 
-/** Knows which nodes are shared: those that any `$ref` in the tree or any `ref()` points to, and those that are bound. */
+/**
+ * Knows which nodes are shared: those that any `$ref` in the tree or any `ref()` points to, and those that are bound.
+ */
 export class Sharing {
-  /** The paths of the shared nodes. Most lookups end at the node, but a YAML alias can put one node at several paths. */
+  /**
+   * The paths of the shared nodes. Most lookups end at the node, but a YAML alias can put one node at several paths.
+   */
   private targets: Map<Node | undefined, Set<string>> | undefined = undefined;
   private readonly refTargets: Map<SharedPath, string | undefined> = new Map();
 

@@ -16,7 +16,10 @@ const NO_PARTS: readonly Plan[] = [];
 
 /** A part of a plan that has to be built. */
 export abstract class Step {
-  /** Whether it depends on a `given()` value or a `perScope` factory. A shared node that does is scoped, not a singleton. */
+  /**
+   * Whether it depends on a `given()` value or a `perScope` factory. A shared node that does is scoped, not a
+   * singleton.
+   */
   perScope: boolean;
 
   /** `parts` are the plans that it is made from. One that is undefined is absent. */
@@ -232,7 +235,9 @@ export function isDataPlan(plan: Plan): boolean {
   return !isStep(plan) || plan instanceof FreshValue || (plan instanceof Collection && plan.isData);
 }
 
-/** Puts values together as a list, or as an object with these keys. A `declared` object leaves out its undefined values. */
+/**
+ * Puts values together as a list, or as an object with these keys. A `declared` object leaves out its undefined values.
+ */
 export function assemble(values: unknown[], keys: readonly string[] | undefined, declared: boolean): object {
   if (keys === undefined) return values;
   const data = {};
@@ -242,7 +247,10 @@ export function assemble(values: unknown[], keys: readonly string[] | undefined,
   return data;
 }
 
-/** The value of a plan that is all data. With `peek`, fresh values are not used up, and the next build gets the same ones. */
+/**
+ * The value of a plan that is all data. With `peek`, fresh values are not used up, and the next build gets the same
+ * ones.
+ */
 export function dataOfPlan(plan: Plan, peek: boolean = false): unknown {
   if (!isStep(plan)) return plan;
   if (plan instanceof FreshValue) return peek ? plan.peek() : plan.take();

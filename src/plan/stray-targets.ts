@@ -8,7 +8,9 @@ import type { Context } from "./context.js";
 /** The targets that some call has reached. Another call need not reach them. */
 const everReached: WeakSet<readonly Key[]> = new WeakSet();
 
-/** Warns of an `override` or `decorate` whose path is probably misspelt: nothing is there, and a similar path is in use. */
+/**
+ * Warns of an `override` or `decorate` whose path is probably misspelt: nothing is there, and a similar path is in use.
+ */
 export function warnOfStrayTargets({ reader, decorators, warn }: Context, reached: readonly Place[]): void {
   const paths = new Map(reached.map((place) => [foldPath(keysOf(place)), pathOf(place)]));
   const check = (keys: readonly Key[] | undefined, caller: string): void => {

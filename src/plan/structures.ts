@@ -126,7 +126,9 @@ export function planObject(
   return new Collection(place, parts, fields.names, fields);
 }
 
-/** Plans a call of a factory. If a `oneOf` chose it, `choice` is its name there, and the place may hold just that name. */
+/**
+ * Plans a call of a factory. If a `oneOf` chose it, `choice` is its name there, and the place may hold just that name.
+ */
 export function planFactory(
   planner: PlanRun,
   factory: Definition,

@@ -39,7 +39,9 @@ export interface Health {
 /** The controls of a running app. */
 export interface Application {
   readonly status: () => Status;
-  /** Runs the checks of all current instances at once. Each has 5 seconds, or its factory's `timeout`. It never rejects. */
+  /**
+   * Runs the checks of all current instances at once. Each has 5 seconds, or its factory's `timeout`. It never rejects.
+   */
   readonly health: () => Promise<Health>;
   /**
    * Reports that a part has broken for good. The app stops in order and `stopped` rejects. Unless the option `exit` is

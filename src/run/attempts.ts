@@ -49,7 +49,9 @@ export class Attempts {
     for (const fetch of this.#fetching.values()) void fetch.settle(0);
   }
 
-  /** Whether the latest attempt's failure could pass with time: a factory, a start or a resolver failed, and no more. */
+  /**
+   * Whether the latest attempt's failure could pass with time: a factory, a start or a resolver failed, and no more.
+   */
   isTransient(error: unknown): boolean {
     if (!(error instanceof ConfigError) || error instanceof Unrecoverable || error instanceof FailedBefore) {
       return false;

@@ -19,7 +19,9 @@ export function isOpenAndExclusive({ call, state }: Resource): boolean {
  * can be built and started without those successors goes first. They then follow one by one.
  */
 export class Handover {
-  /** What to build: first all that needs no `exclusive` successor, and then each successor with what was waiting for it. */
+  /**
+   * What to build: first all that needs no `exclusive` successor, and then each successor with what was waiting for it.
+   */
   readonly stages: readonly (readonly Call[])[];
   /** Whether it has closed an instance that was in use, which a failed reload has to build again. */
   hasClosed: boolean = false;

@@ -61,8 +61,8 @@ export class LiveGraph {
   }
 
   /**
-   * Builds and starts what differs, switches, and then closes what was replaced. It resolves to the paths that it built.
-   * If it fails, what it built is closed and the old instances stay in service.
+   * Builds and starts what differs, switches, and then closes what was replaced. It resolves to the paths that it
+   * built. If it fails, what it built is closed and the old instances stay in service.
    */
   async moveTo(move: Move): Promise<string[]> {
     const last = this.#generation;

@@ -26,7 +26,9 @@ function now(): string {
   return new Date().toISOString();
 }
 
-/** Decides when an app is built: runs its start and its reloads one at a time, retries them, and reports how they went. */
+/**
+ * Decides when an app is built: runs its start and its reloads one at a time, retries them, and reports how they went.
+ */
 export class Reloader {
   history: Omit<Status, "state"> = { generation: 1, appliedAt: now() };
   /** Resolves when all that has been asked for so far has ended. */

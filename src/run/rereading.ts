@@ -77,8 +77,8 @@ export class Rereading {
   }
 
   /**
-   * Reads the sources, and plans, waiting for the resolvers that the plan needs. The resolvers and `${file:}` texts that
-   * the program has read outside the plan are fetched again too, so that later synchronous reads still find them.
+   * Reads the sources, and plans, waiting for the resolvers that the plan needs. The resolvers and `${file:}` texts
+   * that the program has read outside the plan are fetched again too, so that later synchronous reads still find them.
    * `planned` are the resolver calls that belonged to the last plan.
    */
   async plan(plan: (context: Context) => Planned, planned: ReadonlyMap<string, Fetch> | undefined): Promise<Plan> {

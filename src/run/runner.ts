@@ -65,7 +65,8 @@ export class Runner implements RunningApp {
       await this.#reloader.start();
     } catch (error) {
       if (this.#shutdown === undefined) this.#detach();
-      // A start that was aborted ends when what it built has been closed, and with the error of `fail()` if there is one.
+      // A start that was aborted ends when what it built has been closed, and with the error of `fail()` if there is
+      // one.
       else await this.stopped;
       throw error;
     }
@@ -109,7 +110,8 @@ export class Runner implements RunningApp {
   /** Rejects once every app of the process has stopped, and then ends the process. */
   async #exitWith({ issues }: ConfigError, closed: Promise<Issue[]>): Promise<never> {
     const [more, others] = await Promise.all([closed, stopOthers(this.#listener)]);
-    // If the program leaves the rejection unhandled, Node prints it and exits first. So it has no cause, which is unmasked.
+    // If the program leaves the rejection unhandled, Node prints it and exits first. So it has no cause, which is
+    // unmasked.
     const error = new ConfigError([...issues, ...more, ...others.flatMap(issuesOf)]);
     setImmediate(() => void exitWith(1, [error]));
     throw error;

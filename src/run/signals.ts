@@ -37,7 +37,9 @@ export function stopOthers(failed: Listener): Promise<unknown[]> {
   return failuresOf([...listeners].filter((listener) => listener !== failed).map((other) => other.stop()));
 }
 
-/** Whether SIGHUP came because the terminal was closed. Under `nohup`, no standard stream is a terminal to begin with. */
+/**
+ * Whether SIGHUP came because the terminal was closed. Under `nohup`, no standard stream is a terminal to begin with.
+ */
 function hasLostTerminal(): boolean {
   return process.platform === "win32" || terminals.some((descriptor) => !builtin("tty").isatty(descriptor));
 }

@@ -115,7 +115,9 @@ export function isSecretNameFor(key: Key, type: "text" | "number"): boolean {
   return isSecretName(key, type === "text" ? "https://" : "1000") && (type === "text" || isSecretName(key));
 }
 
-/** Whether a place is the `value` of a pair such as `{ name: "DB_PASSWORD", value: "..." }` whose name marks a secret. */
+/**
+ * Whether a place is the `value` of a pair such as `{ name: "DB_PASSWORD", value: "..." }` whose name marks a secret.
+ */
 export function isSecretInPair({ parent, key, node }: Place): boolean {
   if (typeof key !== "string" || !/value$/i.test(key) || parent?.node?.kind !== "record") return false;
   // `ParameterValue` goes with `ParameterKey`.

@@ -52,7 +52,9 @@ export class SecretVariables {
     });
   }
 
-  /** Whether a secret has a part in a variable: by its use, its name, its `value`, or a variable that it is made from. */
+  /**
+   * Whether a secret has a part in a variable: by its use, its name, its `value`, or a variable that it is made from.
+   */
   isSecret(name: string, value: string | undefined): boolean {
     if (!this.#verdicts.has(name)) {
       const { variables } = this.outline.reader.settings;

@@ -85,7 +85,9 @@ export function pointPrinter(): (point: Point, onSecret?: (text: string) => void
   };
 }
 
-/** Runs the points that are left, some at a time. After a fault of its own it lets the running ones end, then throws. */
+/**
+ * Runs the points that are left, some at a time. After a fault of its own it lets the running ones end, then throws.
+ */
 export async function runPoints(sweep: Sweep, schedule: Schedule): Promise<Tally> {
   const { concurrency, shard, signal } = schedule;
   if (!(Number.isInteger(concurrency) && concurrency >= 1)) {

@@ -38,8 +38,8 @@ export function pathOf(place: Place): string {
 }
 
 /**
- * The place's position. A missing value has the position of its section, or of the text that should have held it. If its
- * section is missing too, no file has anything to do with it, and it has no position.
+ * The place's position. A missing value has the position of its section, or of the text that should have held it. If
+ * its section is missing too, no file has anything to do with it, and it has no position.
  */
 export function sourceOf(place: Place, side: Side = "value"): Source | undefined {
   let at: Place | undefined = place;

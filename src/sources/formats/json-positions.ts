@@ -26,8 +26,8 @@ const FAULTS: Readonly<Record<string, string>> = {
 };
 
 /**
- * Records the position of every value of a JSON text, and throws if the text has a fault. This is many times slower than
- * `JSON.parse`, so it runs only when an issue needs a position.
+ * Records the position of every value of a JSON text, and throws if the text has a fault. This is many times slower
+ * than `JSON.parse`, so it runs only when an issue needs a position.
  */
 export function markJson(document: Document): void {
   const { text, origin, keys } = document;

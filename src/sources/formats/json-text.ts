@@ -1,4 +1,6 @@
-/** What stands in the strict text for a token that `JSON.parse` would change: this character, and the token's number. */
+/**
+ * What stands in the strict text for a token that `JSON.parse` would change: this character, and the token's number.
+ */
 export const STAND_IN: number = 0;
 
 const FILLER: string = '[^"/,\\d-]*';
