@@ -41,16 +41,16 @@ export const str: Builder<string> = scalar(scalars.STR);
 /** Text that is never printed: short for `str.secret()`. */
 export const secret: Builder<string> = str.secret();
 
-/** A safe integer, or text that is wholly one. */
+/** A safe integer, given as a number or as text such as `"42"`. */
 export const int: Builder<number> = scalar(scalars.INT);
 
-/** A finite number, or text that is wholly one. */
+/** A finite number, given as a number or as text such as `"0.5"`. */
 export const float: Builder<number> = scalar(scalars.FLOAT);
 
 /** An integer of any length, exactly. */
 export const bigint: Builder<bigint> = scalar(scalars.BIGINT);
 
-/** true or false, yes or no, on or off, 1 or 0, in any case. */
+/** A boolean, given as true or false, yes or no, on or off, or 1 or 0, in upper or lower case. */
 export const bool: Builder<boolean> = scalar(scalars.BOOL);
 
 /** Milliseconds, from `250ms`, `30s`, `1h30m`, `2d` or a bare number. */

@@ -12,7 +12,7 @@ export interface Builder<T = unknown> {
   default(configValue: unknown): Builder<Exclude<T, undefined>>;
   /** Text for `--help` and for editors. */
   describe(text: string): Builder<T>;
-  /** A variable to read when the configuration gives no value, before the default. */
+  /** Names an environment variable to read when the configuration gives no value. It wins over the default. */
   env(name: string): Builder<T>;
   /** Keeps the value out of everything that the library prints, throws or saves. */
   secret(): Builder<T>;
@@ -25,9 +25,12 @@ export interface Builder<T = unknown> {
   min(bound: number | bigint | Date | string): Builder<T>;
   /** The greatest number, duration or date, or the greatest length of text, a list or a dict. */
   max(bound: number | bigint | Date | string): Builder<T>;
-  /** Text must match. */
+  /** Requires the text to match a regular expression. */
   pattern(pattern: RegExp | string): Builder<T>;
-  /** A check of your own. It runs while planning, or for a value that has to be built, once it is. */
+  /**
+   * Adds a synchronous check of your own. It runs when the configuration is checked, or, for a value that a factory
+   * builds, after the value is built.
+   */
   refine(test: (value: NonNullable<T>) => unknown, message?: string): Builder<T>;
 }
 

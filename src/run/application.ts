@@ -5,7 +5,7 @@ import type { Change } from "../inspect/changes.js";
 /** What a reload did. Neither part holds a secret. */
 export interface Reloaded {
   readonly changes: Change[];
-  /** The paths of the nodes that were built anew, dependencies first. */
+  /** The paths of the instances that were rebuilt, dependencies first. */
   readonly rebuilt: string[];
 }
 
