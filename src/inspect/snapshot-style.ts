@@ -126,13 +126,14 @@ export class SnapshotStyle implements Style {
     // `str`.
     if (declared.rules.length === 0 ? /^(?:\+|-?0)\d+$/.test(text) : declared.rules.some(isText)) return text;
     if (typeof node.value === "boolean") return node.value;
-    if (Number.isNaN(node.value))
+    if (Number.isNaN(node.value)) {
       failAt(
         place,
         "invalid",
         "NaN cannot be written to a snapshot",
         "Snapshot a fork in which this key is changed or deleted.",
       );
+    }
     return new Digits(String(node.value).replace("Infinity", "1e999"));
   }
 

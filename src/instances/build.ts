@@ -243,8 +243,9 @@ export class Build extends BuildState {
   /** A `lazy` function from before a reload gets the node's current instance, and does not reopen the replaced one. */
   private successor(call: Call, needs: Dependencies): unknown {
     const latest = this.host.slots.latest.get(call);
-    if (latest === undefined || latest.isRetired)
+    if (latest === undefined || latest.isRetired) {
       failAt(call.place, "usage", "a reload has closed this shared instance");
+    }
     return this.shared(latest.call, latest, needs);
   }
 

@@ -45,13 +45,14 @@ export class LazyHandle extends Handle {
 
   readonly value = (explicit?: Values): unknown => {
     const { context, scope, step } = this;
-    if (scope?.isClosed)
+    if (scope?.isClosed) {
       failAt(
         step.place,
         "usage",
         "this lazy function belongs to a scope that has been closed",
         "Call it before the scope ends, or open a new scope.",
       );
+    }
     const plan = step.planFor(explicit);
     const givens = requiredGivensOf(plan);
     if (givens.length > 0) {

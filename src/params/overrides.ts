@@ -34,8 +34,9 @@ function scopeFor(given: unknown): ParamScope {
     return new ParamScope(currentScope(), [settings.tree.root], settings);
   }
   const isText = typeof overrides === "string" || Array.isArray(overrides);
-  if (!isText && !isPlainObject(overrides))
+  if (!isText && !isPlainObject(overrides)) {
     fail("usage", 'overrides must be an object, "path=value" text or an injector');
+  }
   const frame = currentFrame();
   const { limits } = frame.settings;
   // It walks the whole tree, and most scopes need none.

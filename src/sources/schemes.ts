@@ -21,8 +21,9 @@ export function fileScheme(disk: Disk): Scheme {
 
 function schemeOf(name: string, resolvers: Readonly<Record<string, Resolver>>): Scheme {
   const resolver = resolvers[name];
-  if (name === "file" || name === "ref")
+  if (name === "file" || name === "ref") {
     fail("usage", `the resolver name ${quote(name)} is taken by a built-in scheme`, { hint: "Choose another name." });
+  }
   if (!NAME.test(name)) fail("usage", `the resolver name ${quote(name)} may hold only letters, digits and _`);
   if (typeof resolver !== "function") fail("usage", `the resolver ${quote(name)} is not a function`);
   return (argument, _, signal) => resolver.call(resolvers, argument, { signal });

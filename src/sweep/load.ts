@@ -21,8 +21,9 @@ function describedAt(place: Place): Sweep {
   const children = writtenChildren(place).filter(({ key, node }) => !isNote(key, node));
   const form = children.find(({ key }) => FORMS.includes(key));
   if (form === undefined) {
-    if (children.length === 0)
+    if (children.length === 0) {
       failAt(place, "invalid", "this part of the sweep is empty", "Give it a list of values for at least one path.");
+    }
     const axes: Sweep[] = children.map((axis) =>
       locatedAt(axis, () => zip({ [axis.key]: dataOf(axis.node!) } as Axes)),
     );

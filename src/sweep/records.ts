@@ -105,7 +105,6 @@ export class Records {
     const manifest: Manifest | undefined = readRecord(file, isWhole, hint);
     if (manifest === undefined || manifest.format === FORMAT) return manifest;
     return fail("progress", `the folder has format ${manifest.format}, and this release reads ${FORMAT}`, {
-      hint: "Use the release of config-injector that wrote the folder, or start a new folder.",
       source: { file },
       hint: "Upgrade config-injector.",
     });
