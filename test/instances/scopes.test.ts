@@ -184,7 +184,7 @@ describe("scopes", () => {
     await rejected(injector.dispose({ timeout: "10ms" }));
     ready.open();
 
-    expect((await call).message).to.include("closed meanwhile");
+    expect((await call).message).to.include("still building at the timeout, so its dependencies were closed");
     expect(log).to.deep.equal(["+pool", "-pool", "-slow"]);
   });
 
