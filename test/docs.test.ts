@@ -79,7 +79,7 @@ describe("the docs", () => {
 
   it("lists every issue code", () => {
     const codes = /type IssueCode =([^;]*)/.exec(read("src/issues/issue.ts"))![1]!.match(/[a-z-]+/g);
-    expect(read("docs/issues.md").match(/(?<=^\| `)[a-z-]+/gm)).to.have.members(codes!);
+    expect(read("docs/reference/issues.md").match(/(?<=^\| `)[a-z-]+/gm)).to.have.members(codes!);
   });
 
   it("describes the one way that imports point", () => {

@@ -14,7 +14,7 @@ const { createHash, randomBytes } = builtin("crypto");
 const { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } = builtin("fs");
 const nodePath = builtin("path");
 
-/** The version of the folder's layout. docs/progress-format.md describes it. */
+/** The version of the folder's layout. docs/reference/progress-format.md describes it. */
 const FORMAT: number = 1;
 
 /** Up to this size a sweep is known by its points, however it was described. */
