@@ -6,10 +6,10 @@ import type { Issue } from "../issues/issue.js";
 import { didYouMean } from "../issues/suggestion.js";
 import { isReference, isReserved } from "../tree/directives.js";
 import { writtenChildren } from "../tree/lookup.js";
-import { isTypeKey } from "../tree/merge.js";
 import type { Node } from "../tree/node.js";
 import { appendKey, type Key } from "../tree/path.js";
 import { issueAt, keysOf, pathOf, type Place, rootPlace } from "../tree/place.js";
+import { isTypeKey } from "../tree/type-key.js";
 
 /** A declared path that the keys so far may stand for. */
 interface Reading {

@@ -1,6 +1,6 @@
 // The builders inside a builder: all of them, or those under one key.
-import { isTypeKey } from "../tree/merge.js";
 import { indexIn, type Key } from "../tree/path.js";
+import { isTypeKey } from "../tree/type-key.js";
 import { fieldSetsOf, innerOf, makeRule, resolved, type Rule, type SpecOf } from "./rule.js";
 import { literalType } from "./scalars.js";
 

@@ -1,5 +1,5 @@
 // Tells which local files the process imports. Node keeps no list of ES modules, and forgets a module that failed.
-import Module, { register } from "node:module";
+import { Module, register } from "node:module";
 import { dirname, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { MessageChannel } from "node:worker_threads";

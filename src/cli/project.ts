@@ -92,7 +92,10 @@ export function requireSources(files: readonly string[], { dir, env }: ProjectOp
   if (env !== undefined && dir === undefined) fail("usage", "--env goes with --dir");
 }
 
-/** An injector forgets what a failed load has read. This state lists every disk, so that those files can be watched too. */
+/**
+ * An injector forgets what a failed load has read. This state lists every disk, so that those files can be watched
+ * too.
+ */
 class RecordingState extends State {
   constructor(
     settings: Settings,

@@ -15,7 +15,9 @@ export interface ShardOptions {
   readonly index?: string;
 }
 
-/** Where a Slurm task's number picks its part, each of the parts needs a task. No task would notice one that has none. */
+/**
+ * Where a Slurm task's number picks its part, each of the parts needs a task. No task would notice one that has none.
+ */
 function warnOfShortArray(part: number, parts: number, noun: string): void {
   const [id, min, max, tasks] = ["ID", "MIN", "MAX", "COUNT"].map((name) =>
     Number.parseInt(process.env[`SLURM_ARRAY_TASK_${name}`] ?? ""),

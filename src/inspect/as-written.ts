@@ -1,4 +1,5 @@
-// Plans a configuration without its secrets. Each value that comes from outside is replaced by the text that asks for it.
+// Plans a configuration without its secrets. Each value that comes from outside is replaced by the text that asks for
+// it.
 import { takesConfiguration, traitsOf } from "../builders/kinds.js";
 import { innerOf, resolved, type Rule } from "../builders/rule.js";
 import { refsIn, rulesIn } from "../builders/sections.js";
@@ -14,7 +15,6 @@ import { partsOf } from "../tree/expansion.js";
 import { type Assignment, layerOf } from "../tree/layer.js";
 import { withinStack } from "../tree/limits.js";
 import { joinedChildren } from "../tree/lookup.js";
-import { isTypeKey } from "../tree/merge.js";
 import { recordNode, textOf } from "../tree/node.js";
 import { appendKey, foldPath, type Key } from "../tree/path.js";
 import { keysOf, pathOf, type Place } from "../tree/place.js";
@@ -22,6 +22,7 @@ import type { Part } from "../tree/placeholders.js";
 import type { Override, Reader } from "../tree/reader.js";
 import type { Scheme } from "../tree/resolutions.js";
 import type { Tree } from "../tree/tree.js";
+import { isTypeKey } from "../tree/type-key.js";
 import { dryContext, dryPlan, lacksVariable } from "./dry-run.js";
 
 /** A section whose factories depend on a placeholder that cannot be read, such as one for a `type`. */
@@ -145,7 +146,8 @@ class StandIns {
 }
 
 /**
- * Plans the configuration in `settings` for the injector `state`, whose services and overrides apply. No `${file:}` is read
+ * Plans the configuration in `settings` for the injector `state`, whose services and overrides apply. No `${file:}`
+ * is read
  * and no resolver is called. A variable is read only where it decides what is built. It throws any other issue.
  */
 export function planAsWritten(state: State, given: Settings, shape: Rule): WrittenPlan {

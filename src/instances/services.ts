@@ -87,7 +87,8 @@ export class Services {
   }
 
   /**
-   * inversify keeps what an `onActivation` handler makes of a constant, so a provided value is taken from the container.
+   * inversify keeps what an `onActivation` handler makes of a constant, so a provided value is taken from the
+   * container.
    * A bound node changes with each reload and so cannot be an inversify singleton, and the handler runs at every `get`.
    */
   #withActivation(id: unknown, provider: Provider): Provider {

@@ -6,11 +6,12 @@ import { listNames } from "../issues/suggestion.js";
 import { hideReferred } from "../secrets/marking.js";
 import type { Secrecy } from "../secrets/secrecy.js";
 import { nodeFromData } from "../tree/code-data.js";
-import { isTypeKey, mergeSpellings } from "../tree/merge.js";
+import { mergeSpellings } from "../tree/merge.js";
 import { makeOrigin, type Node, type RecordNode, type ScalarNode, stringIn, textOf } from "../tree/node.js";
 import { failAt, issueAt, type Place, placeIn, withNode } from "../tree/place.js";
 import type { Reader } from "../tree/reader.js";
 import { fold, matchName } from "../tree/spelling.js";
+import { isTypeKey } from "../tree/type-key.js";
 import { refuseType } from "./refusals.js";
 
 /** The value of a `type` key, with references followed and placeholders filled. Undefined if it is not set. */

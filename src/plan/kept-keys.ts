@@ -4,10 +4,10 @@ import { fieldSetsOf, resolved, type Rule } from "../builders/rule.js";
 import { isNote, isReference } from "../tree/directives.js";
 import { Entries } from "../tree/entries.js";
 import { childOf, withCoveredKeys } from "../tree/lookup.js";
-import { isTypeKey } from "../tree/merge.js";
 import type { Node, RecordNode } from "../tree/node.js";
 import { keysOf, type Place, rootPlace, withNode } from "../tree/place.js";
 import type { Reader } from "../tree/reader.js";
+import { isTypeKey } from "../tree/type-key.js";
 
 /** The builders that may read a key of a record. Undefined if the record's builder does not say which keys it takes. */
 function declaredFor(given: Rule, key: string): Rule[] | undefined {

@@ -5,11 +5,11 @@ import { withDefaults } from "../inspect/dry-run.js";
 import { unlessFaulty } from "../issues/config-error.js";
 import type { Context } from "../plan/context.js";
 import type { Outline } from "../secrets/outline.js";
-import { isTypeKey } from "../tree/merge.js";
 import type { ScalarNode } from "../tree/node.js";
 import { parsePath } from "../tree/path.js";
 import type { Place } from "../tree/place.js";
 import type { Reader } from "../tree/reader.js";
+import { isTypeKey } from "../tree/type-key.js";
 
 /** Compares placeholders by the values that they are filled with. One that was never read counts as unchanged. */
 function compareFilledValues(before: Reader, after: Reader): PlaceholderComparison {

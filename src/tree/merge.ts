@@ -11,11 +11,11 @@ import {
   recordNode,
   type ScalarNode,
   stringIn,
-  textOf,
 } from "./node.js";
 import { indexIn } from "./path.js";
 import { failAt, type Place, placeIn, rootPlace, withNode } from "./place.js";
 import { fold, matchName } from "./spelling.js";
+import { changesType, typeNodeIn, typeOf } from "./type-key.js";
 
 /** A record that is still being merged into. */
 type Draft = { -readonly [K in keyof RecordNode]: RecordNode[K] };
@@ -25,29 +25,6 @@ type Draft = { -readonly [K in keyof RecordNode]: RecordNode[K] };
  * place. Copying them for each layer would take quadratic time.
  */
 type Drafts = Set<Node>;
-
-/** Whether a key is `type`, in any spelling. */
-export function isTypeKey(key: string): boolean {
-  return key === "type" || fold(key) === "type";
-}
-
-function typeNodeIn({ entries, impliedType }: RecordNode): Node | undefined {
-  const exact = entries.get("type");
-  if (exact !== undefined) return exact;
-  for (let at = 0; at < entries.size; at++) if (isTypeKey(entries.names[at]!)) return entries.nodes[at]!;
-  return impliedType;
-}
-
-function typeOf(record: RecordNode): string | undefined {
-  const node = typeNodeIn(record);
-  return node?.kind === "scalar" ? fold(textOf(node)) : undefined;
-}
-
-/** Whether two records both name a `type`, and not the same one. */
-export function changesType(base: RecordNode, over: RecordNode): boolean {
-  const next = over.alwaysMerges ? undefined : typeOf(over);
-  return next !== undefined && (typeOf(base) ?? next) !== next;
-}
 
 /** Applies the directives inside a list's items. An item that is `$unset` is left out. */
 function mergeItems(items: readonly Node[], place: Place, drafts: Drafts): Node[] {

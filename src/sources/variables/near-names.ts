@@ -28,5 +28,5 @@ export function regrouped<T>(
 
 export function nearMiss(source: Source, meant: string): Issue {
   const hint = `Did you mean ${meant}? Two underscores stand between keys.`;
-  return makeIssue("unknown-key", `variable ${source.variable} sets a key that nothing else has`, { source, hint });
+  return makeIssue("unknown-key", `variable ${source.variable} sets a key that no other layer has`, { source, hint });
 }
