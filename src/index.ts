@@ -52,7 +52,8 @@ export type {
   Settled,
   Shape,
 } from "./builders/types.js";
-export type { AnyInjector, InjectorOptions } from "./injector/injector.js";
+export type { AnyInjector } from "./injector/injector.js";
+export type { InjectorOptions } from "./injector/new-state.js";
 export type { InjectorEvent } from "./instances/event-types.js";
 export type { Issue, IssueCode, Source } from "./issues/issue.js";
 export type { Section } from "./injector/section.js";

@@ -226,7 +226,13 @@ class SchemaWriter {
 
 const secretTwins: WeakMap<object, object> = new WeakMap();
 
-/** A JSON Schema (draft-07) for the config files of a shape. It allows placeholders, references and directives. */
+/**
+ * A JSON Schema (draft-07) for the config files of a shape, with which an editor completes and checks them. It allows
+ * placeholders, references and directives.
+ *
+ * @example
+ * writeFileSync("config.schema.json", JSON.stringify(toSchema({ server }), null, 2));
+ */
 export function toSchema(shape: Shape, options: SchemaOptions = {}): Record<string, unknown> {
   const { partial = false } = readOptions("toSchema", options, { partial: "boolean" }, emitWarning);
   const rule = withSections(resolved(ruleOfShape(shape)));
