@@ -77,6 +77,15 @@ function warnOfLostConfig(command: readonly string[]): void {
   );
 }
 
+function reportInterrupt(signal: NodeJS.Signals, { json, progress }: Options): void {
+  const advice =
+    progress === undefined
+      ? "With --progress, a sweep can go on where it stopped."
+      : "Run the same command again to go on.";
+  if (!json) print([`The sweep was interrupted by ${signal}. ${advice}`]);
+  process.exitCode = 128 + constants.signals[signal];
+}
+
 async function sweepCommand(file: string, command: string[], options: Options): Promise<void> {
   const sweep = loadSweep(file);
   const shard = shardFor(options, sweep.size);
@@ -122,7 +131,7 @@ async function sweepCommand(file: string, command: string[], options: Options): 
   outcomes.sort((a, b) => a.index - b.index);
   if (options.json) printJson({ ...tally, unfinished: tally.unfinished.length, outcomes });
   else print(summary(outcomes, tally));
-  if (children.signal.aborted) process.exitCode = 128 + constants.signals[children.signal.reason as NodeJS.Signals];
+  if (children.signal.aborted) reportInterrupt(children.signal.reason as NodeJS.Signals, options);
   else if (tally.unfinished.length > 0 || outcomes.some(({ status }) => status === "failed")) process.exitCode = 1;
 }
 

@@ -1,29 +1,42 @@
 import { emitWarning, fail } from "../issues/config-error.js";
 import { makeIssue } from "../issues/issue.js";
+import { didYouMean } from "../issues/suggestion.js";
 import { Disk } from "../sources/disk.js";
 import { fileName, formatOf, parseFile } from "../sources/file.js";
 import { isNote } from "../tree/directives.js";
 import { locatedAt } from "../tree/expansion.js";
 import { DEFAULT_LIMITS } from "../tree/limits.js";
 import { writtenChildren } from "../tree/lookup.js";
-import { failAt, type Place, rootPlace } from "../tree/place.js";
+import { failAt, issueAt, type Place, rootPlace } from "../tree/place.js";
 import { dataOf, readLines } from "./lines.js";
 import { chainOf, fixed, type Point, product, type Sweep, zip } from "./sweep.js";
 
-const FORMS: readonly unknown[] = ["product", "zip", "chain", "fixed"];
+const FORMS: readonly string[] = ["product", "zip", "chain", "fixed"];
 
 type Axes = Record<string, unknown[]>;
+
+/**
+ * A misspelt `product` or `chain` is a valid axis, whose values are the parts that it was meant to combine. So an axis
+ * gets a warning if its name is near the name of a form, and its values look like parts of a sweep.
+ */
+function warnOfNearForm(axis: Place): void {
+  const hint = didYouMean(String(axis.key), ["product", "chain"]);
+  if (hint === undefined || axis.node?.kind !== "list") return;
+  if (!writtenChildren(axis).every(({ node }) => node?.kind === "record")) return;
+  emitWarning(issueAt(axis, "unknown-key", "this key is read as a path to sweep over, and combines nothing", hint));
+}
 
 function describedAt(place: Place): Sweep {
   if (place.node?.kind !== "record") {
     failAt(place, "invalid", "expected an object", "Write product, zip, chain or fixed, or lists of values by path.");
   }
   const children = writtenChildren(place).filter(({ key, node }) => !isNote(key, node));
-  const form = children.find(({ key }) => FORMS.includes(key));
+  const form = children.find(({ key }) => FORMS.includes(String(key)));
   if (form === undefined) {
     if (children.length === 0) {
       failAt(place, "invalid", "this part of the sweep is empty", "Give it a list of values for at least one path.");
     }
+    children.forEach(warnOfNearForm);
     const axes: Sweep[] = children.map((axis) =>
       locatedAt(axis, () => zip({ [axis.key]: dataOf(axis.node!) } as Axes)),
     );

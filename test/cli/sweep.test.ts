@@ -80,8 +80,11 @@ describe("the sweep command", () => {
   it("leaves no process running after SIGINT", async () => {
     const cwd = setUp();
     const { child, ended, pids } = await hang(cwd);
+    let printed = "";
+    child.stdout.on("data", (text) => (printed += String(text)));
     child.kill("SIGINT");
     expect(await ended).to.equal(130);
+    await until(() => printed.includes("interrupted by SIGINT. Run the same command again"));
     await until(() => !pids.some(isRunning));
     output(node(args("-p", "progress"), { cwd }));
     expect(ran(cwd)).to.equal("0112");

@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Ajv } from "ajv";
@@ -39,6 +40,13 @@ describe("sweeps", () => {
       }),
       { numRuns: 60 },
     );
+  });
+
+  it("warns of a misspelt form, which would be read as a path", async () => {
+    const warned = once(process, "warning");
+
+    expect(loadSweep(file("s.json", { prodcut: [{ a: [1, 2] }, { b: [3, 4] }] })).size).to.equal(2);
+    expect(String(await warned)).to.include('Did you mean "product"?');
   });
 
   it("refuses what is ambiguous or would be lost", () => {
