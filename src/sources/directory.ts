@@ -13,6 +13,11 @@ import type { Reading } from "./reading.js";
 import { warnOfSwitches } from "./variables/node-config-switches.js";
 import { customLayers, jsonLayers } from "./variables/node-config.js";
 
+/** The environment when none is named. It needs no file of its own, whether it is named or not. */
+const DEFAULT_ENVIRONMENT: string = "development";
+
+const EMPTY_FILE_HINT: string = "If the environment needs no settings of its own, give it a JSON file that holds {}.";
+
 const VARIABLES_FILE: string = "custom-environment-variables";
 
 /** Where several folders have a file for one layer, node-config orders those files by extension, and then by folder. */
@@ -48,7 +53,7 @@ function environmentsFor(request: DirectoryRequest, folders: readonly Folder[], 
   const { variables, warn } = reading;
   const isOption = request.environments.length > 0;
   const variable = isOption ? undefined : ["APP_ENV", "NODE_ENV"].find((name) => variables.get(name));
-  if (!isOption && variable === undefined) return ["development"];
+  if (!isOption && variable === undefined) return [DEFAULT_ENVIRONMENT];
   const hasFile = (name: string): boolean =>
     withInstance([name, `local-${name}`], request.instance).some((stem) => folders.some((each) => each.has(stem)));
   // A comma may also be part of a file's name.
@@ -57,12 +62,13 @@ function environmentsFor(request: DirectoryRequest, folders: readonly Folder[], 
   );
 
   for (const [at, name] of environments.entries()) {
-    if (hasFile(name)) continue;
+    if (hasFile(name) || name === DEFAULT_ENVIRONMENT) continue;
     const known = knownEnvironments(folders);
     const which = environments.length === 1 ? "the environment" : `environment ${at + 1} of those`;
     const subject = isOption ? `the environment ${quote(name)}` : `${which} that ${variable} names`;
     const message = `${subject} has no file; those that have one: ${listNames(known)}`;
-    const details = { source: { file: folders[0]!.path }, hint: isOption ? didYouMean(name, known) : undefined };
+    const hint = (isOption ? didYouMean(name, known) : undefined) ?? EMPTY_FILE_HINT;
+    const details = { source: { file: folders[0]!.path }, hint };
     if (variable !== "NODE_ENV") fail("file", message, details);
     // NODE_ENV is set by tools that know nothing of this folder, which may have no environments at all.
     if (known.length > 0) warn(makeIssue("file", message, details));

@@ -48,6 +48,16 @@ describe("loadDir with several environments", () => {
     expect(issueOf(() => make().loadDir(directory, { environment: ["eu", "stagin"] })).hint).to.include("staging");
   });
 
+  it("needs no file for development, however it is named", () => {
+    for (const env of [{ NODE_ENV: "development" }, { APP_ENV: "development" }]) {
+      const { injector, warnings } = injectorWith({}, env);
+
+      expect(injector.loadDir(directory).get("seen")).to.deep.equal(["default"]);
+      expect(warnings).to.deep.equal([]);
+    }
+    expect(issueOf(() => make({}, { APP_ENV: "test" }).loadDir(directory)).hint).to.include("{}");
+  });
+
   it("reads a file with a comma in its name", () => {
     expect(
       make({}, { APP_ENV: "a,b" })
