@@ -32,12 +32,12 @@ import { mayBeRelative, readRelative } from "./relative-paths.js";
 import { type Fetch, Resolutions, type Scheme, type SecretTracker } from "./resolutions.js";
 import type { Tree } from "./tree.js";
 import {
-  isForeignText,
+  isDoubtfulText,
   looksOctal,
   warnOfBlankBetween,
+  warnOfDoubtfulText,
   warnOfDroppedKeys,
   warnOfForeignKeys,
-  warnOfForeignText,
   warnOfOctal,
 } from "./warnings.js";
 
@@ -267,16 +267,16 @@ export class Reader implements PlaceholderContext {
     const known = this.cachedScalar(place.node);
     if (known !== undefined) return scalarNode(known.value, known.origin, mark);
     const text = value as string;
-    const isForeign = isForeignText(text);
-    if (isForeign && this.warn !== undefined) warnOfForeignText(place, this.root, this.warn);
+    const isDoubtful = isDoubtfulText(text);
+    if (isDoubtful && this.warn !== undefined) warnOfDoubtfulText(place, this.root, this.warn);
     const expandText = (): ScalarNode => {
       const filled = expand(place, partsOf(place, this.limits)!, this);
       this.record.add(place, filled);
       return filled;
     };
-    // Neither kind of text is cached. Each place with foreign text gets its own warning. The target of a reference may
+    // Neither kind of text is cached. Each place with doubtful text gets its own warning. The target of a reference may
     // be computed at each read, and `onRead` has to be called for it.
-    if (isForeign || text.includes("${ref:")) return this.cycleGuard.run(place, place.node, expandText);
+    if (isDoubtful || text.includes("${ref:")) return this.cycleGuard.run(place, place.node, expandText);
     const filled = expandText();
     if (!this.filledTexts.has(origin)) this.filledTexts.set(origin, new Map());
     this.filledTexts.get(origin)!.set(text, filled);

@@ -33,12 +33,20 @@ export function warnOfForeignKeys(place: Place<RecordNode>, warn: Warn): void {
 /** OmegaConf's reference to another value, such as `${train.fold}` or `${.fold}`. Without a dot it is our variable. */
 const FOREIGN_REFERENCE: RegExp = /(?<!\$)\$\{([\w-]*[.[][\w.[\]-]*)\}/g;
 
+/** The start of a placeholder. A name has to be in upper case here, so that few random passwords look like one. */
+const OPENING: RegExp = /(?<!\$)\$\{(?:[A-Z][A-Z\d_]|file:|ref:)/;
+
+/** Whether text opens a placeholder after its last closing brace, as `${PORT` does. */
+function isUnclosed(text: string): boolean {
+  return OPENING.test(text.slice(text.lastIndexOf("}") + 1));
+}
+
 /**
- * Whether text may have a meaning in OmegaConf that it lacks here: `???`, a resolver such as `${oc.env:NAME}`, or a
- * reference such as `${train.fold}`.
+ * Whether text may be meant as a placeholder that it is not. That is an unclosed placeholder, or one of OmegaConf's
+ * forms: `???`, a resolver such as `${oc.env:NAME}`, or a reference such as `${train.fold}`.
  */
-export function isForeignText(text: string): boolean {
-  return text === "???" || text.includes("${oc.") || text.search(FOREIGN_REFERENCE) >= 0;
+export function isDoubtfulText(text: string): boolean {
+  return text === "???" || text.includes("${oc.") || text.search(FOREIGN_REFERENCE) >= 0 || isUnclosed(text);
 }
 
 /** Text such as `${user.name}` may be a template for another program, so it gets a warning only if its path exists. */
@@ -54,13 +62,17 @@ function warnOfForeignReferences(place: Place<ScalarNode>, root: Place, warn: Wa
   }
 }
 
-/** Warns of text for which `isForeignText` holds, and says what to write instead. */
-export function warnOfForeignText(place: Place<ScalarNode>, root: Place, warn: Warn): void {
+/** Warns of text for which `isDoubtfulText` holds, and says what to write instead. */
+export function warnOfDoubtfulText(place: Place<ScalarNode>, root: Place, warn: Warn): void {
   const text = place.node.value as string;
   warnOfForeignReferences(place, root, warn);
   if (text === "???") {
     const hint = "Leave the key out, since a declared argument is required, or write ${NAME:?why}.";
     return warn(issueAt(place, "syntax", "??? marks no missing value here, and is read as text", hint));
+  }
+  if (isUnclosed(text)) {
+    const hint = "Add the closing brace. If the text is meant as it is, give it through a variable or ${file:path}.";
+    return warn(issueAt(place, "syntax", "a placeholder is not closed here, and is read as text", hint));
   }
   if (!text.includes("${oc.")) return;
   const [, name, comma] = /\$\{oc\.env:\s*(\w+)\s*(,)?/.exec(text) ?? [];

@@ -109,7 +109,7 @@ describe("a folder from node-config", () => {
   }
 });
 
-describe("another tool's forms", () => {
+describe("another tool's forms, and unclosed placeholders", () => {
   const forms = [
     [{ $include: "db.yaml" }, "$extends"],
     [{ $file: "key.pem" }, "${file:path}"],
@@ -117,6 +117,8 @@ describe("another tool's forms", () => {
     ["${oc.env:HOST}", "${HOST}"],
     ["http://${oc.env:HOST,k9tail}/", "${HOST:-default}"],
     ["???", "Leave the key out"],
+    ["pg://me:${PASSWORD@db", "closing brace"],
+    ["${file:/run/secrets/db", "closing brace"],
   ] as const;
   for (const [value, ours] of forms) {
     it(`gives ours for ${JSON.stringify(value)}, once it is read`, () => {
