@@ -52,5 +52,7 @@ export function renderIssue({ path, message, hint, source }: Issue): string {
 export function renderIssues(issues: readonly Issue[]): string {
   const lines = issues.slice(0, MOST_LISTED).map(renderIssue);
   if (issues.length > MOST_LISTED) lines.push(`and ${issues.length - MOST_LISTED} more`);
-  return [`${count(issues.length, "problem")} in the configuration`, ...lines].join("\n  ");
+  const isClosing = issues.length > 0 && issues.every(({ code }) => code === "dispose-failed");
+  const where = isClosing ? "while closing" : "in the configuration";
+  return [`${count(issues.length, "problem")} ${where}`, ...lines].join("\n  ");
 }

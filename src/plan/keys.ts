@@ -81,7 +81,8 @@ function checkUnknown(planner: PlanRun, fields: Fields, at: Place<Node>, extraKe
   const { place, hiddenIn } = describeUnknownKey(at);
   const message = hiddenIn === undefined ? "no such key" : `${hiddenIn} has an unknown key`;
   const meant = meantVariable(fields, key, at.node);
-  const hint = meant === undefined ? suggest(key, fields.names, "The keys are") : `Did you mean ${meant}?`;
+  const names = extraKeys === "type" && fields.find("type") === undefined ? ["type", ...fields.names] : fields.names;
+  const hint = meant === undefined ? suggest(key, names, "The keys are") : `Did you mean ${meant}?`;
   planner.report(issueAt(place, "unknown-key", message, hint));
 }
 

@@ -56,7 +56,10 @@ export function detailsOf(place: Place, side: Side = "value"): IssueDetails {
 /** An issue with the path and position of a place. It names the environment variables that gave the value, if any. */
 export function issueAt(place: Place, code: IssueCode, message: string, hint?: string): Issue {
   const side = code === "unknown-key" || code === "duplicate-key" ? "key" : "value";
-  const issue = makeIssue(code, message, { ...detailsOf(place, side), hint });
+  // The top of a file is where a missing key belongs. It has nothing to do with any other fault of an absent section.
+  const isInNoFile = code !== "missing" && place.node === undefined && place.parent?.parent === undefined;
+  const source = isInNoFile ? undefined : sourceOf(place, side);
+  const issue = makeIssue(code, message, { path: pathOf(place), source, hint });
   let at = place;
   while (at.node === undefined && at.parent !== undefined) at = at.parent;
   // For a missing value, `at` is the nearest ancestor that exists. The ancestor's variables are named only if the value

@@ -47,7 +47,7 @@ describe("services", () => {
       config({ report: service(Report) })((args) => args),
     );
     injector.container.bind(Report).toSelf();
-    expect(() => injector.container.get("db")).to.throw("being built");
+    expect(() => injector.container.get("db")).to.throw("depends on itself");
   });
 
   it("gives container.get a bound object that needs a service, or its factory's own error", () => {

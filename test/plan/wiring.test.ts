@@ -1,3 +1,4 @@
+import { Ajv } from "ajv";
 import { expect } from "chai";
 import {
   config,
@@ -16,8 +17,7 @@ import {
 } from "config-injector";
 import { loadArgs } from "config-injector/args";
 import { flatten, snapshot, toGraph, toSchema } from "config-injector/inspect";
-import { Ajv } from "ajv";
-import { injectorWith, issueOf, loaded, make, node, output, project, summary } from "../support.js";
+import { injectorWith, issueOf, loaded, make, node, output, project, rejected, summary } from "../support.js";
 
 describe("ref", () => {
   const pool = config({ size: int.default(5), pin: secret.optional() }, { name: "pool" })((args) => ({ ...args }));
@@ -218,6 +218,22 @@ describe("wiring", () => {
 
     expect(built).to.deep.equal({ store: "memory", all: ["d"] });
     expect(issueOf(() => config({ tags: [str] as any })).hint).to.include("list(");
+  });
+
+  it("suggests type for a near miss of it, in a choice", () => {
+    const store = oneOf({ memory: config({})(() => 1) });
+
+    expect(issueOf(() => make({ type: "memory", tpye: "disk" }).instantiate(store)).hint).to.include('"type"?');
+  });
+
+  it("blames neither a file nor the configuration for a closer of a factory with no section", async () => {
+    const stuck = config({}, { dispose: () => Promise.reject(new Error("stuck")) })(() => ({}));
+    const injector = loaded("c.json", { other: 1 });
+    injector.instantiate(ref("db", stuck));
+
+    expect((await rejected(injector.dispose())).message).to.equal(
+      "1 problem while closing\n  db: closing failed: stuck",
+    );
   });
 
   it("suggests $ref for text that names a section", () => {
