@@ -2,17 +2,16 @@ import type { Fields } from "../builders/rule.js";
 import { isInTime } from "../issues/promises.js";
 import { refine } from "../plan/checks.js";
 import {
+  type AnyStep,
   assemble,
   Call,
   Collection,
   Decorated,
   fieldsOfStep,
-  FreshValue,
   Given,
   hasValues,
   isStep,
   Lazy,
-  LifecycleArgument,
   passes,
   type Plan,
   type Refined,
@@ -85,16 +84,29 @@ export class Build extends BuildState {
   }
 
   private step(step: Step, needs: Dependencies): unknown {
-    if (step instanceof Call) return this.call(step, needs);
-    if (step instanceof Given) return this.given(step);
-    if (step instanceof FreshValue) return step.take();
-    if (step instanceof Collection) return this.collection(step, needs);
-    if (step instanceof Lazy) return this.lazy(step, needs);
-    if (step instanceof Scoping) return this.scoped(step, needs);
-    if (step instanceof Service) return this.service(step, needs);
-    if (step instanceof LifecycleArgument) return this.lifecycle(needs);
-    if (step instanceof Decorated) return this.decorated(step, needs);
-    return this.refined(step as Refined, needs);
+    const known = step as AnyStep;
+    switch (known.kind) {
+      case "call":
+        return this.call(known, needs);
+      case "given":
+        return this.given(known);
+      case "fresh":
+        return known.take();
+      case "collection":
+        return this.collection(known, needs);
+      case "lazy":
+        return this.lazy(known, needs);
+      case "scoping":
+        return this.scoped(known, needs);
+      case "service":
+        return this.service(known, needs);
+      case "lifecycle":
+        return this.lifecycle(needs);
+      case "decorated":
+        return this.decorated(known, needs);
+      case "refined":
+        return this.refined(known, needs);
+    }
   }
 
   /**

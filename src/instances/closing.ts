@@ -19,7 +19,7 @@ export type Steps = Generator<Wait, void, boolean>;
 
 /** What closing needs from the injector's registry. */
 export interface ClosingHost {
-  readonly leases: ReadonlySet<Lease>;
+  readonly leases: Iterable<Lease>;
   readonly deadline: Deadline | undefined;
   readonly events: Events | undefined;
   end(lease: Lease): void;
@@ -40,7 +40,7 @@ function isStanding({ state }: Resource): boolean {
 }
 
 function isFree(resource: Resource): boolean {
-  return resource.holds === 0 && !resource.users?.size && resource.drain === undefined;
+  return resource.holds === 0 && !resource.hasUsers && resource.drain === undefined;
 }
 
 /**
@@ -128,7 +128,7 @@ export class Closing {
   /** Waits until nothing uses a resource. It looks again after each wait, since new users can come meanwhile. */
   *#free(resource: Resource, outcome: Outcome): Steps {
     while (isStanding(resource) && !isFree(resource)) {
-      if (resource.users?.size) yield* this.closeAll(resource.users, outcome);
+      if (resource.hasUsers) yield* this.closeAll(resource.users, outcome);
       else if (resource.drain !== undefined) yield* this.#waitForDrain(resource);
       else {
         const leases = [...this.host.leases].filter((lease) => lease.held?.includes(resource));

@@ -8,6 +8,7 @@ import type { Events } from "./events.js";
 import { failOnFailures, type Failure, failureIn } from "./failures.js";
 import type { Hook } from "./hooks.js";
 import type { Dependencies, Handle, Lease, Owner, Resource } from "./resource.js";
+import { Roster } from "./roster.js";
 
 /** A closer may build something, which then has to be closed too. This many rounds of that count as a loop. */
 const MOST_ROUNDS: number = 100;
@@ -21,14 +22,13 @@ export function markUnused(candidates: Iterable<Resource>): Resource[] {
     resource.state = "doomed";
     resource.hasFailed = true;
     doomed.push(resource);
-    for (const need of resource.needs ?? []) queue.push(need);
+    for (const need of resource.needs?.keys() ?? []) queue.push(need);
   }
   return doomed;
 }
 
 function hasUsableUser({ users }: Resource): boolean {
-  for (const user of users ?? []) if (user.isUsable) return true;
-  return false;
+  return users.some((user) => user.isUsable);
 }
 
 /** Knows what an injector has open and who is using it, and drains and closes it: dependents first, each once. */
@@ -37,7 +37,7 @@ export class Registry implements Owner, ClosingHost {
   /** The injector's open resources. Each scope keeps its own. */
   readonly open: Set<Resource> = new Set();
   /** The calls and scopes in progress. */
-  readonly leases: Set<Lease> = new Set();
+  readonly leases: Roster<Lease> = new Roster();
   /** The closers of `exclusive` instances that were given up on. Until one ends, its port or lock may still be held. */
   readonly unfinished: Map<PromiseLike<unknown>, Resource> = new Map();
   /** Set during a shutdown that has a `stopTimeout`. */

@@ -6,6 +6,7 @@ import type { Place } from "../tree/place.js";
 import type { Drain } from "./drain.js";
 import type { Closer, Hooks } from "./hooks.js";
 import { Deferred } from "./pending.js";
+import { type Link, Roster, type RosterMember } from "./roster.js";
 import type { Start } from "./start.js";
 
 /** Masks the secrets in a message from users' code. */
@@ -36,6 +37,11 @@ export class Slot {
   ) {}
 }
 
+/** Records, in a resource that is needed, which resource needs it. */
+interface Use extends RosterMember {
+  readonly user: Resource;
+}
+
 let openedCount: number = 0;
 
 /** An instance that is tracked, because it is shared, has to be closed, or has lifecycle hooks. */
@@ -59,9 +65,7 @@ export class Resource {
   /** Rises with each resource that opens. */
   order: number = 0;
   /** The resources that it was built from, directly or through untracked instances. */
-  needs: Set<Resource> | undefined = undefined;
-  /** The open resources that need it. */
-  users: Set<Resource> | undefined = undefined;
+  needs: Map<Resource, Use> | undefined = undefined;
   /** The `lazy` and `scoped` values among its arguments. */
   handles: Handle[] | undefined = undefined;
   /** The starts of this instance and of its dependencies. */
@@ -74,6 +78,7 @@ export class Resource {
   hasFailed: boolean = false;
   /** Whether a call has succeeded and returned it. Until then, a failure of that call closes it. */
   kept: boolean = false;
+  private uses: Roster<Use> | undefined = undefined;
   private hadCleanup: boolean = false;
   private closed: Deferred | undefined = undefined;
 
@@ -83,6 +88,15 @@ export class Resource {
     readonly owner: Owner,
     readonly slot: Slot | undefined,
   ) {}
+
+  /** The open resources that need it. */
+  get users(): Resource[] {
+    return Array.from(this.uses ?? [], ({ user }) => user);
+  }
+
+  get hasUsers(): boolean {
+    return this.uses !== undefined && this.uses.size > 0;
+  }
 
   get isUsable(): boolean {
     return this.state === "open" || this.state === "waiting";
@@ -96,7 +110,7 @@ export class Resource {
   /** Whether its instance still works: it is open, or neither it nor anything that it needs has run a closer. */
   get isIntact(): boolean {
     if (this.state === "open") return true;
-    return this.order > 0 && !this.hasCleanup && [...(this.needs ?? [])].every((need) => need.isIntact);
+    return this.order > 0 && !this.hasCleanup && [...(this.needs?.keys() ?? [])].every((need) => need.isIntact);
   }
 
   open(instance: unknown, close: Closer | undefined, hooks: Hooks | undefined, dependencies: Dependencies): void {
@@ -115,13 +129,16 @@ export class Resource {
   }
 
   need(other: Resource): void {
-    (this.needs ??= new Set()).add(other);
-    (other.users ??= new Set()).add(this);
+    const use = this.needs?.get(other) ?? { user: this, link: undefined };
+    (this.needs ??= new Map()).set(other, use);
+    (other.uses ??= new Roster()).add(use);
   }
 
   drop(other: Resource): void {
-    this.needs?.delete(other);
-    other.users?.delete(this);
+    const use = this.needs?.get(other);
+    if (use === undefined) return;
+    this.needs!.delete(other);
+    other.uses!.delete(use);
   }
 
   /**
@@ -138,7 +155,7 @@ export class Resource {
   /** Forgets an instance that has been closed, or could not be built. */
   end(): void {
     this.state = "closed";
-    if (this.needs !== undefined) for (const other of this.needs) other.users!.delete(this);
+    if (this.needs !== undefined) for (const [other, use] of this.needs) other.uses!.delete(use);
     if (this.slot?.resource === this) {
       this.slot.resource = undefined;
       this.slot.leftover = this.hasCleanup || this.hasFailed ? undefined : this;
@@ -207,7 +224,8 @@ export interface AbandonedScope {
 }
 
 /** Keeps resources open for a call in progress, or for the open scopes of one `scoped`. Closing waits for it to end. */
-export class Lease {
+export class Lease implements RosterMember {
+  link: Link | undefined = undefined;
   held: Resource[] | undefined = undefined;
   ended: Deferred | undefined = undefined;
   /** The call's async factories that have hooks and are still running. Each function ends one, and runs its closers. */

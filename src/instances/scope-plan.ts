@@ -4,6 +4,7 @@ import { type Call, type Given, Scoping } from "../plan/steps.js";
 import { failAt, type Place } from "../tree/place.js";
 import type { BuildServices, ScopeVersion } from "./job.js";
 import { type AbandonedScope, Lease, type LeasedScopes, type Resource, type Slot } from "./resource.js";
+import { Roster, type RosterMember } from "./roster.js";
 
 /** What a scope needs before it can open: the values that it must be given, and the singletons that it uses. */
 interface Requirements {
@@ -28,7 +29,7 @@ export function refuseClosed(place: Place): never {
 }
 
 /** An open scope that has something to drain or to close. */
-export interface TrackedScope {
+export interface TrackedScope extends RosterMember {
   drain(): void;
   abandon(everything: boolean): AbandonedScope;
 }
@@ -36,7 +37,7 @@ export interface TrackedScope {
 /** The plan that some scopes are built from. Its one lease keeps their singletons open for as long as any scope is. */
 export class ScopePlan implements LeasedScopes {
   readonly givens: readonly Given[];
-  readonly tracked: Set<TrackedScope> = new Set();
+  readonly tracked: Roster<TrackedScope> = new Roster();
   readonly #singletons: readonly (Resource | undefined)[];
   readonly #lease: Lease;
   readonly #indexes: Map<Slot, number> = new Map();
@@ -80,7 +81,7 @@ export class ScopePlan implements LeasedScopes {
   }
 
   drainIfOutdated(): void {
-    if (this.tracked.size > 0 && this.isOutdated) for (const scope of [...this.tracked]) scope.drain();
+    if (this.tracked.size > 0 && this.isOutdated) for (const scope of this.tracked) scope.drain();
   }
 
   abandon(everything: boolean): AbandonedScope[] {
@@ -90,6 +91,6 @@ export class ScopePlan implements LeasedScopes {
   /** An instance that had nothing to close is no longer tracked, so what it needs is held in its place. */
   #hold(resource: Resource): void {
     if (resource.state === "open") this.#lease.hold(resource);
-    else for (const need of resource.needs ?? []) this.#hold(need);
+    else for (const need of resource.needs?.keys() ?? []) this.#hold(need);
   }
 }

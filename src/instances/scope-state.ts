@@ -7,12 +7,14 @@ import type { Failure } from "./failures.js";
 import type { EnclosingScope, ScopeVersion } from "./job.js";
 import { Deferred } from "./pending.js";
 import { type AbandonedScope, type Lease, type Resource, Slot } from "./resource.js";
+import type { Link } from "./roster.js";
 import type { ScopePlan, TrackedScope } from "./scope-plan.js";
 
 /** What one scope has built. */
 export class ScopeState implements EnclosingScope, TrackedScope {
   readonly isScope: boolean = true;
   isClosed: boolean = false;
+  link: Link | undefined = undefined;
   /** Set if closing gave up on the scope, and closed some of its instances while it was still in use. */
   interruption: ConfigError | undefined = undefined;
   #open: Resource[] | undefined = undefined;
@@ -82,7 +84,7 @@ export class ScopeState implements EnclosingScope, TrackedScope {
     const ordered = new Set<Resource>();
     const addAfterUsers = (resource: Resource): void => {
       if (ordered.has(resource)) return;
-      newestFirst(resource.users ?? []).forEach(addAfterUsers);
+      newestFirst(resource.users).forEach(addAfterUsers);
       ordered.add(resource);
     };
     for (const resource of newestFirst(this.#open!)) {

@@ -46,6 +46,7 @@ function isPerScope(plan: Plan): boolean {
 
 /** A list, a dict or an object. */
 export class Collection extends Step {
+  readonly kind = "collection" as const;
   /** Whether it holds nothing that has to be built. */
   readonly isData: boolean;
 
@@ -66,6 +67,7 @@ export class Collection extends Step {
  * which may differ at each call, as a generated id does.
  */
 export class FreshValue extends Step {
+  readonly kind = "fresh" as const;
   /** The value that checking made, if it is a primitive. A reload that gives the same primitive changes nothing. */
   readonly primitive: readonly [unknown] | undefined;
   private spare: readonly [unknown] | undefined;
@@ -106,6 +108,8 @@ export class FreshValue extends Step {
 
 /** A call of a factory. Its parts are the arguments. */
 export class Call extends Step {
+  readonly kind = "call" as const;
+
   /** `choice` is the factory's name in the `oneOf` that chose it, if any did. */
   constructor(
     place: Place,
@@ -121,6 +125,7 @@ export class Call extends Step {
 
 /** An argument that the caller passes. */
 export class Given extends Step {
+  readonly kind = "given" as const;
   readonly name: string;
 
   constructor(
@@ -136,6 +141,8 @@ export class Given extends Step {
 
 /** The `lifecycle` argument of the nearest factory around it. */
 export class LifecycleArgument extends Step {
+  readonly kind = "lifecycle" as const;
+
   constructor(place: Place) {
     super(place, NO_PARTS);
   }
@@ -143,6 +150,8 @@ export class LifecycleArgument extends Step {
 
 /** A `lazy` function. */
 export class Lazy extends Step {
+  readonly kind = "lazy" as const;
+
   /** `planFor` gives the plan for one call: `inner`, or a new plan if something that `inner` read may have changed. */
   constructor(
     place: Place,
@@ -156,6 +165,8 @@ export class Lazy extends Step {
 
 /** A `scoped` argument, which builds `inner` in each scope that it opens. */
 export class Scoping extends Step {
+  readonly kind = "scoping" as const;
+
   constructor(
     place: Place,
     readonly inner: Plan,
@@ -167,6 +178,8 @@ export class Scoping extends Step {
 
 /** A service from the inversify container. Its parts are the bound nodes that inversify will inject into it. */
 export class Service extends Step {
+  readonly kind = "service" as const;
+
   constructor(
     place: Place,
     parts: readonly Plan[],
@@ -178,6 +191,8 @@ export class Service extends Step {
 
 /** A `.refine()` that can run only once its value is built. */
 export class Refined extends Step {
+  readonly kind = "refined" as const;
+
   constructor(
     place: Place,
     readonly inner: Step,
@@ -189,6 +204,8 @@ export class Refined extends Step {
 
 /** A value that whatever takes it gets through the function of a `decorate` call. */
 export class Decorated extends Step {
+  readonly kind = "decorated" as const;
+
   constructor(
     place: Place,
     readonly inner: Plan,
@@ -197,6 +214,10 @@ export class Decorated extends Step {
     super(place, [inner]);
   }
 }
+
+/** Every kind of step. */
+export type AnyStep =
+  Collection | FreshValue | Call | Given | LifecycleArgument | Lazy | Scoping | Service | Refined | Decorated;
 
 /** The step inside any checks and decorators, which is the one that explicit arguments go to. */
 export function rootOf(plan: Plan): Plan {

@@ -8,7 +8,7 @@ export function withDependents(resources: readonly Resource[], { kept }: Generat
   const staying = new Set(kept.map(({ holder }) => holder));
   const all = new Set(resources);
   for (const resource of all) {
-    for (const user of resource.users ?? []) {
+    for (const user of resource.users) {
       if (staying.has(user)) user.drop(resource);
       else all.add(user);
     }
@@ -21,7 +21,7 @@ export function withDependents(resources: readonly Resource[], { kept }: Generat
  * resolves when their closers have ended. An instance with nothing to close is kept for as long as a scope uses it.
  */
 export async function retire(registry: Registry, resources: ReadonlySet<Resource>, timeout: number): Promise<void> {
-  const needs = [...resources].flatMap((resource) => [...(resource.needs ?? [])]);
+  const needs = [...resources].flatMap((resource) => [...(resource.needs?.keys() ?? [])]);
   const closeUnused = async (): Promise<void> => registry.warnOf(await registry.close(markUnused(needs), timeout));
   registry.drain(resources);
   const urgent = [...resources].filter(
