@@ -1,3 +1,4 @@
+// These tests load two language servers, so `npm run test:toolchains` runs them, and `npm test` does not.
 import { Ajv } from "ajv";
 import { expect } from "chai";
 import * as ci from "config-injector";
