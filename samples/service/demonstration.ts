@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import { type Injector, str } from "config-injector";
-import type { App } from "config-injector/run";
+import type { App, Application } from "config-injector/run";
 import type { Server } from "./server.js";
 import { store } from "./store.js";
 
@@ -17,7 +17,11 @@ export function copyOf(folder: URL): URL {
   return pathToFileURL(join(copy, "/"));
 }
 
-export async function demonstrate(service: App<{ app: Server }>, injector: Injector, folder: URL): Promise<void> {
+export async function demonstrate(
+  service: App<{ app: Server }> & Application,
+  injector: Injector,
+  folder: URL,
+): Promise<void> {
   async function request(method: string, path: string, body?: object): Promise<unknown> {
     const headers = {
       authorization: `Bearer ${injector.get("app.api.token", str)}`,

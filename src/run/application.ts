@@ -54,8 +54,11 @@ export interface Application {
   readonly stop: () => Promise<void>;
 }
 
-/** A running object graph. Only `run` makes one. */
-export interface App<T = unknown> extends Application {
+/**
+ * A running object graph. What `run` resolves to is an `App` and also an `Application`. The two types are separate so
+ * that a test's own `App` needs no `status`, `health` or `fail`.
+ */
+export interface App<T = unknown> extends Pick<Application, "reload" | "stop"> {
   /** What the shape gave, as of the last reload. */
   readonly current: T;
   /**

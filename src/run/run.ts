@@ -3,7 +3,7 @@ import type { Args, Buildable, Infer, Shape } from "../builders/types.js";
 import type { AnyInjector } from "../injector/injector.js";
 import { stateOf } from "../injector/state.js";
 import { ConfigError, fail } from "../issues/config-error.js";
-import type { App } from "./application.js";
+import type { App, Application } from "./application.js";
 import { type RunOptions, settingsOf } from "./options.js";
 import { Runner } from "./runner.js";
 import { exitWith } from "./signals.js";
@@ -23,7 +23,7 @@ export async function run<S extends Shape>(
   injector: AnyInjector,
   shape: S,
   options: RunOptions = {},
-): Promise<App<Built<S>>> {
+): Promise<App<Built<S>> & Application> {
   const state = stateOf(injector);
   const settings = settingsOf(options);
   if (state.app !== undefined) {

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { config, type ConfigError, type Lifecycle, lifecycle } from "config-injector";
-import { type App, type Reloaded, run, type RunOptions } from "config-injector/run";
+import { type App, type Application, type Reloaded, run, type RunOptions } from "config-injector/run";
 import { type Files, folder, injectorWith, until, write } from "../support.js";
 
 const running: App[] = [];
@@ -54,7 +54,7 @@ export async function started(
   if (load === undefined) injector.loadDir(directory);
   else load(injector, at);
   const [reloads, errors]: [Reloaded[], ConfigError[]] = [[], []];
-  const app: App<any> = await run(injector, shape, {
+  const app: App<any> & Application = await run(injector, shape, {
     signals: false,
     exit: false,
     onReload: (reloaded) => reloads.push(reloaded),
